@@ -1,0 +1,188 @@
+//! Cameras.
+
+use super::{Aabb, DepthScale, View, sin_cos};
+use crate::{Error, Result};
+use glam::{DMat4, DVec3, DVec4, Mat4, Vec3};
+
+/// Where a projection matrix of your own puts the near and far planes, after dividing by `w`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DepthRange {
+    /// Near is -1 and far is 1, as in OpenGL.
+    NegativeOneToOne,
+    /// Near is 0 and far is 1, as in Direct3D, Metal and WebGPU.
+    ZeroToOne,
+    /// Near is 1 and far is 0: reversed Z.
+    OneToZero,
+}
+
+/// A lens and a pose. It starts at the origin, looking down -Z with Y up.
+///
+/// Values that define no view, such as a negative near distance, are reported when the camera is used.
+///
+/// ```
+/// use rastrum::{Camera, glam::Vec3};
+/// let camera = Camera::perspective(60f32.to_radians(), 0.1, f32::INFINITY).look_at(Vec3::new(0.0, 1.0, 4.0), Vec3::ZERO);
+/// assert_eq!(camera.view(200, 100)?.project(Vec3::ZERO).map(|point| point.x), Some(100.0));
+/// # Ok::<(), rastrum::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    to_view: DMat4,
+    /// The rows of the projection that give clip x and y.
+    rows: [DVec4; 2],
+    /// Whether x is still to be divided by the picture's aspect ratio.
+    follows_aspect: bool,
+    depth: DepthScale,
+}
+
+impl Camera {
+    /// A perspective camera that sees `fov_y` radians from top to bottom. `far` may be infinite.
+    ///
+    /// The aspect ratio is the picture's.
+    pub fn perspective(fov_y: f32, near: f32, far: f32) -> Self {
+        let (sin, cos) = sin_cos(f64::from(fov_y) / 2.0);
+        let focal = if fov_y > 0.0 && fov_y < std::f32::consts::PI { cos / sin } else { f64::NAN };
+        Self::symmetric(focal, DepthScale { near: near.into(), far: far.into(), perspective: true })
+    }
+
+    /// An orthographic camera that sees `height` scene units from top to bottom. `near` may be zero or negative.
+    ///
+    /// The aspect ratio is the picture's.
+    pub fn orthographic(height: f32, near: f32, far: f32) -> Self {
+        Self::symmetric(2.0 / f64::from(height), DepthScale { near: near.into(), far: far.into(), perspective: false })
+    }
+
+    fn symmetric(scale: f64, depth: DepthScale) -> Self {
+        Self { to_view: DMat4::IDENTITY, rows: [DVec4::X * scale, DVec4::Y * scale], follows_aspect: true, depth }
+    }
+
+    /// A camera from your own right-handed view and projection matrices, with Y up in clip space.
+    ///
+    /// The projection may be off-centre, infinite or orthographic. An oblique near plane is an error: give the renderer
+    /// a clip plane instead.
+    pub fn from_matrices(view: Mat4, projection: Mat4, range: DepthRange) -> Result<Self> {
+        let [x, y, z, w] = [0, 1, 2, 3].map(|row| projection.as_dmat4().row(row));
+        let perspective = w.z < 0.0 && w.w == 0.0;
+        if w.x != 0.0 || w.y != 0.0 || !(perspective || (w.z == 0.0 && w.w > 0.0)) {
+            return Err(Error::Camera("the projection is neither right-handed perspective nor orthographic"));
+        }
+        if z.x != 0.0 || z.y != 0.0 {
+            return Err(Error::Camera("the projection has an oblique near plane"));
+        }
+        let distance_at = |clip: f64| (z.w - clip * w.w) / (z.z - clip * w.z);
+        let (near, far) = match range {
+            DepthRange::NegativeOneToOne => (distance_at(-1.0), distance_at(1.0)),
+            DepthRange::ZeroToOne => (distance_at(0.0), distance_at(1.0)),
+            DepthRange::OneToZero => (distance_at(1.0), distance_at(0.0)),
+        };
+        // An infinite far plane comes out with either sign, and after rounding may be merely enormous.
+        let far = if perspective && far.abs() > near * 1e6 && far < 0.0 { f64::INFINITY } else { far };
+        let scale = if perspective { -w.z } else { w.w };
+        let depth = DepthScale { near, far, perspective };
+        let camera = Self { to_view: view.as_dmat4(), rows: [x / scale, y / scale], follows_aspect: false, depth };
+        camera.view(1, 1).map(|_| camera)
+    }
+
+    /// A perspective camera that shows all of `bounds` from the front, a little above and to the right.
+    pub fn fitted(bounds: Aabb, aspect: f32) -> Self {
+        Self::perspective(35f32.to_radians(), 1.0, f32::INFINITY)
+            .look_at(Vec3::new(0.5, 0.4, 1.0), Vec3::ZERO)
+            .fit(bounds, aspect)
+    }
+
+    /// Keeps the direction of view, and moves the camera so that `bounds` fills a picture of this aspect ratio.
+    ///
+    /// The near and far planes move too, and an orthographic camera zooms.
+    #[must_use]
+    pub fn fit(mut self, bounds: Aabb, aspect: f32) -> Self {
+        const MARGIN: f64 = 1.05;
+        let bounds = if bounds.is_empty() { Aabb::new(Vec3::NEG_ONE, Vec3::ONE) } else { bounds };
+        let center = bounds.center().as_dvec3();
+        let corners = bounds.corners().map(|corner| self.to_view.transform_vector3(corner.as_dvec3() - center));
+        let radius = corners.iter().map(|corner| corner.length()).fold(0.0, f64::max);
+        let radius = if radius > 0.0 { radius } else { 1.0 };
+        let [x, y] = self.rows_at(aspect.into());
+        let reach = |corner: &DVec3| MARGIN * (corner.x * x.x).abs().max((corner.y * y.y).abs());
+        let distance = if self.depth.perspective {
+            let distance = corners.iter().map(|corner| corner.z + reach(corner)).fold(1.1 * radius, f64::max);
+            (self.depth.near, self.depth.far) = (0.1 * (distance - radius), f64::INFINITY);
+            distance
+        } else {
+            let zoom = corners.iter().map(reach).fold(0.0, f64::max);
+            self.rows = self.rows.map(|row| if zoom > 0.0 { row / zoom } else { row });
+            (self.depth.near, self.depth.far) = (0.5 * radius, 3.5 * radius);
+            2.0 * radius
+        };
+        self.to_view.w_axis = (-self.to_view.transform_vector3(center) - DVec3::Z * distance).extend(1.0);
+        self
+    }
+
+    /// Puts the camera at `eye`, facing `target`, with Y up. Looking straight up or down, -Z is up.
+    #[must_use]
+    pub fn look_at(self, eye: Vec3, target: Vec3) -> Self {
+        let vertical = eye.x == target.x && eye.z == target.z;
+        self.look_at_with_up(eye, target, if vertical { Vec3::NEG_Z } else { Vec3::Y })
+    }
+
+    /// Puts the camera at `eye`, facing `target`, rolled so that `up` points up in the picture.
+    #[must_use]
+    pub fn look_at_with_up(mut self, eye: Vec3, target: Vec3, up: Vec3) -> Self {
+        let eye = eye.as_dvec3();
+        let back = (eye - target.as_dvec3()).normalize();
+        let right = up.as_dvec3().cross(back).normalize();
+        let [x, y, z] = [right, back.cross(right), back].map(|axis| axis.extend(-axis.dot(eye)));
+        self.to_view = DMat4::from_cols(x, y, z, DVec4::W).transpose();
+        self
+    }
+
+    /// Places the camera with a transform from its own space to the world.
+    #[must_use]
+    pub fn with_pose(mut self, to_world: Mat4) -> Self {
+        self.to_view = to_world.as_dmat4().inverse();
+        self
+    }
+
+    /// The transform from the camera's own space to the world.
+    pub fn pose(&self) -> Mat4 {
+        self.to_view.inverse().as_mat4()
+    }
+
+    /// Converts this camera's stored depths to scene units.
+    pub fn depth_scale(&self) -> DepthScale {
+        self.depth
+    }
+
+    /// What the camera sees in a picture of this size, or the reason why it sees nothing.
+    pub fn view(&self, width: u32, height: u32) -> Result<View> {
+        Error::check_size(width, height, View::MAX_SIZE)?;
+        let DepthScale { near, far, perspective } = self.depth;
+        if !self.to_view.is_finite() || !self.to_view.inverse().is_finite() {
+            return Err(Error::Camera("its pose is singular or not finite"));
+        }
+        if perspective && near <= 0.0 {
+            return Err(Error::Camera("the near distance must be above zero"));
+        }
+        if !(near.is_finite() && near < far) {
+            return Err(Error::Camera("the far distance must be beyond the near one"));
+        }
+        if !perspective && far.is_infinite() {
+            return Err(Error::Camera("an orthographic camera needs a finite far distance"));
+        }
+        let [x, y] = self.rows_at(f64::from(width) / f64::from(height));
+        let (z, w) = if perspective {
+            (DVec4::W * near, DVec4::NEG_Z)
+        } else {
+            (DVec4::new(0.0, 0.0, 1.0, far) / (far - near), DVec4::W)
+        };
+        let projection = DMat4::from_cols(x, y, z, w).transpose();
+        if !projection.is_finite() || !projection.inverse().is_finite() {
+            return Err(Error::Camera("its field of view is empty, too wide or not finite"));
+        }
+        Ok(View::new(self.to_view, projection, self.depth, width, height))
+    }
+
+    fn rows_at(&self, aspect: f64) -> [DVec4; 2] {
+        [if self.follows_aspect { self.rows[0] / aspect } else { self.rows[0] }, self.rows[1]]
+    }
+}

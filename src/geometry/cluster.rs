@@ -1,0 +1,164 @@
+//! Sorts a mesh into clusters: small patches that are culled, ordered and transformed as a whole.
+//!
+//! Triangles are sorted along a Morton curve and cut into runs. A run keeps its own copy of its vertices, one array per
+//! coordinate, so transforming it reads memory straight through.
+
+use super::Aabb;
+use crate::simd::LANES;
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+/// The most triangles that go through the geometry stages together.
+pub(crate) const BATCH_TRIANGLES: usize = 128;
+/// The most vertices of such a batch, so that a byte can name one.
+pub(crate) const BATCH_VERTICES: usize = 256;
+
+/// The clusters of one mesh.
+#[derive(Clone, Debug)]
+pub(crate) struct Clusters(pub Vec<Cluster>);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cluster {
+    pub bounds: Aabb,
+    /// The mean direction of the faces.
+    axis: Vec3,
+    /// The sine of the widest angle between a face and the axis; infinite if that is near a right angle or more.
+    spread: f32,
+    vertex_count: u16,
+    triangle_count: u16,
+    /// In one block, each padded to whole lanes: x, y, z and the mesh's number of each vertex, then the corners (a byte
+    /// each) and the mesh's number of each triangle.
+    words: Box<[u32]>,
+}
+
+impl Clusters {
+    pub fn new(positions: &[Vec3], triangles: &[[u32; 3]], bounds: Aabb) -> Self {
+        let scale = 1023.0 / (6.0 * bounds.half_size().max_element());
+        let key = |(number, triangle): (usize, &[u32; 3])| {
+            let cell = triangle.iter().map(|&index| positions[index as usize] - bounds.min).sum::<Vec3>() * scale;
+            let code = spread_bits(cell.x) | spread_bits(cell.y) << 1 | spread_bits(cell.z) << 2;
+            u64::from(code) << 32 | number as u64
+        };
+        let mut order: Vec<u64> = triangles.par_iter().enumerate().with_min_len(4096).map(key).collect();
+        order.par_sort_unstable();
+        let mut runs = Vec::new();
+        cut_into_runs(&order, &mut runs);
+        Self(runs.par_iter().with_min_len(16).flat_map_iter(|run| Cluster::of_run(run, positions, triangles)).collect())
+    }
+}
+
+/// Moves the ten low bits of a cell coordinate to every third position.
+fn spread_bits(cell: f32) -> u32 {
+    let steps = [(16, 0x0300_00FF), (8, 0x0300_F00F), (4, 0x030C_30C3), (2, 0x0924_9249)];
+    steps.iter().fold((cell as u32).min(1023), |bits, (shift, mask)| (bits | bits << shift) & mask)
+}
+
+/// Cuts where the curve jumps furthest, which keeps each run compact. The depth is at most the 64 bits of a key.
+fn cut_into_runs<'a>(keys: &'a [u64], runs: &mut Vec<&'a [u64]>) {
+    match keys {
+        [] => {}
+        [first, .., last] if keys.len() > BATCH_TRIANGLES => {
+            let bit = 1 << (first ^ last).ilog2();
+            let (low, high) = keys.split_at(keys.partition_point(|key| key & bit == 0));
+            cut_into_runs(low, runs);
+            cut_into_runs(high, runs);
+        }
+        _ => runs.push(keys),
+    }
+}
+
+impl Cluster {
+    /// One cluster, or two if the triangles share too few vertices.
+    fn of_run(run: &[u64], positions: &[Vec3], triangles: &[[u32; 3]]) -> impl Iterator<Item = Self> + use<> {
+        let build = |run| Self::new(run, positions, triangles);
+        let (low, high) = run.split_at(run.len() / 2);
+        build(run).map_or_else(|| [build(low), build(high)], |whole| [Some(whole), None]).into_iter().flatten()
+    }
+
+    fn new(run: &[u64], positions: &[Vec3], triangles: &[[u32; 3]]) -> Option<Self> {
+        let mut vertices = VertexSet::new();
+        let mut corners = [0; BATCH_TRIANGLES];
+        let mut normals = [Vec3::ZERO; BATCH_TRIANGLES];
+        for ((&key, corners), normal) in run.iter().zip(&mut corners).zip(&mut normals) {
+            let triangle @ [a, b, c] = triangles[key as u32 as usize];
+            *corners = u32::from_le_bytes([vertices.insert(a)?, vertices.insert(b)?, vertices.insert(c)?, 0]);
+            let [a, b, c] = triangle.map(|index| positions[index as usize].as_dvec3());
+            *normal = (b - a).cross(c - a).normalize_or_zero().as_vec3();
+        }
+        let vertices = &vertices.numbers[..vertices.count];
+        let points = || vertices.iter().map(|&index| positions[index as usize]);
+
+        let (vertex_room, triangle_room) = (vertices.len().next_multiple_of(LANES), run.len().next_multiple_of(LANES));
+        let mut words = vec![0; 4 * vertex_room + 2 * triangle_room].into_boxed_slice();
+        for (slot, (point, &number)) in points().zip(vertices).enumerate() {
+            for (array, word) in
+                [point.x.to_bits(), point.y.to_bits(), point.z.to_bits(), number].into_iter().enumerate()
+            {
+                words[array * vertex_room + slot] = word;
+            }
+        }
+        for (slot, (&key, &corners)) in run.iter().zip(&corners).enumerate() {
+            words[4 * vertex_room + slot] = corners;
+            words[4 * vertex_room + triangle_room + slot] = key as u32;
+        }
+
+        let axis = normals.iter().sum::<Vec3>().normalize_or_zero();
+        let cosine = normals.iter().filter(|&&n| n != Vec3::ZERO).map(|n| n.dot(axis)).fold(1.0, f32::min);
+        let spread = if cosine > 0.1 { (1.0 - cosine * cosine).max(0.0).sqrt() } else { f32::INFINITY };
+        let (vertex_count, triangle_count) = (vertices.len() as u16, run.len() as u16);
+        Some(Self { bounds: Aabb::from_points(points()), axis, spread, vertex_count, triangle_count, words })
+    }
+
+    pub fn triangle_count(&self) -> usize {
+        self.triangle_count.into()
+    }
+
+    /// x, y, z (as bits) and the mesh's number of each vertex, padded to whole lanes.
+    pub fn vertices(&self) -> [&[u32]; 4] {
+        let room = usize::from(self.vertex_count).next_multiple_of(LANES);
+        [0, 1, 2, 3].map(|array| &self.words[array * room..][..room])
+    }
+
+    /// The packed corners and the mesh's number of each triangle, padded to whole lanes.
+    pub fn triangles(&self) -> [&[u32]; 2] {
+        let room = self.triangle_count().next_multiple_of(LANES);
+        [2, 1].map(|from_end| &self.words[self.words.len() - from_end * room..][..room])
+    }
+
+    /// Whether every face turns its back (`side` 1) or its front (`side` -1) to a homogeneous eye.
+    pub fn faces_away(&self, eye: Vec4, side: f32) -> bool {
+        /// Leaves faces that are almost edge-on to the exact test on snapped vertices.
+        const MARGIN: f32 = 0.02;
+        let sight = self.bounds.center() * eye.w - eye.truncate();
+        let radius = self.bounds.half_size().length() * eye.w;
+        side * sight.dot(self.axis) > (self.spread + MARGIN) * (sight.length() + radius) + radius
+    }
+}
+
+/// Gives each distinct vertex of a cluster a small number, by open addressing.
+struct VertexSet {
+    numbers: [u32; BATCH_VERTICES],
+    count: usize,
+    slots: [u16; 1024],
+}
+
+impl VertexSet {
+    const VACANT: u16 = u16::MAX;
+
+    fn new() -> Self {
+        Self { numbers: [0; BATCH_VERTICES], count: 0, slots: [Self::VACANT; 1024] }
+    }
+
+    fn insert(&mut self, vertex: u32) -> Option<u8> {
+        let mut slot = (vertex.wrapping_mul(0x9E37_79B9) >> 22) as usize;
+        while self.slots[slot] != Self::VACANT && self.numbers[usize::from(self.slots[slot])] != vertex {
+            slot = (slot + 1) % self.slots.len();
+        }
+        if self.slots[slot] == Self::VACANT {
+            *self.numbers.get_mut(self.count)? = vertex;
+            self.slots[slot] = self.count as u16;
+            self.count += 1;
+        }
+        Some(self.slots[slot] as u8)
+    }
+}

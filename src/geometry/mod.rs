@@ -1,0 +1,25 @@
+//! Planes, bounds, cameras and meshes.
+//!
+//! Space is right-handed with Y up. A camera looks down its own -Z, and counter-clockwise faces are front faces.
+
+mod bounds;
+mod camera;
+mod cluster;
+mod depth;
+mod ids;
+mod mesh;
+mod plane;
+pub mod shapes;
+mod trigonometry;
+mod view;
+
+pub use bounds::Aabb;
+pub use camera::{Camera, DepthRange};
+pub(crate) use cluster::{BATCH_TRIANGLES, BATCH_VERTICES, Cluster, Clusters};
+pub use depth::{Depth, DepthScale};
+pub use ids::{MeshId, ObjectId, TriangleId};
+pub(crate) use mesh::Indices;
+pub use mesh::{Mesh, MeshRef};
+pub use plane::Plane;
+pub(crate) use trigonometry::sin_cos;
+pub use view::View;

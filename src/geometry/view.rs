@@ -1,0 +1,107 @@
+//! A camera applied to a picture of known size.
+
+use super::DepthScale;
+use glam::{DMat4, DVec3, DVec4, Vec3};
+
+/// The mapping between the world and one picture, from [`Camera::view`](super::Camera::view).
+///
+/// Picture coordinates are in pixels from the top left corner, so the centre of the first pixel is (0.5, 0.5).
+///
+/// In clip space the picture is `|x| <= w` and `|y| <= w` with Y up, and `z / w` is *nearness*: the stored
+/// [`Depth`](super::Depth) on a scale of 0 to 1. The near plane is therefore `z = w`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    to_view: DMat4,
+    projection: DMat4,
+    to_clip: DMat4,
+    pub(crate) clip_to_view: DMat4,
+    pub(crate) view_to_world: DMat4,
+    depth: DepthScale,
+    width: u32,
+    height: u32,
+}
+
+impl View {
+    /// The longest side of a picture.
+    pub const MAX_SIZE: u32 = 16384;
+
+    pub(super) fn new(to_view: DMat4, projection: DMat4, depth: DepthScale, width: u32, height: u32) -> Self {
+        let (clip_to_view, view_to_world) = (projection.inverse(), to_view.inverse());
+        Self { to_view, projection, to_clip: projection * to_view, clip_to_view, view_to_world, depth, width, height }
+    }
+
+    /// The picture's width in pixels.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// The picture's height in pixels.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// From the world to the camera's own space.
+    pub fn to_view(&self) -> DMat4 {
+        self.to_view
+    }
+
+    /// From the world to clip space.
+    pub fn to_clip(&self) -> DMat4 {
+        self.to_clip
+    }
+
+    /// Converts stored depths to scene units.
+    pub fn depth_scale(&self) -> DepthScale {
+        self.depth
+    }
+
+    /// False for an orthographic camera.
+    pub fn is_perspective(&self) -> bool {
+        self.depth.perspective
+    }
+
+    /// The eye in homogeneous world coordinates. An orthographic eye is infinitely far behind the camera, with `w = 0`.
+    ///
+    /// Either way its dot product with a plane's coefficients tells which side it is on.
+    pub fn eye(&self) -> DVec4 {
+        if self.is_perspective() { self.view_to_world.w_axis } else { self.view_to_world.z_axis }
+    }
+
+    /// How far `point` is in front of the camera, along the view axis.
+    pub fn distance(&self, point: Vec3) -> f32 {
+        -self.to_view.row(2).dot(point.as_dvec3().extend(1.0)) as f32
+    }
+
+    /// The picture coordinates of `point`, and its distance as `z`. `None` if it is not in front of a perspective eye.
+    pub fn project(&self, point: Vec3) -> Option<Vec3> {
+        let clip = self.to_clip * point.as_dvec3().extend(1.0);
+        let x = (1.0 + clip.x / clip.w) * 0.5 * f64::from(self.width);
+        let y = (1.0 - clip.y / clip.w) * 0.5 * f64::from(self.height);
+        (clip.w > 0.0).then(|| Vec3::new(x as f32, y as f32, self.distance(point)))
+    }
+
+    /// The world point at picture coordinates `x`, `y` and distance `z`: the inverse of [`project`](Self::project).
+    pub fn unproject(&self, point: Vec3) -> Vec3 {
+        let DVec3 { x, y, z: distance } = point.as_dvec3();
+        let in_view = self.picture_to_view(DVec3::new(x, y, self.depth.nearness_at(distance)));
+        self.view_to_world.transform_point3(in_view).as_vec3()
+    }
+
+    /// The point in the camera's own space at picture coordinates `x`, `y` and nearness `z`.
+    pub fn picture_to_view(&self, point: DVec3) -> DVec3 {
+        let (x, y) = (2.0 * point.x / f64::from(self.width) - 1.0, 1.0 - 2.0 * point.y / f64::from(self.height));
+        let in_view = self.clip_to_view * DVec4::new(x, y, point.z, 1.0);
+        in_view.truncate() / in_view.w
+    }
+
+    /// The far plane in clip space, if there is one.
+    pub(crate) fn far_plane(&self) -> Option<DVec4> {
+        self.depth.far.is_finite().then(|| DVec4::new(0.0, 0.0, 1.0, -self.depth.nearness_at(self.depth.far)))
+    }
+
+    /// Whether the camera shows the world as in a mirror.
+    pub(crate) fn is_mirrored(&self) -> bool {
+        let (x, y) = (self.projection.x_axis, self.projection.y_axis);
+        (x.x * y.y - x.y * y.x) * self.to_view.determinant() < 0.0
+    }
+}

@@ -1,0 +1,118 @@
+//! What a surface is made of.
+
+use super::{Blend, Texture};
+use crate::{stage::Cull, target::Color};
+use glam::Affine2;
+use std::sync::Arc;
+
+/// What the alpha of a surface means.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum AlphaMode {
+    /// Nothing: the surface hides what is behind it.
+    Opaque,
+    /// The surface has holes where the alpha of its base colour is below this cutoff, and is opaque elsewhere.
+    Mask(f32),
+    /// The surface is drawn after the opaque ones, combined with them, and writes no depth.
+    Blend(Blend),
+}
+
+/// A texture, and how a mesh's texture coordinates map to it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TextureMap {
+    /// The picture.
+    pub texture: Arc<Texture>,
+    /// Applied to the mesh's texture coordinates.
+    pub transform: Affine2,
+}
+
+impl From<Arc<Texture>> for TextureMap {
+    fn from(texture: Arc<Texture>) -> Self {
+        Self { texture, transform: Affine2::IDENTITY }
+    }
+}
+
+impl From<Texture> for TextureMap {
+    fn from(texture: Texture) -> Self {
+        Arc::new(texture).into()
+    }
+}
+
+/// What a surface is made of. The pipeline reads `alpha` and `cull`; the rest is for shaders.
+///
+/// ```
+/// use rastrum::{Color, Material};
+/// let mut glass = Material::new(Color::srgb(80, 160, 255).with_alpha(0.4)).blended().double_sided();
+/// glass.roughness = 0.1;
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Material {
+    /// The base colour is this, times `texture`, times the vertex colours.
+    pub color: Color,
+    /// Multiplies `color`.
+    pub texture: Option<TextureMap>,
+    /// What alpha means.
+    pub alpha: AlphaMode,
+    /// Which faces are not drawn.
+    pub cull: Cull,
+    /// Shows the base colour whatever the lights.
+    pub unlit: bool,
+    /// From 0, with small sharp highlights, to 1, with broad faint ones.
+    pub roughness: f32,
+    /// From 0, where highlights are white, to 1, where they take the base colour.
+    pub metallic: f32,
+    /// Light that the surface gives off. It lights nothing else.
+    pub emission: Color,
+    /// Multiplies `emission`.
+    pub emission_texture: Option<TextureMap>,
+}
+
+impl Material {
+    /// An opaque, fairly matt material whose back faces are culled.
+    pub const fn new(color: Color) -> Self {
+        Self {
+            color,
+            texture: None,
+            alpha: AlphaMode::Opaque,
+            cull: Cull::Back,
+            unlit: false,
+            roughness: 0.5,
+            metallic: 0.0,
+            emission: Color::BLACK,
+            emission_texture: None,
+        }
+    }
+
+    /// Multiplies the colour by a texture.
+    #[must_use]
+    pub fn with_texture(self, texture: impl Into<TextureMap>) -> Self {
+        Self { texture: Some(texture.into()), ..self }
+    }
+
+    /// Sets what alpha means.
+    #[must_use]
+    pub fn with_alpha(self, alpha: AlphaMode) -> Self {
+        Self { alpha, ..self }
+    }
+
+    /// Makes the material transparent according to its alpha.
+    #[must_use]
+    pub fn blended(self) -> Self {
+        self.with_alpha(AlphaMode::Blend(Blend::Over))
+    }
+
+    /// Draws both sides.
+    #[must_use]
+    pub fn double_sided(self) -> Self {
+        Self { cull: Cull::None, ..self }
+    }
+}
+
+/// White.
+impl Default for Material {
+    fn default() -> Self {
+        Self::new(Color::WHITE)
+    }
+}

@@ -1,0 +1,6 @@
+//! Shade.
+mod blend;
+mod light;
+mod material;
+mod texture;
+pub use {blend::*, light::*, material::*, texture::*};

@@ -1,0 +1,161 @@
+//! Textures: storage, mipmaps and filtering.
+//!
+//! Filtering must happen in linear light, and decoding sRGB at every tap is slow. So a texel is stored as the square
+//! roots of its linear red, green and blue, ten bits each: one multiplication decodes it, it takes no more room than
+//! the sRGB bytes, and each of those bytes comes back unchanged. Alpha lives in a second array, only if it is needed.
+//!
+//! Every level has a border one texel wide that holds what the wrap mode would read there. A bilinear footprint is
+//! then always two pairs of neighbouring words, at any texture size.
+
+mod mipmap;
+mod sample;
+
+use crate::{Error, Result};
+use std::fmt;
+
+/// How the texels around a point, or the mipmap levels around a size, are combined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Filter {
+    /// Takes the closest.
+    Nearest,
+    /// Mixes the neighbours.
+    Linear,
+}
+
+/// What lies outside the range 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Wrap {
+    /// The texture again.
+    Repeat,
+    /// The texture again, mirrored every other time.
+    Mirror,
+    /// The texels at the edge.
+    Clamp,
+}
+
+/// How a texture is read. The default is [`TRILINEAR`](Self::TRILINEAR).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Sampler {
+    /// Where a texel is larger than a pixel.
+    pub magnify: Filter,
+    /// Where a texel is smaller than a pixel.
+    pub minify: Filter,
+    /// Between mipmap levels; `None` uses the full-size picture alone.
+    pub mipmaps: Option<Filter>,
+    /// Along `u` and along `v`.
+    pub wrap: [Wrap; 2],
+}
+
+impl Sampler {
+    /// The closest texel, repeating.
+    pub const NEAREST: Self = Self { magnify: Filter::Nearest, minify: Filter::Nearest, ..Self::BILINEAR };
+    /// Four texels of the full-size picture, repeating.
+    pub const BILINEAR: Self = Self { mipmaps: None, ..Self::TRILINEAR };
+    /// Four texels from each of two mipmap levels, repeating.
+    pub const TRILINEAR: Self = Self {
+        magnify: Filter::Linear,
+        minify: Filter::Linear,
+        mipmaps: Some(Filter::Linear),
+        wrap: [Wrap::Repeat; 2],
+    };
+
+    /// The same filters with one wrap mode in both directions.
+    #[must_use]
+    pub const fn with_wrap(self, wrap: Wrap) -> Self {
+        Self { wrap: [wrap; 2], ..self }
+    }
+}
+
+impl Default for Sampler {
+    fn default() -> Self {
+        Self::TRILINEAR
+    }
+}
+
+/// A picture of any size, prepared for one [`Sampler`].
+///
+/// ```
+/// use rastrum::{Sampler, Texture};
+/// let checks = Texture::srgb(2, 1, &[255, 255, 255, 255, 0, 0, 0, 255], Sampler::NEAREST)?;
+/// assert!(checks.is_opaque());
+/// # Ok::<(), rastrum::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Texture {
+    sampler: Sampler,
+    levels: Vec<Level>,
+    /// Red in the low ten bits, then green, then blue.
+    colors: Vec<u32>,
+    /// Laid out like `colors`, or empty if the texture is opaque. A word holds the alphas of a whole bilinear
+    /// footprint: this texel, the one to its right, and the two below.
+    alphas: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Level {
+    width: u32,
+    height: u32,
+    /// Where the top left corner of the border is.
+    start: u32,
+}
+
+impl Level {
+    fn stride(&self) -> u32 {
+        self.width + 2
+    }
+}
+
+/// The largest stored value of a colour channel.
+const FULL: u32 = 1023;
+
+impl Texture {
+    /// The longest side of a texture.
+    pub const MAX_SIZE: u32 = 16384;
+
+    /// From rows of sRGB red, green, blue and straight alpha bytes, top row first.
+    pub fn srgb(width: u32, height: u32, rgba: &[u8], sampler: Sampler) -> Result<Self> {
+        Self::new(width, height, rgba, sampler, &crate::target::LINEAR_OF_SRGB)
+    }
+
+    /// As [`srgb`](Self::srgb), for bytes that are data and need no decoding.
+    pub fn linear(width: u32, height: u32, rgba: &[u8], sampler: Sampler) -> Result<Self> {
+        Self::new(width, height, rgba, sampler, &std::array::from_fn(|byte| byte as f32 / 255.0))
+    }
+
+    fn new(width: u32, height: u32, rgba: &[u8], sampler: Sampler, linear: &[f32; 256]) -> Result<Self> {
+        Error::check_size(width, height, Self::MAX_SIZE)?;
+        Error::check_length("bytes of texels", 4 * width as usize * height as usize, rgba.len())?;
+        Ok(mipmap::build(width, height, rgba.as_chunks().0, sampler, linear))
+    }
+
+    /// The width in texels.
+    pub fn width(&self) -> u32 {
+        self.levels[0].width
+    }
+
+    /// The height in texels.
+    pub fn height(&self) -> u32 {
+        self.levels[0].height
+    }
+
+    /// How the texture is read.
+    pub fn sampler(&self) -> Sampler {
+        self.sampler
+    }
+
+    /// Whether every texel has full alpha.
+    #[inline]
+    pub fn is_opaque(&self) -> bool {
+        self.alphas.is_empty()
+    }
+}
+
+impl fmt::Debug for Texture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let size = (self.width(), self.height());
+        f.debug_struct("Texture").field("size", &size).field("sampler", &self.sampler).finish_non_exhaustive()
+    }
+}

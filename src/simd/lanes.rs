@@ -1,0 +1,176 @@
+//! Sixteen values at a time, and small vectors of them.
+
+use fearless_simd::{f32x16, mask32x16, prelude::*, u32x16};
+use glam::{Mat3, Mat4};
+use std::ops::{Add, Index, IndexMut, Mul, Sub};
+
+/// The number of lanes, at every instruction set. Narrower registers hold a value in several parts.
+pub const LANES: usize = 16;
+
+/// One `f32` per lane.
+pub type F32<S> = f32x16<S>;
+/// One `u32` per lane.
+pub type U32<S> = u32x16<S>;
+/// One truth value per lane.
+pub type Mask<S> = mask32x16<S>;
+
+/// `value`, raised to `floor` where it is lower or NaN.
+#[inline(always)]
+pub fn at_least<S: Simd>(value: F32<S>, floor: f32) -> F32<S> {
+    // The x86 instruction already returns its second operand for a NaN.
+    if cfg!(any(target_arch = "x86", target_arch = "x86_64")) { value.max(floor) } else { value.max_precise(floor) }
+}
+
+/// `value` held between two bounds. NaN gives `low`.
+#[inline(always)]
+pub fn clamp<S: Simd>(value: F32<S>, low: f32, high: f32) -> F32<S> {
+    at_least(value, low).min(high)
+}
+
+/// The mask whose lane `i` is bit `i`.
+#[inline(always)]
+pub(crate) fn mask_from_bits<S: Simd>(simd: S, bits: u16) -> Mask<S> {
+    Mask::from_bitmask(simd, u64::from(bits))
+}
+
+/// The positions of the set bits, lowest first.
+#[inline(always)]
+pub(crate) fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
+/// A vector of `N` components in each lane: a texture coordinate, a normal, a colour.
+#[derive(Clone, Copy, Debug)]
+pub struct Vector<S: Simd, const N: usize>(pub [F32<S>; N]);
+
+impl<S: Simd, const N: usize> Vector<S, N> {
+    /// The same vector in every lane.
+    #[inline(always)]
+    pub fn splat(simd: S, components: impl Into<[f32; N]>) -> Self {
+        let components = components.into();
+        let mut result = [F32::splat(simd, 0.0); N];
+        for i in 0..N {
+            result[i] = F32::splat(simd, components[i]);
+        }
+        Self(result)
+    }
+
+    /// The dot product.
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> F32<S> {
+        let mut sum = self[0] * other[0];
+        for i in 1..N {
+            sum += self[i] * other[i];
+        }
+        sum
+    }
+
+    /// The length.
+    #[inline(always)]
+    pub fn length(self) -> F32<S> {
+        self.dot(self).sqrt()
+    }
+
+    /// The unit vector in the same direction. Zero stays zero.
+    #[inline(always)]
+    pub fn normalize(self) -> Self {
+        self * at_least(self.length(), f32::MIN_POSITIVE).recip()
+    }
+
+    /// This vector where `mask` is set, and `other` elsewhere.
+    #[inline(always)]
+    pub fn select(mut self, mask: Mask<S>, other: Self) -> Self {
+        for i in 0..N {
+            self[i] = mask.select(self[i], other[i]);
+        }
+        self
+    }
+}
+
+impl<S: Simd> Vector<S, 3> {
+    /// The cross product.
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> Self {
+        let (Self([x, y, z]), Self([u, v, w])) = (self, other);
+        Self([y * w - z * v, z * u - x * w, x * v - y * u])
+    }
+
+    /// Adds a fourth component.
+    #[inline(always)]
+    pub fn extend(self, last: F32<S>) -> Vector<S, 4> {
+        Vector([self[0], self[1], self[2], last])
+    }
+
+    /// `matrix * self`.
+    #[inline(always)]
+    pub fn transform(self, matrix: &Mat3) -> Self {
+        let mut result = self;
+        for i in 0..3 {
+            result[i] = self[0] * matrix.x_axis[i] + self[1] * matrix.y_axis[i] + self[2] * matrix.z_axis[i];
+        }
+        result
+    }
+
+    /// `matrix * (self, 1)`, without dividing by the last component.
+    #[inline(always)]
+    pub fn transform_point(self, matrix: &Mat4) -> Vector<S, 4> {
+        let [x, y, z, w] = matrix.to_cols_array_2d();
+        let mut result = self.extend(self[0]);
+        for i in 0..4 {
+            result[i] = self[0] * x[i] + self[1] * y[i] + self[2] * z[i] + w[i];
+        }
+        result
+    }
+}
+
+impl<S: Simd> Vector<S, 4> {
+    /// Drops the fourth component.
+    #[inline(always)]
+    pub fn truncate(self) -> Vector<S, 3> {
+        Vector([self[0], self[1], self[2]])
+    }
+}
+
+impl<S: Simd, const N: usize> Index<usize> for Vector<S, N> {
+    type Output = F32<S>;
+
+    #[inline(always)]
+    fn index(&self, component: usize) -> &F32<S> {
+        &self.0[component]
+    }
+}
+
+impl<S: Simd, const N: usize> IndexMut<usize> for Vector<S, N> {
+    #[inline(always)]
+    fn index_mut(&mut self, component: usize) -> &mut F32<S> {
+        &mut self.0[component]
+    }
+}
+
+/// Applies an operator to each component, with another vector, a value per lane or a plain number on the right.
+macro_rules! componentwise {
+    ($($operator:ident $method:ident),*) => {$(
+        componentwise!(@one $operator $method, Self, |other, i| other[i]);
+        componentwise!(@one $operator $method, F32<S>, |other, i| other);
+        componentwise!(@one $operator $method, f32, |other, i| other);
+    )*};
+    (@one $operator:ident $method:ident, $right:ty, |$other:ident, $i:ident| $component:expr) => {
+        impl<S: Simd, const N: usize> $operator<$right> for Vector<S, N> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(mut self, $other: $right) -> Self {
+                for $i in 0..N {
+                    self[$i] = $operator::$method(self[$i], $component);
+                }
+                self
+            }
+        }
+    };
+}
+
+componentwise!(Add add, Sub sub, Mul mul);

@@ -1,0 +1,23 @@
+//! Lanes and run-time dispatch, on top of [`fearless_simd`].
+//!
+//! A kernel is a function that is generic over [`Simd`] and marked `#[inline(always)]`. It is compiled once for each
+//! instruction set, and a [`SimdLevel`] chooses among the copies at a few coarse entry points. Anything that a kernel
+//! calls with lanes must be `#[inline(always)]` too, or it is compiled without the instruction set and runs slowly.
+//!
+//! Every level gives the same bits as long as kernels keep to operations that IEEE 754 defines exactly. That rules out
+//! `mul_add` and `approximate_recip`, and `min` and `max` where a NaN can occur: use [`at_least`] and [`clamp`] there.
+
+mod gather;
+mod lanes;
+mod level;
+
+pub use fearless_simd::Simd;
+/// The traits that give lanes their methods.
+pub use fearless_simd::prelude;
+pub(crate) use gather::{gather, gather_pairs, gather_rows};
+pub use lanes::{F32, LANES, Mask, U32, Vector, at_least, clamp};
+pub(crate) use lanes::{lanes_of, mask_from_bits};
+pub use level::SimdLevel;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+pub(crate) use level::Token;
+pub(crate) use level::dispatch;

@@ -1,0 +1,3 @@
+//! Stages.
+mod cull;
+pub use cull::*;

@@ -1,0 +1,143 @@
+//! Colours, and the sRGB transfer function.
+
+use crate::simd::{F32, Simd, U32, Vector, at_least, clamp, prelude::*};
+use glam::{Vec3, Vec4};
+use std::sync::LazyLock;
+
+/// A colour in linear light, with straight (not premultiplied) alpha.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the names say it all")]
+pub struct Color {
+    pub red: f32,
+    pub green: f32,
+    pub blue: f32,
+    pub alpha: f32,
+}
+
+impl Color {
+    /// Opaque black.
+    pub const BLACK: Self = Self::linear(0.0, 0.0, 0.0);
+    /// Opaque white.
+    pub const WHITE: Self = Self::linear(1.0, 1.0, 1.0);
+    /// No colour at all.
+    pub const TRANSPARENT: Self = Self::BLACK.with_alpha(0.0);
+
+    /// An opaque colour from linear components, where 1 is full brightness.
+    pub const fn linear(red: f32, green: f32, blue: f32) -> Self {
+        Self { red, green, blue, alpha: 1.0 }
+    }
+
+    /// An opaque colour from sRGB bytes, as in a PNG or a style sheet.
+    pub fn srgb(red: u8, green: u8, blue: u8) -> Self {
+        let [red, green, blue] = [red, green, blue].map(|byte| LINEAR_OF_SRGB[usize::from(byte)]);
+        Self::linear(red, green, blue)
+    }
+
+    /// The same colour with another opacity.
+    #[must_use]
+    pub const fn with_alpha(self, alpha: f32) -> Self {
+        Self { alpha, ..self }
+    }
+
+    /// Red, green and blue.
+    pub const fn rgb(self) -> Vec3 {
+        Vec3::new(self.red, self.green, self.blue)
+    }
+
+    pub(crate) fn premultiplied(self) -> [f32; 4] {
+        let alpha = self.alpha.clamp(0.0, 1.0);
+        (self.rgb() * alpha).extend(alpha).to_array()
+    }
+}
+
+impl From<Vec3> for Color {
+    #[inline]
+    fn from(rgb: Vec3) -> Self {
+        Self::linear(rgb.x, rgb.y, rgb.z)
+    }
+}
+
+impl From<Vec4> for Color {
+    #[inline]
+    fn from(rgba: Vec4) -> Self {
+        Self::linear(rgba.x, rgba.y, rgba.z).with_alpha(rgba.w)
+    }
+}
+
+impl From<Color> for [f32; 4] {
+    #[inline]
+    fn from(color: Color) -> Self {
+        [color.red, color.green, color.blue, color.alpha]
+    }
+}
+
+/// The linear value of each sRGB byte. The power is found by Newton's method, since `powf` varies between machines.
+pub(crate) static LINEAR_OF_SRGB: LazyLock<[f32; 256]> = LazyLock::new(|| {
+    std::array::from_fn(|byte| {
+        let encoded = byte as f64 / 255.0;
+        let square = (encoded + 0.055) / 1.055 * ((encoded + 0.055) / 1.055);
+        let fifth_root = (0..24).fold(1.0, |root: f64, _| (4.0 * root + square / (root * root * root * root)) / 5.0);
+        (if encoded <= 0.04045 { encoded / 12.92 } else { square * fifth_root }) as f32
+    })
+});
+
+/// Packs opaque linear colours as sRGB bytes, red lowest.
+#[inline(always)]
+pub(crate) fn encode_opaque<S: Simd>(color: Vector<S, 3>) -> U32<S> {
+    srgb_byte(color[0]) | srgb_byte(color[1]) << 8 | srgb_byte(color[2]) << 16 | 0xFF00_0000
+}
+
+/// Packs premultiplied linear colours as sRGB bytes with straight alpha, red lowest.
+#[inline(always)]
+pub(crate) fn encode_premultiplied<S: Simd>(color: Vector<S, 4>) -> U32<S> {
+    if color[3].simd_eq(1.0).all_true() {
+        return encode_opaque(color.truncate());
+    }
+    let alpha = clamp(color[3], 0.0, 1.0);
+    let byte = whole(alpha * 255.0 + 0.5);
+    let straight = encode_opaque(color.truncate() * at_least(alpha, 1e-9).recip());
+    byte.simd_eq(0).select(byte, straight & 0x00FF_FFFF | byte << 24)
+}
+
+/// Within 0.09 of the exact curve before rounding, so every decoded byte encodes to itself.
+#[inline(always)]
+fn srgb_byte<S: Simd>(linear: F32<S>) -> U32<S> {
+    let linear = clamp(linear, 0.0, 1.0);
+    let root = linear.sqrt();
+    // A minimax fit of `255 * (1.055 * root^(5/6) - 0.055)`, plus a half for rounding.
+    let curve = ((((root * 131.921_04 - 414.055_5) * root + 518.072_75) * root - 357.706_67) * root + 387.079_07)
+        * root
+        - 9.728_047;
+    whole(linear.simd_lt(0.003_130_8).select(linear * (12.92 * 255.0) + 0.5, curve))
+}
+
+#[inline(always)]
+fn whole<S: Simd>(value: F32<S>) -> U32<S> {
+    value.to_int::<fearless_simd::i32x16<S>>().bitcast()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{SimdLevel, dispatch};
+
+    fn encode(linear: f32) -> u32 {
+        dispatch!(SimdLevel::best(), simd => srgb_byte(F32::splat(simd, linear))[0])
+    }
+
+    #[test]
+    fn every_byte_survives_the_round_trip() {
+        for byte in 0..256 {
+            assert_eq!(encode(LINEAR_OF_SRGB[byte]), byte as u32);
+        }
+    }
+
+    #[test]
+    fn encoding_follows_the_standard_curve() {
+        for linear in (0..=20_000).map(|step| f64::from(step) / 20_000.0) {
+            let exact = if linear < 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
+            assert!((f64::from(encode(linear as f32)) - 255.0 * exact).abs() < 0.59, "{linear}");
+        }
+        assert_eq!([f32::NAN, -1.0, 0.5, f32::INFINITY].map(encode), [0, 0, 188, 255]);
+    }
+}

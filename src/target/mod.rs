@@ -1,0 +1,4 @@
+//! Target.
+mod color;
+pub use color::Color;
+pub(crate) use color::*;
