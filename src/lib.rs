@@ -2,15 +2,18 @@
 
 mod error;
 pub mod geometry;
+mod pipeline;
 pub mod scene;
 pub mod shade;
 pub mod simd;
 pub mod stage;
-pub mod target;
+mod target;
+pub mod visibility;
 
 pub use error::{Error, Result};
-pub use geometry::{Aabb, Camera, Mesh, MeshRef, ObjectId, TriangleId};
+pub use geometry::{Aabb, Camera, Mesh, MeshRef, ObjectId, TriangleId, shapes};
+pub use pipeline::{Renderer, Stats};
 pub use scene::{Node, NodeId, Scene};
-pub use shade::{AlphaMode, Light, Material, Sampler, Texture};
-pub use target::Color;
+pub use shade::{AlphaMode, Draw, Headlight, Light, Lit, Material, Program, Sampler, Texture, Unlit};
+pub use target::{Color, Target};
 pub use {fearless_simd, glam};

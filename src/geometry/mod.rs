@@ -15,7 +15,7 @@ mod view;
 
 pub use bounds::Aabb;
 pub use camera::{Camera, DepthRange};
-pub(crate) use cluster::{BATCH_TRIANGLES, BATCH_VERTICES, Cluster, Clusters};
+pub(crate) use cluster::{BATCH_TRIANGLES, BATCH_VERTICES, Clusters};
 pub use depth::{Depth, DepthScale};
 pub use ids::{MeshId, ObjectId, TriangleId};
 pub(crate) use mesh::Indices;

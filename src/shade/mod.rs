@@ -1,6 +1,35 @@
-//! Shade.
+//! Shading: draws, shaders, materials, textures and blending.
+//!
+//! A shader comes in two forms. A [`Program`] is a pair of closures over your own vertex type, run once per pixel. A
+//! [`Shader`] takes sixteen pixels at a time, in SIMD lanes; the built-in ones are written that way.
+
 mod blend;
+mod builtin;
+mod draw;
+mod fragments;
 mod light;
+mod lit;
 mod material;
+mod packet;
+mod program;
+mod shader;
+mod surface;
 mod texture;
-pub use {blend::*, light::*, material::*, texture::*};
+mod varying;
+
+pub use blend::Blend;
+pub use builtin::{Distances, Headlight, Ids, Normals, Unlit};
+pub use draw::Draw;
+pub(crate) use draw::{Placement, PositionSource};
+pub use fragments::{Attribute, Fragments};
+pub use light::Light;
+pub use lit::Lit;
+pub use material::{AlphaMode, Material, TextureMap};
+pub(crate) use packet::{
+    BLOCK_SIZE, BLOCKS, Drawing, Packet, Shaded, Surfaces, block_corner, block_pixels, load_block, store_block,
+};
+pub use program::{Fragment, FragmentOutput, Program};
+pub(crate) use shader::Kernel;
+pub use shader::Shader;
+pub use texture::{Filter, Sampler, Texture, Wrap};
+pub use varying::Varying;

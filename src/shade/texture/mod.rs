@@ -9,6 +9,7 @@
 
 mod mipmap;
 mod sample;
+mod single;
 
 use crate::{Error, Result};
 use std::fmt;

@@ -1,0 +1,218 @@
+//! Takes a batch of triangles to the picture, one per lane, and sorts them by what must happen to them.
+
+use super::bins::{Layout, TileRange};
+use super::plan::{LOOSE_TRIANGLES, Part};
+use super::volume::Volume;
+use crate::geometry::{BATCH_TRIANGLES, BATCH_VERTICES};
+use crate::shade::Draw;
+use crate::simd::{F32, LANES, Mask, SimdLevel, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*};
+use crate::stage::{ClipVertices, Corner, TILE_SIZE, Transform, Vertices};
+use fearless_simd::i32x16;
+use glam::Mat4;
+
+/// Copies of the vertices of triangles that are not in a cluster.
+#[derive(Debug)]
+pub(super) struct Loose {
+    coordinates: [[f32; BATCH_VERTICES]; 3],
+    vertex_numbers: [u32; BATCH_VERTICES],
+    corners: [u32; LOOSE_TRIANGLES],
+    triangle_numbers: [u32; LOOSE_TRIANGLES],
+}
+
+impl Default for Loose {
+    fn default() -> Self {
+        let corners = std::array::from_fn(|triangle| 0x02_0100 + 0x03_0303 * triangle as u32);
+        Self { coordinates: [[0.0; _]; 3], vertex_numbers: [0; _], corners, triangle_numbers: [0; _] }
+    }
+}
+
+/// A batch before it is transformed. The slices are padded to whole lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Input<'a> {
+    vertices: Vertices<'a>,
+    /// For each triangle, its corners among the vertices, a byte each.
+    corners: &'a [u32],
+    pub triangle_numbers: &'a [u32],
+    count: usize,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(draw: &'a Draw<'a>, part: Part, loose: &'a mut Loose) -> Self {
+        match (part, draw.mesh().owner) {
+            (Part::Cluster(number), Some(mesh)) => {
+                let cluster = &mesh.clusters().0[number as usize];
+                let ([x, y, z, numbers], [corners, triangle_numbers]) = (cluster.vertices(), cluster.triangles());
+                let vertices = Vertices { coordinates: [x, y, z].map(bytemuck::cast_slice), numbers };
+                Self { vertices, corners, triangle_numbers, count: cluster.triangle_count() }
+            }
+            (Part::Cluster(first) | Part::Loose(first), _) => loose.fill(draw, first as usize),
+        }
+    }
+
+    #[inline(always)]
+    pub fn corners(&self, triangle: usize) -> [usize; 3] {
+        let [a, b, c, _] = self.corners[triangle].to_le_bytes();
+        [a.into(), b.into(), c.into()]
+    }
+}
+
+impl Loose {
+    fn fill(&mut self, draw: &Draw<'_>, first: usize) -> Input<'_> {
+        let count = LOOSE_TRIANGLES.min(draw.mesh().triangle_count() - first);
+        let room = count.next_multiple_of(LANES);
+        for (slot, vertices) in self.vertex_numbers.as_chunks_mut().0[..room].iter_mut().enumerate() {
+            let triangle = first + slot.min(count - 1);
+            (*vertices, self.triangle_numbers[slot]) = (draw.mesh().indices.get(triangle), triangle as u32);
+        }
+        let (numbers, [x, y, z]) = (&self.vertex_numbers[..3 * room], &mut self.coordinates);
+        if let Some(source) = draw.source {
+            source.fill(numbers, [x, y, z]);
+        } else {
+            for (slot, &vertex) in numbers.iter().enumerate() {
+                [x[slot], y[slot], z[slot]] = draw.mesh().positions()[vertex as usize].to_array();
+            }
+        }
+        let vertices = Vertices { coordinates: self.coordinates.each_ref().map(|values| &values[..3 * room]), numbers };
+        Input { vertices, corners: &self.corners[..room], triangle_numbers: &self.triangle_numbers, count }
+    }
+}
+
+/// A bit for each triangle of a batch.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Classes {
+    pub all: u128,
+    /// A corner may be outside a clipping plane, or is not finite. The other classes leave these out.
+    pub suspect: u128,
+    /// The bounds miss the picture. The classes below leave these out.
+    pub outside: u128,
+    pub clockwise: u128,
+    pub counter_clockwise: u128,
+    /// The bounds hold a sample.
+    pub sampled: u128,
+}
+
+/// A batch after it is transformed.
+#[derive(Debug)]
+pub(super) struct Batch {
+    pub clip: ClipVertices,
+    pub corners: [Corner; BATCH_VERTICES],
+    /// For each sampled triangle.
+    pub tiles: [TileRange; BATCH_TRIANGLES],
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        Self { clip: ClipVertices([[0.0; _]; 4]), corners: [Corner::default(); _], tiles: [TileRange::default(); _] }
+    }
+}
+
+impl Batch {
+    pub fn transform(&mut self, simd: SimdLevel, stage: &dyn Transform, input: &Input<'_>, to_clip: &Mat4) {
+        stage.transform(simd, input.vertices, to_clip, &mut self.clip);
+    }
+
+    pub fn classify(&mut self, simd: SimdLevel, input: &Input<'_>, volume: &Volume, layout: &Layout) -> Classes {
+        dispatch!(simd, simd => {
+            let suspects = self.project(simd, input.vertices.numbers, volume);
+            let mut classes = self.measure(simd, input, layout);
+            if suspects.iter().any(|&group| group != 0) {
+                let is_suspect = |vertex: usize| suspects[vertex / LANES] >> (vertex % LANES) & 1 == 1;
+                let triangles = (0..input.count).filter(|&triangle| input.corners(triangle).into_iter().any(is_suspect));
+                classes.suspect = triangles.map(|triangle| 1 << triangle).sum();
+            }
+            classes.outside &= classes.all & !classes.suspect;
+            let rest = classes.all & !classes.suspect & !classes.outside;
+            Classes { clockwise: classes.clockwise & rest, counter_clockwise: classes.counter_clockwise & rest, ..classes }
+        })
+    }
+
+    /// Fills `self.corners`, and returns a bit for each vertex that may need clipping.
+    #[inline(always)]
+    fn project<S: Simd>(&mut self, simd: S, numbers: &[u32], volume: &Volume) -> [u16; BATCH_VERTICES / LANES] {
+        let mut suspects = [0; BATCH_VERTICES / LANES];
+        let words: &mut [f32] = bytemuck::cast_slice_mut(&mut self.corners);
+        for (group, (&numbers, suspects)) in numbers.as_chunks().0.iter().zip(&mut suspects).enumerate() {
+            let mut clip = Vector::splat(simd, [0.0; 4]);
+            for axis in 0..4 {
+                clip[axis] = F32::from_slice(simd, &self.clip.0[axis][group * LANES..][..LANES]);
+            }
+            *suspects = !volume.surely_inside(clip).to_bitmask() as u16;
+            let ([x, y, nearness], numbers) =
+                (volume.project(clip), U32::load_array(simd, numbers).bitcast::<F32<S>>());
+            let ((early_even, late_even), (early_odd, late_odd)) = (x.interleave(nearness), y.interleave(numbers));
+            let ((a, b), (c, d)) = (early_even.interleave(early_odd), late_even.interleave(late_odd));
+            words[4 * group * LANES..][..4 * LANES].copy_from_slice([*a, *b, *c, *d].as_flattened());
+        }
+        suspects
+    }
+
+    /// Finds the winding and the tiles of every triangle, on the assumption that none needs clipping.
+    #[inline(always)]
+    fn measure<S: Simd>(&mut self, simd: S, input: &Input<'_>, layout: &Layout) -> Classes {
+        let mut bits = [[0u16; BATCH_TRIANGLES / LANES]; 4];
+        let words: &[u32] = bytemuck::cast_slice(&self.corners);
+        for (group, &corners) in input.corners.as_chunks().0.iter().enumerate().take(BATCH_TRIANGLES / LANES) {
+            let corners = U32::load_array(simd, corners);
+            let (mut x, mut y) = ([F32::splat(simd, 0.0); 3], [F32::splat(simd, 0.0); 3]);
+            for i in 0..3 {
+                let row = gather_rows(words, (corners >> (8 * i as u32) & 0xFF) << 2);
+                (x[i], y[i]) = (row[0].bitcast(), row[1].bitcast());
+            }
+            // The differences are exact. The products are rounded, which can make them equal but never swaps them.
+            let (plus, minus) = ((x[1] - x[0]) * (y[2] - y[0]), (y[1] - y[0]) * (x[2] - x[0]));
+            let (mut clockwise, mut counter) = (plus.simd_gt(minus).to_bitmask(), plus.simd_lt(minus).to_bitmask());
+            for lane in lanes_of((plus.simd_eq(minus) & plus.abs().simd_ge(256.0)).to_bitmask()) {
+                let area = Corner::area(&input.corners(group * LANES + lane).map(|vertex| self.corners[vertex]));
+                clockwise |= u64::from(area > 0.0) << lane;
+                counter |= u64::from(area < 0.0) << lane;
+            }
+            let (across, down) = (Extent::new(x, layout.width, layout), Extent::new(y, layout.height, layout));
+            let tiles = across.first | across.last << 8 | down.first << 16 | down.last << 24;
+            tiles.store_slice(bytemuck::cast_slice_mut(&mut self.tiles[group * LANES..][..LANES]));
+            bits[0][group] = (across.outside | down.outside).to_bitmask() as u16;
+            bits[1][group] = clockwise as u16;
+            bits[2][group] = counter as u16;
+            bits[3][group] = (across.sampled & down.sampled).to_bitmask() as u16;
+        }
+        let [outside, clockwise, counter_clockwise, sampled] = bits.map(join);
+        Classes {
+            all: u128::MAX >> (BATCH_TRIANGLES - input.count),
+            suspect: 0,
+            outside,
+            clockwise,
+            counter_clockwise,
+            sampled,
+        }
+    }
+}
+
+#[inline(always)]
+fn join(groups: [u16; BATCH_TRIANGLES / LANES]) -> u128 {
+    u128::from_le_bytes(bytemuck::cast(groups.map(u16::to_le)))
+}
+
+/// Where triangles lie along one side of the picture.
+struct Extent<S: Simd> {
+    outside: Mask<S>,
+    sampled: Mask<S>,
+    /// Tile numbers.
+    first: i32x16<S>,
+    last: i32x16<S>,
+}
+
+impl<S: Simd> Extent<S> {
+    #[inline(always)]
+    fn new([a, b, c]: [F32<S>; 3], size: u32, layout: &Layout) -> Self {
+        // Seen along one axis, samples are evenly spaced, however many a pixel has.
+        let (low, high, density) = (a.min(b).min(c), a.max(b).max(c), layout.samples as f32);
+        let first = (low * density - 0.5).ceil().max(0.0);
+        let end = (high * density - 0.5).ceil().min(size as f32 * density);
+        let shift = (TILE_SIZE as u32 * layout.samples).ilog2();
+        Self {
+            outside: high.simd_le(0.0) | low.simd_ge(size as f32),
+            sampled: first.simd_lt(end),
+            first: first.to_int::<i32x16<S>>() >> shift,
+            last: (end.to_int::<i32x16<S>>() - 1) >> shift,
+        }
+    }
+}

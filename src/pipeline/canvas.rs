@@ -1,0 +1,144 @@
+//! Shades a tile, blends it, and turns it into sRGB bytes.
+
+use crate::shade::{AlphaMode, BLOCKS, Blend, Packet, Shaded, Surfaces, load_block, store_block};
+use crate::simd::{F32, SimdLevel, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
+use crate::stage::{MAX_SAMPLES, TILE_SIZE};
+use crate::target::{Color, encode_opaque, encode_premultiplied};
+
+/// The packets shaded in one call. Their colours fit the first-level cache.
+const RUN: usize = 16;
+
+/// What shows where nothing is drawn.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Background {
+    premultiplied: [f32; 4],
+    pub encoded: u32,
+}
+
+impl Background {
+    pub fn new(simd: SimdLevel, color: Color) -> Self {
+        let premultiplied = color.premultiplied();
+        Self {
+            premultiplied,
+            encoded: dispatch!(simd, simd => encode_premultiplied(Vector::splat(simd, premultiplied))[0]),
+        }
+    }
+}
+
+/// How many colours a block has in `Canvas::linear`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stored {
+    /// None: it shows the background.
+    Nothing,
+    /// One, since the samples of each pixel are all alike.
+    PerPixel,
+    PerSample,
+}
+
+#[derive(Debug)]
+pub(super) struct Canvas {
+    /// The finished tile, row by row.
+    pub pixels: Vec<u32>,
+    /// Premultiplied colours, for one sample of every block after another.
+    linear: Vec<Shaded>,
+    stored: [Stored; BLOCKS],
+    colors: [Shaded; RUN],
+}
+
+impl Default for Canvas {
+    fn default() -> Self {
+        let (pixels, linear) = (vec![0; TILE_SIZE * TILE_SIZE], vec![Shaded::default(); MAX_SAMPLES * BLOCKS]);
+        Self { pixels, linear, stored: [Stored::Nothing; BLOCKS], colors: Default::default() }
+    }
+}
+
+impl Canvas {
+    /// Fills `pixels`.
+    pub fn paint(
+        &mut self,
+        surfaces: &Surfaces<'_>,
+        [opaque, blended]: [&[Packet]; 2],
+        samples: usize,
+        background: &Background,
+    ) {
+        let (level, draws) = (surfaces.drawing.simd, surfaces.drawing.draws);
+        dispatch!(level, _simd => self.pixels.fill(background.encoded));
+        // With nothing to blend or average, colours can go straight to bytes. The result is the same.
+        let direct = blended.is_empty() && samples == 1;
+        self.stored.fill(Stored::Nothing);
+        let runs = [opaque, blended].into_iter().flat_map(|packets| packets.chunk_by(|a, b| a.draw == b.draw));
+        for packets in runs.flat_map(|run| run.chunks(RUN)) {
+            let draw = &draws[packets[0].draw as usize];
+            draw.shader.shade_packets(surfaces, packets, &mut self.colors);
+            let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
+            if direct {
+                dispatch!(level, simd => self.encode(simd, packets));
+            } else {
+                dispatch!(level, simd => self.combine(simd, packets, blend, samples, background));
+            }
+        }
+        if !direct {
+            dispatch!(level, simd => self.resolve(simd));
+        }
+    }
+
+    #[inline(always)]
+    fn encode<S: Simd>(&mut self, simd: S, packets: &[Packet]) {
+        for (packet, color) in packets.iter().zip(&self.colors) {
+            let (new, old) = (encode_opaque(color.load(simd).truncate()), load_block(simd, &self.pixels, packet.block));
+            store_block(mask_from_bits(simd, packet.masks[0]).select(new, old), &mut self.pixels, packet.block);
+        }
+    }
+
+    #[inline(always)]
+    fn combine<S: Simd>(
+        &mut self,
+        simd: S,
+        packets: &[Packet],
+        blend: Option<Blend>,
+        samples: usize,
+        background: &Background,
+    ) {
+        for (packet, color) in packets.iter().zip(&self.colors) {
+            let block = usize::from(packet.block);
+            if self.stored[block] == Stored::Nothing {
+                self.linear[block].store(Vector::splat(simd, background.premultiplied));
+                self.stored[block] = Stored::PerPixel;
+            }
+            if self.stored[block] == Stored::PerPixel
+                && packet.masks[..samples].iter().any(|&mask| mask != packet.masks[0])
+            {
+                (1..samples).for_each(|sample| self.linear[sample * BLOCKS + block] = self.linear[block]);
+                self.stored[block] = Stored::PerSample;
+            }
+            let Vector([red, green, blue, alpha]) = color.load(simd);
+            let color = Vector([clamp(red, 0.0, 1.0), clamp(green, 0.0, 1.0), clamp(blue, 0.0, 1.0)]);
+            let alpha = at_least(alpha, 0.0).min(1.0);
+            for sample in 0..if self.stored[block] == Stored::PerSample { samples } else { 1 } {
+                let stored = &mut self.linear[sample * BLOCKS + block];
+                let old = stored.load(simd);
+                let new = match blend {
+                    Some(blend) => blend.apply((color * alpha).extend(alpha), old),
+                    None => color.extend(F32::splat(simd, 1.0)),
+                };
+                stored.store(new.select(mask_from_bits(simd, packet.masks[sample]), old));
+            }
+        }
+    }
+
+    /// Averages each pixel's samples in linear light. Four equal samples give exactly their own value.
+    #[inline(always)]
+    fn resolve<S: Simd>(&mut self, simd: S) {
+        for (block, stored) in self.stored.iter().enumerate() {
+            let mut color = match stored {
+                Stored::Nothing => continue,
+                _ => self.linear[block].load(simd),
+            };
+            if *stored == Stored::PerSample {
+                let [b, c, d] = [1, 2, 3].map(|sample| &self.linear[sample * BLOCKS + block]);
+                color = ((color + b.load(simd)) + (c.load(simd) + d.load(simd))) * 0.25;
+            }
+            store_block(encode_premultiplied(color), &mut self.pixels, block as u8);
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The part of clip space that is drawn, and the mapping from there to the picture.
+
+use crate::geometry::{Aabb, Plane, View};
+use crate::simd::{F32, Mask, Vector, prelude::*};
+use crate::stage::{Corner, Subpixel};
+use glam::{DVec4, Mat4, Vec2, Vec4};
+
+/// The sides of the picture and the near plane.
+const VIEW_PLANES: [DVec4; 5] = [
+    DVec4::new(1.0, 0.0, 0.0, 1.0),
+    DVec4::new(-1.0, 0.0, 0.0, 1.0),
+    DVec4::new(0.0, 1.0, 0.0, 1.0),
+    DVec4::new(0.0, -1.0, 0.0, 1.0),
+    DVec4::new(0.0, 0.0, -1.0, 1.0),
+];
+
+/// A bound on the rounding error of an `f32` dot product, relative to the size of its terms.
+const ROUNDING: f32 = 1e-6;
+
+#[derive(Debug, Default)]
+pub(super) struct Volume {
+    /// A triangle wholly outside one of these is dropped: the sides of the picture, near, far and the caller's.
+    visible: Vec<DVec4>,
+    /// A triangle that crosses one of these is clipped: near, far, the caller's and the sides of the guard band.
+    pub clipping: Vec<DVec4>,
+    /// The guard band is this many times the size of the picture.
+    guard: Vec2,
+    half_size: Vec2,
+    depth_floor: f64,
+    perspective: bool,
+}
+
+impl Volume {
+    pub fn set(&mut self, view: &View, planes: &[Plane]) {
+        self.half_size = Vec2::new(view.width() as f32, view.height() as f32) * 0.5;
+        // A power of two makes the test against it exact. Within 32,768 pixels an f32 holds every subpixel.
+        self.guard =
+            Vec2::from_array([view.width(), view.height()].map(|side| (1 << (65_535 / side - 1).ilog2()) as f32));
+        self.perspective = view.is_perspective();
+        self.depth_floor = 1e-7 * view.depth_scale().near;
+
+        let to_clip = (view.view_to_world * view.clip_to_view).transpose();
+        self.visible.clear();
+        self.visible.extend(VIEW_PLANES);
+        self.visible.extend(view.far_plane());
+        self.visible.extend(planes.iter().map(|plane| to_clip * plane.coefficients()));
+        let guard = self.guard.as_dvec2();
+        self.clipping.clear();
+        self.clipping.extend_from_slice(&self.visible[4..]);
+        self.clipping
+            .extend(VIEW_PLANES[..4].iter().map(|side| side.with_w(side.x.abs() * guard.x + side.y.abs() * guard.y)));
+    }
+
+    /// Whether a triangle is wholly outside one plane.
+    #[inline]
+    pub fn rejects(&self, corners: &[DVec4; 3]) -> bool {
+        self.visible.iter().any(|plane| corners.iter().all(|&corner| plane.dot(corner) < 0.0))
+    }
+
+    /// The planes of the visible volume in the space that `to_clip` starts from.
+    pub fn planes_in(&self, to_clip: &Mat4) -> impl Iterator<Item = Boundary> {
+        let (matrix, sizes) = (to_clip.as_dmat4().transpose(), to_clip.as_dmat4().abs().transpose());
+        self.visible.iter().map(move |&plane| Boundary {
+            plane: (matrix * plane).as_vec4(),
+            slack: (sizes * plane.abs()).as_vec4() * ROUNDING,
+        })
+    }
+
+    /// The vertices that certainly need no clipping. Those too close to call are left to the clipper, which is exact.
+    #[inline(always)]
+    pub fn surely_inside<S: Simd>(&self, clip: Vector<S, 4>) -> Mask<S> {
+        let Vector([x, y, z, w]) = clip;
+        let mut inside = z.simd_le(w) & z.simd_ge(0.0) & w.simd_gt(0.0) & w.simd_lt(1e30);
+        inside &= x.abs().simd_le(w * self.guard.x) & y.abs().simd_le(w * self.guard.y);
+        for plane in &self.clipping[1..self.clipping.len() - 4] {
+            let Vector([a, b, c, d]) = clip * Vector::splat(x.simd, plane.as_vec4());
+            inside &= (a + b + c + d).simd_gt((a.abs() + b.abs() + c.abs() + d.abs()) * ROUNDING);
+        }
+        inside
+    }
+
+    /// Picture x and y snapped to subpixels, and nearness.
+    #[inline(always)]
+    pub fn project<S: Simd>(&self, clip: Vector<S, 4>) -> [F32<S>; 3] {
+        let (inverse, scale) = (clip[3].recip(), self.half_size * Subpixel::PER_PIXEL as f32);
+        let x = (clip[0] * inverse * scale.x + scale.x).round_ties_even();
+        let y = (scale.y - clip[1] * inverse * scale.y).round_ties_even();
+        [x * (1.0 / Subpixel::PER_PIXEL as f32), y * (1.0 / Subpixel::PER_PIXEL as f32), clip[2] * inverse]
+    }
+
+    /// [`project`](Self::project) for one corner of a clipped polygon. An original corner gets the very same bits.
+    pub fn project_one(&self, clip: DVec4, vertex: u32) -> Corner {
+        let clip = clip.as_vec4();
+        let (inverse, scale) = (clip.w.recip(), self.half_size * Subpixel::PER_PIXEL as f32);
+        let snap = |value: f32| (value.round_ties_even() / Subpixel::PER_PIXEL as f32).clamp(-32_768.0, 32_768.0);
+        let (x, y) = (snap(clip.x * inverse * scale.x + scale.x), snap(scale.y - clip.y * inverse * scale.y));
+        Corner { x, y, nearness: clip.z * inverse, vertex }
+    }
+
+    /// A corner of a triangle that was clipped, for shading. It is not snapped, and may be behind the eye.
+    pub fn project_source(&self, clip: DVec4, vertex: u32) -> Corner {
+        // A corner in the plane of the eye would be at infinity. Moving it this little does not show.
+        let least = if self.perspective { self.depth_floor.max(1e-9 * clip.x.abs().max(clip.y.abs())) } else { 0.0 };
+        let w = if clip.w.abs() < least { least } else { clip.w };
+        let (x, y) = ((1.0 + clip.x / w) as f32 * self.half_size.x, (1.0 - clip.y / w) as f32 * self.half_size.y);
+        Corner { x, y, nearness: (clip.z / w) as f32, vertex }
+    }
+}
+
+/// A plane of the visible volume in a mesh's space, and how far rounding may move a vertex across it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Boundary {
+    plane: Vec4,
+    slack: Vec4,
+}
+
+impl Boundary {
+    /// Whether all of `bounds` is outside, even after rounding.
+    #[inline]
+    pub fn excludes(&self, bounds: &Aabb) -> bool {
+        let (center, half_size, normal) = (bounds.center(), bounds.half_size(), self.plane.truncate());
+        let slack = self.slack.truncate().dot(center.abs() + half_size) + self.slack.w;
+        normal.dot(center) + normal.abs().dot(half_size) + self.plane.w < -slack
+    }
+}

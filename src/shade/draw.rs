@@ -1,0 +1,187 @@
+//! One mesh, placed in the world, with what shades it.
+
+use super::{AlphaMode, Kernel, Material, Shader};
+use crate::geometry::{Aabb, MeshRef, ObjectId, TriangleId, View};
+use crate::stage::{DepthBias, Opacity, Primitive};
+use crate::target::Color;
+use glam::{DMat3, Mat3, Mat4, Vec3};
+use std::fmt;
+
+/// Vertices whose positions come from a vertex shader.
+pub(crate) trait PositionSource: Sync {
+    fn position(&self, vertex: u32) -> Vec3;
+
+    /// The positions of `vertices`, one array per coordinate.
+    fn fill(&self, vertices: &[u32], [x, y, z]: [&mut [f32]; 3]) {
+        for (((&vertex, x), y), z) in vertices.iter().zip(x).zip(y).zip(z) {
+            [*x, *y, *z] = self.position(vertex).to_array();
+        }
+    }
+}
+
+static WHITE: Material = Material::new(Color::WHITE);
+
+/// A mesh, a shader, a material and a transform: the unit of work of a [`Renderer`](crate::Renderer).
+///
+/// ```
+/// use rastrum::{Color, Draw, Headlight, Material, glam::{Mat4, Vec3}, shapes};
+/// let (ball, red) = (shapes::sphere(1.0, 32), Material::new(Color::srgb(200, 40, 40)));
+/// let draw = Draw::new(&ball, &Headlight).with_material(&red).with_transform(Mat4::from_translation(Vec3::Y));
+/// assert_eq!(draw.bounds().max.y, 2.0);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Draw<'a> {
+    pub(crate) mesh: MeshRef<'a>,
+    /// Takes the place of the mesh's positions.
+    pub(crate) source: Option<&'a dyn PositionSource>,
+    pub(crate) shader: &'a dyn Kernel,
+    material: &'a Material,
+    transform: Mat4,
+    bias: DepthBias,
+    object: Option<ObjectId>,
+    rank: Option<u32>,
+}
+
+impl<'a> Draw<'a> {
+    /// Draws a `&Mesh` or a [`MeshRef`] where it is, in a white, opaque material whose back faces are culled.
+    pub fn new(mesh: impl Into<MeshRef<'a>>, shader: &'a impl Shader) -> Self {
+        Self::with_kernel(mesh.into(), shader)
+    }
+
+    pub(crate) fn with_kernel(mesh: MeshRef<'a>, shader: &'a dyn Kernel) -> Self {
+        let (transform, bias) = (Mat4::IDENTITY, DepthBias::NONE);
+        Self { mesh, source: None, shader, material: &WHITE, transform, bias, object: None, rank: None }
+    }
+
+    /// Sets the material.
+    #[must_use]
+    pub fn with_material(self, material: &'a Material) -> Self {
+        Self { material, ..self }
+    }
+
+    /// Sets the affine transform from the mesh to the world. One that mirrors keeps the front faces in front.
+    #[must_use]
+    pub fn with_transform(self, transform: Mat4) -> Self {
+        Self { transform, ..self }
+    }
+
+    /// Sets the depth bias.
+    #[must_use]
+    pub fn with_depth_bias(self, bias: DepthBias) -> Self {
+        Self { bias, ..self }
+    }
+
+    /// Names the object. The default is the draw's position in the frame.
+    #[must_use]
+    pub fn with_object(self, object: ObjectId) -> Self {
+        Self { object: Some(object), ..self }
+    }
+
+    /// Where surfaces have equal depth, the lowest rank wins. The default is the draw's position in the frame.
+    ///
+    /// Set it when culling changes the order in which you submit draws, so that the picture stays the same.
+    #[must_use]
+    pub fn with_rank(self, rank: u32) -> Self {
+        Self { rank: Some(rank), ..self }
+    }
+
+    /// The mesh. That of a [`Program`](super::Program) has triangles but no vertices.
+    #[inline]
+    pub fn mesh(&self) -> &MeshRef<'a> {
+        &self.mesh
+    }
+
+    /// The material.
+    #[inline]
+    pub fn material(&self) -> &'a Material {
+        self.material
+    }
+
+    /// The transform from the mesh to the world.
+    pub fn transform(&self) -> Mat4 {
+        self.transform
+    }
+
+    /// The depth bias.
+    pub fn depth_bias(&self) -> DepthBias {
+        self.bias
+    }
+
+    /// Whether it hides what is behind it.
+    pub fn opacity(&self) -> Opacity {
+        match self.material.alpha {
+            AlphaMode::Blend(_) => Opacity::Blended,
+            _ if self.discards() => Opacity::Cutout,
+            _ => Opacity::Opaque,
+        }
+    }
+
+    fn discards(&self) -> bool {
+        matches!(self.material.alpha, AlphaMode::Mask(_)) || self.shader.discards()
+    }
+
+    /// The corners of a triangle before the transform, if it exists.
+    pub fn corners(&self, triangle: TriangleId) -> Option<[Vec3; 3]> {
+        Some(self.mesh.triangle(triangle)?.map(|vertex| self.position(vertex)))
+    }
+
+    /// The box around it in the world. Unless it is of a [`Mesh`](crate::Mesh), that takes a pass over the triangles.
+    pub fn bounds(&self) -> Aabb {
+        let corners = (0..self.mesh.triangle_count()).flat_map(|triangle| self.mesh.indices.get(triangle));
+        let measure = || Aabb::from_points(corners.map(|vertex| self.position(vertex)));
+        self.mesh.owner.map_or_else(measure, |mesh| mesh.bounds()).transformed(&self.transform)
+    }
+
+    #[inline]
+    pub(crate) fn position(&self, vertex: u32) -> Vec3 {
+        self.source.map_or_else(|| self.mesh.positions()[vertex as usize], |source| source.position(vertex))
+    }
+}
+
+impl fmt::Debug for Draw<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Draw");
+        fields.field("triangles", &self.mesh.triangle_count()).field("material", self.material);
+        fields.field("transform", &self.transform).finish_non_exhaustive()
+    }
+}
+
+/// What follows from a draw and the frame's view.
+#[derive(Clone, Debug)]
+pub(crate) struct Placement {
+    pub to_clip: Mat4,
+    /// Takes normals to the camera's space, up to a positive factor.
+    pub normal_to_view: Mat3,
+    /// Whether front faces appear clockwise.
+    pub mirrored: bool,
+    pub object: ObjectId,
+    pub rank: u32,
+    /// What all its primitives start with.
+    pub flags: u32,
+}
+
+impl Placement {
+    pub fn new(draw: &Draw<'_>, position: u32, view: &View) -> Self {
+        // Multiplied in f64, so that a far-off camera and a far-off object cancel before anything is rounded.
+        let to_world = draw.transform.as_dmat4();
+        let to_view = DMat3::from_mat4(view.to_view() * to_world);
+        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = to_view;
+        // The cofactors do what the inverse transpose does, and also exist for a transform that flattens.
+        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+        let largest =
+            cofactors.to_cols_array().iter().fold(f64::MIN_POSITIVE, |largest, value| value.abs().max(largest));
+        let model_mirrors = DMat3::from_mat4(to_world).determinant() < 0.0;
+        let view_mirrors = view.to_view().determinant() < 0.0;
+        let flag = |set: bool, flag: u32| if set { flag } else { 0 };
+        Self {
+            to_clip: (view.to_clip() * to_world).as_mat4(),
+            normal_to_view: (cofactors / if model_mirrors == view_mirrors { largest } else { -largest }).as_mat3(),
+            mirrored: model_mirrors != view.is_mirrored(),
+            object: draw.object.unwrap_or(ObjectId(position)),
+            rank: draw.rank.unwrap_or(position),
+            flags: flag(draw.discards(), Primitive::CUTOUT)
+                | flag(draw.opacity() == Opacity::Blended, Primitive::BLENDED)
+                | flag(draw.bias != DepthBias::NONE, Primitive::BIASED),
+        }
+    }
+}

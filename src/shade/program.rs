@@ -1,0 +1,214 @@
+//! The closure form of a shader, over the caller's own vertices.
+
+use super::{Draw, Fragments, PositionSource, Shader, Varying};
+use crate::Result;
+use crate::geometry::{Indices, MeshRef, TriangleId};
+use crate::simd::{F32, LANES, Mask, Vector, lanes_of, mask_from_bits, prelude::*};
+use crate::target::Color;
+use glam::{Vec2, Vec3};
+use std::fmt;
+
+/// What a fragment closure returns: a [`Color`], or an `Option` of one, where `None` discards the pixel.
+pub trait FragmentOutput {
+    /// Whether [`color`](Self::color) can be `None`. If so the closure runs twice on a visible pixel.
+    const DISCARDS: bool;
+
+    /// The colour, or `None` to discard.
+    fn color(self) -> Option<Color>;
+}
+
+impl FragmentOutput for Color {
+    const DISCARDS: bool = false;
+
+    #[inline]
+    fn color(self) -> Option<Color> {
+        Some(self)
+    }
+}
+
+impl FragmentOutput for Option<Color> {
+    const DISCARDS: bool = true;
+
+    #[inline]
+    fn color(self) -> Option<Color> {
+        self
+    }
+}
+
+/// One pixel of a triangle, as a [`Program`]'s fragment closure sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct Fragment<T> {
+    corners: [T; 3],
+    weights: Vec3,
+    steps: [Vec3; 2],
+    pixel: Vec2,
+    distance: f32,
+    triangle: TriangleId,
+    front: bool,
+}
+
+impl<T: Varying> Fragment<T> {
+    /// What the vertex closure returned, interpolated with perspective correction.
+    #[inline]
+    pub fn varyings(&self) -> T {
+        T::weighted_sum(self.corners, self.weights)
+    }
+
+    /// The derivatives of [`varyings`](Self::varyings) per pixel to the right and per pixel down.
+    #[inline]
+    pub fn steps(&self) -> [T; 2] {
+        self.steps.map(|step| T::weighted_sum(self.corners, step))
+    }
+
+    /// The weights of the triangle's three vertices.
+    pub fn weights(&self) -> Vec3 {
+        self.weights
+    }
+
+    /// The pixel's centre in picture coordinates.
+    pub fn pixel(&self) -> Vec2 {
+        self.pixel
+    }
+
+    /// The distance from the camera along the view axis.
+    pub fn distance(&self) -> f32 {
+        self.distance
+    }
+
+    /// The triangle.
+    pub fn triangle(&self) -> TriangleId {
+        self.triangle
+    }
+
+    /// Whether the triangle shows its front.
+    pub fn is_front(&self) -> bool {
+        self.front
+    }
+}
+
+/// Your own vertices, with a closure that shades a vertex and one that shades a pixel.
+///
+/// The vertex closure returns a position, to which the draw's transform and the camera are then applied, and any
+/// [`Varying`]. Its results are not stored: it runs again when they are needed, so it must always give the same ones.
+///
+/// ```
+/// use rastrum::{Camera, Color, Program, Renderer, Target, glam::{Vec2, Vec3}};
+/// let corners = [(Vec2::new(-1.0, -1.0), Vec3::X), (Vec2::new(1.0, -1.0), Vec3::Y), (Vec2::Y, Vec3::Z)];
+/// let program = Program::new(&corners, |&(point, tint)| (point.extend(-1.0), tint), |pixel| Color::from(pixel.varyings()));
+/// let mut target = Target::new(64, 64)?;
+/// Renderer::new().render(&mut target, &Camera::orthographic(2.0, 0.0, 2.0), &[program.draw()?])?;
+/// assert!(target.pixel(2, 62).is_some_and(|[red, ..]| red > 240));
+/// # Ok::<(), rastrum::Error>(())
+/// ```
+pub struct Program<'a, V, VertexFn, FragmentFn> {
+    vertices: &'a [V],
+    vertex: VertexFn,
+    fragment: FragmentFn,
+}
+
+impl<'a, V, T, Output, VertexFn, FragmentFn> Program<'a, V, VertexFn, FragmentFn>
+where
+    V: Sync,
+    T: Varying,
+    Output: FragmentOutput,
+    VertexFn: Fn(&V) -> (Vec3, T) + Sync,
+    FragmentFn: Fn(&Fragment<T>) -> Output + Sync,
+{
+    /// Joins the vertices and the two closures.
+    pub fn new(vertices: &'a [V], vertex: VertexFn, fragment: FragmentFn) -> Self {
+        Self { vertices, vertex, fragment }
+    }
+
+    /// Draws triangles of three vertices each.
+    pub fn draw(&self) -> Result<Draw<'_>> {
+        Ok(self.draw_with(Indices::plain(self.vertices.len())?))
+    }
+
+    /// Draws indexed triangles. An index out of range is an error.
+    pub fn draw_indexed<'b>(&'b self, triangles: &'b [[u32; 3]]) -> Result<Draw<'b>> {
+        Ok(self.draw_with(Indices::listed(triangles, self.vertices.len())?))
+    }
+
+    fn draw_with<'b>(&'b self, indices: Indices<'b>) -> Draw<'b> {
+        let mut draw = Draw::new(MeshRef::bare(&[], indices), self);
+        draw.source = Some(self);
+        draw
+    }
+
+    /// Runs the fragment closure on each active lane, and returns the colours and the lanes that were kept.
+    #[inline(always)]
+    fn run<S: Simd>(&self, fragments: &Fragments<'_, S>) -> ([[f32; LANES]; 4], u16) {
+        let ([a, b, c], weights, [across, down]) =
+            (fragments.vertices(), fragments.weights(), fragments.weight_steps());
+        let (pixel, distance, triangle) = (fragments.pixel(), fragments.distance(), fragments.triangle());
+        let front = fragments.is_front().to_bitmask();
+        let (mut colors, mut kept) = ([[0.0; LANES]; 4], 0);
+        let mut last: Option<(u32, [T; 3])> = None;
+        for lane in lanes_of(fragments.active().to_bitmask()).map(|lane| lane % LANES) {
+            let corners = match last {
+                Some((known, corners)) if known == triangle[lane] => corners,
+                _ => {
+                    let vertex = |index: u32| self.vertices.get(index as usize).map(|vertex| (self.vertex)(vertex).1);
+                    let (Some(a), Some(b), Some(c)) = (vertex(a[lane]), vertex(b[lane]), vertex(c[lane])) else {
+                        continue;
+                    };
+                    last.insert((triangle[lane], [a, b, c])).1
+                }
+            };
+            let pick = |vector: &Vector<S, 3>| Vec3::new(vector[0][lane], vector[1][lane], vector[2][lane]);
+            let fragment = Fragment {
+                corners,
+                weights: pick(&weights),
+                steps: [pick(&across), pick(&down)],
+                pixel: Vec2::new(pixel[0][lane], pixel[1][lane]),
+                distance: distance[lane],
+                triangle: TriangleId(triangle[lane]),
+                front: front >> lane & 1 == 1,
+            };
+            if let Some(color) = (self.fragment)(&fragment).color() {
+                [colors[0][lane], colors[1][lane], colors[2][lane], colors[3][lane]] = color.into();
+                kept |= 1 << lane;
+            }
+        }
+        (colors, kept)
+    }
+}
+
+impl<V, T, Output, VertexFn, FragmentFn> Shader for Program<'_, V, VertexFn, FragmentFn>
+where
+    V: Sync,
+    T: Varying,
+    Output: FragmentOutput,
+    VertexFn: Fn(&V) -> (Vec3, T) + Sync,
+    FragmentFn: Fn(&Fragment<T>) -> Output + Sync,
+{
+    #[inline(always)]
+    fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
+        let (simd, [r, g, b, a]) = (fragments.simd(), self.run(fragments).0);
+        Vector([F32::load_array(simd, r), F32::load_array(simd, g), F32::load_array(simd, b), F32::load_array(simd, a)])
+    }
+
+    fn discards(&self) -> bool {
+        Output::DISCARDS
+    }
+
+    #[inline(always)]
+    fn keep<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Mask<S> {
+        mask_from_bits(fragments.simd(), if Output::DISCARDS { self.run(fragments).1 } else { u16::MAX })
+    }
+}
+
+impl<V: Sync, T, VertexFn: Fn(&V) -> (Vec3, T) + Sync, FragmentFn: Sync> PositionSource
+    for Program<'_, V, VertexFn, FragmentFn>
+{
+    #[inline]
+    fn position(&self, vertex: u32) -> Vec3 {
+        (self.vertex)(&self.vertices[vertex as usize]).0
+    }
+}
+
+impl<V, VertexFn, FragmentFn> fmt::Debug for Program<'_, V, VertexFn, FragmentFn> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program").field("vertices", &self.vertices.len()).finish_non_exhaustive()
+    }
+}

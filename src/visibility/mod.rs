@@ -1,0 +1,67 @@
+//! Deciding which triangle each sample shows.
+//!
+//! The classic algorithms come in two kinds, so [`Visibility`] has two hooks. Those of *object precision* put the
+//! triangles in order once a frame, splitting where they must. Those of *image precision* choose an owner for each
+//! sample once a tile. Either way nothing is shaded until the owners are known, so each visible pixel is shaded once.
+//!
+//! The built-in strategies use nothing that yours cannot.
+
+mod coverage;
+mod order;
+mod painter;
+mod samples;
+mod scratch;
+mod tile;
+mod zbuffer;
+
+pub use order::Order;
+pub use painter::Painter;
+pub use samples::{Samples, Test};
+pub use scratch::Scratch;
+pub use tile::Tile;
+pub(crate) use tile::TileContents;
+pub use zbuffer::ZBuffer;
+
+use crate::Result;
+
+/// A hidden-surface algorithm. Give one to [`Renderer::set_visibility`](crate::Renderer::set_visibility).
+///
+/// ```
+/// use rastrum::visibility::{Samples, Scratch, Test, Tile, Visibility};
+///
+/// /// Whatever comes first stays.
+/// struct FirstCome;
+///
+/// impl Visibility for FirstCome {
+///     fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, _: &mut Scratch) {
+///         samples.draw(tile, tile.opaque(), Test::Earlier);
+///         samples.draw(tile, tile.blended(), Test::Always);
+///     }
+/// }
+/// rastrum::Renderer::new().set_visibility(FirstCome);
+/// ```
+pub trait Visibility: Send + Sync {
+    /// Once a frame, may give the primitives a new order. An error ends the frame before any pixel is written.
+    ///
+    /// The pipeline's own order is the opaque and cutout primitives roughly from near to far, then the blended draws
+    /// from far to near by their centres, each with its triangles as the mesh lists them.
+    fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
+        let _ = order;
+        Ok(())
+    }
+
+    /// Once for each tile that has primitives, in parallel, gives samples their owners and lists what is blended.
+    ///
+    /// `samples` starts empty.
+    fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, scratch: &mut Scratch);
+}
+
+impl<T: Visibility + ?Sized> Visibility for Box<T> {
+    fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
+        (**self).order(order)
+    }
+
+    fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, scratch: &mut Scratch) {
+        (**self).resolve(tile, samples, scratch);
+    }
+}

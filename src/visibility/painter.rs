@@ -1,0 +1,53 @@
+//! The painter's algorithm: sort by the distance of each polygon's centre, and paint from far to near.
+
+use super::{Order, Samples, Scratch, Test, Tile, Visibility};
+use crate::Result;
+use crate::stage::{Opacity, Primitive};
+use rayon::slice::ParallelSliceMut;
+
+/// Paints triangles from far to near by their centres, with no depth test.
+///
+/// It is wrong wherever the centres mislead: a small triangle near the edge of a large one, triangles that cross, or a
+/// cycle of overlaps. Blended triangles take their place in the same order. Depth bias has no effect.
+#[derive(Clone, Debug, Default)]
+pub struct Painter {
+    sorted: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    distance: f32,
+    /// Orders triangles at one distance.
+    tie: u64,
+    primitive: Primitive,
+}
+
+impl Painter {
+    /// A painter's algorithm.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl Visibility for Painter {
+    fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
+        self.sorted.clear();
+        for &primitive in order.primitives() {
+            let center = order.world_corners(&primitive).iter().sum::<glam::DVec3>() / 3.0;
+            // Of opaque triangles the first submitted must show, so it is painted last.
+            let precedence = order.precedence(&primitive);
+            let tie = if primitive.opacity() == Opacity::Blended { precedence } else { !precedence };
+            self.sorted.push(Entry { distance: order.view().distance(center.as_vec3()), tie, primitive });
+        }
+        self.sorted.par_sort_unstable_by(|a, b| b.distance.total_cmp(&a.distance).then(a.tie.cmp(&b.tie)));
+        for entry in &self.sorted {
+            order.push(&entry.primitive, &[]);
+        }
+        Ok(())
+    }
+
+    fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, _: &mut Scratch) {
+        samples.draw(tile, tile.opaque(), Test::Always);
+        samples.draw(tile, tile.blended(), Test::Later);
+    }
+}

@@ -1,0 +1,55 @@
+//! The blended pixels of a tile, waiting until what is behind them has been shaded.
+
+use crate::shade::{BLOCKS, Packet};
+use crate::simd::lanes_of;
+
+#[derive(Debug)]
+pub(super) struct BlendQueue {
+    packets: Vec<Packet>,
+    /// The position of each block's latest packet.
+    latest: [usize; BLOCKS],
+}
+
+impl Default for BlendQueue {
+    fn default() -> Self {
+        Self { packets: Vec::new(), latest: [usize::MAX; BLOCKS] }
+    }
+}
+
+impl BlendQueue {
+    pub fn clear(&mut self) {
+        if !self.packets.is_empty() {
+            self.packets.clear();
+            self.latest.fill(usize::MAX);
+        }
+    }
+
+    pub fn packets(&self) -> &[Packet] {
+        &self.packets
+    }
+
+    /// Appends packets of one triangle each. One that fits into its block's latest packet joins that, so that small
+    /// triangles do not leave most lanes idle. Every sample still gets its layers in order.
+    pub fn extend(&mut self, packets: &[Packet]) {
+        for packet in packets.iter().filter(|packet| packet.active() != 0) {
+            let latest = &mut self.latest[usize::from(packet.block)];
+            if !self.packets.get_mut(*latest).is_some_and(|open| absorb(open, packet)) {
+                *latest = self.packets.len();
+                self.packets.push(*packet);
+            }
+        }
+    }
+}
+
+fn absorb(open: &mut Packet, packet: &Packet) -> bool {
+    let owner = packet.owners[0];
+    let fits = open.draw == packet.draw
+        && open.masks.iter().zip(packet.masks).all(|(open, new)| open & new == 0)
+        && lanes_of(u64::from(open.active() & packet.active())).all(|lane| open.owners[lane] == owner);
+    if fits {
+        open.single &= open.owners[0] == owner;
+        lanes_of(packet.active().into()).for_each(|lane| open.owners[lane] = owner);
+        open.masks.iter_mut().zip(packet.masks).for_each(|(open, new)| *open |= new);
+    }
+    fits
+}

@@ -1,0 +1,168 @@
+//! What a strategy decides for one tile: each sample's owner and depth, and what is blended over it.
+
+mod blended;
+mod buffers;
+
+use super::Tile;
+use super::coverage::Coverage;
+use crate::geometry::Depth;
+use crate::shade::Packet;
+use crate::stage::{Opacity, Primitive, Span, Spans};
+use blended::BlendQueue;
+use buffers::Buffers;
+
+/// What a primitive must pass at a sample.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Test {
+    /// Nothing.
+    Always,
+    /// It is nearer than the sample's owner, or equally near and submitted first.
+    Nearer,
+    /// The sample has no owner, or one that comes earlier in the frame's order.
+    Later,
+    /// The sample has no owner, or one that comes later in the frame's order.
+    Earlier,
+}
+
+/// The samples of one tile.
+///
+/// An opaque primitive that passes its [`Test`] at a sample becomes the owner, and writes its depth. A cutout one must
+/// pass its alpha test as well. A blended one is tested against the owner of that moment and changes nothing yet: once
+/// the owners are shaded it is blended over them, in the order of your calls. So draw the blended primitives last.
+#[derive(Debug, Default)]
+pub struct Samples {
+    buffers: Buffers,
+    blended: BlendQueue,
+    coverage: Coverage,
+    packets: Vec<Packet>,
+    rasterized: Spans,
+    kept: Spans,
+    pub(crate) splits: u64,
+}
+
+impl Samples {
+    /// The owner of a sample that has none.
+    pub(crate) const VACANT: u32 = u32::MAX;
+
+    /// Rasterizes each of the tile's `primitives` in turn, and [`fill`](Self::fill)s its spans.
+    pub fn draw(&mut self, tile: &Tile<'_>, primitives: impl IntoIterator<Item = usize>, test: Test) {
+        let (mut primitives, mut spans) = (primitives.into_iter(), std::mem::take(&mut self.rasterized));
+        let mut more = true;
+        while more {
+            spans.clear();
+            more = tile.rasterize_batch(&mut primitives, &mut spans);
+            self.fill(tile, &spans, test);
+        }
+        self.rasterized = spans;
+    }
+
+    /// Draws `spans` in order. Neighbouring spans of one blended primitive are blended once where they overlap.
+    pub fn fill(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test) {
+        if tile.is_plain() {
+            return self.buffers.claim(tile, spans, test);
+        }
+        let plain = |span: &Span| tile.opacity(span.primitive()) == Opacity::Opaque;
+        for run in spans.chunk_by(|a, b| a.primitive() == b.primitive() || plain(a) && plain(b)) {
+            match tile.opacity(run[0].primitive()) {
+                Opacity::Opaque => self.buffers.claim(tile, run, test),
+                Opacity::Cutout => {
+                    self.sift(tile, run, test);
+                    self.kept.clear();
+                    self.coverage.make_spans(&self.packets, tile.grid().samples(), &mut self.kept);
+                    self.buffers.claim(tile, &self.kept, Test::Always);
+                }
+                Opacity::Blended => {
+                    self.sift(tile, run, test);
+                    self.blended.extend(&self.packets);
+                    self.buffers.count_blended(&self.packets);
+                }
+            }
+        }
+    }
+
+    /// Appends to `kept` the parts of `spans` that pass their alpha test and that their shader does not discard.
+    ///
+    /// It is for strategies that must know what hides what before they [`fill`](Self::fill) anything.
+    pub fn cut_out(&mut self, tile: &Tile<'_>, spans: &[Span], kept: &mut Spans) {
+        for run in spans.chunk_by(|a, b| a.primitive() == b.primitive()) {
+            if tile.surfaces().primitives[run[0].primitive()].flags & Primitive::CUTOUT == 0 {
+                run.iter().for_each(|&span| kept.push(span));
+            } else {
+                self.sift(tile, run, Test::Always);
+                self.coverage.make_spans(&self.packets, tile.grid().samples(), kept);
+            }
+        }
+    }
+
+    /// Leaves in `self.packets` what passes `test` and the alpha test, of the spans of one primitive.
+    fn sift(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test) {
+        let surfaces = tile.surfaces();
+        let primitive = &surfaces.primitives[spans[0].primitive()];
+        self.packets.clear();
+        self.coverage.make_packets(spans, primitive.draw, tile.grid().samples(), &mut self.packets);
+        self.buffers.test_packets(tile, &mut self.packets, test);
+        if primitive.flags & Primitive::CUTOUT != 0 {
+            surfaces.cut_out(&mut self.packets);
+        }
+    }
+
+    /// The depth of a sample.
+    #[inline]
+    pub fn depth(&self, column: usize, row: usize, sample: usize) -> Depth {
+        Depth(self.buffers.depths()[Buffers::index(column, row, sample)])
+    }
+
+    /// The primitive that owns a sample.
+    #[inline]
+    pub fn owner(&self, column: usize, row: usize, sample: usize) -> Option<usize> {
+        Some(self.buffers.owners()[Buffers::index(column, row, sample)])
+            .filter(|&owner| owner != Self::VACANT)
+            .map(|owner| owner as usize)
+    }
+
+    /// Adds to the frame's count of [`visibility_tests`](crate::Stats::visibility_tests).
+    ///
+    /// Samples tested by [`Test::Nearer`] are counted already.
+    pub fn count_tests(&mut self, tests: u64) {
+        self.buffers.tests += tests;
+    }
+
+    /// Adds to the frame's count of [`splits`](crate::Stats::splits).
+    pub fn count_splits(&mut self, splits: u64) {
+        self.splits += splits;
+    }
+
+    /// Empties the samples and zeroes the counts. `overdraw` says whether to count the writes to each pixel.
+    pub(crate) fn clear(&mut self, samples: usize, overdraw: bool) {
+        self.buffers.clear(samples, overdraw);
+        self.blended.clear();
+        self.splits = 0;
+    }
+
+    /// The tests made, and the samples written or blended.
+    pub(crate) fn counts(&self) -> [u64; 2] {
+        [self.buffers.tests, self.buffers.written]
+    }
+
+    /// The depths of one sample of every pixel, row by row.
+    pub(crate) fn depths(&self, sample: usize) -> &[u32] {
+        &self.buffers.depths()[Buffers::index(0, 0, sample)..]
+    }
+
+    /// The owners of one sample of every pixel, row by row.
+    #[inline]
+    pub(crate) fn owners(&self, sample: usize) -> &[u32] {
+        &self.buffers.owners()[Buffers::index(0, 0, sample)..]
+    }
+
+    /// How often the first sample of each pixel was written or blended, if that was asked for.
+    pub(crate) fn overdraw(&self) -> &[u32] {
+        &self.buffers.overdraw
+    }
+
+    /// What is to be blended, in order.
+    pub(crate) fn blended(&self) -> &[Packet] {
+        self.blended.packets()
+    }
+}

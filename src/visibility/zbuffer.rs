@@ -1,0 +1,18 @@
+//! The z-buffer (Catmull, 1974): every sample keeps the nearest surface drawn so far.
+
+use super::{Samples, Scratch, Test, Tile, Visibility};
+
+/// Tests the depth of every sample. It is the default, and the fastest.
+///
+/// The pipeline sorts triangles roughly from near to far, so most hidden samples fail the test and are never written.
+/// Blended objects are drawn afterwards, from far to near by their centres, which is wrong where they overlap
+/// themselves or pass through each other.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ZBuffer;
+
+impl Visibility for ZBuffer {
+    fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, _: &mut Scratch) {
+        samples.draw(tile, tile.opaque(), Test::Nearer);
+        samples.draw(tile, tile.blended(), Test::Nearer);
+    }
+}
