@@ -2,6 +2,8 @@
 
 mod error;
 pub mod geometry;
+#[cfg(feature = "image")]
+pub mod io;
 mod pipeline;
 pub mod scene;
 pub mod shade;

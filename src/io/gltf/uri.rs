@@ -1,0 +1,72 @@
+//! The two kinds of URI that are followed: embedded data, and a path within the model's folder.
+
+use crate::io::error::{LoadError, LoadErrorKind, Result};
+use crate::io::{files, loader::Context};
+
+pub(super) fn fetch(uri: &str, context: &mut Context) -> Result<Vec<u8>> {
+    let is_scheme = |text: &str| text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte));
+    let bytes = match uri.split_once(':').filter(|(scheme, _)| is_scheme(scheme)) {
+        Some((scheme, data)) if scheme.eq_ignore_ascii_case("data") => {
+            return embedded(data).ok_or_else(|| LoadError::invalid("its data URI is malformed"));
+        }
+        Some(_) => Err(LoadError::new(LoadErrorKind::Outside, "only files in the model's folder are read")),
+        // Some writers do not escape names, so a percent sign may mean itself.
+        None => files::resolve(context.folder, &String::from_utf8_lossy(&unescape(uri)))
+            .or_else(|error| files::resolve(context.folder, uri).map_err(|_| error))
+            .and_then(|path| files::read(&path, &mut context.limits.bytes)),
+    };
+    bytes.map_err(|error| error.within(format_args!("\"{}\"", uri.escape_debug())))
+}
+
+fn embedded(data: &str) -> Option<Vec<u8>> {
+    let (media_type, payload) = data.split_once(',')?;
+    match (media_type.ends_with(";base64"), payload.contains('%')) {
+        (true, false) => decode_base64(payload.as_bytes()),
+        (true, true) => decode_base64(&unescape(payload)),
+        (false, _) => Some(unescape(payload)),
+    }
+}
+
+/// Replaces each `%` and two hexadecimal digits by that byte.
+fn unescape(text: &str) -> Vec<u8> {
+    let (mut bytes, mut rest) = (Vec::with_capacity(text.len()), text.as_bytes());
+    while let [first, after @ ..] = rest {
+        let digit = |at: usize| char::from(*after.get(at)?).to_digit(16);
+        let escaped = if *first == b'%' { digit(0).zip(digit(1)) } else { None };
+        bytes.push(escaped.map_or(*first, |(high, low)| (high << 4 | low) as u8));
+        rest = if escaped.is_some() { &after[2..] } else { after };
+    }
+    bytes
+}
+
+/// Padding is optional, and white space is skipped.
+fn decode_base64(text: &[u8]) -> Option<Vec<u8>> {
+    let mut values = [None; 256];
+    for (value, &digit) in (0u8..).zip(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/") {
+        values[usize::from(digit)] = Some(value);
+    }
+    let mut bytes = Vec::with_capacity(text.len() / 4 * 3 + 2);
+    let (mut bits, mut count) = (0u32, 0);
+    for &digit in text.iter().filter(|&&digit| digit != b'=' && !digit.is_ascii_whitespace()) {
+        (bits, count) = (bits << 6 | u32::from(values[usize::from(digit)]?), count + 6);
+        if count >= 8 {
+            count -= 8;
+            bytes.push((bits >> count) as u8);
+        }
+    }
+    Some(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::embedded;
+
+    #[test]
+    fn embedded_data_is_decoded() {
+        for data in [";base64,+/9hYg==", "image/png;base64,+/9h\nYg", ";base64,%2B/9hYg%3D%3d", ",%FB%ffab"] {
+            assert_eq!(embedded(data).unwrap(), b"\xFB\xFFab", "{data}");
+        }
+        assert_eq!(embedded(",5%%4").unwrap(), b"5%%4");
+        assert_eq!([";base64,a*", "no comma"].map(embedded), [None, None]);
+    }
+}

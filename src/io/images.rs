@@ -1,0 +1,66 @@
+//! Decoding PNG and JPEG images.
+//!
+//! The header is read first and alone, so that an image is held to the limits before its pixels take any memory.
+
+use super::error::{LoadError, LoadErrorKind, Result};
+use crate::{Sampler, Texture};
+use glam::Vec4;
+use image::{ImageError, ImageReader, RgbaImage};
+use std::{borrow::Cow, io::Cursor};
+
+/// No file is denser than a PNG of one bit per pixel at deflate's best ratio.
+const MOST_TEXELS_PER_BYTE: u64 = 8 * 1032;
+
+/// An image file whose header states a believable size.
+pub(super) struct Encoded<'a> {
+    bytes: Cow<'a, [u8]>,
+    pub texels: u64,
+}
+
+impl<'a> Encoded<'a> {
+    pub fn new(bytes: Cow<'a, [u8]>) -> Result<Self> {
+        let (width, height) = reader(&bytes)?.into_dimensions().map_err(undecodable)?;
+        crate::Error::check_size(width, height, Texture::MAX_SIZE).map_err(LoadError::refused)?;
+        let texels = u64::from(width) * u64::from(height);
+        if texels > MOST_TEXELS_PER_BYTE * bytes.len() as u64 {
+            return Err(LoadError::invalid(format_args!("{} bytes cannot hold {width}x{height} pixels", bytes.len())));
+        }
+        Ok(Self { bytes, texels })
+    }
+
+    pub fn decode(self) -> Result<Pixels> {
+        let mut reader = reader(&self.bytes)?;
+        let mut limits = image::Limits::default();
+        // The default refuses the largest textures, at up to eight bytes a pixel.
+        limits.max_alloc = limits.max_alloc.map(|bytes| bytes + 8 * self.texels);
+        reader.limits(limits);
+        Ok(Pixels(reader.decode().map_err(undecodable)?.into_rgba8()))
+    }
+}
+
+/// A decoded image.
+pub(super) struct Pixels(RgbaImage);
+
+impl Pixels {
+    /// Takes the pixels as sRGB colours.
+    pub fn texture(&self, sampler: Sampler) -> Result<Texture> {
+        Texture::srgb(self.0.width(), self.0.height(), &self.0, sampler).map_err(LoadError::refused)
+    }
+
+    /// Takes the pixels as data from 0 to 1, and averages each channel.
+    pub fn mean(&self) -> Vec4 {
+        let texels = self.0.as_chunks::<4>().0;
+        let add = |sums: [u64; 4], texel: &[u8; 4]| std::array::from_fn(|k| sums[k] + u64::from(texel[k]));
+        texels.iter().fold([0; 4], add).map(|sum| (sum as f64 / (255.0 * texels.len() as f64)) as f32).into()
+    }
+}
+
+/// The format is told from the content, since names and media types are often wrong.
+fn reader(bytes: &[u8]) -> Result<ImageReader<Cursor<&[u8]>>> {
+    let unknown = |_| LoadError::new(LoadErrorKind::Unsupported, "not a PNG or JPEG image");
+    Ok(ImageReader::with_format(Cursor::new(bytes), image::guess_format(bytes).map_err(unknown)?))
+}
+
+fn undecodable(error: ImageError) -> LoadError {
+    LoadError::invalid(format_args!("cannot be decoded: {error}"))
+}

@@ -1,0 +1,115 @@
+//! The way in: options, and the hand-over to a format.
+
+use super::warning::{Warning, Warnings};
+use super::{LoadError, files, gltf, limits::Limits};
+use crate::Scene;
+use std::path::{Path, PathBuf};
+
+/// Loads a glTF or GLB file with the default options of [`Loader`].
+///
+/// ```no_run
+/// let loaded = rastrum::io::load("castle.glb")?;
+/// for warning in &loaded.warnings {
+///     eprintln!("warning: {warning}");
+/// }
+/// println!("{} triangles", loaded.scene.triangle_count());
+/// # Ok::<(), rastrum::io::LoadError>(())
+/// ```
+pub fn load(path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
+    Loader::new().load(path)
+}
+
+/// A model that has loaded.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The model.
+    pub scene: Scene,
+    /// What was left out or approximated. The loader prints nothing.
+    pub warnings: Vec<Warning>,
+}
+
+/// Loads glTF and GLB models, from files or from bytes.
+///
+/// The files that a model refers to must lie in its folder or below, also after following links. One model may have
+/// 8 GiB of files, 2^28 triangles (instances counted once), 2^24 objects and 2^31 texels. Meshes and images are
+/// prepared in parallel, in the caller's rayon pool if there is one.
+///
+/// ```
+/// let text = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"name": "hub"}]}"#;
+/// let loaded = rastrum::io::Loader::new().with_textures(false).load_bytes(text.as_bytes())?;
+/// assert!(loaded.scene.find("hub").is_some());
+/// # Ok::<(), rastrum::io::LoadError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Loader {
+    folder: Option<PathBuf>,
+    scene: Option<usize>,
+    skips_textures: bool,
+    limits: Limits,
+}
+
+/// What a format needs while it reads one model.
+pub(super) struct Context<'a> {
+    /// Where references lead. Without it, the model must hold all its data.
+    pub folder: Option<&'a Path>,
+    pub scene: Option<usize>,
+    pub skips_textures: bool,
+    pub limits: Limits,
+    pub warnings: Warnings<'a>,
+}
+
+impl Loader {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the folder that holds the files which the model refers to.
+    ///
+    /// The default is the model's own folder. A model that is loaded from bytes has none, and can read no file.
+    pub fn with_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: Some(folder.into()), ..self }
+    }
+
+    /// Chooses among the scenes of a file. The default is the one that the file names, or else the first.
+    pub fn with_scene(self, index: usize) -> Self {
+        Self { scene: Some(index), ..self }
+    }
+
+    /// Sets whether images are read, as they are by default. Depth, ids and picking load faster without.
+    pub fn with_textures(self, textures: bool) -> Self {
+        Self { skips_textures: !textures, ..self }
+    }
+
+    /// Loads a file. Its format is told from its content.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
+        let path = path.as_ref();
+        let mut context = self.context(Some(path));
+        let loaded = files::read(path, &mut context.limits.bytes).and_then(|bytes| context.load(&bytes));
+        loaded.map_err(|error| error.in_file(path))
+    }
+
+    /// Loads a model that is already in memory.
+    pub fn load_bytes(&self, bytes: &[u8]) -> Result<Loaded, LoadError> {
+        self.context(None).load(bytes)
+    }
+
+    fn context<'a>(&'a self, file: Option<&'a Path>) -> Context<'a> {
+        Context {
+            folder: self.folder.as_deref().or(file.and_then(Path::parent)),
+            scene: self.scene,
+            skips_textures: self.skips_textures,
+            limits: self.limits.clone(),
+            warnings: Warnings::new(file),
+        }
+    }
+}
+
+impl Context<'_> {
+    fn load(mut self, bytes: &[u8]) -> Result<Loaded, LoadError> {
+        let scene = gltf::load(bytes, &mut self)?;
+        Ok(Loaded { scene, warnings: self.warnings.into_list() })
+    }
+}
