@@ -177,25 +177,24 @@ impl Mesh {
 
     /// Adds one normal per vertex. Without normals, faces are shaded flat.
     pub fn with_normals(self, normals: Vec<Vec3>) -> Result<Self> {
-        self.borrow().with_normals(&normals)?;
+        self.view().with_normals(&normals)?;
         Ok(Self { normals, ..self })
     }
 
     /// Adds one texture coordinate per vertex. (0, 0) is the top left corner of a texture.
     pub fn with_uvs(self, uvs: Vec<Vec2>) -> Result<Self> {
-        self.borrow().with_uvs(&uvs)?;
+        self.view().with_uvs(&uvs)?;
         Ok(Self { uvs, ..self })
     }
 
     /// Adds one linear colour with straight alpha per vertex.
     pub fn with_colors(self, colors: Vec<Vec4>) -> Result<Self> {
-        self.borrow().with_colors(&colors)?;
+        self.view().with_colors(&colors)?;
         Ok(Self { colors, ..self })
     }
 
     /// The vertices and triangles.
-    #[expect(clippy::should_implement_trait, reason = "`Borrow` can only return a reference")]
-    pub fn borrow(&self) -> MeshRef<'_> {
+    pub fn view(&self) -> MeshRef<'_> {
         let Self { positions, triangles, normals, uvs, colors, .. } = self;
         MeshRef { positions, indices: Indices::Listed(triangles), normals, uvs, colors, owner: Some(self) }
     }
@@ -216,6 +215,6 @@ impl Mesh {
 
 impl<'a> From<&'a Mesh> for MeshRef<'a> {
     fn from(mesh: &'a Mesh) -> Self {
-        mesh.borrow()
+        mesh.view()
     }
 }

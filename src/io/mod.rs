@@ -6,6 +6,7 @@
 
 #[cfg(feature = "gltf")]
 mod error;
+mod export;
 #[cfg(feature = "gltf")]
 mod files;
 #[cfg(feature = "gltf")]

@@ -138,7 +138,7 @@ impl Scene {
 
     /// The number of triangles, with every instance counted.
     pub fn triangle_count(&self) -> u64 {
-        self.objects().map(|object| object.mesh().as_ref().borrow().triangle_count() as u64).sum()
+        self.objects().map(|object| object.mesh().view().triangle_count() as u64).sum()
     }
 
     /// The cameras, posed in the world, in depth-first order of their nodes.

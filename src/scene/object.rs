@@ -1,7 +1,8 @@
 //! The unit of drawing, culling and picking.
 
 use super::NodeId;
-use crate::{Aabb, Material, Mesh, ObjectId};
+use crate::shade::Shader;
+use crate::{Aabb, Draw, Material, Mesh, ObjectId};
 use glam::Mat4;
 use std::sync::Arc;
 
@@ -60,5 +61,11 @@ impl Object {
     #[inline]
     pub fn bounds(&self) -> Aabb {
         self.bounds
+    }
+
+    /// The object as the pipeline takes it. Its rank is its id, so the order of submission does not show.
+    pub fn draw<'a>(&'a self, shader: &'a impl Shader) -> Draw<'a> {
+        let draw = Draw::new(&*self.mesh, shader).with_material(&self.material).with_transform(self.transform);
+        draw.with_object(self.id).with_rank(self.id.0)
     }
 }

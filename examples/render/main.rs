@@ -1,0 +1,135 @@
+//! Draws a model, or a built-in scene, to a PNG file. `--help` lists the flags.
+
+mod options;
+mod showcase;
+
+use clap::Parser;
+use options::{CameraChoice, Options, Shading, Simd, Strategy};
+use rastrum::shade::{Distances, Ids, Normals, Shader};
+use rastrum::simd::SimdLevel;
+use rastrum::visibility::{Painter, Visibility, ZBuffer};
+use rastrum::{Camera, Draw, Headlight, Lit, Renderer, Scene, Stats, Target, Unlit};
+use std::{process::ExitCode, time::Instant};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+fn main() -> ExitCode {
+    let options = Options::parse();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.map_or(0, usize::from)).build();
+    match pool.map_err(Into::into).and_then(|pool| pool.install(|| run(&options))) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(options: &Options) -> Result<()> {
+    let (width, height) = options.size;
+    let target = Target::new(width, height)?.with_background(options.background).with_samples(options.samples)?;
+    let mut renderer = Renderer::new();
+    renderer.set_simd(match options.simd {
+        Simd::Auto => SimdLevel::best(),
+        Simd::Avx512 => SimdLevel::avx512()?,
+        Simd::Avx2 => SimdLevel::avx2()?,
+        Simd::Baseline => SimdLevel::baseline(),
+    });
+    let scene = load(options)?;
+    renderer.set_visibility(strategy(options.visibility)?);
+
+    let mut cameras: Vec<Camera> = scene.cameras().collect();
+    let fitted = Camera::fitted(scene.bounds(), width as f32 / height as f32);
+    if cameras.is_empty() && options.camera.is_none() || matches!(options.camera, Some(CameraChoice::Fit)) {
+        cameras = vec![fitted];
+    }
+    let number = if let Some(CameraChoice::Number(number)) = options.camera { number } else { 0 };
+    let camera =
+        *cameras.get(number).ok_or_else(|| format!("there is no camera {number}: the scene has {}", cameras.len()))?;
+
+    let lit = if scene.lights().len() > 0 { Lit::new(scene.lights()) } else { Lit::default() };
+    let mut studio = Studio { renderer, target, scene: &scene, shading: options.shading, lit };
+    if let Some(rounds) = options.bench {
+        println!("frame_ms={:.3}", studio.time(&cameras, rounds.get())?);
+    }
+    let stats = studio.draw(&camera)?;
+    if options.stats {
+        let (min, max) = (scene.bounds().min, scene.bounds().max);
+        println!("triangles={}", scene.triangle_count());
+        println!("bounds={},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z);
+        println!("{stats}simd={}", studio.renderer.simd());
+    }
+    Ok(studio.target.save_png(&options.output)?)
+}
+
+fn load(options: &Options) -> Result<Scene> {
+    let Some(path) = &options.model else { return Ok(showcase::scene()?) };
+    let loaded = rastrum::io::load(path)?;
+    loaded.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    Ok(loaded.scene)
+}
+
+fn strategy(choice: Strategy) -> Result<Box<dyn Visibility>> {
+    Ok(match choice {
+        Strategy::Zbuffer => Box::new(ZBuffer),
+        Strategy::Painter => Box::new(Painter::new()),
+    })
+}
+
+struct Studio<'a> {
+    renderer: Renderer,
+    target: Target,
+    scene: &'a Scene,
+    shading: Shading,
+    lit: Lit,
+}
+
+impl Studio<'_> {
+    fn draw(&mut self, camera: &Camera) -> Result<Stats> {
+        match self.shading {
+            Shading::Lit => self.draw_with(camera, &self.lit.clone()),
+            Shading::Headlight => self.draw_with(camera, &Headlight),
+            Shading::Unlit => self.draw_with(camera, &Unlit),
+            Shading::Normals => self.draw_with(camera, &Normals),
+            Shading::Ids => self.draw_with(camera, &Ids),
+            Shading::Depth => {
+                let (nearest, farthest) = self.depth_range(camera)?;
+                self.draw_with(
+                    camera,
+                    &Distances::new(nearest, farthest + 0.15 * (farthest - nearest).max(1e-3 * farthest.abs())),
+                )
+            }
+        }
+    }
+
+    fn draw_with(&mut self, camera: &Camera, shader: &impl Shader) -> Result<Stats> {
+        let draws: Vec<Draw<'_>> = self.scene.objects().map(|object| object.draw(shader)).collect();
+        Ok(self.renderer.render(&mut self.target, camera, &draws)?)
+    }
+
+    /// The distances between which nearly all of the picture lies, from a small first frame.
+    fn depth_range(&mut self, camera: &Camera) -> Result<(f32, f32)> {
+        let (width, height) = (self.target.width().div_ceil(4), self.target.height().div_ceil(4));
+        let picture = std::mem::replace(&mut self.target, Target::new(width, height)?.with_depth());
+        self.draw_with(camera, &Unlit)?;
+        let small = std::mem::replace(&mut self.target, picture);
+        let mut distances: Vec<f32> =
+            (0..width * height).filter_map(|i| small.distance(i % width, i / width)).collect();
+        distances.sort_by(f32::total_cmp);
+        Ok(distances.first().copied().zip(distances.get(distances.len() * 98 / 100).copied()).unwrap_or((0.0, 1.0)))
+    }
+
+    /// The mean over the cameras of each one's median time, after a round that is not counted.
+    fn time(&mut self, cameras: &[Camera], rounds: usize) -> Result<f64> {
+        let mut times = vec![Vec::new(); cameras.len()];
+        for _ in 0..=rounds {
+            for (camera, times) in cameras.iter().zip(&mut times) {
+                let start = Instant::now();
+                self.draw(camera)?;
+                times.push(start.elapsed().as_secs_f64() * 1e3);
+            }
+        }
+        let median = |times: &mut Vec<f64>| *times[1..].select_nth_unstable_by(rounds / 2, f64::total_cmp).1;
+        Ok(times.iter_mut().map(median).sum::<f64>() / cameras.len() as f64)
+    }
+}

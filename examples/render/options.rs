@@ -1,0 +1,96 @@
+//! The command line.
+
+use clap::{Parser, ValueEnum};
+use rastrum::Color;
+use std::{num::NonZeroUsize, path::PathBuf};
+
+/// Draws a model, or a built-in scene, to a PNG file.
+#[derive(Parser)]
+pub struct Options {
+    /// A glTF or GLB file
+    pub model: Option<PathBuf>,
+    #[arg(short, long, default_value = "render.png")]
+    pub output: PathBuf,
+    #[arg(long, value_name = "WxH", default_value = "1920x1080", value_parser = size)]
+    pub size: (u32, u32),
+    /// The number of one of the file's cameras, or `fit` [default: the first, or `fit` if there is none]
+    #[arg(long, value_name = "N|fit", value_parser = camera)]
+    pub camera: Option<CameraChoice>,
+    #[arg(long, value_enum, default_value_t)]
+    pub shading: Shading,
+    /// In sRGB
+    #[arg(long, value_name = "RRGGBB[AA]", default_value = "000000", value_parser = color)]
+    pub background: Color,
+    #[arg(long, value_enum, default_value_t)]
+    pub visibility: Strategy,
+    /// Samples per pixel: 1 or 4
+    #[arg(long, default_value_t = 1)]
+    pub samples: u32,
+    /// [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    #[arg(long, value_enum, default_value_t)]
+    pub simd: Simd,
+    /// Draws from every camera N + 1 times, and prints the mean of their median times without the first round
+    #[arg(long, value_name = "N")]
+    pub bench: Option<NonZeroUsize>,
+    /// Prints what each stage did
+    #[arg(long)]
+    pub stats: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum CameraChoice {
+    Number(usize),
+    Fit,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Shading {
+    #[default]
+    Lit,
+    Headlight,
+    Unlit,
+    Normals,
+    Depth,
+    Ids,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Strategy {
+    #[default]
+    Zbuffer,
+    Painter,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Simd {
+    #[default]
+    Auto,
+    Avx512,
+    Avx2,
+    Baseline,
+}
+
+fn size(text: &str) -> Result<(u32, u32), &'static str> {
+    let sides = text.split_once(['x', 'X']).and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));
+    sides.ok_or("expected a width and a height, such as 800x600")
+}
+
+fn camera(text: &str) -> Result<CameraChoice, &'static str> {
+    if text == "fit" {
+        Ok(CameraChoice::Fit)
+    } else {
+        text.parse().map(CameraChoice::Number).or(Err("expected a number or `fit`"))
+    }
+}
+
+fn color(text: &str) -> Result<Color, &'static str> {
+    let digits = text.trim_start_matches('#');
+    let [red, green, blue, alpha] = match (digits.len(), u32::from_str_radix(digits, 16)) {
+        (6, Ok(value)) => (value << 8 | 0xFF).to_be_bytes(),
+        (8, Ok(value)) => value.to_be_bytes(),
+        _ => return Err("expected six or eight hexadecimal digits"),
+    };
+    Ok(Color::srgb(red, green, blue).with_alpha(f32::from(alpha) / 255.0))
+}
