@@ -96,13 +96,19 @@ pub(super) struct Classes {
 pub(super) struct Batch {
     pub clip: ClipVertices,
     pub corners: [Corner; BATCH_VERTICES],
+    vertices: [[[u32; LANES]; 3]; BATCH_TRIANGLES / LANES],
     /// For each sampled triangle.
     pub tiles: [TileRange; BATCH_TRIANGLES],
 }
 
 impl Default for Batch {
     fn default() -> Self {
-        Self { clip: ClipVertices([[0.0; _]; 4]), corners: [Corner::default(); _], tiles: [TileRange::default(); _] }
+        Self {
+            clip: ClipVertices([[0.0; _]; 4]),
+            corners: [Corner::default(); _],
+            vertices: Default::default(),
+            tiles: [TileRange::default(); _],
+        }
     }
 }
 
@@ -151,13 +157,17 @@ impl Batch {
     fn measure<S: Simd>(&mut self, simd: S, input: &Input<'_>, layout: &Layout) -> Classes {
         let mut bits = [[0u16; BATCH_TRIANGLES / LANES]; 4];
         let words: &[u32] = bytemuck::cast_slice(&self.corners);
-        for (group, &corners) in input.corners.as_chunks().0.iter().enumerate().take(BATCH_TRIANGLES / LANES) {
+        // The gathers read their indices from memory, so all are put there first.
+        let groups = &input.corners.as_chunks().0[..input.count.div_ceil(LANES)];
+        for (&corners, vertices) in groups.iter().zip(&mut self.vertices) {
             let corners = U32::load_array(simd, corners);
-            let (mut x, mut y) = ([F32::splat(simd, 0.0); 3], [F32::splat(simd, 0.0); 3]);
-            for i in 0..3 {
-                let row = gather_rows(words, (corners >> (8 * i as u32) & 0xFF) << 2);
-                (x[i], y[i]) = (row[0].bitcast(), row[1].bitcast());
-            }
+            *vertices = [*(corners & 0xFF), *(corners >> 8 & 0xFF), *(corners >> 16)];
+        }
+        for (group, [a, b, c]) in self.vertices.iter().enumerate().take(groups.len()) {
+            let (a, b, c) =
+                (gather_rows(simd, words, a, 4), gather_rows(simd, words, b, 4), gather_rows(simd, words, c, 4));
+            let x: [F32<S>; 3] = [a[0].bitcast(), b[0].bitcast(), c[0].bitcast()];
+            let y: [F32<S>; 3] = [a[1].bitcast(), b[1].bitcast(), c[1].bitcast()];
             // The differences are exact. The products are rounded, which can make them equal but never swaps them.
             let (plus, minus) = ((x[1] - x[0]) * (y[2] - y[0]), (y[1] - y[0]) * (x[2] - x[0]));
             let (mut clockwise, mut counter) = (plus.simd_gt(minus).to_bitmask(), plus.simd_lt(minus).to_bitmask());

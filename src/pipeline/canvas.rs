@@ -1,12 +1,9 @@
 //! Shades a tile, blends it, and turns it into sRGB bytes.
 
-use crate::shade::{AlphaMode, BLOCKS, Blend, Packet, Shaded, Surfaces, load_block, store_block};
-use crate::simd::{F32, SimdLevel, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
+use crate::shade::{AlphaMode, BLOCKS, Blend, Inputs, Packet, RUN, Run, Surfaces, load_block, store_block};
+use crate::simd::{F32, SimdLevel, Stored, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
 use crate::stage::{MAX_SAMPLES, TILE_SIZE};
 use crate::target::{Color, encode_opaque, encode_premultiplied};
-
-/// The packets shaded in one call. Their colours fit the first-level cache.
-const RUN: usize = 16;
 
 /// What shows where nothing is drawn.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +24,7 @@ impl Background {
 
 /// How many colours a block has in `Canvas::linear`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Stored {
+enum Held {
     /// None: it shows the background.
     Nothing,
     /// One, since the samples of each pixel are all alike.
@@ -40,15 +37,16 @@ pub(super) struct Canvas {
     /// The finished tile, row by row.
     pub pixels: Vec<u32>,
     /// Premultiplied colours, for one sample of every block after another.
-    linear: Vec<Shaded>,
-    stored: [Stored; BLOCKS],
-    colors: [Shaded; RUN],
+    linear: Vec<Stored<4>>,
+    held: [Held; BLOCKS],
+    colors: Box<[Stored<4>; RUN]>,
+    inputs: Box<Inputs>,
 }
 
 impl Default for Canvas {
     fn default() -> Self {
-        let (pixels, linear) = (vec![0; TILE_SIZE * TILE_SIZE], vec![Shaded::default(); MAX_SAMPLES * BLOCKS]);
-        Self { pixels, linear, stored: [Stored::Nothing; BLOCKS], colors: Default::default() }
+        let (pixels, linear) = (vec![0; TILE_SIZE * TILE_SIZE], vec![Stored::default(); MAX_SAMPLES * BLOCKS]);
+        Self { pixels, linear, held: [Held::Nothing; BLOCKS], colors: Box::default(), inputs: Box::default() }
     }
 }
 
@@ -65,11 +63,11 @@ impl Canvas {
         dispatch!(level, _simd => self.pixels.fill(background.encoded));
         // With nothing to blend or average, colours can go straight to bytes. The result is the same.
         let direct = blended.is_empty() && samples == 1;
-        self.stored.fill(Stored::Nothing);
+        self.held.fill(Held::Nothing);
         let runs = [opaque, blended].into_iter().flat_map(|packets| packets.chunk_by(|a, b| a.draw == b.draw));
         for packets in runs.flat_map(|run| run.chunks(RUN)) {
             let draw = &draws[packets[0].draw as usize];
-            draw.shader.shade_packets(surfaces, packets, &mut self.colors);
+            draw.shader.shade_run(&Run::new(surfaces, packets, &mut self.inputs), &mut self.colors);
             let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
             if direct {
                 dispatch!(level, simd => self.encode(simd, packets));
@@ -84,7 +82,7 @@ impl Canvas {
 
     #[inline(always)]
     fn encode<S: Simd>(&mut self, simd: S, packets: &[Packet]) {
-        for (packet, color) in packets.iter().zip(&self.colors) {
+        for (packet, color) in packets.iter().zip(&*self.colors) {
             let (new, old) = (encode_opaque(color.load(simd).truncate()), load_block(simd, &self.pixels, packet.block));
             store_block(mask_from_bits(simd, packet.masks[0]).select(new, old), &mut self.pixels, packet.block);
         }
@@ -99,22 +97,21 @@ impl Canvas {
         samples: usize,
         background: &Background,
     ) {
-        for (packet, color) in packets.iter().zip(&self.colors) {
+        for (packet, color) in packets.iter().zip(&*self.colors) {
             let block = usize::from(packet.block);
-            if self.stored[block] == Stored::Nothing {
+            if self.held[block] == Held::Nothing {
                 self.linear[block].store(Vector::splat(simd, background.premultiplied));
-                self.stored[block] = Stored::PerPixel;
+                self.held[block] = Held::PerPixel;
             }
-            if self.stored[block] == Stored::PerPixel
-                && packet.masks[..samples].iter().any(|&mask| mask != packet.masks[0])
+            if self.held[block] == Held::PerPixel && packet.masks[..samples].iter().any(|&mask| mask != packet.masks[0])
             {
                 (1..samples).for_each(|sample| self.linear[sample * BLOCKS + block] = self.linear[block]);
-                self.stored[block] = Stored::PerSample;
+                self.held[block] = Held::PerSample;
             }
             let Vector([red, green, blue, alpha]) = color.load(simd);
             let color = Vector([clamp(red, 0.0, 1.0), clamp(green, 0.0, 1.0), clamp(blue, 0.0, 1.0)]);
             let alpha = at_least(alpha, 0.0).min(1.0);
-            for sample in 0..if self.stored[block] == Stored::PerSample { samples } else { 1 } {
+            for sample in 0..if self.held[block] == Held::PerSample { samples } else { 1 } {
                 let stored = &mut self.linear[sample * BLOCKS + block];
                 let old = stored.load(simd);
                 let new = match blend {
@@ -129,12 +126,12 @@ impl Canvas {
     /// Averages each pixel's samples in linear light. Four equal samples give exactly their own value.
     #[inline(always)]
     fn resolve<S: Simd>(&mut self, simd: S) {
-        for (block, stored) in self.stored.iter().enumerate() {
-            let mut color = match stored {
-                Stored::Nothing => continue,
+        for (block, held) in self.held.iter().enumerate() {
+            let mut color = match held {
+                Held::Nothing => continue,
                 _ => self.linear[block].load(simd),
             };
-            if *stored == Stored::PerSample {
+            if *held == Held::PerSample {
                 let [b, c, d] = [1, 2, 3].map(|sample| &self.linear[sample * BLOCKS + block]);
                 color = ((color + b.load(simd)) + (c.load(simd) + d.load(simd))) * 0.25;
             }

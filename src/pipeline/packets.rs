@@ -35,8 +35,9 @@ fn collect_with<S: Simd, const SAMPLES: usize>(simd: S, tile: &Tile<'_>, samples
             let draw = one_draw.unwrap_or_else(|| primitives[first as usize].draw);
             let same = chosen.simd_eq(first).to_bitmask() as u16;
             if lanes & !same != 0 && one_draw.is_none() {
-                let starts = mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first)) * Primitive::WORDS;
-                lanes &= gather(bytemuck::cast_slice(primitives), starts + Primitive::DRAW_WORD)
+                let starts =
+                    mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first)) * Primitive::WORDS as u32;
+                lanes &= gather(bytemuck::cast_slice(primitives), starts + Primitive::DRAW_WORD as u32)
                     .simd_eq(draw)
                     .to_bitmask() as u16;
             }

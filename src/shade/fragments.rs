@@ -1,14 +1,11 @@
-//! What a shader knows about its pixels: where each lies on its triangle.
-//!
-//! Nothing is set up per triangle. Each lane fetches its triangle's three corners and finds its own weights: the area
-//! that the pixel spans with the opposite edge, times the corner's `1 / w`. That is perspective-correct, also for a
-//! corner behind the eye, so a clipped piece is shaded from its whole triangle and attributes are never clipped.
+//! What a shader knows about its pixels.
 
-use super::{BLOCK_SIZE, Draw, Drawing, Packet, Placement, Surfaces, block_corner, block_pixels};
+use super::run::{RUN, Run, with_corners};
+use super::{Draw, Packet, TextureMap};
 use crate::geometry::{ObjectId, View};
-use crate::simd::{F32, Mask, U32, Vector, gather_rows, mask_from_bits, prelude::*};
+use crate::simd::{F32, Mask, U32, Vector, mask_from_bits, prelude::*};
 use crate::stage::Primitive;
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 
 /// A vertex attribute of `N` numbers, up to four.
 pub trait Attribute<const N: usize>: bytemuck::Pod + sealed::Sealed {}
@@ -27,80 +24,20 @@ macro_rules! attributes {
 attributes!(f32: 1, Vec2: 2, Vec3: 3, Vec4: 4, [f32; 2]: 2, [f32; 3]: 3, [f32; 4]: 4);
 
 /// Up to sixteen pixels of one draw, one per lane. They need not be on the same triangle.
+///
+/// Each value is worked out when a shader first asks for it, so what you do not use costs nothing.
 pub struct Fragments<'a, S: Simd> {
     simd: S,
-    pub(super) drawing: &'a Drawing<'a>,
-    pub(super) draw: &'a Draw<'a>,
-    pub(super) placement: &'a Placement,
-    primitives: &'a [Primitive],
+    run: &'a Run<'a>,
     packet: &'a Packet,
-    /// The triangle, if it is the same in all lanes.
-    pub(super) single: Option<&'a Primitive>,
-    pixel: Vector<S, 2>,
-    /// Each corner's position relative to the pixel.
-    offsets: [Vector<S, 2>; 3],
-    nearness: Vector<S, 3>,
-    vertices: [U32<S>; 3],
-    /// Twice the area between the pixel and the edge opposite each corner.
-    areas: Vector<S, 3>,
-    /// What turns an area into a weight, before the weights are made to add up to one.
-    scales: Vector<S, 3>,
-    inverse_total: F32<S>,
-    weights: Vector<S, 3>,
+    slot: usize,
 }
 
 impl<'a, S: Simd> Fragments<'a, S> {
+    /// Those of the run's packet number `slot`.
     #[inline(always)]
-    pub(super) fn new(simd: S, surfaces: &Surfaces<'a>, packet: &'a Packet) -> Self {
-        let Surfaces { drawing, primitives, origin } = *surfaces;
-        let mut pixel = block_pixels(simd, packet.block);
-        if packet.active() != u16::MAX {
-            // Idle lanes copy a busy one, so that they fetch nothing new and never extrapolate.
-            let ([column, row], lane) = (block_corner(packet.block), packet.active().trailing_zeros() as usize);
-            let busy = Vector::splat(simd, [(column + lane % BLOCK_SIZE) as f32, (row + lane / BLOCK_SIZE) as f32]);
-            pixel = pixel.select(mask_from_bits(simd, packet.active()), busy);
-        }
-        let pixel = pixel + Vector::splat(simd, origin + 0.5);
-
-        let single = packet.single.then(|| &primitives[packet.owners[0] as usize]);
-        let (mut offsets, mut nearness) = ([pixel; 3], Vector::splat(simd, [0.0; 3]));
-        let mut vertices = [U32::splat(simd, 0); 3];
-        if let Some(primitive) = single {
-            for (i, corner) in primitive.corners.iter().enumerate() {
-                offsets[i] = Vector::splat(simd, [corner.x, corner.y]) - pixel;
-                (nearness[i], vertices[i]) = (F32::splat(simd, corner.nearness), U32::splat(simd, corner.vertex));
-            }
-        } else {
-            let starts = U32::load_array(simd, packet.owners) * Primitive::WORDS;
-            for i in 0..3 {
-                let [x, y, z, vertex] = gather_rows(&bytemuck::cast_slice(primitives)[4 * i..], starts);
-                offsets[i] = Vector([x.bitcast(), y.bitcast()]) - pixel;
-                (nearness[i], vertices[i]) = (z.bitcast(), vertex);
-            }
-        }
-        let [a, b, c] = offsets;
-        let areas = Vector([b[0] * c[1] - c[0] * b[1], c[0] * a[1] - a[0] * c[1], a[0] * b[1] - b[0] * a[1]]);
-        let scales = if drawing.view.is_perspective() { nearness } else { Vector::splat(simd, [1.0; 3]) };
-        let inverse_total = areas.dot(scales).recip();
-        let weights = areas * scales * inverse_total;
-        let (draw, placement) = (&drawing.draws[packet.draw as usize], &drawing.placements[packet.draw as usize]);
-        Self {
-            simd,
-            drawing,
-            draw,
-            placement,
-            primitives,
-            packet,
-            single,
-            pixel,
-            offsets,
-            nearness,
-            vertices,
-            areas,
-            scales,
-            inverse_total,
-            weights,
-        }
+    pub(super) fn new(simd: S, run: &'a Run<'a>, slot: usize) -> Self {
+        Self { simd, run, packet: &run.packets[slot], slot: slot % RUN }
     }
 
     /// The token that makes lanes.
@@ -118,103 +55,78 @@ impl<'a, S: Simd> Fragments<'a, S> {
     /// What is being drawn: its mesh, material and transform.
     #[inline(always)]
     pub fn draw(&self) -> &'a Draw<'a> {
-        self.draw
+        self.run.draw
     }
 
     /// The frame's view.
     #[inline(always)]
     pub fn view(&self) -> &'a View {
-        self.drawing.view
+        self.run.surfaces.drawing.view
+    }
+
+    /// The transform from the world to the camera's space.
+    #[inline(always)]
+    pub fn world_to_view(&self) -> &'a Mat4 {
+        &self.run.surfaces.drawing.world_to_view
     }
 
     /// The object that is being drawn.
     #[inline(always)]
     pub fn object(&self) -> ObjectId {
-        self.placement.object
+        self.run.placement.object
     }
 
     /// The pixel's centre in picture coordinates.
     #[inline(always)]
     pub fn pixel(&self) -> Vector<S, 2> {
-        self.pixel
+        self.run.pixels(self.simd, self.packet)
     }
 
     /// The number of the triangle in its mesh.
     #[inline(always)]
     pub fn triangle(&self) -> U32<S> {
-        self.triangle_and_flags()[0]
+        match self.run.single(self.packet) {
+            Some(primitive) => U32::splat(self.simd, primitive.triangle),
+            None => self.run.primitive_words(self.simd, self.packet, Primitive::DRAW_WORD)[1],
+        }
     }
 
     /// The lanes whose triangle shows its front.
     #[inline(always)]
     pub fn is_front(&self) -> Mask<S> {
-        (self.triangle_and_flags()[1] & Primitive::FRONT).simd_ne(0)
-    }
-
-    #[inline(always)]
-    fn triangle_and_flags(&self) -> [U32<S>; 2] {
-        if let Some(primitive) = self.single {
-            return [U32::splat(self.simd, primitive.triangle), U32::splat(self.simd, primitive.flags)];
-        }
-        let starts = U32::load_array(self.simd, self.packet.owners) * Primitive::WORDS + Primitive::DRAW_WORD;
-        let [_, triangle, flags, _] = gather_rows(bytemuck::cast_slice(self.primitives), starts);
-        [triangle, flags]
+        self.run.is_front(self.simd, self.packet)
     }
 
     /// The indices of the triangle's three vertices.
     #[inline(always)]
     pub fn vertices(&self) -> [U32<S>; 3] {
-        self.vertices
+        let [a, b, c] = match self.run.single(self.packet) {
+            Some(primitive) => primitive.corners.map(|corner| [corner.vertex; _]),
+            None => self.run.weights()[self.slot].vertices,
+        };
+        [U32::load_array(self.simd, a), U32::load_array(self.simd, b), U32::load_array(self.simd, c)]
     }
 
     /// The perspective-correct weights of the three vertices. They add up to one.
     #[inline(always)]
     pub fn weights(&self) -> Vector<S, 3> {
-        self.weights
+        let Vector([b, c]) = self.run.weights()[self.slot].values.load(self.simd);
+        Vector([1.0 - b - c, b, c])
     }
 
     /// The derivatives of [`weights`](Self::weights) per pixel to the right and per pixel down.
     #[inline(always)]
     pub fn weight_steps(&self) -> [Vector<S, 3>; 2] {
-        let [a, b, c] = self.offsets;
-        let across = Vector([b[1] - c[1], c[1] - a[1], a[1] - b[1]]) * self.scales;
-        let down = Vector([c[0] - b[0], a[0] - c[0], b[0] - a[0]]) * self.scales;
-        [self.quotient_rule(across), self.quotient_rule(down)]
+        let steps = &self.run.steps()[self.slot];
+        let (Vector([a, b]), Vector([c, d])) = (steps[0].load(self.simd), steps[1].load(self.simd));
+        [Vector([-(a + b), a, b]), Vector([-(c + d), c, d])]
     }
 
-    #[inline(always)]
-    fn quotient_rule(&self, step: Vector<S, 3>) -> Vector<S, 3> {
-        (step - self.weights * (step[0] + step[1] + step[2])) * self.inverse_total
-    }
-
-    /// The values of one attribute at the triangle's three vertices. A vertex that `values` lacks gives zero.
-    #[inline(always)]
-    pub fn corners<const N: usize>(&self, values: &[impl Attribute<N>]) -> [Vector<S, N>; 3] {
-        let words: &[u32] = bytemuck::cast_slice(values);
-        let mut corners = [Vector::splat(self.simd, [0.0; N]); 3];
-        if let Some(primitive) = self.single {
-            for (result, corner) in corners.iter_mut().zip(&primitive.corners) {
-                if let Some(value) = values.get(corner.vertex as usize) {
-                    *result =
-                        Vector::splat(self.simd, bytemuck::pod_read_unaligned::<[f32; N]>(bytemuck::bytes_of(value)));
-                }
-            }
-        } else {
-            for (result, vertex) in corners.iter_mut().zip(self.vertices) {
-                let row = gather_rows(words, vertex * N as u32);
-                for i in 0..N {
-                    result[i] = row[i].bitcast();
-                }
-            }
-        }
-        corners
-    }
-
-    /// An attribute with one value per vertex, interpolated at the pixel.
+    /// An attribute with one value per vertex, interpolated at the pixel. A vertex that `values` lacks counts as zero.
     #[inline(always)]
     pub fn interpolate<const N: usize>(&self, values: &[impl Attribute<N>]) -> Vector<S, N> {
-        let [a, b, c] = self.corners(values);
-        a + (b - a) * self.weights[1] + (c - a) * self.weights[2]
+        let (weights, values) = (&self.run.weights()[self.slot], bytemuck::cast_slice(values));
+        with_corners!(corners = (self.simd, values, self.run.single(self.packet), weights) => corners.at(weights))
     }
 
     /// As [`interpolate`](Self::interpolate), with the derivatives per pixel to the right and per pixel down.
@@ -223,29 +135,75 @@ impl<'a, S: Simd> Fragments<'a, S> {
         &self,
         values: &[impl Attribute<N>],
     ) -> (Vector<S, N>, [Vector<S, N>; 2]) {
-        let ([a, b, c], [across, down]) = (self.corners(values), self.weight_steps());
-        let (to_b, to_c) = (b - a, c - a);
-        let value = a + to_b * self.weights[1] + to_c * self.weights[2];
-        (value, [to_b * across[1] + to_c * across[2], to_b * down[1] + to_c * down[2]])
+        let (simd, [across, down]) = (self.simd, &self.run.steps()[self.slot]);
+        let (weights, values) = (&self.run.weights()[self.slot], bytemuck::cast_slice(values));
+        with_corners!(corners = (simd, values, self.run.single(self.packet), weights) => {
+            (corners.at(weights), [corners.change(across.load(simd)), corners.change(down.load(simd))])
+        })
     }
 
     /// The position in the camera's space.
     #[inline(always)]
     pub fn view_position(&self) -> Vector<S, 3> {
-        let nearness = self.areas.dot(self.nearness) / (self.areas[0] + self.areas[1] + self.areas[2]);
-        let position = Vector([self.pixel[0], self.pixel[1], nearness]).transform_point(&self.drawing.picture_to_view);
-        position.truncate() * position[3].recip()
+        self.run.positions()[self.slot].load(self.simd)
     }
 
     /// The position in the world.
     #[inline(always)]
     pub fn world_position(&self) -> Vector<S, 3> {
-        self.view_position().transform_point(&self.drawing.view_to_world).truncate()
+        self.view_position().transform_point(&self.run.surfaces.drawing.view_to_world).truncate()
     }
 
     /// The distance from the camera along the view axis, in scene units.
     #[inline(always)]
     pub fn distance(&self) -> F32<S> {
         -self.view_position()[2]
+    }
+
+    /// The unit normal in the camera's space: the mesh's, or the face's where it has none. A back face's is reversed.
+    #[inline(always)]
+    pub fn view_normal(&self) -> Vector<S, 3> {
+        self.run.normals()[self.slot].load(self.simd)
+    }
+
+    /// [`view_normal`](Self::view_normal) in the world.
+    #[inline(always)]
+    pub fn world_normal(&self) -> Vector<S, 3> {
+        self.view_normal().transform(&self.run.surfaces.drawing.view_to_world_rotation)
+    }
+
+    /// The material's colour, times its texture, times the vertex colours. Linear, with straight alpha.
+    #[inline(always)]
+    pub fn base_color(&self) -> Vector<S, 4> {
+        self.base(false)
+    }
+
+    /// The alpha of [`base_color`](Self::base_color) alone, which is much cheaper.
+    #[inline(always)]
+    pub fn base_alpha(&self) -> F32<S> {
+        self.base(true)[3]
+    }
+
+    #[inline(always)]
+    fn base(&self, alpha_only: bool) -> Vector<S, 4> {
+        let material = self.draw().material();
+        let mut color = Vector::splat(self.simd, material.color);
+        if let Some(map) = material.texture.as_ref().filter(|map| !(alpha_only && map.texture.is_opaque())) {
+            color = color
+                * if alpha_only { self.run.base_alphas(map) } else { self.run.base_texels(map) }[self.slot]
+                    .load(self.simd);
+        }
+        if !self.draw().mesh.colors().is_empty() {
+            color = color * self.run.vertex_colors()[self.slot].load(self.simd);
+        }
+        color
+    }
+
+    /// Reads a texture at the mesh's texture coordinates. For other coordinates there is [`Texture::sample`].
+    ///
+    /// [`Texture::sample`]: super::Texture::sample
+    #[inline(always)]
+    pub fn sample(&self, map: &TextureMap) -> Vector<S, 4> {
+        self.run.texels(map)[self.slot].load(self.simd)
     }
 }

@@ -53,7 +53,7 @@ impl Shader for Lit {
         if material.unlit {
             return base;
         }
-        let to_view = &fragments.drawing.world_to_view;
+        let to_view = fragments.world_to_view();
         let (position, normal) = (fragments.view_position(), fragments.view_normal());
         let perspective = fragments.view().is_perspective();
         let to_eye = if perspective { position.normalize() * -1.0 } else { Vector::splat(simd, Vec3::Z) };

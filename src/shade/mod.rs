@@ -12,8 +12,8 @@ mod lit;
 mod material;
 mod packet;
 mod program;
+mod run;
 mod shader;
-mod surface;
 mod texture;
 mod varying;
 
@@ -26,9 +26,10 @@ pub use light::Light;
 pub use lit::Lit;
 pub use material::{AlphaMode, Material, TextureMap};
 pub(crate) use packet::{
-    BLOCK_SIZE, BLOCKS, Drawing, Packet, Shaded, Surfaces, block_corner, block_pixels, load_block, store_block,
+    BLOCK_SIZE, BLOCKS, Drawing, Packet, Surfaces, block_corner, block_pixels, load_block, store_block,
 };
 pub use program::{Fragment, FragmentOutput, Program};
+pub(crate) use run::{Inputs, RUN, Run};
 pub(crate) use shader::Kernel;
 pub use shader::Shader;
 pub use texture::{Filter, Sampler, Texture, Wrap};

@@ -75,24 +75,6 @@ impl Packet {
     }
 }
 
-/// Red, green, blue and alpha of a block.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(64))]
-pub(crate) struct Shaded([[f32; LANES]; 4]);
-
-impl Shaded {
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> Vector<S, 4> {
-        let [r, g, b, a] = self.0;
-        Vector([F32::load_array(simd, r), F32::load_array(simd, g), F32::load_array(simd, b), F32::load_array(simd, a)])
-    }
-
-    #[inline(always)]
-    pub fn store<S: Simd>(&mut self, color: Vector<S, 4>) {
-        self.0 = [*color[0], *color[1], *color[2], *color[3]];
-    }
-}
-
 /// What is the same throughout a frame.
 #[derive(Clone, Copy)]
 pub(crate) struct Drawing<'a> {

@@ -1,7 +1,7 @@
 //! The packet form of a shader.
 
-use super::{AlphaMode, Fragments, Packet, Shaded, Surfaces};
-use crate::simd::{Mask, Vector, dispatch, prelude::*};
+use super::{AlphaMode, Fragments, Inputs, Packet, RUN, Run, Surfaces};
+use crate::simd::{Mask, Stored, Vector, dispatch, prelude::*};
 
 /// Colours sixteen pixels at a time.
 ///
@@ -39,11 +39,12 @@ pub trait Shader: Sync {
     }
 }
 
-/// A shader behind a pointer, compiled for every instruction set. All packets of a call belong to one draw.
+/// A shader behind a pointer, compiled for every instruction set.
 pub(crate) trait Kernel: Sync {
     fn discards(&self) -> bool;
-    fn shade_packets(&self, surfaces: &Surfaces<'_>, packets: &[Packet], colors: &mut [Shaded]);
-    fn discard_lanes(&self, surfaces: &Surfaces<'_>, packets: &mut [Packet]);
+    fn shade_run(&self, run: &Run<'_>, colors: &mut [Stored<4>; RUN]);
+    /// Clears the bits of the lanes that are discarded.
+    fn discard_from_run(&self, run: &Run<'_>, kept: &mut [u16; RUN]);
 }
 
 impl<T: Shader> Kernel for T {
@@ -51,29 +52,33 @@ impl<T: Shader> Kernel for T {
         Shader::discards(self)
     }
 
-    fn shade_packets(&self, surfaces: &Surfaces<'_>, packets: &[Packet], colors: &mut [Shaded]) {
-        dispatch!(surfaces.drawing.simd, simd => for (packet, color) in packets.iter().zip(colors) {
-            color.store(self.shade(&Fragments::new(simd, surfaces, packet)));
+    fn shade_run(&self, run: &Run<'_>, colors: &mut [Stored<4>; RUN]) {
+        dispatch!(run.surfaces.drawing.simd, simd => for (slot, color) in colors.iter_mut().enumerate().take(run.packets.len()) {
+            color.store(self.shade(&Fragments::new(simd, run, slot)));
         });
     }
 
-    fn discard_lanes(&self, surfaces: &Surfaces<'_>, packets: &mut [Packet]) {
-        dispatch!(surfaces.drawing.simd, simd => for packet in packets.iter_mut().filter(|packet| packet.active() != 0) {
-            let kept = self.keep(&Fragments::new(simd, surfaces, packet)).to_bitmask() as u16;
-            packet.masks = packet.masks.map(|mask| mask & kept);
+    fn discard_from_run(&self, run: &Run<'_>, kept: &mut [u16; RUN]) {
+        dispatch!(run.surfaces.drawing.simd, simd => for (slot, kept) in kept.iter_mut().enumerate().take(run.packets.len()) {
+            *kept &= self.keep(&Fragments::new(simd, run, slot)).to_bitmask() as u16;
         });
     }
 }
 
 impl Surfaces<'_> {
     /// Clears the lanes that fail the alpha test or that the shader discards. All packets belong to one draw.
-    pub fn cut_out(&self, packets: &mut [Packet]) {
-        let Some(draw) = packets.first().map(|packet| &self.drawing.draws[packet.draw as usize]) else { return };
-        if let AlphaMode::Mask(cutoff) = draw.material().alpha {
-            AlphaTest(cutoff).discard_lanes(self, packets);
-        }
-        if draw.shader.discards() {
-            draw.shader.discard_lanes(self, packets);
+    pub fn cut_out(&self, packets: &mut [Packet], inputs: &mut Inputs) {
+        for packets in packets.chunks_mut(RUN) {
+            let (run, mut kept) = (Run::new(self, packets, inputs), [u16::MAX; RUN]);
+            if let AlphaMode::Mask(cutoff) = run.draw.material().alpha {
+                AlphaTest(cutoff).discard_from_run(&run, &mut kept);
+            }
+            if run.draw.shader.discards() {
+                run.draw.shader.discard_from_run(&run, &mut kept);
+            }
+            for (packet, kept) in packets.iter_mut().zip(kept) {
+                packet.masks = packet.masks.map(|mask| mask & kept);
+            }
         }
     }
 }

@@ -174,3 +174,32 @@ macro_rules! componentwise {
 }
 
 componentwise!(Add add, Sub sub, Mul mul);
+
+/// A [`Vector`] in memory, where it does not depend on the instruction set.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(crate) struct Stored<const N: usize>([[f32; LANES]; N]);
+
+impl<const N: usize> Default for Stored<N> {
+    fn default() -> Self {
+        Self([[0.0; LANES]; N])
+    }
+}
+
+impl<const N: usize> Stored<N> {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Vector<S, N> {
+        let mut result = Vector::splat(simd, [0.0; N]);
+        for i in 0..N {
+            result[i] = F32::load_array(simd, self.0[i]);
+        }
+        result
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, value: Vector<S, N>) {
+        for i in 0..N {
+            self.0[i] = *value[i];
+        }
+    }
+}

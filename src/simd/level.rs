@@ -90,18 +90,28 @@ pub(crate) enum Token {
 }
 
 /// Runs `$kernel` with `$simd` bound to the token of a [`SimdLevel`].
+///
+/// Each use declares its own entry points. Profiles then name them after the caller, and they are compiled in parallel
+/// with the caller's module, where `Simd::vectorize` would put every kernel under one name and in one codegen unit.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 macro_rules! dispatch {
-    ($level:expr, $simd:ident => $kernel:expr) => {
+    ($level:expr, $simd:ident => $kernel:expr) => {{
+        let mut result = None;
         match $level.token() {
-            $crate::simd::Token::Avx512($simd) => $crate::simd::dispatch!(@run $simd, $kernel),
-            $crate::simd::Token::Avx2($simd) => $crate::simd::dispatch!(@run $simd, $kernel),
-            $crate::simd::Token::Sse2($simd) => $crate::simd::dispatch!(@run $simd, $kernel),
+            $crate::simd::Token::Avx512($simd) => $crate::simd::dispatch!(@enter avx512 Avx512, $simd, result = Some($kernel)),
+            $crate::simd::Token::Avx2($simd) => $crate::simd::dispatch!(@enter avx2 Avx2, $simd, result = Some($kernel)),
+            $crate::simd::Token::Sse2($simd) => $crate::simd::dispatch!(@enter sse2 Sse2, $simd, result = Some($kernel)),
         }
-    };
-    (@run $simd:ident, $kernel:expr) => {
-        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $kernel)
-    };
+        result.expect("the kernel has run")
+    }};
+    (@enter $name:ident $token:ident, $simd:ident, $kernel:expr) => {{
+        fearless_simd::kernel!(
+            fn $name(_token: $token, kernel: impl FnOnce()) {
+                kernel();
+            }
+        );
+        $name($simd, #[inline(always)] || $kernel)
+    }};
 }
 
 #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]

@@ -64,8 +64,8 @@ impl Primitive {
     /// The bits from here up number the list that the primitive is in.
     pub(crate) const LIST_SHIFT: u32 = 16;
     /// For reading primitives as words: their size, and where the words from `draw` on start.
-    pub(crate) const WORDS: u32 = 16;
-    pub(crate) const DRAW_WORD: u32 = 12;
+    pub(crate) const WORDS: usize = 16;
+    pub(crate) const DRAW_WORD: usize = 12;
 
     /// The corners in picture coordinates, with nearness (depth on a scale of 0 to 1) as `z`.
     ///

@@ -5,11 +5,14 @@
 //! the sRGB bytes, and each of those bytes comes back unchanged. Alpha lives in a second array, only if it is needed.
 //!
 //! Every level has a border one texel wide that holds what the wrap mode would read there. A bilinear footprint is
-//! then always two pairs of neighbouring words, at any texture size.
+//! then always two pairs of neighbouring words, at any texture size. Levels are cut into narrow upright strips, so that
+//! the texels around a point are in few cache lines and pages whichever way the texture lies on screen.
 
 mod mipmap;
 mod sample;
 mod single;
+
+pub(super) use sample::Tap;
 
 use crate::{Error, Result};
 use std::fmt;
@@ -99,13 +102,22 @@ pub struct Texture {
 struct Level {
     width: u32,
     height: u32,
-    /// Where the top left corner of the border is.
+    /// Where the first strip starts.
     start: u32,
 }
 
+/// The columns of a strip.
+const STRIP: u32 = 16;
+/// The words in a row of a strip, which repeats the first column of the next.
+const STRIDE: usize = STRIP as usize + 1;
+
 impl Level {
-    fn stride(&self) -> u32 {
-        self.width + 2
+    fn strip_size(&self) -> u32 {
+        (self.height + 2) * STRIDE as u32
+    }
+
+    fn end(&self) -> u32 {
+        self.start + (self.width + 1).div_ceil(STRIP) * self.strip_size()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Filtering one pixel at a time, for the closure form of a shader.
 
-use super::{FULL, Filter, Level, Texture, Wrap};
+use super::{FULL, Filter, Level, STRIDE, STRIP, Texture, Wrap};
 use crate::target::Color;
 use glam::{Vec2, Vec4};
 
@@ -28,9 +28,9 @@ impl Texture {
         let (x, y) = (uv.x * level.width as f32 + 0.5, uv.y * level.height as f32 + 0.5);
         let [right, down] = [x, y].map(|place| place - (place as u32) as f32);
         let [right, down] = [right, down].map(|share| if filter == Filter::Nearest { share.round() } else { share });
-        let upper = level.start + y as u32 * level.stride() + x as u32;
+        let upper = level.start + x as u32 / STRIP * level.strip_size() + y as u32 * STRIDE as u32 + x as u32 % STRIP;
         let [upper, lower] =
-            [upper, upper + level.stride()].map(|left| mix(self.texel(left), self.texel(left + 1), right));
+            [upper, upper + STRIDE as u32].map(|left| mix(self.texel(left), self.texel(left + 1), right));
         mix(upper, lower, down)
     }
 

@@ -6,7 +6,7 @@ mod buffers;
 use super::Tile;
 use super::coverage::Coverage;
 use crate::geometry::Depth;
-use crate::shade::Packet;
+use crate::shade::{Inputs, Packet};
 use crate::stage::{Opacity, Primitive, Span, Spans};
 use blended::BlendQueue;
 use buffers::Buffers;
@@ -36,6 +36,7 @@ pub struct Samples {
     blended: BlendQueue,
     coverage: Coverage,
     packets: Vec<Packet>,
+    inputs: Box<Inputs>,
     rasterized: Spans,
     kept: Spans,
     pub(crate) splits: u64,
@@ -103,7 +104,8 @@ impl Samples {
         self.coverage.make_packets(spans, primitive.draw, tile.grid().samples(), &mut self.packets);
         self.buffers.test_packets(tile, &mut self.packets, test);
         if primitive.flags & Primitive::CUTOUT != 0 {
-            surfaces.cut_out(&mut self.packets);
+            self.packets.retain(|packet| packet.active() != 0);
+            surfaces.cut_out(&mut self.packets, &mut self.inputs);
         }
     }
 
