@@ -4,7 +4,7 @@
 //! coordinate, so transforming it reads memory straight through.
 
 use super::Aabb;
-use crate::simd::LANES;
+use crate::simd::{LANES, prefetch};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
@@ -107,6 +107,10 @@ impl Cluster {
         let spread = if cosine > 0.1 { (1.0 - cosine * cosine).max(0.0).sqrt() } else { f32::INFINITY };
         let (vertex_count, triangle_count) = (vertices.len() as u16, run.len() as u16);
         Some(Self { bounds: Aabb::from_points(points()), axis, spread, vertex_count, triangle_count, words })
+    }
+
+    pub fn prefetch(&self) {
+        (0..self.words.len()).step_by(LANES).for_each(|word| prefetch(&self.words, word));
     }
 
     pub fn triangle_count(&self) -> usize {

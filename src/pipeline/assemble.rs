@@ -38,7 +38,10 @@ impl Assembler {
         list.clear();
         bins.clear(setup.layout);
         let mut output = Output { setup, list, bins, polygon, fan, stats };
-        for job in jobs {
+        for (i, job) in jobs.iter().enumerate() {
+            if let Some(next) = jobs.get(i + 1) {
+                Input::prefetch(&setup.drawing.draws[next.draw as usize], next.part);
+            }
             let (draw, placement) =
                 (&setup.drawing.draws[job.draw as usize], &setup.drawing.placements[job.draw as usize]);
             let input = Input::new(draw, job.part, loose);

@@ -5,7 +5,7 @@ use super::plan::{LOOSE_TRIANGLES, Part};
 use super::volume::Volume;
 use crate::geometry::{BATCH_TRIANGLES, BATCH_VERTICES};
 use crate::shade::Draw;
-use crate::simd::{F32, LANES, Mask, SimdLevel, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*};
+use crate::simd::{F32, LANES, Mask, SimdLevel, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*, store_rows};
 use crate::stage::{ClipVertices, Corner, TILE_SIZE, Transform, Vertices};
 use fearless_simd::i32x16;
 use glam::Mat4;
@@ -46,6 +46,13 @@ impl<'a> Input<'a> {
                 Self { vertices, corners, triangle_numbers, count: cluster.triangle_count() }
             }
             (Part::Cluster(first) | Part::Loose(first), _) => loose.fill(draw, first as usize),
+        }
+    }
+
+    /// Starts to bring a batch into the cache.
+    pub fn prefetch(draw: &Draw<'_>, part: Part) {
+        if let (Part::Cluster(number), Some(mesh)) = (part, draw.mesh().owner) {
+            mesh.clusters().0[number as usize].prefetch();
         }
     }
 
@@ -136,18 +143,16 @@ impl Batch {
     #[inline(always)]
     fn project<S: Simd>(&mut self, simd: S, numbers: &[u32], volume: &Volume) -> [u16; BATCH_VERTICES / LANES] {
         let mut suspects = [0; BATCH_VERTICES / LANES];
-        let words: &mut [f32] = bytemuck::cast_slice_mut(&mut self.corners);
+        let words: &mut [u32] = bytemuck::cast_slice_mut(&mut self.corners);
         for (group, (&numbers, suspects)) in numbers.as_chunks().0.iter().zip(&mut suspects).enumerate() {
             let mut clip = Vector::splat(simd, [0.0; 4]);
             for axis in 0..4 {
                 clip[axis] = F32::from_slice(simd, &self.clip.0[axis][group * LANES..][..LANES]);
             }
             *suspects = !volume.surely_inside(clip).to_bitmask() as u16;
-            let ([x, y, nearness], numbers) =
-                (volume.project(clip), U32::load_array(simd, numbers).bitcast::<F32<S>>());
-            let ((early_even, late_even), (early_odd, late_odd)) = (x.interleave(nearness), y.interleave(numbers));
-            let ((a, b), (c, d)) = (early_even.interleave(early_odd), late_even.interleave(late_odd));
-            words[4 * group * LANES..][..4 * LANES].copy_from_slice([*a, *b, *c, *d].as_flattened());
+            let [x, y, nearness] = volume.project(clip);
+            let columns = [x.bitcast(), y.bitcast(), nearness.bitcast(), U32::load_array(simd, numbers)];
+            store_rows(columns, &mut words[4 * group * LANES..], 4);
         }
         suspects
     }

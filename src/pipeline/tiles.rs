@@ -95,10 +95,11 @@ impl Binned<'_> {
     fn draw_tile(&self, worker: &mut Worker, column: usize, row: usize, background: &Background, overdraw: bool) {
         let Worker { contents, samples, scratch, packets, canvas, stats } = worker;
         let (origin, grid) = (Vec2::new(column as f32, row as f32) * TILE_SIZE as f32, self.layout.grid(column, row));
-        contents.clear();
-        for (list, bins) in self.lists.iter().zip(self.bins).filter(|(_, bins)| !bins.get(column, row).is_empty()) {
-            contents.extend(self.drawing, origin, list, bins.get(column, row));
-        }
+        contents.load(
+            self.drawing,
+            origin,
+            self.lists.iter().zip(self.bins).map(|(list, bins)| (list, bins.get(column, row))),
+        );
         let tile = Tile { drawing: self.drawing, raster: &*self.stages.raster, contents, origin, grid };
         samples.clear(grid.samples(), overdraw);
         self.stages.visibility.resolve(&tile, samples, scratch);

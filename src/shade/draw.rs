@@ -132,9 +132,12 @@ impl<'a> Draw<'a> {
         self.mesh.owner.map_or_else(measure, |mesh| mesh.bounds()).transformed(&self.transform)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn position(&self, vertex: u32) -> Vec3 {
-        self.source.map_or_else(|| self.mesh.positions()[vertex as usize], |source| source.position(vertex))
+        match self.source {
+            Some(source) => source.position(vertex),
+            None => self.mesh.positions()[vertex as usize],
+        }
     }
 }
 

@@ -53,6 +53,28 @@ pub(crate) fn gather_rows<S: Simd>(simd: S, words: &[u32], index: &[u32; LANES],
     [U32::load_array(simd, a), U32::load_array(simd, b), U32::load_array(simd, c), U32::load_array(simd, d)]
 }
 
+/// The reverse of [`gather_rows`] for indices 0 to 15: writes each lane's four words from `words[lane * stride]` on.
+#[inline(always)]
+pub(crate) fn store_rows<S: Simd>(columns: [U32<S>; 4], words: &mut [u32], stride: usize) {
+    let words = &mut words[..(LANES - 1) * stride + 4];
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = columns[0].simd.level().as_avx2() {
+        let [a, b, c, d] = columns;
+        let [a, b, c, d]: [[std::arch::x86_64::__m256; 2]; 4] = bytemuck::cast([*a, *b, *c, *d]);
+        for half in 0..2 {
+            let rows: [[[u32; 4]; 2]; 4] = bytemuck::cast(x86::transpose(avx2, [a[half], b[half], c[half], d[half]]));
+            for (i, [early, late]) in rows.iter().enumerate() {
+                words[(8 * half + i) * stride..][..4].copy_from_slice(early);
+                words[(8 * half + i + 4) * stride..][..4].copy_from_slice(late);
+            }
+        }
+        return;
+    }
+    for (i, column) in columns.iter().enumerate() {
+        (0..LANES).for_each(|lane| words[lane * stride + i] = column[lane]);
+    }
+}
+
 /// Starts to bring `values[index]` into the cache. Any index is harmless.
 #[inline(always)]
 pub(crate) fn prefetch<T>(values: &[T], index: usize) {
@@ -112,7 +134,7 @@ mod x86 {
 
     /// Turns four registers that each hold the rows of lanes `i` and `i + 4` into one for each word of the rows.
     #[inline(always)]
-    fn transpose(_: Avx2, [a, b, c, d]: [__m256; 4]) -> [__m256; 4] {
+    pub(super) fn transpose(_: Avx2, [a, b, c, d]: [__m256; 4]) -> [__m256; 4] {
         // SAFETY: the token proves AVX2.
         unsafe {
             let (ab_low, ab_high) = (_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
@@ -216,6 +238,9 @@ mod tests {
                     assert_eq!(*gather(&words, U32::load_array(simd, index)), column(1, 0));
                     assert_eq!(gather_squares::<_, 5>(simd, &words, &index).map(|v| *v), [0, 1, 5, 6].map(|k| column(1, k)));
                     assert_eq!(gather_rows(simd, &words, &index, 3).map(|v| *v), [0, 1, 2, 3].map(|k| column(3, k)));
+                    let mut stored = [0; 5 * LANES];
+                    store_rows(gather_rows(simd, &words, &index, 3), &mut stored, 5);
+                    assert!((0..4).all(|k| stored[k..].iter().step_by(5).eq(&column(3, k))));
                     assert_eq!(*gather(&[], U32::load_array(simd, index)), [0; LANES]);
                 });
             }

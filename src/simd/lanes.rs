@@ -1,6 +1,6 @@
 //! Sixteen values at a time, and small vectors of them.
 
-use fearless_simd::{f32x16, mask32x16, prelude::*, u32x16};
+use fearless_simd::{f32x8, f32x16, f64x8, mask32x16, prelude::*, u32x16};
 use glam::{Mat3, Mat4};
 use std::ops::{Add, Index, IndexMut, Mul, Sub};
 
@@ -31,6 +31,13 @@ pub fn clamp<S: Simd>(value: F32<S>, low: f32, high: f32) -> F32<S> {
 #[inline(always)]
 pub(crate) fn mask_from_bits<S: Simd>(simd: S, bits: u16) -> Mask<S> {
     Mask::from_bitmask(simd, u64::from(bits))
+}
+
+/// Each value rounded to an `f32`.
+#[inline(always)]
+pub(crate) fn narrow<S: Simd>(values: f64x8<S>) -> f32x8<S> {
+    let (low, high) = values.split();
+    low.narrow(high)
 }
 
 /// The positions of the set bits, lowest first.

@@ -14,9 +14,9 @@ mod level;
 pub use fearless_simd::Simd;
 /// The traits that give lanes their methods.
 pub use fearless_simd::prelude;
-pub(crate) use gather::{gather, gather_rows, gather_squares, prefetch};
+pub(crate) use gather::{gather, gather_rows, gather_squares, prefetch, store_rows};
 pub use lanes::{F32, LANES, Mask, U32, Vector, at_least, clamp};
-pub(crate) use lanes::{Stored, lanes_of, mask_from_bits};
+pub(crate) use lanes::{Stored, lanes_of, mask_from_bits, narrow};
 pub use level::SimdLevel;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) use level::Token;

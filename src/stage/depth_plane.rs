@@ -1,9 +1,9 @@
 //! The depth of a triangle across one tile.
 
-use super::Corner;
 use crate::geometry::Depth;
-use crate::simd::prelude::*;
-use glam::{DVec2, Vec2};
+use crate::simd::{F32, LANES, Mask, U32, clamp, narrow, prelude::*, store_rows};
+use fearless_simd::{f32x8, f64x8};
+use glam::Vec2;
 
 /// Moves a surface towards the eye in the depth test, so that a decal wins over the surface that it lies on.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -47,28 +47,35 @@ pub struct DepthPlane {
     per_y: f32,
     farthest: f32,
     nearest: f32,
+    /// Makes two rows of four words.
+    padding: [f32; 3],
 }
 
 impl DepthPlane {
     /// The largest `f32` that fits a `u32`.
     const TOP: f32 = 4_294_967_040.0;
 
-    /// `area` is `Corner::area(corners)`, and `origin` is the tile's top left corner.
+    /// Stores the plane of each lane's triangle, and returns the lanes that run clockwise.
+    ///
+    /// The corners are in snapped pixels from the tile's top left corner.
     #[inline(always)]
-    pub(crate) fn new(corners: &[Corner; 3], area: f64, origin: DVec2) -> Self {
+    pub(crate) fn store<S: Simd>(
+        x: [F32<S>; 3],
+        y: [F32<S>; 3],
+        nearness: [F32<S>; 3],
+        planes: &mut [Self; LANES],
+    ) -> Mask<S> {
         const SCALE: f32 = u32::MAX as f32;
-        let [a, b, c] = corners.map(|corner| corner.nearness * SCALE);
-        let (to_b, to_c) = (corners[1].point() - corners[0].point(), corners[2].point() - corners[0].point());
-        let (rise_b, rise_c) = (f64::from(b) - f64::from(a), f64::from(c) - f64::from(a));
-        let slope = (to_b * rise_c - to_c * rise_b).perp() * area.recip();
-        let (lower, higher) = (|p: f32, q: f32| if p < q { p } else { q }, |p: f32, q: f32| if p > q { p } else { q });
-        Self {
-            at_origin: (f64::from(a) + slope.dot(origin - corners[0].point())) as f32,
-            per_x: slope.x as f32,
-            per_y: slope.y as f32,
-            farthest: lower(higher(lower(lower(a, b), c), 1.0), Self::TOP),
-            nearest: lower(higher(higher(higher(a, b), c), 1.0), Self::TOP),
-        }
+        let z @ [a, b, c] = [nearness[0] * SCALE, nearness[1] * SCALE, nearness[2] * SCALE];
+        let (low, high) =
+            (fit(half(x, false), half(y, false), half(z, false)), fit(half(x, true), half(y, true), half(z, true)));
+        let (farthest, nearest) = (clamp(a.min(b).min(c), 1.0, Self::TOP), clamp(a.max(b).max(c), 1.0, Self::TOP));
+        let words: &mut [u32] = bytemuck::cast_slice_mut(planes);
+        let plane = [low[0].combine(high[0]), low[1].combine(high[1]), low[2].combine(high[2])];
+        store_rows([plane[0].bitcast(), plane[1].bitcast(), plane[2].bitcast(), farthest.bitcast()], words, 8);
+        let zero = U32::splat(a.simd, 0);
+        store_rows([nearest.bitcast(), zero, zero, zero], &mut words[4..], 8);
+        low[3].combine(high[3]).simd_gt(0.0)
     }
 
     pub(crate) fn biased(self, bias: DepthBias) -> Self {
@@ -110,4 +117,19 @@ impl DepthPlane {
     pub(crate) fn at_lanes<S: Simd, F: SimdFloat<S, Element = f32>>(&self, x: F, y: F) -> F {
         (y * self.per_y + self.at_origin + x * self.per_x).max(self.farthest).min(self.nearest)
     }
+}
+
+/// The depth at the origin, its two slopes, and twice the signed area. A long sliver needs all the bits of an `f64`.
+#[inline(always)]
+fn fit<S: Simd>(x: [f64x8<S>; 3], y: [f64x8<S>; 3], z: [f64x8<S>; 3]) -> [f32x8<S>; 4] {
+    let (b, c) = ([x[1] - x[0], y[1] - y[0], z[1] - z[0]], [x[2] - x[0], y[2] - y[0], z[2] - z[0]]);
+    let area = b[0] * c[1] - b[1] * c[0];
+    let inverse = area.recip();
+    let (per_x, per_y) = ((b[2] * c[1] - c[2] * b[1]) * inverse, (c[2] * b[0] - b[2] * c[0]) * inverse);
+    [narrow(z[0] - (per_x * x[0] + per_y * y[0])), narrow(per_x), narrow(per_y), narrow(area)]
+}
+
+#[inline(always)]
+fn half<S: Simd>([a, b, c]: [F32<S>; 3], high: bool) -> [f64x8<S>; 3] {
+    if high { [a.widen().1, b.widen().1, c.widen().1] } else { [a.widen().0, b.widen().0, c.widen().0] }
 }

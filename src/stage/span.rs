@@ -52,6 +52,11 @@ impl Span {
         (self.place >> 24) as usize % MAX_SAMPLES
     }
 
+    #[inline(always)]
+    pub(crate) fn place(&self) -> u32 {
+        self.place
+    }
+
     /// The same primitive, row and sample over other columns.
     #[inline]
     #[must_use]

@@ -6,6 +6,7 @@
 //!
 //! The built-in strategies use nothing that yours cannot.
 
+mod contents;
 mod coverage;
 mod order;
 mod painter;
@@ -14,12 +15,12 @@ mod scratch;
 mod tile;
 mod zbuffer;
 
+pub(crate) use contents::TileContents;
 pub use order::Order;
 pub use painter::Painter;
 pub use samples::{Samples, Test};
 pub use scratch::Scratch;
 pub use tile::Tile;
-pub(crate) use tile::TileContents;
 pub use zbuffer::ZBuffer;
 
 use crate::Result;

@@ -1,74 +1,10 @@
 //! What a strategy sees of one tile.
 
+use super::TileContents;
 use crate::geometry::View;
 use crate::shade::{Draw, Drawing, Surfaces};
-use crate::simd::{dispatch, prelude::*};
-use crate::stage::{Corner, CutLine, DepthPlane, Grid, Opacity, Outline, Primitive, PrimitiveList, Raster, Spans};
+use crate::stage::{DepthPlane, Grid, Opacity, Outline, Primitive, Raster, Spans};
 use glam::Vec2;
-use std::ops::Range;
-
-/// A thread's copy of the primitives that touch a tile, with what is derived from them.
-#[derive(Debug, Default)]
-pub(crate) struct TileContents {
-    /// With the corners of the whole triangle, for shading.
-    primitives: Vec<Primitive>,
-    outlines: Vec<Outline>,
-    planes: Vec<DepthPlane>,
-    /// What `Primitive::piece` indexes here: ranges of `cuts`.
-    pieces: Vec<Range<usize>>,
-    cuts: Vec<CutLine>,
-    /// The union of the primitives' flags.
-    flags: u32,
-    /// Whether the primitives come from more than one draw.
-    mixed: bool,
-}
-
-impl TileContents {
-    pub fn clear(&mut self) {
-        self.primitives.clear();
-        self.outlines.clear();
-        self.planes.clear();
-        self.pieces.clear();
-        self.cuts.clear();
-        (self.flags, self.mixed) = (0, false);
-    }
-
-    /// Appends the primitives `chosen` from `list`, for the tile whose top left corner is `origin`.
-    pub fn extend(&mut self, drawing: &Drawing<'_>, origin: Vec2, list: &PrimitiveList, chosen: &[u32]) {
-        dispatch!(drawing.simd, simd => self.extend_with(simd, drawing, origin, list, chosen));
-    }
-
-    #[inline(always)]
-    fn extend_with<S: Simd>(
-        &mut self,
-        simd: S,
-        drawing: &Drawing<'_>,
-        origin: Vec2,
-        list: &PrimitiveList,
-        chosen: &[u32],
-    ) {
-        // Copying first lets the cache misses overlap.
-        let first = self.primitives.len();
-        self.primitives.extend(chosen.iter().map(|&number| list.primitives[number as usize]));
-        let first_draw = self.primitives.first().map_or(0, |primitive| primitive.draw);
-        for primitive in &mut self.primitives[first..] {
-            self.mixed |= primitive.draw != first_draw;
-            let area = Corner::area(&primitive.corners);
-            let mut plane = DepthPlane::new(&primitive.corners, area, origin.as_dvec2());
-            if primitive.flags & Primitive::BIASED != 0 {
-                plane = plane.biased(drawing.draws[primitive.draw()].depth_bias());
-            }
-            self.planes.push(plane);
-            self.outlines.push(Outline::snapped(simd, &primitive.corners, area, origin));
-            self.flags |= primitive.flags;
-            if let Some(piece) = list.piece(primitive) {
-                (primitive.corners, primitive.piece) = (piece.source, self.pieces.len() as u32);
-                self.pieces.push(self.cuts.len()..self.cuts.len() + piece.cuts.len());
-                self.cuts.extend_from_slice(&list.cuts[piece.cuts.clone()]);
-            }
-        }
-    }
-}
 
 /// The primitives that touch one tile of the picture, numbered from 0 in the frame's order.
 ///
@@ -158,34 +94,34 @@ impl<'a> Tile<'a> {
     /// A primitive's corners. It covers less than these enclose only if [`Order::push`](super::Order::push) cut it.
     #[inline]
     pub fn outline(&self, primitive: usize) -> &'a Outline {
-        &self.contents.outlines[primitive]
+        &self.contents.outlines[..self.len()][primitive]
     }
 
     /// A primitive's depth, bias included.
     #[inline]
     pub fn depth(&self, primitive: usize) -> &'a DepthPlane {
-        &self.contents.planes[primitive]
+        &self.planes()[primitive]
     }
 
     /// Appends the spans of each of `primitives` in turn. Alpha tests are left to [`Samples`](super::Samples).
     pub fn rasterize(&self, primitives: impl IntoIterator<Item = usize>, spans: &mut Spans) {
         let mut primitives = primitives.into_iter();
-        while self.rasterize_batch(&mut primitives, spans) {}
+        loop {
+            let mut batch = [0; 32];
+            let count = batch.iter_mut().zip(&mut primitives).map(|(slot, primitive)| *slot = primitive as u32).count();
+            self.rasterize_batch(&batch[..count], spans);
+            if count < batch.len() {
+                break;
+            }
+        }
     }
 
-    /// Takes a batch of primitives, and returns whether there may be more.
-    pub(super) fn rasterize_batch(&self, primitives: &mut impl Iterator<Item = usize>, spans: &mut Spans) -> bool {
-        let (mut batch, mut count) = ([0; 32], 0);
-        for (slot, primitive) in batch.iter_mut().zip(primitives) {
-            *slot = primitive as u32;
-            count += 1;
-        }
+    pub(super) fn rasterize_batch(&self, batch: &[u32], spans: &mut Spans) {
         let first = spans.len();
-        self.raster.scan(self.drawing.simd, &self.contents.outlines, &batch[..count], &self.grid, spans);
+        self.raster.scan(self.drawing.simd, &self.contents.outlines[..self.len()], batch, &self.grid, spans);
         if !self.contents.cuts.is_empty() {
             self.apply_cuts(spans, first);
         }
-        count == batch.len()
     }
 
     fn apply_cuts(&self, spans: &mut Spans, first: usize) {
@@ -200,8 +136,9 @@ impl<'a> Tile<'a> {
         });
     }
 
+    #[inline]
     pub(crate) fn planes(&self) -> &'a [DepthPlane] {
-        &self.contents.planes
+        &self.contents.planes[..self.len()]
     }
 
     /// The draw of all the primitives, if they have the same.

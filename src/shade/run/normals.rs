@@ -33,21 +33,22 @@ impl Run<'_> {
     fn find_face_normals(&self, normals: &mut [Stored<3>; RUN]) {
         let values = bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.positions());
         dispatch!(self.surfaces.drawing.simd, simd => for (packet, normal) in self.packets.iter().zip(normals) {
-            if let Some(primitive) = self.single(packet) {
-                let [a, b, c] = [0, 1, 2].map(|i| self.draw.position(primitive.corners[i].vertex));
-                normal.store(Vector::splat(simd, (b - a).cross(c - a)));
-                continue;
-            }
-            let mut weights = super::Weights::default();
-            for (i, vertices) in weights.vertices.iter_mut().enumerate() {
-                *vertices = *self.primitive_words(simd, packet, 4 * i)[3];
-            }
-            let [first, second] = match self.draw.source {
-                Some(source) => shaded_edges(simd, source, &weights.vertices),
-                None => Corners::gathered(simd, values, &weights).rises,
-            };
-            normal.store(first.cross(second));
-        });
+                    if let Some(primitive) = self.single(packet) {
+                        let [a, b, c] = &primitive.corners;
+        let (a, b, c) = (self.draw.position(a.vertex), self.draw.position(b.vertex), self.draw.position(c.vertex));
+                        normal.store(Vector::splat(simd, (b - a).cross(c - a)));
+                        continue;
+                    }
+                    let mut weights = super::Weights::default();
+                    for (i, vertices) in weights.vertices.iter_mut().enumerate() {
+                        *vertices = *self.primitive_words(simd, packet, 4 * i)[3];
+                    }
+                    let [first, second] = match self.draw.source {
+                        Some(source) => shaded_edges(simd, source, &weights.vertices),
+                        None => Corners::gathered(simd, values, &weights).rises,
+                    };
+                    normal.store(first.cross(second));
+                });
     }
 
     #[inline(always)]

@@ -2,10 +2,11 @@
 
 use super::{Samples, Test, Tile};
 use crate::shade::{BLOCK_SIZE, Packet, block_corner, block_pixels, load_block};
-use crate::simd::{U32, dispatch, lanes_of, prelude::*};
+use crate::simd::{U32, dispatch, lanes_of, mask_from_bits, prelude::*};
 use crate::stage::{MAX_SAMPLES, Span, TILE_SIZE};
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::{f32x8, u32x8};
+use fearless_simd::{f32x8, mask32x8, u32x8};
+use glam::Vec2;
 
 const PIXELS: usize = TILE_SIZE * TILE_SIZE;
 /// The pixels of a span that are handled at once. Most spans are short, so a wider register would be mostly idle.
@@ -73,27 +74,30 @@ impl Buffers {
     fn claim_with<S: Simd, const PLAIN: bool>(&mut self, simd: S, tile: &Tile<'_>, spans: &[Span], test: Test) {
         let (planes, stored) = (tile.planes(), &mut *self.planes);
         let steps = f32x8::load_array(simd, [0., 1., 2., 3., 4., 5., 6., 7.]);
-        let (mut tests, mut written) = (0, 0);
+        let (mut tests, mut written) = (0, u32x8::splat(simd, 0));
         for span in spans {
             let (columns, row) = (span.columns(), span.row());
-            let (plane, owner) = (planes[span.primitive()], u32x8::splat(simd, span.primitive() as u32));
-            let start = if PLAIN {
-                glam::Vec2::new(columns.start as i32 as f32, row as i32 as f32) + 0.5
-            } else {
-                tile.grid().position(columns.start, row, span.sample())
-            };
-            let (mut x, y, end) = (steps + start.x, f32x8::splat(simd, start.y), columns.end as i32 as f32);
-            let mut column = columns.start;
+            let (plane, owner) = (&planes[span.primitive()], u32x8::splat(simd, span.primitive() as u32));
+            let offset = if PLAIN { Vec2::splat(0.5) } else { tile.grid().position(0, 0, span.sample()) };
+            let place = u32x8::splat(simd, span.place()).cast_signed();
+            let mut x = (place & 0xFF).to_float::<f32x8<S>>() + (steps + offset.x);
+            let (end, y) =
+                ((place >> 8 & 0xFF).to_float::<f32x8<S>>(), (place >> 16 & 0xFF).to_float::<f32x8<S>>() + offset.y);
+            let (mut column, first) = (columns.start, Self::index(0, row, span.sample()));
             tests += columns.end.wrapping_sub(columns.start);
             loop {
-                let index = Self::index(column & 0xFF, row, span.sample());
+                let index = first + (column & 0xFF);
                 let (depths, owners) = (&mut stored.depths[index..][..STEP], &mut stored.owners[index..][..STEP]);
-                let (old_depth, old_owner) = (u32x8::from_slice(simd, depths), u32x8::from_slice(simd, owners));
-                let (depth, inside) = (plane.at_lanes(x, y).to_int::<u32x8<S>>(), x.simd_lt(end));
-                let passed = passes(tile, test, inside, [depth, old_depth], [owner, old_owner]);
+                let (depth, old_depth) = (plane.at_lanes(x, y).to_int::<u32x8<S>>(), u32x8::from_slice(simd, depths));
+                let (mut passed, tied) =
+                    compare(test, x.simd_lt(end), [depth, old_depth], [owner, u32x8::from_slice(simd, owners)]);
+                if tied.any_true() {
+                    passed &=
+                        !mask32x8::from_bitmask(simd, lost_ties(tile, tied.to_bitmask(), span.primitive(), owners));
+                }
                 passed.select(depth, old_depth).store_slice(depths);
-                passed.select(owner, old_owner).store_slice(owners);
-                written += u64::from(passed.to_bitmask().count_ones());
+                passed.select(owner, u32x8::from_slice(simd, owners)).store_slice(owners);
+                written -= passed.to_vector().cast_unsigned();
                 if !PLAIN && index < self.overdraw.len() {
                     lanes_of(passed.to_bitmask()).for_each(|lane| self.overdraw[index + lane] += 1);
                 }
@@ -104,7 +108,7 @@ impl Buffers {
             }
         }
         self.tests += if test == Test::Nearer { tests as u64 } else { 0 };
-        self.written += written;
+        self.written += written.iter().map(|&count| u64::from(count)).sum::<u64>();
     }
 
     /// Clears the samples that fail `test` from packets of one triangle each.
@@ -120,7 +124,11 @@ impl Buffers {
                 let depths = [depth, load_block(simd, &self.planes.depths[first..], packet.block)];
                 let owners = [U32::splat(simd, packet.owners[0]), load_block(simd, &self.planes.owners[first..], packet.block)];
                 self.tests += if test == Test::Nearer { u64::from(mask.count_ones()) } else { 0 };
-                *mask = passes(tile, test, crate::simd::mask_from_bits(simd, *mask), depths, owners).to_bitmask() as u16;
+                let (passed, tied) = compare(test, mask_from_bits(simd, *mask), depths, owners);
+                *mask = passed.to_bitmask() as u16;
+                if tied.any_true() {
+                    *mask &= !lost_ties(tile, tied.to_bitmask(), packet.owners[0] as usize, &owners[1].to_array()) as u16;
+                }
             }
         });
     }
@@ -138,36 +146,29 @@ impl Buffers {
     }
 }
 
-/// The lanes of `inside` where a new depth and owner pass `test` against the old ones.
+/// The lanes of `inside` where a new depth and owner may pass `test` against the old ones, and those of them that tie.
 #[inline(always)]
-fn passes<S: Simd, U: SimdInt<S, Element = u32>>(
-    tile: &Tile<'_>,
+fn compare<S: Simd, U: SimdInt<S, Element = u32>>(
     test: Test,
     inside: U::Mask,
     [depth, old_depth]: [U; 2],
     [owner, old_owner]: [U; 2],
-) -> U::Mask {
+) -> (U::Mask, U::Mask) {
+    let none = U::Mask::splat(depth.token(), false);
     match test {
-        Test::Always => inside,
-        Test::Later => inside & owner.simd_ge(old_owner + 1),
-        Test::Earlier => inside & owner.simd_lt(old_owner),
-        Test::Nearer => {
-            let (passed, tied) = (inside & depth.simd_ge(old_depth), inside & depth.simd_eq(old_depth));
-            if tied.any_true() {
-                let lost = lost_ties(tile, tied.to_bitmask(), owner[0], old_owner.to_array());
-                return passed & !U::Mask::from_bitmask(depth.token(), lost);
-            }
-            passed
-        }
+        Test::Always => (inside, none),
+        Test::Later => (inside & owner.simd_ge(old_owner + 1), none),
+        Test::Earlier => (inside & owner.simd_lt(old_owner), none),
+        Test::Nearer => (inside & depth.simd_ge(old_depth), inside & depth.simd_eq(old_depth)),
     }
 }
 
-#[cold]
-#[inline(never)]
-fn lost_ties(tile: &Tile<'_>, tied: u64, owner: u32, rivals: impl AsRef<[u32]>) -> u64 {
-    let precedence = tile.precedence(owner as usize);
-    lanes_of(tied)
-        .filter(|&lane| tile.precedence(rivals.as_ref()[lane] as usize) <= precedence)
-        .map(|lane| 1 << lane)
-        .sum()
+/// Inlined although it is rare: a call would make the loops around it keep their registers in memory.
+#[inline(always)]
+fn lost_ties(tile: &Tile<'_>, tied: u64, owner: usize, rivals: &[u32]) -> u64 {
+    let mut lost = 0;
+    for lane in lanes_of(tied) {
+        lost |= u64::from(tile.precedence(rivals[lane] as usize) <= tile.precedence(owner)) << lane;
+    }
+    lost
 }

@@ -2,14 +2,16 @@
 
 mod blended;
 mod buffers;
+mod floors;
 
 use super::Tile;
 use super::coverage::Coverage;
 use crate::geometry::Depth;
 use crate::shade::{Inputs, Packet};
-use crate::stage::{Opacity, Primitive, Span, Spans};
+use crate::stage::{Opacity, Primitive, Span, Spans, TILE_SIZE};
 use blended::BlendQueue;
 use buffers::Buffers;
+use floors::Floors;
 
 /// What a primitive must pass at a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +35,7 @@ pub enum Test {
 #[derive(Debug, Default)]
 pub struct Samples {
     buffers: Buffers,
+    floors: Floors,
     blended: BlendQueue,
     coverage: Coverage,
     packets: Vec<Packet>,
@@ -47,12 +50,24 @@ impl Samples {
     pub(crate) const VACANT: u32 = u32::MAX;
 
     /// Rasterizes each of the tile's `primitives` in turn, and [`fill`](Self::fill)s its spans.
+    ///
+    /// With [`Test::Nearer`], a primitive that is behind everything within its bounds is skipped as a whole.
     pub fn draw(&mut self, tile: &Tile<'_>, primitives: impl IntoIterator<Item = usize>, test: Test) {
-        let (mut primitives, mut spans) = (primitives.into_iter(), std::mem::take(&mut self.rasterized));
-        let mut more = true;
-        while more {
+        let (mut primitives, mut spans) = (primitives.into_iter().peekable(), std::mem::take(&mut self.rasterized));
+        while primitives.peek().is_some() {
+            // A batch ends once it could have covered the tile, since what follows may then be hidden.
+            let (mut batch, mut count, mut area) = ([0; 32], 0, 0);
+            let culling = test == Test::Nearer && self.floors.refresh(tile, &self.buffers);
+            while let Some(primitive) = primitives.next_if(|_| count < batch.len() && area < 2 * TILE_SIZE * TILE_SIZE)
+            {
+                let [columns, rows] = tile.outline(primitive).bounds(tile.grid());
+                batch[count] = primitive as u32;
+                let hidden = culling && self.floors.hide(&columns, &rows, tile.depth(primitive).nearest());
+                count += usize::from(!hidden);
+                area += if hidden { 0 } else { columns.len() * rows.len() };
+            }
             spans.clear();
-            more = tile.rasterize_batch(&mut primitives, &mut spans);
+            tile.rasterize_batch(&batch[..count], &mut spans);
             self.fill(tile, &spans, test);
         }
         self.rasterized = spans;
@@ -60,6 +75,10 @@ impl Samples {
 
     /// Draws `spans` in order. Neighbouring spans of one blended primitive are blended once where they overlap.
     pub fn fill(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test) {
+        if test != Test::Nearer {
+            // Only the depth test guarantees that no sample gets farther.
+            self.floors.forget();
+        }
         if tile.is_plain() {
             return self.buffers.claim(tile, spans, test);
         }
@@ -138,6 +157,7 @@ impl Samples {
     /// Empties the samples and zeroes the counts. `overdraw` says whether to count the writes to each pixel.
     pub(crate) fn clear(&mut self, samples: usize, overdraw: bool) {
         self.buffers.clear(samples, overdraw);
+        self.floors = Floors::default();
         self.blended.clear();
         self.splits = 0;
     }

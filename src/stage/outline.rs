@@ -1,0 +1,78 @@
+//! A triangle's corners as the rasterizer takes them.
+
+use super::{Grid, Subpixel};
+use crate::simd::{F32, LANES, Mask, U32, gather_rows, prelude::*, store_rows};
+use fearless_simd::i32x16;
+use std::ops::Range;
+
+/// The corners of a triangle, measured from the top left corner of a tile. They run clockwise in the picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Outline {
+    /// The fourth word is not used.
+    x: [i32; 4],
+    y: [i32; 4],
+}
+
+impl Outline {
+    /// From corners in either winding. Each coordinate is held within 65,536 pixels.
+    pub fn new(corners: [[Subpixel; 2]; 3]) -> Self {
+        let [a, b, c] = corners.map(|corner| corner.map(|value| i64::from(value.0.clamp(-1 << 24, 1 << 24))));
+        let clockwise = (b[0] - a[0]) * (c[1] - a[1]) >= (b[1] - a[1]) * (c[0] - a[0]);
+        let ring = if clockwise { [a, b, c, [0; 2]] } else { [a, c, b, [0; 2]] };
+        Self { x: ring.map(|corner| corner[0] as i32), y: ring.map(|corner| corner[1] as i32) }
+    }
+
+    /// The corners as x and y.
+    #[inline]
+    pub fn corners(&self) -> [[Subpixel; 2]; 3] {
+        [0, 1, 2].map(|i| [Subpixel(self.x[i]), Subpixel(self.y[i])])
+    }
+
+    /// The columns and rows of `grid` outside which the triangle covers no sample.
+    #[inline]
+    pub fn bounds(&self, grid: &Grid) -> [Range<usize>; 2] {
+        let [first, last] = grid.extent;
+        let between = |[a, b, c, _]: [i32; 4], limit: usize| {
+            let pixel = |position: i32| ((position + Subpixel::PER_PIXEL - 1) >> 8).clamp(0, limit as i32) as usize;
+            pixel(a.min(b).min(c) - last)..pixel(a.max(b).max(c) - first)
+        };
+        [between(self.x, grid.width()), between(self.y, grid.height())]
+    }
+
+    /// Stores one outline from each lane, given in snapped pixels.
+    #[inline(always)]
+    pub(crate) fn store<S: Simd>(x: [F32<S>; 3], y: [F32<S>; 3], clockwise: Mask<S>, outlines: &mut [Self; LANES]) {
+        let words: &mut [u32] = bytemuck::cast_slice_mut(outlines);
+        for (first, [a, b, c]) in [(0, x), (4, y)] {
+            let columns = [
+                subpixels(a),
+                subpixels(clockwise.select(b, c)),
+                subpixels(clockwise.select(c, b)),
+                U32::splat(a.simd, 0),
+            ];
+            store_rows(columns, &mut words[first..], 8);
+        }
+    }
+
+    /// The x (`axis` 0) or the y (1) of the corners of `outlines[number]` in each lane.
+    #[inline(always)]
+    pub(super) fn load<S: Simd>(simd: S, outlines: &[Self], numbers: &[u32; LANES], axis: usize) -> [i32x16<S>; 3] {
+        let words: &[u32] = bytemuck::cast_slice(outlines);
+        let [a, b, c, _] = gather_rows(simd, words.get(4 * axis..).unwrap_or_default(), numbers, 8);
+        [a.cast_signed(), b.cast_signed(), c.cast_signed()]
+    }
+}
+
+#[inline(always)]
+fn subpixels<S: Simd>(pixels: F32<S>) -> U32<S> {
+    (pixels * Subpixel::PER_PIXEL as f32).to_int::<i32x16<S>>().cast_unsigned()
+}
+
+/// The pixels below `limit` whose offset `late` is not before all corners and whose offset `early` is before one.
+#[inline(always)]
+pub(super) fn between<S: Simd>([a, b, c]: [i32x16<S>; 3], late: i32, early: i32, limit: usize) -> [i32x16<S>; 2] {
+    let first = (a.min(b).min(c) + (Subpixel::PER_PIXEL - 1 - late)) >> 8;
+    let end = (a.max(b).max(c) + (Subpixel::PER_PIXEL - 1 - early)) >> 8;
+    [first.max(0), end.min(limit as i32)]
+}

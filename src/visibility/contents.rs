@@ -1,0 +1,87 @@
+//! Copies a tile's primitives out of the bins, and sets them up for the rasterizer.
+
+use crate::shade::Drawing;
+use crate::simd::{F32, LANES, U32, dispatch, gather_rows, prefetch, prelude::*};
+use crate::stage::{CutLine, DepthPlane, Outline, Primitive, PrimitiveList};
+use glam::Vec2;
+use std::ops::Range;
+
+/// A thread's copy of the primitives that touch a tile, with what is derived from them.
+#[derive(Debug, Default)]
+pub(crate) struct TileContents {
+    /// With the corners of the whole triangle, for shading.
+    pub(super) primitives: Vec<Primitive>,
+    /// These two may be longer than `primitives`.
+    pub(super) outlines: Vec<Outline>,
+    pub(super) planes: Vec<DepthPlane>,
+    /// What `Primitive::piece` indexes here: ranges of `cuts`.
+    pub(super) pieces: Vec<Range<usize>>,
+    pub(super) cuts: Vec<CutLine>,
+    /// The union of the primitives' flags.
+    pub(super) flags: u32,
+    /// Whether the primitives come from more than one draw.
+    pub(super) mixed: bool,
+}
+
+impl TileContents {
+    /// Loads the chosen primitives of each list, for the tile whose top left corner is `origin`.
+    pub fn load<'a>(
+        &mut self,
+        drawing: &Drawing<'_>,
+        origin: Vec2,
+        chosen: impl Iterator<Item = (&'a PrimitiveList, &'a [u32])> + Clone,
+    ) {
+        self.primitives.clear();
+        self.pieces.clear();
+        self.cuts.clear();
+        dispatch!(drawing.simd, simd => {
+            for (list, numbers) in chosen.clone() {
+                self.primitives.extend(numbers.iter().enumerate().map(|(i, &number)| {
+                    prefetch(&list.primitives, *numbers.get(i + 16).unwrap_or(&number) as usize);
+                    list.primitives[number as usize]
+                }));
+            }
+            self.set_up(simd, origin);
+        });
+        if self.flags & (Primitive::BIASED | Primitive::PIECE) == 0 {
+            return;
+        }
+        let lists = chosen.flat_map(|(list, numbers)| std::iter::repeat_n(list, numbers.len()));
+        for ((primitive, plane), list) in self.primitives.iter_mut().zip(&mut self.planes).zip(lists) {
+            if primitive.flags & Primitive::BIASED != 0 {
+                *plane = plane.biased(drawing.draws[primitive.draw()].depth_bias());
+            }
+            if let Some(piece) = list.piece(primitive) {
+                (primitive.corners, primitive.piece) = (piece.source, self.pieces.len() as u32);
+                self.pieces.push(self.cuts.len()..self.cuts.len() + piece.cuts.len());
+                self.cuts.extend_from_slice(&list.cuts[piece.cuts.clone()]);
+            }
+        }
+    }
+
+    /// Finds the outlines and planes, with one primitive in each lane.
+    #[inline(always)]
+    fn set_up<S: Simd>(&mut self, simd: S, origin: Vec2) {
+        let count = self.primitives.len();
+        let room = count.next_multiple_of(LANES).max(self.planes.len());
+        self.outlines.resize(room, Outline::default());
+        self.planes.resize(room, DepthPlane::default());
+        let first_draw = self.primitives.first().map_or(0, |primitive| primitive.draw);
+        let (mut flags, mut draws) = (0, 0);
+        let groups = self.outlines.as_chunks_mut().0.iter_mut().zip(self.planes.as_chunks_mut().0);
+        for (primitives, (outlines, planes)) in self.primitives.chunks(LANES).zip(groups) {
+            let lanes = *U32::from_fn(simd, |lane| lane as u32).min(primitives.len() as u32 - 1);
+            let [mut x, mut y, mut nearness] = [[F32::splat(simd, 0.0); 3]; 3];
+            for i in 0..3 {
+                let corner = gather_rows(simd, &bytemuck::cast_slice(primitives)[4 * i..], &lanes, Primitive::WORDS);
+                (x[i], y[i]) = (corner[0].bitcast::<F32<S>>() - origin.x, corner[1].bitcast::<F32<S>>() - origin.y);
+                nearness[i] = corner[2].bitcast();
+            }
+            Outline::store(x, y, DepthPlane::store(x, y, nearness, planes), outlines);
+            for primitive in primitives {
+                (flags, draws) = (flags | primitive.flags, draws | (primitive.draw ^ first_draw));
+            }
+        }
+        (self.flags, self.mixed) = (flags, draws != 0);
+    }
+}
