@@ -1,4 +1,25 @@
-//! A 3D rasterizer for the CPU.
+//! A fast 3D rasterizer for the CPU, whose pictures are the same to the bit on every machine.
+//!
+//! A [`Renderer`] takes [`Draw`]s and a [`Camera`], and fills a [`Target`]:
+//!
+//! ```
+//! use rastrum::{Camera, Draw, Lit, Renderer, Target, shapes};
+//! let ring = shapes::torus(1.0, 0.4, 64);
+//! let mut target = Target::new(320, 240)?;
+//! let camera = Camera::fitted(ring.bounds(), 320.0 / 240.0);
+//! Renderer::new().render(&mut target, &camera, &[Draw::new(&ring, &Lit::default())])?;
+//! assert_eq!(target.rgba().len(), 320 * 240 * 4);
+//! # Ok::<(), rastrum::Error>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | load a model | `io` |
+//! | place objects, lights and cameras | [`scene`] |
+//! | write a shader | [`shade`], and [`simd`] for the fast form |
+//! | choose or write a hidden-surface algorithm | [`visibility`] |
+//! | replace the transform, clipper, face cull or rasterizer | [`stage`] |
+//! | work with cameras, meshes and bounds | [`geometry`] |
 
 mod error;
 pub mod geometry;
@@ -19,3 +40,12 @@ pub use scene::{Node, NodeId, Scene};
 pub use shade::{AlphaMode, Draw, Headlight, Light, Lit, Material, Program, Sampler, Texture, Unlit};
 pub use target::{Color, Target};
 pub use {fearless_simd, glam};
+
+/// Compiles the code in the README and the manual.
+#[cfg(all(doctest, feature = "gltf"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
+    #[doc = include_str!("../docs/shaders.md")]
+    mod shaders {}
+}
