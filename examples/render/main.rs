@@ -7,7 +7,7 @@ use clap::Parser;
 use options::{CameraChoice, Options, Shading, Simd, Strategy};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
-use rastrum::visibility::{Painter, Visibility, ZBuffer};
+use rastrum::visibility::{Bsp, Painter, Visibility, ZBuffer};
 use rastrum::{Camera, Draw, Headlight, Lit, Renderer, Scene, Stats, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
@@ -36,7 +36,7 @@ fn run(options: &Options) -> Result<()> {
         Simd::Baseline => SimdLevel::baseline(),
     });
     let scene = load(options)?;
-    renderer.set_visibility(strategy(options.visibility)?);
+    renderer.set_visibility(strategy(options.visibility, &scene)?);
 
     let mut cameras: Vec<Camera> = scene.cameras().collect();
     let fitted = Camera::fitted(scene.bounds(), width as f32 / height as f32);
@@ -69,10 +69,11 @@ fn load(options: &Options) -> Result<Scene> {
     Ok(loaded.scene)
 }
 
-fn strategy(choice: Strategy) -> Result<Box<dyn Visibility>> {
+fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
     Ok(match choice {
         Strategy::Zbuffer => Box::new(ZBuffer),
         Strategy::Painter => Box::new(Painter::new()),
+        Strategy::Bsp => Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?),
     })
 }
 

@@ -61,6 +61,7 @@ pub enum Strategy {
     #[default]
     Zbuffer,
     Painter,
+    Bsp,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

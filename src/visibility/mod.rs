@@ -6,6 +6,7 @@
 //!
 //! The built-in strategies use nothing that yours cannot.
 
+mod bsp;
 mod contents;
 mod coverage;
 mod order;
@@ -15,6 +16,7 @@ mod scratch;
 mod tile;
 mod zbuffer;
 
+pub use bsp::{Bsp, Traversal};
 pub(crate) use contents::TileContents;
 pub use order::Order;
 pub use painter::Painter;

@@ -1,0 +1,42 @@
+//! Turning the planes that bound a piece into cuts.
+//!
+//! A cut is normally fixed to its triangle, and so moves a little when the corners are snapped. That is harmless unless
+//! the plane is seen edge on. Then the cuts of triangles at all depths fall on one line of the picture, and a sample
+//! there could be in front of the plane for one and behind it for another, which would order them wrongly however far
+//! apart they are. Such a plane cuts the triangle as snapped instead, so that all triangles agree.
+
+use crate::geometry::View;
+use crate::stage::{Cut, Primitive};
+use glam::{DMat4, DVec3, DVec4};
+
+/// A plane is edge on if it moves fewer pixels than this between the depth of a triangle and the greatest depth.
+const EDGE_ON: f64 = 8.0;
+/// Moves a line up and left by less than a snapping step, so that a sample exactly on it follows the top-left rule, as
+/// it does for a triangle that ends at the plane.
+const TOP_LEFT: DVec3 = DVec3::new(1.0 / 1024.0, 1.0 / 4096.0, 0.0);
+
+/// Makes the cuts of one view.
+pub(super) struct Cutter {
+    /// Takes planes from the world to the coordinates of [`Primitive::corners`].
+    to_picture: DMat4,
+}
+
+impl Cutter {
+    pub fn new(view: &View) -> Self {
+        let half = DVec3::new(view.width().into(), view.height().into(), 0.0) / 2.0;
+        let viewport = DMat4::from_translation(half) * DMat4::from_scale(DVec3::new(half.x, -half.y, 1.0));
+        Self { to_picture: (viewport * view.to_clip()).inverse().transpose() }
+    }
+
+    /// The part in front of `plane` of a primitive whose triangle has the corners `world`.
+    pub fn front(&self, plane: DVec4, primitive: &Primitive, world: &[DVec3; 3]) -> Cut {
+        let (seen, [a, b, c]) = (self.to_picture * plane, primitive.corners());
+        if seen.z.abs() * a.z.max(b.z).max(c.z) >= EDGE_ON * (seen.x.abs() + seen.y.abs()) {
+            return Cut::by_plane(world.map(|corner| plane.dot(corner.extend(1.0))));
+        }
+        // Subtracting a multiple of the primitive's own plane removes depth, and leaves the line where the two meet.
+        let normal = (b - a).cross(c - a);
+        let line = seen - normal.extend(-normal.dot(a)) * (seen.z / normal.z);
+        Cut::by_line(line.x, line.y, line.w + line.truncate().dot(TOP_LEFT))
+    }
+}
