@@ -6,11 +6,11 @@
 //! subtree, then the polygons in the plane, then the near subtree is an exact order from back to front.
 //!
 //! ```text
-//!        b1 |  b2               a
-//!      -----+-----       front / \ back        from the eye: b2, a, b1, c
-//!   c /     | a               b1  b2
-//!    /      |                /
-//!       eye                 c
+//!             | a                 a
+//!        b1   |   b2       front / \ back
+//!      -------+-------         b1   b2        painted in the order b2, a, b1, c
+//!        c /  |          front /
+//!   eye   /   |               c
 //! ```
 //!
 //! `tree` builds and walks, `choose` picks the planes and `polygon` splits by them. Each frame `members` finds the
