@@ -1,6 +1,15 @@
 //! The integration tests, as one binary so that they link once.
 
+mod bad_input;
 mod bsp;
+mod clip;
+mod coverage;
 #[cfg(feature = "gltf")]
 mod gltf;
+mod hard_cases;
+mod pipeline;
+mod ray_cast;
+mod same_bits;
 mod scene;
+mod support;
+mod texture;

@@ -1,0 +1,22 @@
+//! Benchmarks of each stage and of whole frames. `RASTRUM_MODELS=folder` adds a frame of each model in a folder.
+
+mod frames;
+#[cfg(feature = "gltf")]
+mod models;
+mod stages;
+
+use criterion::Criterion;
+use std::time::Duration;
+
+fn main() {
+    let mut criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_millis(800))
+        .configure_from_args();
+    stages::bench(&mut criterion);
+    frames::bench(&mut criterion);
+    #[cfg(feature = "gltf")]
+    models::bench(&mut criterion);
+    criterion.final_summary();
+}
