@@ -25,7 +25,7 @@ struct Rays {
 struct Hit {
     distance: f64,
     point: DVec3,
-    inside: bool,
+    weights: DVec3,
 }
 
 impl Rays {
@@ -41,14 +41,13 @@ impl Rays {
         let normal = (b - a).cross(c - a);
         let distance = (a - origin).dot(normal) / direction.dot(normal);
         let point = origin + direction * distance;
-        let inside =
-            [(a, b), (b, c), (c, a)].iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) >= 0.0);
-        Hit { distance, point, inside }
+        let areas = [(b, c), (c, a), (a, b)].map(|(from, to)| (to - from).cross(point - from).dot(normal));
+        Hit { distance, point, weights: DVec3::from(areas) / normal.length_squared() }
     }
 
     fn nearest(&self, place: DVec2, positions: &[Vec3], planes: &[Plane]) -> Option<usize> {
         let hits = positions.chunks(3).map(|corners| self.cast(place, corners)).enumerate();
-        hits.filter(|(_, hit)| hit.inside && (NEAR.into()..FAR.into()).contains(&hit.distance))
+        hits.filter(|(_, hit)| hit.weights.min_element() >= 0.0 && (NEAR.into()..FAR.into()).contains(&hit.distance))
             .filter(|(_, hit)| planes.iter().all(|plane| plane.distance(hit.point.as_vec3()) >= 0.0))
             .min_by(|a, b| a.1.distance.total_cmp(&b.1.distance))
             .map(|(triangle, _)| triangle)
@@ -100,8 +99,12 @@ proptest! {
                 check("distance", Vec3::X * distance, 2e-5, &|place| DVec3::X * cast(place).distance);
             }
             check("varying", fragment.varyings(), 2e-5, &|place| cast(place).point);
+            // Snapping changes a triangle's width by up to 1/180 pixel, which matters to the slopes of a sliver.
+            let slopes = DVec2::AXES.map(|axis| (cast(center + axis * 1e-4).weights - cast(center).weights) / 1e-4);
+            let width = (slopes[0] * slopes[0] + slopes[1] * slopes[1]).max_element().sqrt().recip();
+            let rounding = 1e-2 + 1.0 / (180.0 * width);
             for (found, step) in fragment.steps().into_iter().zip([DVec2::X * 1e-4, DVec2::Y * 1e-4]) {
-                check("derivative", found, 1e-2, &|place| (cast(place + step).point - cast(place - step).point) / 2e-4);
+                check("derivative", found, rounding, &|place| (cast(place + step).point - cast(place - step).point) / 2e-4);
             }
         }
         prop_assert!(judged > WIDTH * HEIGHT * 9 / 10);
