@@ -33,7 +33,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         |pixel: &Fragment<Vec3>| {
             let point = pixel.varyings();
             let light = if pixel.is_front() { point.dot(towards_light).max(0.1) } else { 0.06 };
-            ((point.y * 4.0).rem_euclid(1.0) < 0.6).then(|| Color::from(Vec3::new(0.2, 0.6, 1.0) * light))
+            ((point.y.min(0.99) * 4.0).rem_euclid(1.0) < 0.6).then(|| Color::from(Vec3::new(0.2, 0.6, 1.0) * light))
         },
     );
     let (hollow, orange) = (Material::new(Color::WHITE).double_sided(), Material::new(Color::srgb(255, 140, 40)));
