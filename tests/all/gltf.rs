@@ -91,7 +91,7 @@ fn png() -> Vec<u8> {
 }
 
 fn mesh(loaded: &Loaded) -> MeshRef<'_> {
-    Mesh::borrow(loaded.scene.object(ObjectId(0)).unwrap().mesh())
+    Mesh::view(loaded.scene.object(ObjectId(0)).unwrap().mesh())
 }
 
 fn material(loaded: &Loaded) -> &Material {
