@@ -7,7 +7,7 @@ use clap::Parser;
 use options::{CameraChoice, Options, Shading, Simd, Strategy};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
-use rastrum::visibility::{Bsp, Painter, Visibility, ZBuffer};
+use rastrum::visibility::{ABuffer, Bsp, Painter, Visibility, ZBuffer};
 use rastrum::{Camera, Draw, Headlight, Lit, Renderer, Scene, Stats, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
@@ -28,6 +28,7 @@ fn main() -> ExitCode {
 fn run(options: &Options) -> Result<()> {
     let (width, height) = options.size;
     let target = Target::new(width, height)?.with_background(options.background).with_samples(options.samples)?;
+    let target = if options.shading == Shading::Overdraw { target.with_overdraw() } else { target };
     let mut renderer = Renderer::new();
     renderer.set_simd(match options.simd {
         Simd::Auto => SimdLevel::best(),
@@ -59,7 +60,7 @@ fn run(options: &Options) -> Result<()> {
         println!("bounds={},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z);
         println!("{stats}simd={}", studio.renderer.simd());
     }
-    Ok(studio.target.save_png(&options.output)?)
+    Ok(studio.target.overdraw_map().unwrap_or(studio.target).save_png(&options.output)?)
 }
 
 fn load(options: &Options) -> Result<Scene> {
@@ -71,6 +72,7 @@ fn load(options: &Options) -> Result<Scene> {
 
 fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
     Ok(match choice {
+        Strategy::Abuffer => Box::new(ABuffer::new()),
         Strategy::Zbuffer => Box::new(ZBuffer),
         Strategy::Painter => Box::new(Painter::new()),
         Strategy::Bsp => Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?),
@@ -90,7 +92,7 @@ impl Studio<'_> {
         match self.shading {
             Shading::Lit => self.draw_with(camera, &self.lit.clone()),
             Shading::Headlight => self.draw_with(camera, &Headlight),
-            Shading::Unlit => self.draw_with(camera, &Unlit),
+            Shading::Unlit | Shading::Overdraw => self.draw_with(camera, &Unlit),
             Shading::Normals => self.draw_with(camera, &Normals),
             Shading::Ids => self.draw_with(camera, &Ids),
             Shading::Depth => {

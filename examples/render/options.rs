@@ -54,12 +54,15 @@ pub enum Shading {
     Normals,
     Depth,
     Ids,
+    /// How often each pixel was written: blue once, then cyan, green, yellow, orange, red, pink, white
+    Overdraw,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum Strategy {
     #[default]
     Zbuffer,
+    Abuffer,
     Painter,
     Bsp,
 }

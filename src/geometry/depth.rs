@@ -15,6 +15,18 @@ impl Depth {
     pub const NEAREST: Self = Self(u32::MAX);
 }
 
+/// The size of an integer depth buffer's values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DepthBits {
+    /// As on old and small devices.
+    Sixteen = 16,
+    /// As on most GPUs.
+    TwentyFour = 24,
+    /// As here.
+    ThirtyTwo = 32,
+}
+
 /// Converts between a camera's stored depths and distances along its view axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DepthScale {
@@ -33,6 +45,24 @@ impl DepthScale {
     pub fn depth(&self, distance: f32) -> Depth {
         let nearness = self.nearness_at(f64::from(distance).max(self.near));
         Depth(((nearness * f64::from(u32::MAX)) as u32).max(1))
+    }
+
+    /// The smallest gap behind a surface at `distance` that a buffer of this size is sure to tell apart from it.
+    ///
+    /// Surfaces closer than that may *z-fight*. Under perspective the gap grows with the square of the distance, and
+    /// halves when the near plane is twice as far. It is infinite where the buffer has run out of steps. Positions are
+    /// `f32`, which cannot tell apart less than about `distance / 8e6` whatever the buffer.
+    ///
+    /// ```
+    /// use rastrum::{Camera, geometry::DepthBits};
+    /// let scale = Camera::perspective(1.0, 0.1, f32::INFINITY).depth_scale();
+    /// assert!(scale.resolution(1000.0, DepthBits::TwentyFour) > 0.5);
+    /// assert!(scale.resolution(1000.0, DepthBits::ThirtyTwo) < 0.003);
+    /// ```
+    pub fn resolution(&self, distance: f32, bits: DepthBits) -> f32 {
+        let distance = f64::from(distance).max(self.near);
+        let next = self.nearness_at(distance) - 1.0 / ((1u64 << bits as u32) - 1) as f64;
+        if self.perspective && next <= 0.0 { f32::INFINITY } else { (self.distance_at(next) - distance) as f32 }
     }
 
     /// Nearness is depth on a scale of 0 to 1.

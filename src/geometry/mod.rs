@@ -16,7 +16,7 @@ mod view;
 pub use bounds::Aabb;
 pub use camera::{Camera, DepthRange};
 pub(crate) use cluster::{BATCH_TRIANGLES, BATCH_VERTICES, Clusters};
-pub use depth::{Depth, DepthScale};
+pub use depth::{Depth, DepthBits, DepthScale};
 pub use ids::{MeshId, ObjectId, TriangleId};
 pub(crate) use mesh::Indices;
 pub use mesh::{Mesh, MeshRef};

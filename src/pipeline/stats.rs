@@ -51,8 +51,10 @@ stats! {
     visibility_tests,
     /// The times that the strategy split a triangle, a span or an area.
     splits,
-    /// The times that a sample got an owner or was blended over.
+    /// The times that a sample got an owner or was blended over. Divided by the samples covered, it is the overdraw.
     samples_written,
+    /// The fragments that the strategy had no room for. The picture lacks them.
+    fragments_dropped,
     /// The times that a shader coloured a pixel.
     fragments_shaded,
 }

@@ -109,6 +109,7 @@ impl Binned<'_> {
         let [tests, written] = samples.counts();
         stats.visibility_tests += tests;
         stats.samples_written += written;
+        stats.fragments_dropped += samples.dropped;
         stats.splits += samples.splits;
         stats.fragments_shaded +=
             packets.iter().chain(samples.blended()).map(|packet| u64::from(packet.active().count_ones())).sum::<u64>();

@@ -2,6 +2,7 @@
 
 mod band;
 mod color;
+mod heat_map;
 
 pub(crate) use band::{Band, Plane};
 pub use color::Color;

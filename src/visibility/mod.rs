@@ -6,6 +6,7 @@
 //!
 //! The built-in strategies use nothing that yours cannot.
 
+mod abuffer;
 mod bsp;
 mod contents;
 mod coverage;
@@ -16,6 +17,7 @@ mod scratch;
 mod tile;
 mod zbuffer;
 
+pub use abuffer::ABuffer;
 pub use bsp::{Bsp, Traversal};
 pub(crate) use contents::TileContents;
 pub use order::Order;

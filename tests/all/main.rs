@@ -13,3 +13,4 @@ mod same_bits;
 mod scene;
 mod support;
 mod texture;
+mod transparency;

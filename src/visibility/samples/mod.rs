@@ -43,6 +43,7 @@ pub struct Samples {
     rasterized: Spans,
     kept: Spans,
     pub(crate) splits: u64,
+    pub(crate) dropped: u64,
 }
 
 impl Samples {
@@ -154,12 +155,17 @@ impl Samples {
         self.splits += splits;
     }
 
+    /// Adds to the frame's count of [`fragments_dropped`](crate::Stats::fragments_dropped).
+    pub fn count_dropped(&mut self, fragments: u64) {
+        self.dropped += fragments;
+    }
+
     /// Empties the samples and zeroes the counts. `overdraw` says whether to count the writes to each pixel.
     pub(crate) fn clear(&mut self, samples: usize, overdraw: bool) {
         self.buffers.clear(samples, overdraw);
         self.floors = Floors::default();
         self.blended.clear();
-        self.splits = 0;
+        (self.splits, self.dropped) = (0, 0);
     }
 
     /// The tests made, and the samples written or blended.
