@@ -65,6 +65,8 @@ pub enum Strategy {
     Abuffer,
     Painter,
     Bsp,
+    Scanline,
+    Warnock,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

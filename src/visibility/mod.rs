@@ -13,8 +13,10 @@ mod coverage;
 mod order;
 mod painter;
 mod samples;
+mod scan_line;
 mod scratch;
 mod tile;
+mod warnock;
 mod zbuffer;
 
 pub use abuffer::ABuffer;
@@ -23,8 +25,10 @@ pub(crate) use contents::TileContents;
 pub use order::Order;
 pub use painter::Painter;
 pub use samples::{Samples, Test};
+pub use scan_line::ScanLine;
 pub use scratch::Scratch;
 pub use tile::Tile;
+pub use warnock::Warnock;
 pub use zbuffer::ZBuffer;
 
 use crate::Result;

@@ -7,6 +7,7 @@ mod coverage;
 #[cfg(feature = "gltf")]
 mod gltf;
 mod hard_cases;
+mod image_precision;
 mod pipeline;
 mod ray_cast;
 mod same_bits;
