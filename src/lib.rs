@@ -20,6 +20,7 @@
 //! | choose or write a hidden-surface algorithm | [`visibility`] |
 //! | replace the transform, clipper, face cull or rasterizer | [`stage`] |
 //! | work with cameras, meshes and bounds | [`geometry`] |
+//! | find what a ray hits among many boxes | [`spatial`] |
 
 mod error;
 pub mod geometry;
@@ -29,6 +30,7 @@ mod pipeline;
 pub mod scene;
 pub mod shade;
 pub mod simd;
+pub mod spatial;
 pub mod stage;
 mod target;
 pub mod visibility;

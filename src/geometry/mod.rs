@@ -1,4 +1,4 @@
-//! Planes, bounds, cameras and meshes.
+//! Planes, rays, bounds, cameras and meshes.
 //!
 //! Space is right-handed with Y up. A camera looks down its own -Z, and counter-clockwise faces are front faces.
 
@@ -9,6 +9,7 @@ mod depth;
 mod ids;
 mod mesh;
 mod plane;
+mod ray;
 pub mod shapes;
 mod trigonometry;
 mod view;
@@ -21,5 +22,6 @@ pub use ids::{MeshId, ObjectId, TriangleId};
 pub(crate) use mesh::Indices;
 pub use mesh::{Mesh, MeshRef};
 pub use plane::Plane;
+pub use ray::{Ray, TriangleHit};
 pub(crate) use trigonometry::sin_cos;
 pub use view::View;

@@ -1,7 +1,7 @@
 //! A camera applied to a picture of known size.
 
-use super::DepthScale;
-use glam::{DMat4, DVec3, DVec4, Vec3};
+use super::{DepthScale, Ray};
+use glam::{DMat4, DVec3, DVec4, Vec2, Vec3};
 
 /// The mapping between the world and one picture, from [`Camera::view`](super::Camera::view).
 ///
@@ -85,6 +85,24 @@ impl View {
         let DVec3 { x, y, z: distance } = point.as_dvec3();
         let in_view = self.picture_to_view(DVec3::new(x, y, self.depth.nearness_at(distance)));
         self.view_to_world.transform_point3(in_view).as_vec3()
+    }
+
+    /// The line of sight through picture coordinates `point`, in the world, from the near plane to the far one.
+    ///
+    /// Its direction is a unit vector. Its origin is the eye, or level with an orthographic camera.
+    pub fn ray(&self, point: Vec2) -> Ray {
+        let on_near = self.picture_to_view(point.as_dvec2().extend(1.0));
+        // A step goes one unit along the view axis.
+        let (origin, step) = if self.is_perspective() {
+            (DVec3::ZERO, on_near / self.depth.near)
+        } else {
+            let step = self.picture_to_view(point.as_dvec2().extend(0.0)) - on_near;
+            let step = step / (self.depth.far - self.depth.near);
+            (on_near - step * self.depth.near, step)
+        };
+        let (direction, length) = self.view_to_world.transform_vector3(step).normalize_and_length();
+        Ray::new(self.view_to_world.transform_point3(origin), direction)
+            .with_range(self.depth.near * length..=self.depth.far * length)
     }
 
     /// The point in the camera's own space at picture coordinates `x`, `y` and nearness `z`.

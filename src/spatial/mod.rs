@@ -1,0 +1,7 @@
+//! Indexes that find things by where they are.
+//!
+//! They know only bounds and ids, so they serve for objects and for triangles alike, with or without the renderer.
+
+mod bvh;
+
+pub use bvh::{Bvh, BvhOptions, BvhSplit};
