@@ -7,7 +7,7 @@ use clap::Parser;
 use options::{CameraChoice, Options, Shading, Simd, Strategy};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
-use rastrum::visibility::{ABuffer, Bsp, Painter, ScanLine, Visibility, Warnock, ZBuffer};
+use rastrum::visibility::{ABuffer, Bsp, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
 use rastrum::{Camera, Draw, Headlight, Lit, Renderer, Scene, Stats, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
@@ -77,6 +77,7 @@ fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
         Strategy::Painter => Box::new(Painter::new()),
         Strategy::Scanline => Box::new(ScanLine::new()),
         Strategy::Warnock => Box::new(Warnock::new()),
+        Strategy::Raycast => Box::new(RayCast::new()),
         Strategy::Bsp => Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?),
     })
 }

@@ -65,6 +65,7 @@ pub enum Strategy {
     Abuffer,
     Painter,
     Bsp,
+    Raycast,
     Scanline,
     Warnock,
 }

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod bsp;
+mod bvh;
 mod clip;
 mod coverage;
 #[cfg(feature = "gltf")]
@@ -10,6 +11,7 @@ mod hard_cases;
 mod image_precision;
 mod pipeline;
 mod ray_cast;
+mod ray_strategy;
 mod same_bits;
 mod scene;
 mod support;
