@@ -47,10 +47,17 @@ proptest! {
     #![proptest_config(config(2000))]
 
     #[test]
-    fn a_ray_enters_a_box_where_stepping_does(origin in lattice(), step in lattice(), a in lattice(), b in lattice(), flip: bool) {
+    fn a_ray_enters_a_box_where_stepping_does(
+        origin in lattice(),
+        step in lattice(),
+        a in lattice(),
+        b in lattice(),
+        flip: bool,
+    ) {
         // Flipping gives negative zeros. Every crossing is at a multiple of a half.
         let (ray, bounds) = (Ray::new(origin, if flip { -step } else { step }), Aabb::from_points([a, b]));
-        let inside = |&distance: &f64| ray.at(distance).as_vec3().clamp(bounds.min, bounds.max) == ray.at(distance).as_vec3();
+        let holds = |point: Vec3| point.clamp(bounds.min, bounds.max) == point;
+        let inside = |&distance: &f64| holds(ray.at(distance).as_vec3());
         let expected = (0..=8).map(|half| f64::from(half) / 2.0).find(inside).filter(|_| step != Vec3::ZERO);
         let found = ray.hit_box(&bounds);
         prop_assert_eq!(found.is_some(), expected.is_some());
@@ -58,13 +65,18 @@ proptest! {
     }
 
     #[test]
-    fn a_ray_hits_the_point_that_it_is_aimed_at(origin in point(3.0), corners in prop::array::uniform3(point(2.0)), weights in point(1.0)) {
+    fn a_ray_hits_the_point_that_it_is_aimed_at(
+        origin in point(3.0),
+        corners in prop::array::uniform3(point(2.0)),
+        weights in point(1.0),
+    ) {
         let weights = DVec3::new(weights.x.into(), weights.y.into(), 1.0 - f64::from(weights.x) - f64::from(weights.y));
         let aim: DVec3 = (0..3).map(|i| corners[i].as_dvec3() * weights[i]).sum();
         let ray = Ray::new(origin, (aim - origin.as_dvec3()) / 2.0);
         let hit = ray.hit_triangle(corners);
         prop_assert_eq!(hit.is_some(), weights.min_element() >= 0.0);
-        prop_assert!(hit.is_none_or(|hit| (hit.distance - 2.0).abs() < 1e-8 && hit.barycentrics.abs_diff_eq(weights, 1e-8)));
+        prop_assert!(hit.is_none_or(|hit| (hit.distance - 2.0).abs() < 1e-8));
+        prop_assert!(hit.is_none_or(|hit| hit.barycentrics.abs_diff_eq(weights, 1e-8)));
         prop_assert!(ray.with_range(0.0..=1.9).hit_triangle(corners).is_none());
         prop_assert!(ray.with_range(2.1..=9.0).hit_triangle(corners).is_none());
     }
@@ -76,7 +88,8 @@ proptest! {
     #[test]
     fn no_ray_leaves_a_closed_mesh_by_an_edge_or_a_corner(origin in point(0.4)) {
         let (cube, along) = (shapes::cuboid(Vec3::new(1.1, 1.3, 1.7)), [0.0, 0.1, 1.0 / 3.0, 0.5]);
-        let corners = |id| cube.view().triangle(TriangleId(id)).unwrap().map(|i| cube.view().positions()[i as usize].as_dvec3());
+        let cube = cube.view();
+        let corners = |id| cube.triangle(TriangleId(id)).unwrap().map(|i| cube.positions()[i as usize].as_dvec3());
         for [a, b, c] in (0..12).map(corners) {
             for aim in along.into_iter().flat_map(|part| [a.lerp(b, part), b.lerp(c, part), c.lerp(a, part)]) {
                 let ray = Ray::new(origin, aim - origin.as_dvec3());
@@ -98,7 +111,11 @@ proptest! {
     }
 
     #[test]
-    fn queries_equal_brute_force(corners in soup(0..200), options in options(), rays in prop::collection::vec((point(3.0), lattice()), 20)) {
+    fn queries_equal_brute_force(
+        corners in soup(0..200),
+        options in options(),
+        rays in prop::collection::vec((point(3.0), lattice()), 20),
+    ) {
         let triangles = corners.as_chunks::<3>().0;
         let boxes: Vec<_> = triangles.iter().map(|&triangle| Aabb::from_points(triangle)).collect();
         let bvh = build(options, &boxes);

@@ -1,8 +1,8 @@
 //! A bounding volume hierarchy (Rubin and Whitted, 1980): a binary tree of boxes, each around all that is below it.
 //!
-//! The tree is two flat arrays. The nodes are in depth-first order, so a node's first child follows it, and a sweep from
-//! the back meets children before their parents. The items are in the order of the leaves, so every subtree owns one run
-//! of them. The depth is limited, which bounds every recursion.
+//! The tree is two flat arrays. The nodes are in depth-first order, so a node's first child follows it, and a sweep
+//! from the back meets children before their parents. The items are in the order of the leaves, so every subtree owns
+//! one run of them. The depth is limited, which bounds every recursion.
 
 mod build;
 mod options;

@@ -1,7 +1,7 @@
 //! Where rays pass through cutouts.
 //!
-//! Shaders work on many pixels at once. So the first ray of a row to hit a cutout has it tested along the whole row, and
-//! the rays that follow look the answer up.
+//! Shaders work on many pixels at once. So the first ray of a row to hit a cutout has it tested along the whole row,
+//! and the rays that follow look the answer up.
 
 use super::sight::Sample;
 use crate::stage::{Span, Spans};

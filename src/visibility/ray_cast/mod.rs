@@ -7,8 +7,8 @@
 //! ```
 //!
 //! The other algorithms ask which samples a triangle covers. This one asks which triangles a sample sees, so it needs a
-//! way not to try them all: once a frame they go into a bounding volume hierarchy. A ray walks that from near to far and
-//! is cut short at each opaque hit, so most of what is hidden is never looked at.
+//! way not to try them all: once a frame they go into a bounding volume hierarchy. A ray walks that from near to far
+//! and is cut short at each opaque hit, so most of what is hidden is never looked at.
 
 mod facet;
 mod holes;
