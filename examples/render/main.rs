@@ -7,7 +7,7 @@ use clap::Parser;
 use options::{CameraChoice, Options, Shading, Simd, Strategy};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
-use rastrum::visibility::{ABuffer, Bsp, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
+use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
 use rastrum::{Camera, Draw, Headlight, Lit, Renderer, Scene, Stats, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
@@ -78,6 +78,7 @@ fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
         Strategy::Scanline => Box::new(ScanLine::new()),
         Strategy::Warnock => Box::new(Warnock::new()),
         Strategy::Raycast => Box::new(RayCast::new()),
+        Strategy::DepthSort => Box::new(DepthSort::new()),
         Strategy::Bsp => Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?),
     })
 }

@@ -68,6 +68,7 @@ pub enum Strategy {
     Raycast,
     Scanline,
     Warnock,
+    DepthSort,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

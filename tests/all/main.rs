@@ -5,6 +5,7 @@ mod bsp;
 mod bvh;
 mod clip;
 mod coverage;
+mod depth_sort;
 #[cfg(feature = "gltf")]
 mod gltf;
 mod hard_cases;

@@ -1,0 +1,113 @@
+//! The first two tests, made on whole groups of triangles at once.
+//!
+//! A balanced tree halves the triangles again and again by their place in the picture, and each node keeps the extent
+//! of the unpainted ones below it. Unlike a grid, it lists a triangle once however large that is.
+
+use super::polygon::Polygons;
+use glam::DVec2;
+
+/// The bounds of a polygon in the picture and in nearness.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Extent {
+    low: DVec2,
+    high: DVec2,
+    pub farthest: f64,
+    /// The nearest point, and then as much again as rounding could have taken from it.
+    reach: f64,
+}
+
+impl Extent {
+    pub const EMPTY: Self =
+        Self { low: DVec2::INFINITY, high: DVec2::NEG_INFINITY, farthest: f64::INFINITY, reach: f64::NEG_INFINITY };
+
+    pub fn around(point: DVec2, nearness: f64, tolerance: f64) -> Self {
+        Self { low: point, high: point, farthest: nearness, reach: nearness + tolerance }
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        Self {
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+            farthest: self.farthest.min(other.farthest),
+            reach: self.reach.max(other.reach),
+        }
+    }
+
+    /// False if `other` is wholly nearer (test 1), or if their bounds in the picture at most touch (test 2).
+    pub fn may_hide(&self, other: &Self) -> bool {
+        other.farthest <= self.reach && self.low.cmplt(other.high).all() && other.low.cmplt(self.high).all()
+    }
+}
+
+/// The triangles that have a piece still to be painted.
+#[derive(Clone, Default)]
+pub(super) struct BoxTree {
+    /// The root is node 1, the children of `n` are `2n` and `2n + 1`, and the second half are the leaves.
+    nodes: Vec<Extent>,
+    /// The centre and the number of the triangle in each leaf.
+    leaves: Vec<(DVec2, u32)>,
+    node_of_triangle: Vec<usize>,
+}
+
+impl BoxTree {
+    pub fn build(&mut self, polygons: &Polygons) {
+        let count = polygons.triangle_count();
+        let center = |extent: &Extent| (extent.low + extent.high) / 2.0;
+        self.leaves.clear();
+        self.leaves.extend((0..count as u32).map(|triangle| (center(&polygons[triangle].extent), triangle)));
+        arrange(&mut self.leaves);
+
+        let first_leaf = count.next_power_of_two();
+        self.nodes.clear();
+        self.nodes.resize(2 * first_leaf, Extent::EMPTY);
+        self.node_of_triangle.resize(count, 0);
+        for (node, &(_, triangle)) in (first_leaf..).zip(&self.leaves) {
+            self.nodes[node] = polygons[triangle].extent;
+            self.node_of_triangle[triangle as usize] = node;
+        }
+        for node in (1..first_leaf).rev() {
+            self.nodes[node] = self.extent_of_children(node);
+        }
+    }
+
+    fn extent_of_children(&self, node: usize) -> Extent {
+        self.nodes[2 * node].union(&self.nodes[2 * node + 1])
+    }
+
+    pub fn remove(&mut self, triangle: u32) {
+        let (mut node, mut extent) = (self.node_of_triangle[triangle as usize], Extent::EMPTY);
+        while node > 0 && self.nodes[node] != extent {
+            self.nodes[node] = extent;
+            node /= 2;
+            extent = self.extent_of_children(node);
+        }
+    }
+
+    /// Appends to `found` the triangles other than `own` that something with this extent may hide.
+    pub fn find_behind(&self, extent: &Extent, own: u32, found: &mut Vec<u32>) {
+        self.search(1, extent, own, found);
+    }
+
+    fn search(&self, node: usize, extent: &Extent, own: u32, found: &mut Vec<u32>) {
+        if extent.may_hide(&self.nodes[node]) {
+            match node.checked_sub(self.nodes.len() / 2) {
+                Some(leaf) => found.extend(Some(self.leaves[leaf].1).filter(|&triangle| triangle != own)),
+                None => (2 * node..2 * node + 2).for_each(|child| self.search(child, extent, own, found)),
+            }
+        }
+    }
+}
+
+/// Orders the leaves so that the children of each node lie either side of a line across its longer side.
+fn arrange(leaves: &mut [(DVec2, u32)]) {
+    if leaves.len() < 2 {
+        return;
+    }
+    let bounds = (DVec2::INFINITY, DVec2::NEG_INFINITY);
+    let (low, high) = leaves.iter().fold(bounds, |(low, high), leaf| (low.min(leaf.0), high.max(leaf.0)));
+    let (axis, half) = (usize::from(high.y - low.y > high.x - low.x), leaves.len().next_power_of_two() / 2);
+    leaves.select_nth_unstable_by(half, |a, b| a.0[axis].total_cmp(&b.0[axis]).then(a.1.cmp(&b.1)));
+    let (first, second) = leaves.split_at_mut(half);
+    arrange(first);
+    arrange(second);
+}

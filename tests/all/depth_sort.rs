@@ -1,0 +1,137 @@
+//! The depth sort, held to the z-buffer.
+
+use crate::support::*;
+use proptest::{collection::vec, prelude::*};
+use rastrum::glam::{Mat4, Vec3};
+use rastrum::stage::DepthBias;
+use rastrum::visibility::DepthSort;
+use rastrum::{Camera, Color, Draw, Error, Material, Mesh, Renderer, Stats, Target, shapes};
+
+fn sorted(camera: &Camera, draws: &[Draw<'_>]) -> (Target, Stats) {
+    render_with(Renderer::new().set_visibility(DepthSort::new()), camera, draws)
+}
+
+fn buffered(camera: &Camera, draws: &[Draw<'_>]) -> Target {
+    render_with(&mut Renderer::new(), camera, draws).0
+}
+
+fn glass(red: f32, green: f32, blue: f32) -> Material {
+    Material::new(Color::linear(red, green, blue).with_alpha(0.5)).blended().double_sided()
+}
+
+/// Also checks that the pieces cover each sample of each triangle exactly once.
+fn assert_matches_depths(camera: &Camera, positions: Vec<Vec3>) {
+    let (mesh, solid, veil) = (Mesh::plain(positions).unwrap(), paint(1.0, 0.0, 0.0), veil());
+    let draws = [unlit(&mesh, &solid)];
+    let (found, expected) = (sorted(camera, &draws).0, buffered(camera, &draws));
+    let layers = buffered(camera, &[unlit(&mesh, &veil)]);
+    for (x, y) in pixels(&found) {
+        assert_eq!(found.overdraw(x, y), layers.overdraw(x, y), "layers at {x}, {y}");
+        match (found.distance(x, y), expected.distance(x, y)) {
+            (Some(a), Some(b)) => assert!((a - b).abs() <= 3e-3 * b.max(1.0), "{a} and {b} at {x}, {y}"),
+            (a, b) => assert_eq!(a, b, "coverage at {x}, {y}"),
+        }
+    }
+}
+
+/// Corners on a coarse lattice, so that many triangles share corners, edges and planes.
+fn lattice() -> impl Strategy<Value = Vec<Vec3>> {
+    let corner = (-2..=2, -2..=2, -1..=1).prop_map(|(x, y, z)| Vec3::new(x as f32, y as f32, z as f32));
+    vec(prop::array::uniform3(corner), 2..25).prop_map(Vec::into_flattened)
+}
+
+proptest! {
+    #![proptest_config(config(48))]
+
+    #[test]
+    fn crossing_triangles_match_the_z_buffer(positions in soup(2..40), camera in camera()) {
+        assert_matches_depths(&camera, positions);
+    }
+
+    #[test]
+    fn touching_triangles_match_the_z_buffer(positions in lattice(), camera in camera()) {
+        assert_matches_depths(&camera, positions.clone());
+        // From here the edges run through the samples.
+        let head_on = Camera::orthographic(5.0, 0.1, 9.0).look_at(Vec3::new(0.025, 0.025, 4.0), Vec3::new(0.025, 0.025, 0.0));
+        assert_matches_depths(&head_on, positions);
+    }
+
+    #[test]
+    fn coplanar_triangles_show_the_first_submitted(positions in soup(2..12), eye in point(2.0), flat in any::<bool>()) {
+        let lens = if flat { Camera::orthographic(6.0, 0.1, 30.0) } else { Camera::perspective(1.0, 0.1, 30.0) };
+        let camera = lens.look_at(eye + Vec3::Z * 9.0, Vec3::ZERO);
+        let in_plane = |corners: &[Vec3]| Mesh::plain(corners.iter().map(|at| at.with_z(0.25 * at.x)).collect());
+        let meshes: Vec<_> = positions.chunks(3).map(|corners| in_plane(corners).unwrap()).collect();
+        let paints: Vec<_> = (1..=meshes.len()).map(|i| paint(i as f32 / 12.0, 0.0, 0.0)).collect();
+        let draws: Vec<_> = meshes.iter().zip(&paints).map(|(mesh, paint)| unlit(mesh, paint)).collect();
+        let alone: Vec<_> = draws.iter().map(|&draw| buffered(&camera, &[draw])).collect();
+        let found = sorted(&camera, &draws).0;
+        for (x, y) in pixels(&found) {
+            let first = alone.iter().find(|picture| picture.distance(x, y).is_some()).unwrap_or(&alone[0]);
+            prop_assert_eq!(found.pixel(x, y), first.pixel(x, y));
+        }
+    }
+}
+
+#[test]
+fn a_cyclic_overlap_is_split() {
+    let stick = triangle([[-3.0, -1.6, -6.0], [-3.0, -0.4, -6.0], [4.0, -1.0, -4.5]]);
+    let paints = [paint(1.0, 0.0, 0.0), paint(0.0, 1.0, 0.0), paint(0.0, 0.0, 1.0)];
+    let turn = |i: usize| Mat4::from_rotation_z(i as f32 * std::f32::consts::TAU / 3.0);
+    let draws = [0, 1, 2].map(|i| unlit(&stick, &paints[i]).with_transform(turn(i)));
+    assert_eq!(sorted(&plain_camera(), &draws[..2]).1.splits, 0, "no two of them cross");
+    let (found, stats) = sorted(&plain_camera(), &draws);
+    assert_same_colors("depth-sort-cycle", &found, buffered(&plain_camera(), &draws).rgba());
+    assert_eq!(stats.splits, 1);
+}
+
+#[test]
+fn crossed_glass_is_blended_in_order_on_both_sides() {
+    let pane =
+        |tilt: f32| quad([[-2.0, -2.0], [2.0, -2.0], [2.0, 2.0], [-2.0, 2.0]].map(|[x, y]| [x, y, -5.0 - tilt * x]));
+    let (meshes, red, blue) = ([pane(1.0), pane(-1.0)], glass(1.0, 0.0, 0.0), glass(0.0, 0.0, 1.0));
+    let found = sorted(&plain_camera(), &[unlit(&meshes[0], &red), unlit(&meshes[1], &blue)]).0;
+    for (x, y) in pixels(&found).filter(|(x, y)| (40..60).contains(x) && (40..60).contains(y)) {
+        // Linear 0.5 and 0.25.
+        assert_eq!(found.pixel(x, y), Some(if x < 50 { [188, 0, 137, 255] } else { [137, 0, 188, 255] }));
+    }
+}
+
+#[test]
+fn layers_in_one_plane_show_as_with_a_z_buffer() {
+    let mesh = wall(2.0, 5.0);
+    let materials = [glass(1.0, 0.0, 0.0), glass(0.0, 1.0, 0.0), paint(0.0, 0.0, 1.0), paint(1.0, 1.0, 0.0)];
+    for choice in 0..256 {
+        let mut draws = [0, 2, 4, 6].map(|shift| unlit(&mesh, &materials[choice >> shift & 3]));
+        if choice % 5 == 0 {
+            draws[3] = unlit(&mesh, &materials[3]).with_depth_bias(DepthBias::DECAL);
+        }
+        let (found, expected) = (sorted(&plain_camera(), &draws).0, buffered(&plain_camera(), &draws));
+        assert_same_colors(&format!("depth-sort-layers-{choice}"), &found, expected.rgba());
+    }
+}
+
+#[test]
+fn the_tests_grow_in_step_with_the_triangles() {
+    let (backdrop, material) = (wall(9.0, 3.0), paint(1.0, 1.0, 1.0));
+    let [few, many] = [24, 76].map(|segments| {
+        let ball = shapes::sphere(1.5, segments);
+        let stuck = unlit(&ball, &material).with_transform(Mat4::from_translation(Vec3::new(0.1, 0.2, -3.1)));
+        sorted(&plain_camera(), &[unlit(&backdrop, &material), stuck]).1
+    });
+    let per_triangle = |stats: &Stats| stats.visibility_tests as f64 / stats.triangles_rasterized as f64;
+    assert!(few.visibility_tests > 0 && per_triangle(&many) < 1.5 * per_triangle(&few), "{few}\n{many}");
+}
+
+#[test]
+fn too_many_splits_are_an_error_and_the_next_frame_is_drawn() {
+    let (blade, material) = (triangle([[-2.0, -2.0, -7.0], [2.0, -2.0, -6.0], [0.0, 3.0, -3.0]]), veil());
+    let draws: Vec<_> =
+        (0..20).map(|i| unlit(&blade, &material).with_transform(Mat4::from_rotation_z(0.3 * i as f32))).collect();
+    let mut renderer = Renderer::new();
+    renderer.set_visibility(DepthSort::new().with_split_limit(10));
+    let error = renderer.render(&mut target(100, 100), &plain_camera(), &draws).unwrap_err();
+    assert!(matches!(error, Error::Limit { limit: 10, .. }), "{error}");
+    let found = render_with(&mut renderer, &plain_camera(), &draws[..2]).0;
+    assert_same_colors("depth-sort-after-limit", &found, buffered(&plain_camera(), &draws[..2]).rgba());
+}
