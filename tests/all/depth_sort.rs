@@ -2,7 +2,8 @@
 
 use crate::support::*;
 use proptest::{collection::vec, prelude::*};
-use rastrum::glam::{Mat4, Vec3};
+use rastrum::glam::{Mat4, Vec3, Vec4};
+use rastrum::shade::AlphaMode;
 use rastrum::stage::DepthBias;
 use rastrum::visibility::DepthSort;
 use rastrum::{Camera, Color, Draw, Error, Material, Mesh, Renderer, Stats, Target, shapes};
@@ -17,6 +18,12 @@ fn buffered(camera: &Camera, draws: &[Draw<'_>]) -> Target {
 
 fn glass(red: f32, green: f32, blue: f32) -> Material {
     Material::new(Color::linear(red, green, blue).with_alpha(0.5)).blended().double_sided()
+}
+
+/// From an sRGB byte to linear light.
+fn decode(byte: u8) -> f32 {
+    let value = f32::from(byte) / 255.0;
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
 }
 
 /// Also checks that the pieces cover each sample of each triangle exactly once.
@@ -49,10 +56,31 @@ proptest! {
     }
 
     #[test]
+    fn glass_that_crosses_inside_one_mesh_is_blended_from_far_to_near(positions in soup(2..16), camera in camera()) {
+        let (solid, veil) = (paint(1.0, 1.0, 1.0), veil());
+        let colors = (0..positions.len()).map(|corner| Vec4::AXES[corner / 3 % 3].with_w(1.0)).collect();
+        let mesh = Mesh::plain(positions.clone()).unwrap().with_colors(colors).unwrap();
+        let found = sorted(&camera, &[unlit(&mesh, &veil)]).0;
+        let parts = positions.chunks(3).map(|corners| Mesh::plain(corners.to_vec()).unwrap());
+        let alone: Vec<_> = parts.map(|part| buffered(&camera, &[unlit(&part, &solid)])).collect();
+        for (x, y) in pixels(&found) {
+            let mut hits: Vec<_> = (0..alone.len()).filter_map(|i| Some((alone[i].distance(x, y)?, i % 3))).collect();
+            hits.sort_by(|a, b| b.0.total_cmp(&a.0));
+            if hits.windows(2).all(|pair| pair[0].0 - pair[1].0 > 1e-3) {
+                let linear = hits.iter().fold(Vec3::ZERO, |under, hit| (under + Vec3::AXES[hit.1]) / 2.0);
+                let [red, green, blue, _] = found.pixel(x, y).unwrap();
+                let shown = Vec3::from_array([red, green, blue].map(decode));
+                prop_assert!(shown.abs_diff_eq(linear, 0.01), "{:?} is not {} at {}, {}", shown, linear, x, y);
+            }
+        }
+    }
+
+    #[test]
     fn touching_triangles_match_the_z_buffer(positions in lattice(), camera in camera()) {
         assert_matches_depths(&camera, positions.clone());
         // From here the edges run through the samples.
-        let head_on = Camera::orthographic(5.0, 0.1, 9.0).look_at(Vec3::new(0.025, 0.025, 4.0), Vec3::new(0.025, 0.025, 0.0));
+        let center = Vec3::new(0.025, 0.025, 0.0);
+        let head_on = Camera::orthographic(5.0, 0.1, 9.0).look_at(center.with_z(4.0), center);
         assert_matches_depths(&head_on, positions);
     }
 
@@ -109,6 +137,15 @@ fn layers_in_one_plane_show_as_with_a_z_buffer() {
         let (found, expected) = (sorted(&plain_camera(), &draws).0, buffered(&plain_camera(), &draws));
         assert_same_colors(&format!("depth-sort-layers-{choice}"), &found, expected.rgba());
     }
+}
+
+#[test]
+fn the_holes_of_a_cutout_show_what_is_behind() {
+    let fading = [0.0, 1.0, 1.0, 0.0].map(|alpha| Vec4::ONE.with_w(alpha)).to_vec();
+    let (fence, back) = (wall(2.0, 4.0).with_colors(fading).unwrap(), wall(9.0, 6.0));
+    let (red, blue) = (paint(1.0, 0.0, 0.0).with_alpha(AlphaMode::Mask(0.5)), paint(0.0, 0.0, 1.0));
+    let found = sorted(&plain_camera(), &[unlit(&fence, &red), unlit(&back, &blue)]).0;
+    assert_eq!([found.pixel(40, 50), found.pixel(60, 50)], [Some(BLUE), Some(RED)]);
 }
 
 #[test]
