@@ -50,4 +50,6 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/shaders.md")]
     mod shaders {}
+    #[doc = include_str!("../docs/visibility.md")]
+    mod visibility {}
 }

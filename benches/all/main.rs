@@ -4,6 +4,7 @@ mod frames;
 #[cfg(feature = "gltf")]
 mod models;
 mod stages;
+mod strategies;
 
 use criterion::Criterion;
 use std::time::Duration;
@@ -16,6 +17,7 @@ fn main() {
         .configure_from_args();
     stages::bench(&mut criterion);
     frames::bench(&mut criterion);
+    strategies::bench(&mut criterion);
     #[cfg(feature = "gltf")]
     models::bench(&mut criterion);
     criterion.final_summary();

@@ -15,6 +15,7 @@ mod ray_cast;
 mod ray_strategy;
 mod same_bits;
 mod scene;
+mod strategies;
 mod support;
 mod texture;
 mod transparency;
