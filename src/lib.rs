@@ -26,6 +26,7 @@ mod error;
 pub mod geometry;
 #[cfg(feature = "image")]
 pub mod io;
+pub mod occlusion;
 mod pipeline;
 pub mod scene;
 pub mod shade;
@@ -37,7 +38,7 @@ pub mod visibility;
 
 pub use error::{Error, Result};
 pub use geometry::{Aabb, Camera, Mesh, MeshRef, ObjectId, TriangleId, shapes};
-pub use pipeline::{Renderer, Stats};
+pub use pipeline::{Frame, Renderer, Stats};
 pub use scene::{Node, NodeId, Scene};
 pub use shade::{AlphaMode, Draw, Headlight, Light, Lit, Material, Program, Sampler, Texture, Unlit};
 pub use target::{Color, Target};

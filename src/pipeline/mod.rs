@@ -13,12 +13,16 @@ mod assemble;
 mod batch;
 mod bins;
 mod canvas;
+mod chunks;
+mod frame;
 mod packets;
 mod plan;
 mod renderer;
+mod settled;
 mod stats;
 mod tiles;
 mod volume;
 
+pub use frame::Frame;
 pub use renderer::Renderer;
 pub use stats::Stats;

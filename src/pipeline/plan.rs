@@ -1,11 +1,12 @@
 //! Cuts a frame's draws into batches, drops the clusters that cannot show, and puts the rest in order.
 
 use super::Stats;
-use super::renderer::Stages;
-use super::volume::{Boundary, Volume};
-use crate::geometry::BATCH_VERTICES;
-use crate::shade::{Draw, Drawing};
-use crate::stage::{Cull, Opacity};
+use super::assemble::Setup;
+use super::volume::Boundary;
+use crate::geometry::{Aabb, BATCH_VERTICES};
+use crate::shade::Draw;
+use crate::stage::{Cull, Primitive};
+use crate::target::DepthPyramid;
 use glam::{DMat4, Vec3, Vec4};
 
 /// The triangles in a batch that is not a cluster, where each brings its own three vertices.
@@ -29,57 +30,86 @@ pub(super) enum Part {
 
 #[derive(Debug, Default)]
 pub(super) struct Plan {
-    pub jobs: Vec<Job>,
+    jobs: Vec<Job>,
+    /// The jobs before this one have been handed out.
+    taken: usize,
     boundaries: Vec<Boundary>,
 }
 
+/// The bit of a job's key that puts it after all opaque ones.
+const BLENDED: u64 = 1 << 63;
+
 impl Plan {
-    pub fn make(&mut self, drawing: &Drawing<'_>, stages: &Stages, volume: &Volume, stats: &mut Stats) {
+    pub fn clear(&mut self) {
         self.jobs.clear();
-        for (number, draw) in drawing.draws.iter().enumerate() {
-            stats.objects_submitted += 1;
-            stats.triangles_submitted += draw.mesh().triangle_count() as u64;
-            let placement = &drawing.placements[number];
-            self.boundaries.clear();
-            if stages.transform.follows_matrix() {
-                self.boundaries.extend(volume.planes_in(&placement.to_clip));
-            }
-            let to_view = drawing.view.to_view() * draw.transform().as_dmat4();
-            let along_view = -to_view.row(2).as_vec4();
-            let distance = |point: Vec3| ordered(along_view.truncate().dot(point) + along_view.w);
-            let mesh = draw.mesh().owner;
-            if mesh.is_some_and(|mesh| self.boundaries.iter().any(|boundary| boundary.excludes(&mesh.bounds()))) {
-                stats.triangles_outside += draw.mesh().triangle_count() as u64;
-            } else if draw.opacity() == Opacity::Blended {
-                // The low bits hold the rank. Blending needs the triangles in the mesh's order, so no clusters.
-                let far_first = !ordered(drawing.view.distance(draw.bounds().center()));
-                self.add_loose(draw, number, |_| {
-                    1 << 63 | u64::from(far_first) << 31 | u64::from(placement.rank.min(u32::MAX >> 1))
-                });
-            } else if let Some(mesh) = mesh {
-                let dropped = if stages.transform.follows_matrix() {
-                    stages.face_cull.always_drops(draw.material().cull)
-                } else {
-                    Cull::None
-                };
-                let eye = eye_in_mesh(&to_view, drawing.view.is_perspective()).filter(|_| dropped != Cull::None);
-                for (part, cluster) in mesh.clusters().0.iter().enumerate() {
-                    if self.boundaries.iter().any(|boundary| boundary.excludes(&cluster.bounds)) {
-                        stats.triangles_outside += cluster.triangle_count() as u64;
-                    } else if eye
-                        .is_some_and(|eye| cluster.faces_away(eye, if dropped == Cull::Back { 1.0 } else { -1.0 }))
-                    {
-                        stats.triangles_face_culled += cluster.triangle_count() as u64;
-                    } else {
-                        let key = distance(cluster.bounds.center()).into();
-                        self.jobs.push(Job { key, draw: number as u32, part: Part::Cluster(part as u32) });
-                    }
-                }
-            } else {
-                self.add_loose(draw, number, |first| distance(draw.position(draw.mesh().indices.get(first)[0])).into());
-            }
+        self.taken = 0;
+    }
+
+    /// Hands out the jobs added so far, in order. The blended ones stay unless they are asked for.
+    pub fn take(&mut self, blended: bool) -> &[Job] {
+        let waiting = &mut self.jobs[self.taken..];
+        waiting.sort_unstable();
+        let count = waiting.partition_point(|job| blended || job.key < BLENDED);
+        self.taken += count;
+        &waiting[..count]
+    }
+
+    /// Adds the jobs of the frame's draw number `number`, without what `depth` hides.
+    pub fn add(&mut self, setup: &Setup<'_>, number: usize, depth: &DepthPyramid, stats: &mut Stats) {
+        let Setup { drawing, stages, volume, .. } = *setup;
+        let (draw, placement, view) = (&drawing.draws[number], &drawing.placements[number], drawing.view);
+        let (mesh, triangles) = (draw.mesh().owner, draw.mesh().triangle_count() as u64);
+        stats.objects_submitted += 1;
+        stats.triangles_submitted += triangles;
+
+        self.boundaries.clear();
+        let mut dropped = Cull::None;
+        if stages.transform.follows_matrix() {
+            self.boundaries.extend(volume.planes_in(&placement.to_clip));
+            dropped = stages.face_cull.always_drops(draw.material().cull);
         }
-        self.jobs.sort_unstable();
+        let outside = |bounds: &Aabb| self.boundaries.iter().any(|boundary| boundary.excludes(bounds));
+        let (to_clip, testable) =
+            (placement.to_clip.as_dmat4(), !depth.is_empty() && placement.flags & Primitive::BIASED == 0);
+        let hidden = |bounds: &Aabb| {
+            testable && view.screen_bounds_through(bounds, &to_clip).is_some_and(|bounds| depth.hides(&bounds))
+        };
+        let to_view = view.to_view() * draw.transform().as_dmat4();
+        let along_view = -to_view.row(2).as_vec4();
+        let distance = |point: Vec3| u64::from(ordered(along_view.truncate().dot(point) + along_view.w));
+
+        if mesh.is_some_and(|mesh| outside(&mesh.bounds())) {
+            stats.triangles_outside += triangles;
+        } else if mesh.is_some_and(|mesh| hidden(&mesh.bounds())) {
+            stats.triangles_occluded += triangles;
+        } else if placement.flags & Primitive::BLENDED != 0 {
+            // The low bits hold the rank. Blending needs the triangles in the mesh's order, so no clusters.
+            let far_first = !ordered(view.distance(draw.bounds().center()));
+            self.add_loose(draw, number, |_| {
+                BLENDED | u64::from(far_first) << 31 | u64::from(placement.rank.min(u32::MAX >> 1))
+            });
+        } else if let Some(mesh) = mesh {
+            let eye = eye_in_mesh(&to_view, view.is_perspective()).filter(|_| dropped != Cull::None);
+            let side = if dropped == Cull::Back { 1.0 } else { -1.0 };
+            for (cluster, part) in mesh.clusters().0.iter().zip(0..) {
+                let triangles = cluster.triangle_count() as u64;
+                if outside(&cluster.bounds) {
+                    stats.triangles_outside += triangles;
+                } else if eye.is_some_and(|eye| cluster.faces_away(eye, side)) {
+                    stats.triangles_face_culled += triangles;
+                } else if hidden(&cluster.bounds) {
+                    stats.triangles_occluded += triangles;
+                } else {
+                    self.jobs.push(Job {
+                        key: distance(cluster.bounds.center()),
+                        draw: number as u32,
+                        part: Part::Cluster(part),
+                    });
+                }
+            }
+        } else {
+            self.add_loose(draw, number, |first| distance(draw.position(draw.mesh().indices.get(first)[0])));
+        }
     }
 
     fn add_loose(&mut self, draw: &Draw<'_>, number: usize, key: impl Fn(usize) -> u64) {

@@ -1,22 +1,16 @@
 //! The renderer: the choice of stages, and the memory that frames reuse.
 
-use super::Stats;
-use super::assemble::{Assembler, Setup};
-use super::bins::{Bins, Layout};
-use super::plan::Plan;
-use super::tiles::{Binned, Worker};
-use super::volume::Volume;
-use crate::geometry::{Camera, Plane};
-use crate::shade::{Draw, Drawing, Placement};
+use super::frame::Memory;
+use super::{Frame, Stats};
+use crate::Result;
+use crate::geometry::{Camera, Plane, View};
+use crate::shade::Draw;
 use crate::simd::SimdLevel;
 use crate::stage::{
-    Clip, FaceCull, MatrixTransform, PrimitiveList, Raster, ScanlineRaster, SutherlandHodgman, Transform, WindingCull,
+    Clip, FaceCull, MatrixTransform, Raster, ScanlineRaster, SutherlandHodgman, Transform, WindingCull,
 };
 use crate::target::Target;
-use crate::visibility::{Order, Visibility, ZBuffer};
-use crate::{Error, Result};
-use glam::DVec4;
-use rayon::prelude::*;
+use crate::visibility::{Visibility, ZBuffer};
 use std::fmt;
 
 pub(super) struct Stages {
@@ -41,18 +35,10 @@ pub(super) struct Stages {
 /// # Ok::<(), rastrum::Error>(())
 /// ```
 pub struct Renderer {
-    stages: Stages,
-    simd: SimdLevel,
-    clip_planes: Vec<Plane>,
-    placements: Vec<Placement>,
-    volume: Volume,
-    plan: Plan,
-    /// These three have an entry for each chunk.
-    assemblers: Vec<Assembler>,
-    lists: Vec<PrimitiveList>,
-    bins: Vec<Bins>,
-    reordered: (PrimitiveList, Bins, Vec<DVec4>),
-    workers: Vec<Worker>,
+    pub(super) stages: Stages,
+    pub(super) simd: SimdLevel,
+    pub(super) clip_planes: Vec<Plane>,
+    pub(super) memory: Memory,
 }
 
 impl Renderer {
@@ -68,20 +54,7 @@ impl Renderer {
             raster: Box::new(ScanlineRaster),
             visibility: Box::new(ZBuffer),
         };
-        let (clip_planes, placements, volume, plan, assemblers, lists, bins, reordered, workers) = Default::default();
-        Self {
-            stages,
-            simd: SimdLevel::best(),
-            clip_planes,
-            placements,
-            volume,
-            plan,
-            assemblers,
-            lists,
-            bins,
-            reordered,
-            workers,
-        }
+        Self { stages, simd: SimdLevel::best(), clip_planes: Vec::new(), memory: Memory::default() }
     }
 
     /// Replaces the transform stage.
@@ -133,72 +106,27 @@ impl Renderer {
 
     /// Replaces the contents of `target` by `draws` as `camera` sees them. An error leaves the target as it was.
     pub fn render(&mut self, target: &mut Target, camera: &Camera, draws: &[Draw<'_>]) -> Result<Stats> {
-        let view = camera.view(target.width(), target.height())?;
-        if !self.clip_planes.iter().all(|plane| plane.coefficients().is_finite()) {
-            return Err(Error::Argument("a clip plane is not finite"));
-        }
-        if draws.iter().map(|draw| draw.mesh().triangle_count().max(1) as u64).sum::<u64>() > Self::MAX_TRIANGLES {
-            return Err(Error::limit("triangles in a frame", Self::MAX_TRIANGLES));
-        }
-        let mut placements = std::mem::take(&mut self.placements);
-        placements.clear();
-        placements.extend(draws.iter().zip(0..).map(|(draw, position)| Placement::new(draw, position, &view)));
-        let drawing = Drawing::new(self.simd, &view, draws, &placements);
+        self.render_with(target, camera, |frame| draws.iter().for_each(|&draw| frame.draw(draw)))
+    }
+
+    /// As [`render`](Self::render), with the draws that `submit` gives to a [`Frame`], which it can ask what is hidden.
+    pub fn render_with<'a>(
+        &mut self,
+        target: &mut Target,
+        camera: &Camera,
+        submit: impl FnOnce(&mut Frame<'_, 'a>),
+    ) -> Result<Stats> {
+        let mut frame = Frame::new(self, camera.view(target.width(), target.height())?, target.samples())?;
+        submit(&mut frame);
         // Entering the pool once spares a round trip to this thread between the phases.
-        let (result, ()) = rayon::join(|| self.run(&drawing, target), || ());
-        self.placements = placements;
-        result
+        rayon::join(|| frame.finish(target), || ()).0
     }
 
-    fn run(&mut self, drawing: &Drawing<'_>, target: &mut Target) -> Result<Stats> {
-        let layout = Layout { width: target.width(), height: target.height(), samples: target.samples() };
-        let mut stats = Stats::default();
-        self.volume.set(drawing.view, &self.clip_planes);
-        self.plan.make(drawing, &self.stages, &self.volume, &mut stats);
-        let chunks = self.assemble(drawing, &layout, &mut stats);
-
-        let (output, output_bins, polygon) = &mut self.reordered;
-        output.clear();
-        let mut order =
-            Order { drawing, lists: &self.lists[..chunks], output, polygon, pushed: false, tests: 0, splits: 0 };
-        self.stages.visibility.order(&mut order)?;
-        (stats.visibility_tests, stats.splits) = (order.tests, order.splits);
-        let (lists, bins) = if order.pushed {
-            output_bins.fill(&layout, output);
-            (std::slice::from_ref(&*output), std::slice::from_ref(&*output_bins))
-        } else {
-            (&self.lists[..chunks], &self.bins[..chunks])
-        };
-
-        self.workers.resize_with(rayon::current_num_threads(), Worker::default);
-        Binned { drawing, stages: &self.stages, layout: &layout, lists, bins }.draw(
-            &mut self.workers,
-            target,
-            &mut stats,
-        );
-        target.depth_scale = Some(drawing.view.depth_scale());
-        Ok(stats)
-    }
-
-    /// Runs the geometry stages, and returns the number of chunks.
-    fn assemble(&mut self, drawing: &Drawing<'_>, layout: &Layout, stats: &mut Stats) -> usize {
-        // Enough chunks to even out the threads, and no more, since every tile looks into each.
-        let jobs = &self.plan.jobs;
-        let size = jobs.len().div_ceil((8 * rayon::current_num_threads()).min(256)).max(8);
-        let chunks = jobs.len().div_ceil(size);
-        if self.lists.len() < chunks {
-            self.assemblers.resize_with(chunks, Assembler::default);
-            self.lists.resize_with(chunks, PrimitiveList::default);
-            self.bins.resize_with(chunks, Bins::default);
-        }
-        let setup = Setup { drawing, stages: &self.stages, volume: &self.volume, layout };
-        (jobs.par_chunks(size), &mut self.assemblers, &mut self.lists, &mut self.bins)
-            .into_par_iter()
-            .enumerate()
-            .with_max_len(1)
-            .for_each(|(number, (jobs, assembler, list, bins))| assembler.run(&setup, jobs, number, list, bins));
-        self.assemblers[..chunks].iter().for_each(|assembler| *stats += assembler.stats);
-        chunks
+    /// Runs `ask` on a [`Frame`] that is never shaded: for occlusion queries without a picture.
+    pub fn probe<'a, T>(&mut self, view: &View, ask: impl FnOnce(&mut Frame<'_, 'a>) -> T) -> Result<T> {
+        let mut frame = Frame::new(self, *view, 1)?;
+        let answer = ask(&mut frame);
+        frame.check().map(|()| answer)
     }
 }
 

@@ -1,5 +1,6 @@
 //! What each stage of a frame did.
 
+use crate::visibility::Samples;
 use std::fmt;
 use std::ops::AddAssign;
 
@@ -7,8 +8,8 @@ macro_rules! stats {
     ($($(#[$doc:meta])* $name:ident,)*) => {
         /// Counts from one frame. They are the same at every thread count and instruction set.
         ///
-        /// Each submitted triangle is counted once more, as `non_finite`, `outside`, `face_culled`, `too_small` or
-        /// `rasterized`. `Display` prints a `name=value` line for each count.
+        /// Each submitted triangle is counted once more, as `non_finite`, `outside`, `occluded`, `face_culled`,
+        /// `too_small` or `rasterized`. `Display` prints a `name=value` line for each count.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
         #[non_exhaustive]
         pub struct Stats {
@@ -39,6 +40,8 @@ stats! {
     triangles_non_finite,
     /// Dropped because they are outside the view or a clip plane.
     triangles_outside,
+    /// Dropped in whole clusters, because what was settled earlier in the frame hides them.
+    triangles_occluded,
     /// Dropped by the side that they show.
     triangles_face_culled,
     /// Dropped because they have no area, or their bounds hold no sample.
@@ -57,4 +60,15 @@ stats! {
     fragments_dropped,
     /// The times that a shader coloured a pixel.
     fragments_shaded,
+}
+
+impl Stats {
+    /// Adds what was counted in one tile.
+    pub(super) fn add_samples(&mut self, samples: &Samples) {
+        let [tests, written] = samples.counts();
+        self.visibility_tests += tests;
+        self.samples_written += written;
+        self.fragments_dropped += samples.dropped;
+        self.splits += samples.splits;
+    }
 }

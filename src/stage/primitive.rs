@@ -62,7 +62,7 @@ impl Primitive {
     pub(crate) const BIASED: u32 = 8;
     pub(crate) const PIECE: u32 = 16;
     /// The bits from here up number the list that the primitive is in.
-    pub(crate) const LIST_SHIFT: u32 = 16;
+    pub(crate) const LIST_SHIFT: u32 = 8;
     /// For reading primitives as words: their size, and where the words from `draw` on start.
     pub(crate) const WORDS: usize = 16;
     pub(crate) const DRAW_WORD: usize = 12;

@@ -8,10 +8,13 @@ pub(crate) enum Plane {
     Color,
     Depth,
     Overdraw,
+    /// These two hold the id plus one.
+    Object,
+    Triangle,
 }
 
 impl Plane {
-    pub const COUNT: usize = 3;
+    pub const COUNT: usize = 5;
 }
 
 /// Whole rows of each buffer of a target. A buffer that the target lacks is empty, and writing to it does nothing.

@@ -3,14 +3,17 @@
 mod band;
 mod color;
 mod heat_map;
+mod pyramid;
 
 pub(crate) use band::{Band, Plane};
 pub use color::Color;
 pub(crate) use color::{LINEAR_OF_SRGB, encode_opaque, encode_premultiplied};
+pub(crate) use pyramid::CELL;
+pub use pyramid::DepthPyramid;
 
-use crate::geometry::{Depth, DepthScale, View};
+use crate::geometry::{Depth, DepthScale, ObjectId, TriangleId, View};
 use crate::{Error, Result};
-use std::fmt;
+use std::{collections::BTreeSet, fmt, ops::Range};
 
 /// A picture, and optionally its depth. Row 0 is the top.
 ///
@@ -52,6 +55,12 @@ impl Target {
     #[must_use]
     pub fn with_depth(self) -> Self {
         self.with_plane(Plane::Depth)
+    }
+
+    /// Also keeps which object and triangle each pixel shows. Blended surfaces leave no ids.
+    #[must_use]
+    pub fn with_ids(self) -> Self {
+        self.with_plane(Plane::Object).with_plane(Plane::Triangle)
     }
 
     /// Also keeps how many times each pixel was written or blended.
@@ -122,6 +131,23 @@ impl Target {
     /// `None` where there is no such surface, and wherever [`depth`](Self::depth) is.
     pub fn distance(&self, x: u32, y: u32) -> Option<f32> {
         self.depth_scale?.distance(self.depth(x, y)?)
+    }
+
+    /// The object whose opaque surface a pixel shows. `None` where there is none, or without [`with_ids`](Self::with_ids).
+    pub fn object(&self, x: u32, y: u32) -> Option<ObjectId> {
+        self.triangle(x, y).and(self.word(Plane::Object, x, y)).map(|word| ObjectId(word.wrapping_sub(1)))
+    }
+
+    /// The triangle of [`object`](Self::object) that a pixel shows.
+    pub fn triangle(&self, x: u32, y: u32) -> Option<TriangleId> {
+        self.word(Plane::Triangle, x, y)?.checked_sub(1).map(TriangleId)
+    }
+
+    /// The objects that show in a rectangle of pixels, in the order of their ids.
+    pub fn objects_in(&self, columns: Range<u32>, rows: Range<u32>) -> Vec<ObjectId> {
+        let (columns, rows) = (columns.start..columns.end.min(self.width), rows.start..rows.end.min(self.height));
+        let objects = rows.flat_map(|y| columns.clone().filter_map(move |x| self.object(x, y)));
+        Vec::from_iter(BTreeSet::from_iter(objects))
     }
 
     /// How many times a pixel was written or blended, or `None` without [`with_overdraw`](Self::with_overdraw).

@@ -88,6 +88,10 @@ impl Visibility for ABuffer {
         samples.count_dropped(lists.dropped);
         layers.resolve(tile, lists, samples);
     }
+
+    fn shows_nearest(&self) -> bool {
+        true
+    }
 }
 
 /// The part of one primitive in one pixel.

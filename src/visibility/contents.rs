@@ -25,11 +25,14 @@ pub(crate) struct TileContents {
 
 impl TileContents {
     /// Loads the chosen primitives of each list, for the tile whose top left corner is `origin`.
+    ///
+    /// Those before `first` will only be shaded.
     pub fn load<'a>(
         &mut self,
         drawing: &Drawing<'_>,
         origin: Vec2,
         chosen: impl Iterator<Item = (&'a PrimitiveList, &'a [u32])> + Clone,
+        first: usize,
     ) {
         self.primitives.clear();
         self.pieces.clear();
@@ -41,7 +44,7 @@ impl TileContents {
                     list.primitives[number as usize]
                 }));
             }
-            self.set_up(simd, origin);
+            self.set_up(simd, origin, first);
         });
         if self.flags & (Primitive::BIASED | Primitive::PIECE) == 0 {
             return;
@@ -61,15 +64,13 @@ impl TileContents {
 
     /// Finds the outlines and planes, with one primitive in each lane.
     #[inline(always)]
-    fn set_up<S: Simd>(&mut self, simd: S, origin: Vec2) {
+    fn set_up<S: Simd>(&mut self, simd: S, origin: Vec2, first: usize) {
         let count = self.primitives.len();
         let room = count.next_multiple_of(LANES).max(self.planes.len());
         self.outlines.resize(room, Outline::default());
         self.planes.resize(room, DepthPlane::default());
-        let first_draw = self.primitives.first().map_or(0, |primitive| primitive.draw);
-        let (mut flags, mut draws) = (0, 0);
         let groups = self.outlines.as_chunks_mut().0.iter_mut().zip(self.planes.as_chunks_mut().0);
-        for (primitives, (outlines, planes)) in self.primitives.chunks(LANES).zip(groups) {
+        for (primitives, (outlines, planes)) in self.primitives.chunks(LANES).zip(groups).skip(first / LANES) {
             let lanes = *U32::from_fn(simd, |lane| lane as u32).min(primitives.len() as u32 - 1);
             let [mut x, mut y, mut nearness] = [[F32::splat(simd, 0.0); 3]; 3];
             for i in 0..3 {
@@ -78,9 +79,11 @@ impl TileContents {
                 nearness[i] = corner[2].bitcast();
             }
             Outline::store(x, y, DepthPlane::store(x, y, nearness, planes), outlines);
-            for primitive in primitives {
-                (flags, draws) = (flags | primitive.flags, draws | (primitive.draw ^ first_draw));
-            }
+        }
+        let first_draw = self.primitives.first().map_or(0, |primitive| primitive.draw);
+        let (mut flags, mut draws) = (0, 0);
+        for primitive in &self.primitives {
+            (flags, draws) = (flags | primitive.flags, draws | (primitive.draw ^ first_draw));
         }
         (self.flags, self.mixed) = (flags, draws != 0);
     }

@@ -28,6 +28,7 @@ pub use depth_sort::DepthSort;
 pub use order::Order;
 pub use painter::Painter;
 pub use ray_cast::RayCast;
+pub(crate) use samples::Snapshot;
 pub use samples::{Samples, Test};
 pub use scan_line::ScanLine;
 pub use scratch::Scratch;
@@ -65,8 +66,20 @@ pub trait Visibility: Send + Sync {
 
     /// Once for each tile that has primitives, in parallel, gives samples their owners and lists what is blended.
     ///
-    /// `samples` starts empty.
+    /// `samples` starts empty, unless the strategy [`resumes`](Self::resumes).
     fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, scratch: &mut Scratch);
+
+    /// Whether a hidden surface can have no effect at all on the picture. Only then is anything culled by occlusion.
+    fn shows_nearest(&self) -> bool {
+        false
+    }
+
+    /// Whether the strategy can pick up from the z-buffer that [`Frame::settle`](crate::Frame::settle) has filled.
+    ///
+    /// If so `samples` may start with owners, and [`Tile::opaque`] then lists only the primitives that came since.
+    fn resumes(&self) -> bool {
+        false
+    }
 }
 
 impl<T: Visibility + ?Sized> Visibility for Box<T> {
@@ -76,5 +89,13 @@ impl<T: Visibility + ?Sized> Visibility for Box<T> {
 
     fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, scratch: &mut Scratch) {
         (**self).resolve(tile, samples, scratch);
+    }
+
+    fn shows_nearest(&self) -> bool {
+        (**self).shows_nearest()
+    }
+
+    fn resumes(&self) -> bool {
+        (**self).resumes()
     }
 }

@@ -15,6 +15,8 @@ pub struct Tile<'a> {
     pub(crate) contents: &'a TileContents,
     pub(crate) origin: Vec2,
     pub(crate) grid: Grid,
+    /// The primitives before this one are drawn already, and have no outline or depth.
+    pub(crate) first: usize,
 }
 
 impl<'a> Tile<'a> {
@@ -64,7 +66,7 @@ impl<'a> Tile<'a> {
     fn with_blending(&self, blended: bool) -> impl DoubleEndedIterator<Item = usize> + Clone + use<'a> {
         let (primitives, any) = (&self.contents.primitives[..], self.contents.flags & Primitive::BLENDED != 0);
         let end = if blended && !any { 0 } else { primitives.len() };
-        (0..end).filter(move |&number| !any || (primitives[number].opacity() == Opacity::Blended) == blended)
+        (self.first..end).filter(move |&number| !any || (primitives[number].opacity() == Opacity::Blended) == blended)
     }
 
     /// The position among [`draws`](Self::draws) of a primitive's draw.

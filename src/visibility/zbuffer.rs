@@ -15,4 +15,12 @@ impl Visibility for ZBuffer {
         samples.draw(tile, tile.opaque(), Test::Nearer);
         samples.draw(tile, tile.blended(), Test::Nearer);
     }
+
+    fn shows_nearest(&self) -> bool {
+        true
+    }
+
+    fn resumes(&self) -> bool {
+        true
+    }
 }

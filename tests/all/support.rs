@@ -67,7 +67,7 @@ pub fn render_with(renderer: &mut Renderer, camera: &Camera, draws: &[Draw<'_>])
 pub fn assert_adds_up(stats: &Stats) {
     let dropped =
         stats.triangles_non_finite + stats.triangles_outside + stats.triangles_face_culled + stats.triangles_too_small;
-    assert_eq!(dropped + stats.triangles_rasterized, stats.triangles_submitted, "{stats}");
+    assert_eq!(dropped + stats.triangles_occluded + stats.triangles_rasterized, stats.triangles_submitted, "{stats}");
     assert!(stats.triangles_clipped <= stats.triangles_rasterized, "{stats}");
 }
 

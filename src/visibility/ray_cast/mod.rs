@@ -108,4 +108,8 @@ impl Visibility for RayCast {
         }
         work.layers.fill(tile, samples);
     }
+
+    fn shows_nearest(&self) -> bool {
+        true
+    }
 }

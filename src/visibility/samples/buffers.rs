@@ -3,7 +3,7 @@
 use super::{Samples, Test, Tile};
 use crate::shade::{BLOCK_SIZE, Packet, block_corner, block_pixels, load_block};
 use crate::simd::{U32, dispatch, lanes_of, mask_from_bits, prelude::*};
-use crate::stage::{MAX_SAMPLES, Span, TILE_SIZE};
+use crate::stage::{Grid, MAX_SAMPLES, Span, TILE_SIZE};
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::{f32x8, mask32x8, u32x8};
 use glam::Vec2;
@@ -53,9 +53,29 @@ impl Buffers {
         &self.planes.owners
     }
 
-    pub fn clear(&mut self, samples: usize, overdraw: bool) {
-        self.planes.depths[..samples * PIXELS].fill(0);
-        self.planes.owners[..samples * PIXELS].fill(Samples::VACANT);
+    /// Copies the depths, then the owners.
+    pub fn save(&self, grid: &Grid, words: &mut Vec<u32>) {
+        words.clear();
+        words.extend_from_slice(&self.planes.depths[..grid.samples() * PIXELS]);
+        words.extend_from_slice(&self.planes.owners[..grid.samples() * PIXELS]);
+    }
+
+    pub fn reset(&mut self, grid: &Grid, saved: Option<&[u32]>, overdraw: bool) {
+        let Planes { depths, owners } = &mut *self.planes;
+        let (depths, owners) = (&mut depths[..grid.samples() * PIXELS], &mut owners[..grid.samples() * PIXELS]);
+        if let Some(words) = saved {
+            depths.copy_from_slice(&words[..owners.len()]);
+            owners.copy_from_slice(&words[depths.len()..]);
+        } else {
+            depths.fill(0);
+            owners.fill(Samples::VACANT);
+            if grid.width() * grid.height() < PIXELS {
+                // What is outside the picture must not keep its cell from hiding things.
+                for (row, depths) in depths.chunks_exact_mut(TILE_SIZE).enumerate() {
+                    depths[if row % TILE_SIZE < grid.height() { grid.width() } else { 0 }..].fill(u32::MAX);
+                }
+            }
+        }
         self.overdraw.clear();
         self.overdraw.resize(if overdraw { PIXELS } else { 0 }, 0);
         (self.tests, self.written) = (0, 0);

@@ -5,17 +5,16 @@ use super::buffers::Buffers;
 use crate::geometry::Depth;
 use crate::simd::{dispatch, prelude::*};
 use crate::stage::TILE_SIZE;
+use crate::target::CELL;
 use fearless_simd::u32x8;
 use std::ops::Range;
 
-/// The width and height of a cell in pixels.
-const CELL: usize = 8;
-const CELLS: usize = TILE_SIZE / CELL;
+pub(super) const CELLS: usize = TILE_SIZE / CELL;
 
 /// For each cell a depth that no sample in it is behind. It lags behind the samples, which only get nearer.
-#[derive(Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Floors {
-    cells: [[u32; CELLS]; CELLS],
+    pub cells: [[u32; CELLS]; CELLS],
     /// `Buffers::written` at the last refresh.
     written: u64,
     any: bool,
@@ -26,14 +25,14 @@ impl Floors {
     #[inline]
     pub fn refresh(&mut self, tile: &Tile<'_>, buffers: &Buffers) -> bool {
         if buffers.written - self.written >= 1024 * tile.grid().samples() as u64 {
-            self.written = buffers.written;
-            self.measure(tile, buffers);
+            *self = Self { written: buffers.written, ..Self::measure(tile, buffers) };
         }
         self.any
     }
 
-    fn measure(&mut self, tile: &Tile<'_>, buffers: &Buffers) {
-        dispatch!(tile.drawing.simd, simd => for (band, cells) in self.cells.iter_mut().enumerate() {
+    pub fn measure(tile: &Tile<'_>, buffers: &Buffers) -> Self {
+        let mut floors = Self::default();
+        dispatch!(tile.drawing.simd, simd => for (band, cells) in floors.cells.iter_mut().enumerate() {
             let mut lowest = [u32x8::splat(simd, u32::MAX); CELLS];
             for sample in 0..tile.grid().samples() {
                 let rows = buffers.depths()[Buffers::index(0, band * CELL, sample)..].as_chunks::<TILE_SIZE>().0;
@@ -52,7 +51,7 @@ impl Floors {
             }
             *cells = *lowest[0];
         });
-        self.any = self.cells.as_flattened().iter().fold(0, |any, cell| any | cell) != 0;
+        Self { any: floors.cells.as_flattened().iter().fold(0, |any, cell| any | cell) != 0, ..floors }
     }
 
     #[inline]

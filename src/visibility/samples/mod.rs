@@ -8,7 +8,7 @@ use super::Tile;
 use super::coverage::Coverage;
 use crate::geometry::Depth;
 use crate::shade::{Inputs, Packet};
-use crate::stage::{Opacity, Primitive, Span, Spans, TILE_SIZE};
+use crate::stage::{Grid, Opacity, Primitive, Span, Spans, TILE_SIZE};
 use blended::BlendQueue;
 use buffers::Buffers;
 use floors::Floors;
@@ -25,6 +25,30 @@ pub enum Test {
     Later,
     /// The sample has no owner, or one that comes later in the frame's order.
     Earlier,
+}
+
+/// A tile's depths and owners, put aside in the middle of a frame.
+#[derive(Debug, Default)]
+pub(crate) struct Snapshot {
+    words: Vec<u32>,
+    floors: Floors,
+    primitives: usize,
+}
+
+impl Snapshot {
+    pub fn clear(&mut self) {
+        (self.floors, self.primitives) = Default::default();
+    }
+
+    /// How many of the tile's primitives are drawn.
+    pub fn primitives(&self) -> usize {
+        self.primitives
+    }
+
+    /// The farthest depth in each cell, row by row.
+    pub fn floors(&self) -> &[[u32; floors::CELLS]] {
+        &self.floors.cells
+    }
 }
 
 /// The samples of one tile.
@@ -160,12 +184,17 @@ impl Samples {
         self.dropped += fragments;
     }
 
-    /// Empties the samples and zeroes the counts. `overdraw` says whether to count the writes to each pixel.
-    pub(crate) fn clear(&mut self, samples: usize, overdraw: bool) {
-        self.buffers.clear(samples, overdraw);
-        self.floors = Floors::default();
+    /// Empties the samples or restores them, and zeroes the counts. `overdraw` asks for the writes to each pixel.
+    pub(crate) fn reset(&mut self, grid: &Grid, snapshot: Option<&Snapshot>, overdraw: bool) {
+        self.buffers.reset(grid, snapshot.map(|snapshot| &snapshot.words[..]), overdraw);
+        self.floors = snapshot.map_or_else(Floors::default, |snapshot| snapshot.floors);
         self.blended.clear();
         (self.splits, self.dropped) = (0, 0);
+    }
+
+    pub(crate) fn save(&mut self, tile: &Tile<'_>, snapshot: &mut Snapshot) {
+        self.buffers.save(tile.grid(), &mut snapshot.words);
+        (snapshot.floors, snapshot.primitives) = (Floors::measure(tile, &self.buffers), tile.len());
     }
 
     /// The tests made, and the samples written or blended.

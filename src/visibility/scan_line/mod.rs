@@ -86,6 +86,10 @@ impl Visibility for ScanLine {
         samples.count_splits(std::mem::take(&mut judge.splits));
         samples.draw(tile, tile.blended(), Test::Nearer);
     }
+
+    fn shows_nearest(&self) -> bool {
+        true
+    }
 }
 
 /// One thread's working memory.

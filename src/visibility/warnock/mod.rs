@@ -70,6 +70,10 @@ impl Visibility for Warnock {
         }
         samples.draw(tile, tile.blended(), Test::Nearer);
     }
+
+    fn shows_nearest(&self) -> bool {
+        true
+    }
 }
 
 /// One thread's working memory.

@@ -1,0 +1,96 @@
+//! A depth buffer at falling resolutions (Greene, Kass and Miller, "Hierarchical Z-Buffer Visibility", 1993).
+
+use crate::geometry::{Depth, ScreenBounds};
+
+/// The width and height in pixels of a cell of the finest level.
+pub(crate) const CELL: usize = 8;
+
+/// For each square of a picture, a depth that no sample in it is behind. The squares are 8 pixels wide, then 16, and
+/// so on up to the whole picture.
+///
+/// [`Frame::settle`](crate::Frame::settle) makes one from what has been drawn so far. The default hides nothing.
+#[derive(Debug, Default)]
+pub struct DepthPyramid {
+    cells: Vec<u32>,
+    /// From the finest up.
+    levels: Vec<Level>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Level {
+    start: usize,
+    columns: usize,
+    rows: usize,
+}
+
+impl DepthPyramid {
+    /// Whether every sample within `bounds` is nearer than anything in the box can be.
+    pub fn hides(&self, bounds: &ScreenBounds) -> bool {
+        let [first, end] = bounds.pixels();
+        let (first, last) =
+            (first.map(|pixel| pixel as usize / CELL), end.map(|pixel| pixel.saturating_sub(1) as usize / CELL));
+        // The finest level at which the rectangle spans at most two cells each way.
+        let level =
+            (last[0].saturating_sub(first[0]).max(last[1].saturating_sub(first[1])) | 1).next_power_of_two().ilog2();
+        self.levels
+            .len()
+            .checked_sub(1)
+            .is_some_and(|top| self.hides_cells(top.min(level as usize), first, last, bounds.nearest))
+    }
+
+    /// A coarse cell that does not hide the box is asked again by quarters, of which only some are in the rectangle.
+    fn hides_cells(&self, level: usize, first: [usize; 2], last: [usize; 2], depth: Depth) -> bool {
+        let Level { start, columns, rows } = self.levels[level];
+        (first[1] >> level..=(last[1] >> level).min(rows - 1)).all(|row| {
+            (first[0] >> level..=(last[0] >> level).min(columns - 1)).all(|column| {
+                let inner_first = [first[0].max(column << level), first[1].max(row << level)];
+                let inner_last = [last[0].min(((column + 1) << level) - 1), last[1].min(((row + 1) << level) - 1)];
+                self.cells[start + row * columns + column] > depth.0
+                    || level > 0 && self.hides_cells(level - 1, inner_first, inner_last, depth)
+            })
+        })
+    }
+
+    /// Makes it hide nothing.
+    pub(crate) fn clear(&mut self) {
+        self.cells.clear();
+        self.levels.clear();
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.levels.is_empty()
+    }
+
+    /// Builds every level from the finest, which `fill` writes row by row.
+    pub(crate) fn build(&mut self, columns: usize, rows: usize, fill: impl FnOnce(&mut [u32])) {
+        self.clear();
+        self.cells.resize(columns * rows, 0);
+        fill(&mut self.cells);
+        let mut level = Level { start: 0, columns, rows };
+        self.levels.push(level);
+        while level.columns * level.rows > 1 {
+            let next =
+                Level { start: self.cells.len(), columns: level.columns.div_ceil(2), rows: level.rows.div_ceil(2) };
+            self.cells.resize(next.start + next.columns * next.rows, u32::MAX);
+            let (fine, coarse) = self.cells[level.start..].split_at_mut(level.columns * level.rows);
+            for (number, row) in fine.chunks_exact(level.columns).enumerate() {
+                for (cell, pair) in coarse[number / 2 * next.columns..].iter_mut().zip(row.chunks(2)) {
+                    *cell = pair[0].min(pair[pair.len() - 1]).min(*cell);
+                }
+            }
+            level = next;
+            self.levels.push(level);
+        }
+    }
+}
+
+impl Clone for DepthPyramid {
+    fn clone(&self) -> Self {
+        Self { cells: self.cells.clone(), levels: self.levels.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.cells.clone_from(&source.cells);
+        self.levels.clone_from(&source.levels);
+    }
+}
