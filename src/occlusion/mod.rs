@@ -4,10 +4,15 @@
 //! cut gains as much as a slow walk. All are conservative: what they hide could not have changed a pixel. None needs the
 //! scene graph. For occlusion queries see [`Frame`](crate::Frame).
 
+mod coverage;
 mod hierarchical;
+mod horizon;
+mod sheets;
 
 pub use crate::target::DepthPyramid;
+pub use coverage::CoverageBuffer;
 pub use hierarchical::HierarchicalZ;
+pub use horizon::Horizon;
 
 use crate::Draw;
 use crate::geometry::{Aabb, Plane, View};

@@ -1,0 +1,329 @@
+//! What an occluder is certain to cover in the picture.
+//!
+//! Its drawn triangles are clipped, projected and all turned the same way round. Those that lie on either side of a
+//! common edge are joined into a *sheet*, and the edges left over are the sheet's *rim*:
+//!
+//! ```text
+//!       ______:_:_
+//!      |\     :#: |\         A strip of the picture is covered between the places where the rim passes through it.
+//!      |  \   :#: | |        Inner edges do not count, since the pipeline leaves no gap along them.
+//!      |____\_:#:_|/
+//!             : :
+//! ```
+//!
+//! The rim winds round a point once for each triangle over it. Rounding and snapping move every point by less than a
+//! *margin*, and keep shared corners together, so they cannot uncover a point that is further than that from the rim.
+//! The depth drawn there is that of some point of the sheet within the margin.
+
+use crate::Draw;
+use crate::geometry::{Aabb, Plane, View};
+use crate::shade::Placement;
+use crate::stage::{Clip, Cull, Opacity, SutherlandHodgman};
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Vec3Swizzles, Vec4Swizzles};
+use std::ops::Range;
+
+/// Well above the relative error of a vertex that is transformed in `f32`, and of a depth.
+const ROUNDING: f64 = 1e-6;
+/// Well above the snapping of a vertex, in pixels.
+const SNAPPING: f64 = 1.0 / 32.0;
+/// Occluders are cut off at this many times the picture's size, which keeps that part of their rim out of it.
+const BORDER: f64 = 1.125;
+
+/// Turns occluders into sheets.
+#[derive(Clone, Debug)]
+pub(super) struct Sheets {
+    pub max_triangles: usize,
+    /// The least share of the picture that an occluder's screen bounds must take.
+    pub min_area: f32,
+    view: Option<View>,
+    /// What is drawn lies inside these planes of clip space.
+    planes: Vec<DVec4>,
+    /// The same in the occluder's own space, moved inwards by as much as rounding can move a vertex.
+    mesh_planes: Vec<DVec4>,
+    polygon: Vec<DVec4>,
+    facets: Vec<Facet>,
+    edges: Vec<Edge>,
+    /// For each edge: its ends in the occluder's own space, its position in `edges`, and that of its facet.
+    seams: Vec<([[u64; 3]; 2], usize, usize)>,
+    rim: Vec<Edge>,
+    crossings: Vec<Crossing>,
+}
+
+impl Default for Sheets {
+    fn default() -> Self {
+        let (view, planes, mesh_planes, polygon, facets, edges, seams, rim, crossings) = Default::default();
+        Self {
+            max_triangles: 256,
+            min_area: 0.001,
+            view,
+            planes,
+            mesh_planes,
+            polygon,
+            facets,
+            edges,
+            seams,
+            rim,
+            crossings,
+        }
+    }
+}
+
+impl Sheets {
+    /// The view of the picture that was begun.
+    pub fn view(&self) -> Option<&View> {
+        self.view.as_ref()
+    }
+
+    pub fn begin(&mut self, view: &View, clip_planes: &[Plane]) {
+        let to_clip = (view.view_to_world * view.clip_to_view).transpose();
+        self.view = Some(*view);
+        self.planes.clear();
+        self.planes.push(DVec4::W - DVec4::Z);
+        self.planes.extend([DVec4::X, -DVec4::X, DVec4::Y, -DVec4::Y].map(|side| side.with_w(BORDER)));
+        self.planes.extend(view.far_plane());
+        self.planes.extend(clip_planes.iter().map(|plane| to_clip * plane.coefficients()));
+    }
+
+    /// Divides the picture into `columns`, and visits each stretch of one that the occluder covers from side to side.
+    pub fn for_each_run(&mut self, occluder: &Draw<'_>, columns: usize, mut visit: impl FnMut(&Run<'_>)) {
+        let Some(view) = self.view.filter(|_| self.trusts(occluder)) else { return };
+        self.project(occluder, &view);
+        self.join();
+        let Self { facets, edges, rim, crossings, .. } = self;
+        let width = f64::from(view.width()) / columns as f64;
+        for facets in facets.chunk_by(|a, b| a.sheet == b.sheet) {
+            rim.clear();
+            rim.extend(facets.iter().flat_map(|facet| &edges[facet.edges.clone()]).filter(|edge| edge.winding != 0));
+            let (left, right, margin) =
+                facets.iter().fold((f64::MAX, f64::MIN, 0.0), |(left, right, margin), facet| {
+                    (facet.left.min(left), facet.right.max(right), facet.margin.max(margin))
+                });
+            for column in (left / width).ceil() as usize..columns.min((right / width) as usize) {
+                let strip = [column as f64 * width - margin, (column + 1) as f64 * width + margin];
+                crossings.clear();
+                crossings.extend(rim.iter().filter_map(|edge| edge.crossing(strip, margin)));
+                crossings.sort_unstable_by(|a, b| a.top.total_cmp(&b.top));
+                let (mut top, mut winding) = (f64::MIN, 0);
+                for crossing in crossings.iter() {
+                    if winding != 0 && top < crossing.top {
+                        visit(&Run { column, top, bottom: crossing.top, strip, margin, facets, edges });
+                    }
+                    (top, winding) = (top.max(crossing.bottom), winding + crossing.winding);
+                }
+            }
+        }
+    }
+
+    /// A bias towards the eye only makes the picture nearer than is counted on. One away from it has no known bound.
+    fn trusts(&self, occluder: &Draw<'_>) -> bool {
+        let bias = occluder.depth_bias();
+        occluder.mesh().triangle_count() <= self.max_triangles
+            && occluder.source.is_none()
+            && occluder.opacity() == Opacity::Opaque
+            && bias.relative() >= 0.0
+            && bias.slope() >= 0.0
+    }
+
+    /// Makes a facet of each triangle that is certainly drawn, unless the occluder is too small.
+    fn project(&mut self, occluder: &Draw<'_>, view: &View) {
+        self.facets.clear();
+        self.edges.clear();
+        self.seams.clear();
+        let (mesh, placement) = (occluder.mesh(), Placement::new(occluder, 0, view));
+        let triangles = || (0..mesh.triangle_count()).map(|i| mesh.indices.get(i).map(|at| occluder.position(at)));
+        let bounds = mesh.owner.map_or_else(|| Aabb::from_points(triangles().flatten()), |mesh| mesh.bounds());
+        let (to_clip, size) = (placement.to_clip.as_dmat4(), DVec2::new(view.width().into(), view.height().into()));
+        let error = to_clip.abs() * bounds.min.abs().max(bounds.max.abs()).as_dvec3().extend(1.0) * ROUNDING;
+        let Some(seen) = view.screen_bounds_through(&bounds, &to_clip) else { return };
+        let is_large = (seen.max - seen.min).element_product() >= self.min_area * size.element_product() as f32;
+        // Beyond this the pipeline's `f32` may overflow.
+        if !(is_large && error.cmplt(DVec4::splat(1e20)).all()) {
+            return;
+        }
+        self.mesh_planes.clear();
+        let to_mesh = |plane: &DVec4| to_clip.transpose() * *plane - DVec4::W * plane.abs().dot(error);
+        self.mesh_planes.extend(self.planes.iter().map(to_mesh));
+
+        for corners in triangles().filter(|corners| corners.iter().all(|corner| corner.is_finite())) {
+            let corners = corners.map(|corner| corner.as_dvec3().extend(1.0));
+            let [a, b, c] = corners.map(|corner| (to_clip * corner).xyw());
+            let counter_clockwise = DMat3::from_cols(a, b, c).determinant() > 0.0;
+            let side = if counter_clockwise != placement.mirrored { Cull::Front } else { Cull::Back };
+            if side == occluder.material().cull {
+                continue;
+            }
+            self.polygon.clear();
+            self.polygon.extend(corners);
+            if counter_clockwise {
+                self.polygon.reverse();
+            }
+            for plane in &self.mesh_planes {
+                if !self.polygon.iter().all(|&corner| plane.dot(corner) >= 0.0) {
+                    SutherlandHodgman.clip(&mut self.polygon, &[*plane]);
+                }
+            }
+            self.add_facet(&to_clip, error, size);
+        }
+    }
+
+    /// Adds `polygon`, which runs clockwise. `error` is how far rounding can move a point of it in clip space.
+    fn add_facet(&mut self, to_clip: &DMat4, error: DVec4, size: DVec2) {
+        let Some(&last) = self.polygon.last() else { return };
+        let project = |corner: DVec4| {
+            let clip = *to_clip * corner;
+            let point = clip.truncate() * clip.w.recip();
+            let place = (DVec2::new(point.x, -point.y) + 1.0) * 0.5 * size;
+            (place.extend(point.z), clip.w, corner.truncate().to_array().map(|value| (value + 0.0).to_bits()))
+        };
+        let (first_edge, sheet, (mut from, mut least_w, mut from_key)) =
+            (self.edges.len(), self.facets.len(), project(last));
+        let (origin, mut low, mut high, mut normal) = (from, from, from, DVec3::ZERO);
+        for (to, w, to_key) in self.polygon.iter().copied().map(project) {
+            normal += (from - origin).cross(to - origin);
+            (low, high, least_w) = (low.min(to), high.max(to), least_w.min(w));
+            self.seams.push(([from_key.min(to_key), from_key.max(to_key)], self.edges.len(), sheet));
+            self.edges.push(Edge::new(from, to));
+            (from, from_key) = (to, to_key);
+        }
+        let error = error / (least_w - error.w);
+        let margin = ((error.xy() + error.w * BORDER) * 0.5 * size).max_element() + SNAPPING;
+        // A sliver's facing and slope are not to be trusted.
+        if least_w > 0.0 && error.w >= 0.0 && normal.z > 2.0 * margin * (high - low).xy().element_sum() {
+            let slope = -normal.xy() / normal.z;
+            let loss = error.z + slope.abs().element_sum() * SNAPPING + 4.0 / f64::from(u32::MAX);
+            let (edges, share) = (first_edge..self.edges.len(), (1.0 - error.w - ROUNDING).max(0.0));
+            self.facets.push(Facet { sheet, edges, left: low.x, right: high.x, origin, slope, margin, share, loss });
+        } else {
+            self.edges.truncate(first_edge);
+            self.seams.truncate(first_edge);
+        }
+    }
+
+    /// Cancels the edges that two facets walk in opposite directions, and sorts the facets by the sheets that result.
+    fn join(&mut self) {
+        let Self { facets, edges, seams, .. } = self;
+        seams.sort_unstable();
+        for (&(ends, edge, facet), &(other_ends, other_edge, other_facet)) in seams.iter().zip(seams.iter().skip(1)) {
+            if ends == other_ends && edges[edge].winding * edges[other_edge].winding < 0 {
+                (edges[edge].winding, edges[other_edge].winding) = (0, 0);
+                let (sheet, other_sheet) = (find_sheet(facets, facet), find_sheet(facets, other_facet));
+                facets[sheet].sheet = other_sheet;
+            }
+        }
+        for facet in 0..facets.len() {
+            facets[facet].sheet = find_sheet(facets, facet);
+        }
+        facets.sort_unstable_by_key(|facet| facet.sheet);
+    }
+}
+
+/// Follows the facets' links to the one that stands for their sheet, and shortens the way.
+fn find_sheet(facets: &mut [Facet], mut facet: usize) -> usize {
+    while facets[facet].sheet != facet {
+        facets[facet].sheet = facets[facets[facet].sheet].sheet;
+        facet = facets[facet].sheet;
+    }
+    facet
+}
+
+/// A clipped triangle in picture coordinates, with nearness as `z`.
+#[derive(Clone, Debug)]
+struct Facet {
+    sheet: usize,
+    edges: Range<usize>,
+    left: f64,
+    right: f64,
+    origin: DVec3,
+    slope: DVec2,
+    margin: f64,
+    /// After rounding, at least this share of a nearness is left, less `loss`.
+    share: f64,
+    loss: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Edge {
+    left: DVec3,
+    right: DVec3,
+    per_x: DVec3,
+    /// 1 or -1 by its direction, and 0 inside a sheet.
+    winding: i32,
+}
+
+impl Edge {
+    fn new(from: DVec3, to: DVec3) -> Self {
+        let (left, right, winding) = if (from.x, from.y) < (to.x, to.y) { (from, to, 1) } else { (to, from, -1) };
+        Self { left, right, per_x: (right - left) * (right.x - left.x).recip(), winding }
+    }
+
+    /// The ends of its part in a strip.
+    #[inline]
+    fn within(&self, [left, right]: [f64; 2]) -> Option<[DVec3; 2]> {
+        let at = |x: f64, cut: bool, end: DVec3| if cut { self.left + self.per_x * (x - self.left.x) } else { end };
+        (self.left.x <= right && left <= self.right.x)
+            .then(|| [at(left, self.left.x < left, self.left), at(right, right < self.right.x, self.right)])
+    }
+
+    #[inline]
+    fn crossing(&self, strip: [f64; 2], margin: f64) -> Option<Crossing> {
+        let [a, b] = self.within(strip)?;
+        let winding = if (self.left.x..self.right.x).contains(&strip[0]) { self.winding } else { 0 };
+        Some(Crossing { top: a.y.min(b.y) - margin, bottom: a.y.max(b.y) + margin, winding })
+    }
+}
+
+/// The rows of a strip that an edge of the rim leaves in doubt, and what it adds to the winding below them.
+#[derive(Clone, Copy, Debug)]
+struct Crossing {
+    top: f64,
+    bottom: f64,
+    winding: i32,
+}
+
+/// A stretch of a column that is certainly covered. Its ends are in pixels, and may lie outside the picture.
+pub(super) struct Run<'a> {
+    pub column: usize,
+    pub top: f64,
+    pub bottom: f64,
+    strip: [f64; 2],
+    margin: f64,
+    facets: &'a [Facet],
+    edges: &'a [Edge],
+}
+
+/// One facet's part of a column, between two heights in pixels. Its depths are on the scale of a stored depth.
+pub(super) struct Slice {
+    pub top: f64,
+    pub bottom: f64,
+    /// It is nowhere further than this, and at height `y` no further than `at_zero + per_y * y`.
+    pub farthest: f64,
+    pub at_zero: f64,
+    pub per_y: f64,
+}
+
+impl Run<'_> {
+    /// Each sample of the run is drawn at least as near as the farthest of the slices that reach it.
+    #[inline]
+    pub fn slices(&self) -> impl Iterator<Item = Slice> {
+        const SCALE: f64 = u32::MAX as f64;
+        let [left, right] = self.strip;
+        self.facets.iter().filter(move |facet| facet.left <= right && left <= facet.right).filter_map(move |facet| {
+            let (mut top, mut bottom, mut farthest) = (f64::MAX, f64::MIN, f64::MAX);
+            for [a, b] in self.edges[facet.edges.clone()].iter().filter_map(|edge| edge.within(self.strip)) {
+                (top, bottom, farthest) = (top.min(a.y.min(b.y)), bottom.max(a.y.max(b.y)), farthest.min(a.z.min(b.z)));
+            }
+            let Facet { origin, slope, share, loss, .. } = *facet;
+            let across = (slope.x * (left - origin.x)).min(slope.x * (right - origin.x));
+            let at_zero = origin.z + across - slope.y * origin.y - slope.y.abs() * self.margin;
+            let [farthest, at_zero] = [farthest, at_zero].map(|nearness| (nearness * share - loss) * SCALE);
+            let (top, bottom, per_y) = (top - self.margin, bottom + self.margin, slope.y * share * SCALE);
+            (top <= self.bottom && self.top <= bottom).then_some(Slice { top, bottom, farthest, at_zero, per_y })
+        })
+    }
+}
+
+/// The cells of this size, out of `count`, that the stretch from `low` to `high` touches.
+#[inline]
+pub(super) fn cells_under(low: f64, high: f64, size: f64, count: usize) -> Range<usize> {
+    count.min((low / size) as usize)..count.min(((high / size) as usize).saturating_add(1))
+}
