@@ -10,6 +10,7 @@ mod depth_sort;
 mod gltf;
 mod hard_cases;
 mod image_precision;
+mod occluders;
 mod pipeline;
 mod ray_cast;
 mod ray_strategy;
