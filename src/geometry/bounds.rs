@@ -39,6 +39,24 @@ impl Aabb {
         Self::new(self.min.min(other.min), self.max.max(other.max))
     }
 
+    /// Whether the two share a point.
+    #[inline]
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.min.cmple(other.max).all() && other.min.cmple(self.max).all() && !self.is_empty() && !other.is_empty()
+    }
+
+    /// The box with infinite sides moved in to the largest finite numbers.
+    #[inline]
+    pub(crate) fn finite(&self) -> Self {
+        Self::new(self.min.clamp(Vec3::MIN, Vec3::MAX), self.max.clamp(Vec3::MIN, Vec3::MAX))
+    }
+
+    /// A middle that is finite even if the box is not.
+    #[inline]
+    pub(crate) fn finite_center(&self) -> Vec3 {
+        self.finite().center()
+    }
+
     /// The middle.
     #[inline]
     pub fn center(&self) -> Vec3 {

@@ -1,10 +1,10 @@
-//! Rays, and where they meet boxes and triangles.
+//! Rays, and where they meet boxes, spheres and triangles.
 //!
-//! A ray is tested many times, so it keeps what both tests need to know of its direction. The arithmetic is in `f64`,
+//! A ray is tested many times, so it keeps what the tests need to know of its direction. The arithmetic is in `f64`,
 //! which leaves room to aim between neighbouring `f32` points.
 
-use super::Aabb;
-use glam::DVec3;
+use super::{Aabb, Obb, Sphere};
+use glam::{DMat3, DVec3};
 use std::ops::RangeInclusive;
 
 /// The points `origin + distance * direction` for a range of distances.
@@ -101,6 +101,40 @@ impl Ray {
         }
         enter -= enter.abs() * (8.0 * f64::EPSILON);
         (enter <= leave && !bounds.is_empty()).then(|| enter.max(self.start))
+    }
+
+    /// The first distance in range at which the ray is inside `sphere`.
+    ///
+    /// It works from the ray's nearest point to the centre, which stays accurate for a small sphere far away.
+    pub fn hit_sphere(&self, sphere: &Sphere) -> Option<f64> {
+        let (offset, radius) = (sphere.center.as_dvec3() - self.origin, f64::from(sphere.radius));
+        let speed_squared = self.direction.length_squared();
+        let nearest = offset.dot(self.direction) / speed_squared;
+        // This is not a number if the line misses.
+        let half_chord = ((radius * radius - offset.distance_squared(self.direction * nearest)) / speed_squared).sqrt();
+        let (enter, leave) = (nearest - half_chord, nearest + half_chord);
+        let hits = enter <= self.end && self.start <= leave && self.start <= self.end && !sphere.is_empty();
+        hits.then(|| enter.max(self.start))
+    }
+
+    /// The first distance in range at which the ray is inside `obb`, by the slab test in the box's own space.
+    pub fn hit_obb(&self, obb: &Obb) -> Option<f64> {
+        if obb.is_empty() {
+            return None;
+        }
+        let [x, y, z, origin] = [0, 1, 2, 3].map(|column| obb.transform.col(column).truncate());
+        let axes = DMat3::from_cols(x, y, z);
+        if axes.determinant().abs() > 1e-12 * x.length() * y.length() * z.length() {
+            let to_local = axes.inverse();
+            let local = Self::new(to_local * (self.origin - origin), to_local * self.direction);
+            return local.with_range(self.range()).hit_box(&obb.local);
+        }
+        // A transform that flattens the box has no inverse, and leaves nothing but faces.
+        let corners = obb.exact_corners();
+        let faces = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]];
+        let triangles = faces.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
+        let hits = triangles.filter_map(|triangle| self.hit_triangle(triangle.map(|corner| corners[corner])));
+        hits.map(|hit| hit.distance).reduce(f64::min)
     }
 
     /// Where the ray meets either side of a triangle, edges included (Woop, Benthin and Wald, 2013).

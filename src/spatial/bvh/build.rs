@@ -5,27 +5,25 @@
 
 use super::{BvhOptions, BvhSplit, Item, Node, split};
 use crate::geometry::Aabb;
+use crate::spatial::items::bounds_of;
 
 /// Fewer items than this are not worth handing to another thread.
 const PARALLEL_ITEMS: usize = 1024;
 
-/// Replaces `nodes` by a tree over `items`, which it puts in the order of the leaves.
-pub(super) fn build<Id: Send>(options: &BvhOptions, items: &mut [Item<Id>], nodes: &mut Vec<Node>) {
-    nodes.clear();
-    if !items.is_empty() {
-        nodes.resize(2 * items.len() - 1, Node { bounds: Aabb::EMPTY, link: 0, count: 0 });
-        grow(options, items, 0, nodes, 0);
-        let end = close_gaps(nodes, 0, 0);
-        nodes.truncate(end);
-    }
+/// Adds to `nodes` a tree over one or more `items`, which start at position `first`, and puts them in its leaves' order.
+pub(super) fn build<Id: Send>(options: &BvhOptions, items: &mut [Item<Id>], first: usize, nodes: &mut Vec<Node>) {
+    let root = nodes.len();
+    nodes.resize(root + 2 * items.len() - 1, Node { bounds: Aabb::EMPTY, link: 0, count: 0 });
+    grow(options, items, first, &mut nodes[root..], 0);
+    let end = close_gaps(nodes, root, root);
+    nodes.truncate(end);
 }
 
 /// Fills `room` with the subtree over `items`, which start at position `first`. A branch's link counts from itself.
 fn grow<Id: Send>(options: &BvhOptions, items: &mut [Item<Id>], first: usize, room: &mut [Node], depth: usize) {
     let count = items.len();
     if count <= options.leaf_size || depth == options.depth {
-        let bounds = items.iter().fold(Aabb::EMPTY, |bounds, item| bounds.union(item.bounds));
-        room[0] = Node { bounds, link: first as u32, count: count as u32 };
+        room[0] = Node { bounds: bounds_of(items), link: first as u32, count: count as u32 };
         return;
     }
     let middle = match options.split {

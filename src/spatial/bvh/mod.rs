@@ -2,18 +2,24 @@
 //!
 //! The tree is two flat arrays. The nodes are in depth-first order, so a node's first child follows it, and a sweep
 //! from the back meets children before their parents. The items are in the order of the leaves, so every subtree owns
-//! one run of them. The depth is limited, which bounds every recursion.
+//! one run of them. The depth is limited, which bounds every recursion. Objects that are added later form smaller
+//! trees after the first, in the same arrays.
 
 mod build;
 mod options;
 mod split;
+mod update;
 
 pub use options::{BvhOptions, BvhSplit};
 
+use super::items::{Item, check_count};
+use crate::Result;
 use crate::geometry::{Aabb, ObjectId, Ray};
-use crate::{Error, Result};
 
 /// A bounding volume hierarchy over boxes, each with an id of your choice.
+///
+/// With [`ObjectId`]s it is also a [`SpatialIndex`](super::SpatialIndex). Two of that trait's methods have namesakes
+/// here, so call them as `SpatialIndex::rebuild(&mut bvh, ..)` and `SpatialIndex::cast(&bvh, ..)`.
 ///
 /// ```
 /// use rastrum::{Aabb, geometry::Ray, glam::Vec3, spatial::{Bvh, BvhOptions}};
@@ -36,12 +42,21 @@ pub struct Bvh<Id = ObjectId> {
     options: BvhOptions,
     nodes: Vec<Node>,
     items: Vec<Item<Id>>,
+    roots: Vec<Root>,
+    /// The number of items that were removed, and are left with an empty box.
+    gaps: usize,
+    links: update::Links,
 }
 
+/// The positions of a tree's first node and first item.
 #[derive(Clone, Copy, Debug)]
-struct Item<Id> {
-    bounds: Aabb,
-    id: Id,
+struct Root {
+    node: usize,
+    item: usize,
+}
+
+impl Root {
+    const FIRST: Self = Self { node: 0, item: 0 };
 }
 
 /// Two fit a cache line.
@@ -54,9 +69,6 @@ struct Node {
     count: u32,
 }
 
-/// The positions of the nodes for this many items fit a `u32`.
-const MAX_ITEMS: usize = (1 << 31) - 1;
-
 impl<Id> Default for Bvh<Id> {
     fn default() -> Self {
         Self::new(BvhOptions::new())
@@ -66,22 +78,22 @@ impl<Id> Default for Bvh<Id> {
 impl<Id> Bvh<Id> {
     /// An empty hierarchy, for [`rebuild`](Self::rebuild) to fill.
     pub fn new(options: BvhOptions) -> Self {
-        Self { options, nodes: Vec::new(), items: Vec::new() }
+        Self { options, nodes: Vec::new(), items: Vec::new(), roots: Vec::new(), gaps: 0, links: Default::default() }
     }
 
     /// The number of boxes.
     pub fn len(&self) -> usize {
-        self.items.len()
+        self.items.len() - self.gaps
     }
 
     /// Whether there are no boxes.
     pub fn is_empty(&self) -> bool {
-        self.items.is_empty()
+        self.len() == 0
     }
 
     /// The box around all the others.
     pub fn bounds(&self) -> Aabb {
-        self.nodes.first().map_or(Aabb::EMPTY, |root| root.bounds)
+        self.roots.iter().fold(Aabb::EMPTY, |bounds, root| bounds.union(self.nodes[root.node].bounds))
     }
 }
 
@@ -92,13 +104,23 @@ impl<Id: Copy + Send> Bvh<Id> {
     /// are an error.
     pub fn rebuild(&mut self, boxes: impl IntoIterator<Item = (Aabb, Id), IntoIter: ExactSizeIterator>) -> Result<()> {
         let boxes = boxes.into_iter();
-        if boxes.len() > MAX_ITEMS {
-            return Err(Error::limit("boxes in a hierarchy", MAX_ITEMS as u64));
-        }
+        check_count(boxes.len())?;
         self.items.clear();
         self.items.extend(boxes.filter(|(bounds, _)| !bounds.is_empty()).map(|(bounds, id)| Item { bounds, id }));
-        build::build(&self.options, &mut self.items, &mut self.nodes);
+        self.gaps = 0;
+        self.links.parents.clear();
+        self.build_from(Root::FIRST);
         Ok(())
+    }
+
+    /// Replaces the trees from `tail` on by one over their items.
+    fn build_from(&mut self, tail: Root) {
+        self.roots.retain(|root| root.node < tail.node);
+        self.nodes.truncate(tail.node);
+        if tail.item < self.items.len() {
+            self.roots.push(tail);
+            build::build(&self.options, &mut self.items[tail.item..], tail.item, &mut self.nodes);
+        }
     }
 
     /// Calls `visit` for each box that `ray` hits, roughly from near to far. Returns the number of boxes tested.
@@ -106,10 +128,14 @@ impl<Id: Copy + Send> Bvh<Id> {
     /// `visit` may [`shorten`](Ray::shorten) the ray, and whatever lies beyond its new end is skipped. To find the
     /// nearest hit, shorten it to each hit. To stop at any hit, shorten it to minus infinity.
     pub fn cast(&self, mut ray: Ray, mut visit: impl FnMut(Id, &mut Ray)) -> u64 {
-        match ray.hit_box(&self.bounds()) {
-            Some(_) => 1 + self.cast_below(0, &mut ray, &mut visit),
-            None => 1,
+        let mut tests = 0;
+        for root in &self.roots {
+            tests += 1;
+            if ray.hit_box(&self.nodes[root.node].bounds).is_some() {
+                tests += self.cast_below(root.node, &mut ray, &mut visit);
+            }
         }
+        tests
     }
 
     fn cast_below(&self, position: usize, ray: &mut Ray, visit: &mut impl FnMut(Id, &mut Ray)) -> u64 {

@@ -5,7 +5,8 @@
 
 use super::Item;
 use crate::geometry::Aabb;
-use glam::{DVec3, Vec3};
+use crate::spatial::items::partition;
+use glam::DVec3;
 
 /// The number of slices along each axis, between which a split is considered.
 const BINS: usize = 16;
@@ -13,7 +14,9 @@ const BINS: usize = 16;
 /// Halves the items along the axis on which their centres spread most.
 pub(super) fn at_median<Id>(items: &mut [Item<Id>]) -> usize {
     let (axis, middle) = (spread(items).half_size().max_position(), items.len() / 2);
-    items.select_nth_unstable_by(middle, |a, b| center(a)[axis].total_cmp(&center(b)[axis]));
+    items.select_nth_unstable_by(middle, |a, b| {
+        a.bounds.finite_center()[axis].total_cmp(&b.bounds.finite_center()[axis])
+    });
     middle
 }
 
@@ -28,7 +31,7 @@ pub(super) fn by_surface_area<Id>(items: &mut [Item<Id>]) -> usize {
     let spread = spread(items);
     let scale = BINS as f64 / size(spread);
     let bins_of = |item: &Item<Id>| {
-        let place = (center(item).as_dvec3() - spread.min.as_dvec3()) * scale;
+        let place = (item.bounds.finite_center().as_dvec3() - spread.min.as_dvec3()) * scale;
         place.to_array().map(|place| (place as u32 as usize).min(BINS - 1))
     };
     let mut bins = [[Bin::EMPTY; BINS]; 3];
@@ -85,24 +88,7 @@ fn size(bounds: Aabb) -> DVec3 {
     bounds.max.as_dvec3() - bounds.min.as_dvec3()
 }
 
-/// It is finite even if the box is not.
-fn center<Id>(item: &Item<Id>) -> Vec3 {
-    let [min, max] = [item.bounds.min, item.bounds.max].map(|corner| corner.clamp(Vec3::MIN, Vec3::MAX));
-    Aabb::new(min, max).center()
-}
-
 /// The box around the centres.
 fn spread<Id>(items: &[Item<Id>]) -> Aabb {
-    Aabb::from_points(items.iter().map(center))
-}
-
-fn partition<T>(items: &mut [T], is_first: impl Fn(&T) -> bool) -> usize {
-    let mut count = 0;
-    for i in 0..items.len() {
-        if is_first(&items[i]) {
-            items.swap(count, i);
-            count += 1;
-        }
-    }
-    count
+    Aabb::from_points(items.iter().map(|item| item.bounds.finite_center()))
 }
