@@ -1,13 +1,11 @@
-//! The tree of nodes, and the flat lists that follow from it.
-//!
-//! Nodes sit in one array and link to their parent, children and next sibling by position. A walk follows those links,
-//! so it needs no stack at any depth, and dropping a scene does not recurse. World transforms are composed in `f64` and
-//! rounded once, so a long chain or a far-off parent costs no precision.
+//! Editing a scene, and reading it back.
 
+use super::store::Store;
+use super::tree::{Extras, ROOT, Tree};
 use super::{Node, NodeId, Object};
+use crate::spatial::SpatialIndex;
 use crate::{Aabb, Camera, Error, Light, ObjectId, Result};
 use glam::{DMat4, Mat4};
-use std::{iter::successors, ops::Range};
 
 /// Meshes, lights and cameras, placed by a tree of transforms.
 ///
@@ -23,32 +21,10 @@ use std::{iter::successors, ops::Range};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
-    slots: Vec<Slot>,
-    roots: Children,
-    objects: Vec<Object>,
-    /// Each with the slot of its node, and in that node's space.
-    lights: Vec<(usize, Light)>,
-}
-
-#[derive(Clone, Debug)]
-struct Slot {
-    id: NodeId,
-    name: Option<String>,
-    parent: Option<usize>,
-    next_sibling: Option<usize>,
-    children: Children,
-    local: Mat4,
-    world: DMat4,
-    objects: Range<usize>,
-    light: Option<usize>,
-    camera: Option<Box<Camera>>,
-}
-
-/// The ends of a list of siblings.
-#[derive(Clone, Copy, Debug, Default)]
-struct Children {
-    first: Option<usize>,
-    last: Option<usize>,
+    tree: Tree,
+    pub(super) store: Store,
+    /// The slots of the nodes that have a light, in the order of adding.
+    lights: Vec<u32>,
 }
 
 impl Scene {
@@ -59,29 +35,80 @@ impl Scene {
 
     /// Adds a node whose transform leads straight to the world.
     pub fn add(&mut self, node: Node) -> NodeId {
-        self.insert(None, node)
+        self.insert(ROOT, node)
     }
 
     /// Adds a node that moves with `parent`, after its other children.
     pub fn add_child(&mut self, parent: NodeId, node: Node) -> Result<NodeId> {
-        Ok(self.insert(Some(self.position(parent)?), node))
+        Ok(self.insert(self.position(parent)?, node))
     }
 
     /// Sets the transform from a node's space to its parent's. The cost follows the size of the node's subtree.
     pub fn set_transform(&mut self, node: NodeId, transform: Mat4) -> Result<()> {
+        let slot = self.position(node)?;
+        let old = self.bounds_for_parent(slot);
+        self.tree[slot].local = transform;
+        self.place(slot, old);
+        Ok(())
+    }
+
+    /// Makes a node the last child of `parent`, or a top node. It keeps its own transform, which now leads to that parent.
+    ///
+    /// It is an error if `parent` is the node itself or lies below it.
+    pub fn reparent(&mut self, node: NodeId, parent: Option<NodeId>) -> Result<()> {
+        let (slot, parent) = (self.position(node)?, parent.map_or(Ok(ROOT), |parent| self.position(parent))?);
+        if self.tree.ancestors(parent).any(|above| above == slot) {
+            return Err(Error::Argument("a node cannot become a child of itself or of a node below it"));
+        }
+        self.detach(slot);
+        self.tree.attach(slot, parent);
+        self.place(slot, Aabb::EMPTY);
+        Ok(())
+    }
+
+    /// Removes a node and all below it, with their objects, lights and cameras.
+    ///
+    /// Their [`NodeId`]s are refused from then on. Other objects keep their ids, and new objects take the freed ones.
+    pub fn remove(&mut self, node: NodeId) -> Result<()> {
         let top = self.position(node)?;
-        self.slots[top].local = transform;
-        let mut next = Some(top);
-        while let Some(slot) = next {
-            self.place(slot);
-            next = self.after(slot, Some(top));
+        self.detach(top);
+        let mut had_light = false;
+        for slot in Vec::from_iter(self.tree.subtree(top)) {
+            let removed = self.tree.destroy(slot);
+            self.store.remove(removed.first_object);
+            had_light |= removed.extras.is_some_and(|extras| extras.light.is_some());
+        }
+        if had_light {
+            self.lights.retain(|&slot| self.tree[slot].extras.is_some());
         }
         Ok(())
     }
 
     /// Gives a node a light, in place of any that it has.
     pub fn set_light(&mut self, node: NodeId, light: Light) -> Result<()> {
-        self.position(node).map(|slot| self.attach_light(slot, light))
+        let slot = self.position(node)?;
+        if self.tree[slot].extras.get_or_insert_default().light.replace(light).is_none() {
+            self.lights.push(slot);
+        }
+        Ok(())
+    }
+
+    /// The index over the bounds of the objects, which culling and picking search.
+    ///
+    /// Unless [`set_index`](Self::set_index) gave another, it is a [`Bvh`](crate::spatial::Bvh) that is built on first
+    /// use. From then on each object that is added, moved or removed costs one update of it, and never a rebuild.
+    pub fn index(&self) -> &dyn SpatialIndex {
+        self.store.index()
+    }
+
+    /// Replaces the index, and builds it at once: so add most objects first. A clone of the scene has the default again.
+    pub fn set_index(&mut self, index: impl SpatialIndex + 'static) -> Result<()> {
+        self.store.set_index(Box::new(index))
+    }
+
+    /// Builds the index afresh, which makes it faster to search after many objects were added or have moved far.
+    pub fn rebuild_index(&mut self) -> Result<()> {
+        self.store.rebuild_index()
     }
 
     /// The first node in depth-first order that has this name.
@@ -91,49 +118,60 @@ impl Scene {
 
     /// The name of a node, if it has one.
     pub fn name(&self, node: NodeId) -> Option<&str> {
-        self.slot(node)?.name.as_deref()
+        self.extras(self.tree.find(node)?)?.name.as_deref()
     }
 
     /// The parent of a node, if it has one.
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
-        self.slot(node)?.parent.map(|parent| self.slots[parent].id)
+        self.tree.ancestors(self.tree.find(node)?).nth(1).map(|parent| self.tree.id(parent))
     }
 
     /// The children of a node, in the order of adding.
     pub fn children(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        let first = self.slot(node).and_then(|slot| slot.children.first);
-        successors(first, |&slot| self.slots[slot].next_sibling).map(|slot| self.slots[slot].id)
+        self.tree.find(node).into_iter().flat_map(|slot| self.tree.children(slot)).map(|slot| self.tree.id(slot))
     }
 
     /// The transform from a node's space to its parent's, if the node is in this scene.
     pub fn transform(&self, node: NodeId) -> Option<Mat4> {
-        self.slot(node).map(|slot| slot.local)
+        self.tree.find(node).map(|slot| self.tree[slot].local)
     }
 
     /// The transform from a node's space to the world, if the node is in this scene.
     pub fn world_transform(&self, node: NodeId) -> Option<Mat4> {
-        self.slot(node).map(|slot| slot.world.as_mat4())
+        self.tree.find(node).map(|slot| self.world(slot).as_mat4())
     }
 
     /// Every node, in depth-first order.
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        self.walk().map(|slot| slot.id)
+        self.tree.subtree(ROOT).skip(1).map(|slot| self.tree.id(slot))
     }
 
     /// Every object, in the order of their ids.
     pub fn objects(&self) -> impl ExactSizeIterator<Item = &Object> + Clone {
-        self.objects.iter()
+        self.store.iter()
+    }
+
+    /// The objects of one node, in the order of its parts.
+    pub fn parts(&self, node: NodeId) -> impl Iterator<Item = &Object> {
+        self.store.parts(self.tree.find(node).and_then(|slot| self.tree[slot].first_object))
     }
 
     /// The object with this id, if there is one.
     #[inline]
     pub fn object(&self, id: ObjectId) -> Option<&Object> {
-        self.objects.get(id.0 as usize)
+        self.store.get(id)
     }
 
     /// The box around the bounds of all objects.
     pub fn bounds(&self) -> Aabb {
-        self.objects().map(Object::bounds).fold(Aabb::EMPTY, Aabb::union)
+        self.measure(ROOT)
+    }
+
+    /// The box around the objects of a node and of all below it, if the node is in this scene.
+    ///
+    /// It is kept from call to call, and measured again only where an edit may have made it smaller.
+    pub fn subtree_bounds(&self, node: NodeId) -> Option<Aabb> {
+        self.tree.find(node).map(|slot| self.measure(slot))
     }
 
     /// The number of triangles, with every instance counted.
@@ -145,79 +183,65 @@ impl Scene {
     ///
     /// A node's scale moves a camera, but does not stretch or mirror what it sees.
     pub fn cameras(&self) -> impl Iterator<Item = Camera> {
-        self.walk().filter_map(|slot| {
-            let camera = slot.camera.as_deref()?;
-            Some(camera.with_pose(without_scale(slot.world * camera.pose().as_dmat4()).as_mat4()))
+        self.tree.subtree(ROOT).filter_map(|slot| {
+            let camera = self.extras(slot)?.camera.as_deref()?;
+            Some(camera.with_pose(without_scale(self.world(slot) * camera.pose().as_dmat4()).as_mat4()))
         })
     }
 
     /// The lights, placed in the world, in the order of adding.
     pub fn lights(&self) -> impl ExactSizeIterator<Item = Light> + Clone {
-        self.lights.iter().map(|&(slot, light)| light.transformed(&self.slots[slot].world.as_mat4()))
+        self.lights.iter().map(|&slot| {
+            let light = self.extras(slot).and_then(|extras| extras.light).expect("only nodes with a light are listed");
+            light.transformed(&self.world(slot).as_mat4())
+        })
     }
 
-    fn slot(&self, node: NodeId) -> Option<&Slot> {
-        self.slots.get(node.slot).filter(|slot| slot.id == node)
+    fn position(&self, node: NodeId) -> Result<u32> {
+        self.tree.find(node).ok_or(Error::Argument("the node is not in this scene"))
     }
 
-    fn position(&self, node: NodeId) -> Result<usize> {
-        self.slot(node).map(|_| node.slot).ok_or(Error::Argument("the node is not in this scene"))
+    fn extras(&self, slot: u32) -> Option<&Extras> {
+        self.tree[slot].extras.as_deref()
     }
 
-    fn insert(&mut self, parent: Option<usize>, node: Node) -> NodeId {
-        let Node { name, transform: local, parts, light, camera } = node;
-        let slot = self.slots.len();
-        let id = NodeId::unique(slot);
-        let objects = self.objects.len()..self.objects.len() + parts.len();
-        for (number, (mesh, material)) in objects.clone().zip(parts) {
-            self.objects.push(Object::new(ObjectId(number as u32), id, mesh, material));
-        }
-        let (next_sibling, children, world) = Default::default();
-        self.slots.push(Slot { id, name, parent, next_sibling, children, local, world, objects, light: None, camera });
+    fn world(&self, slot: u32) -> DMat4 {
+        self.tree.world(slot).into()
+    }
 
-        let siblings = parent.map_or(&mut self.roots, |parent| &mut self.slots[parent].children);
-        match siblings.last.replace(slot) {
-            Some(previous) => self.slots[previous].next_sibling = Some(slot),
-            None => siblings.first = Some(slot),
-        }
-        if let Some(light) = light {
-            self.attach_light(slot, light);
-        }
-        self.place(slot);
+    fn insert(&mut self, parent: u32, Node { transform, parts, extras }: Node) -> NodeId {
+        let id = self.tree.create(transform, extras);
+        self.lights.extend(self.extras(id.slot).and_then(|extras| extras.light).map(|_| id.slot));
+        self.tree[id.slot].first_object = self.store.add(id, parts);
+        self.tree.attach(id.slot, parent);
+        self.place(id.slot, Aabb::EMPTY);
         id
     }
 
-    fn attach_light(&mut self, slot: usize, light: Light) {
-        match self.slots[slot].light {
-            Some(position) => self.lights[position].1 = light,
-            None => {
-                self.slots[slot].light = Some(self.lights.len());
-                self.lights.push((slot, light));
-            }
+    fn detach(&mut self, slot: u32) {
+        self.tree.refit(self.tree.parent(slot), self.bounds_for_parent(slot), Aabb::EMPTY);
+        self.tree.detach(slot);
+    }
+
+    /// Brings a subtree up to date with its parent, in whose bounds it had the share `old`.
+    fn place(&mut self, top: u32, old: Aabb) {
+        let mut next = Some(top);
+        while let Some(slot) = next {
+            let world = DMat4::from(self.tree.place(slot));
+            self.store.place(self.tree[slot].first_object, world.as_mat4());
+            next = self.tree.after(slot, top);
         }
+        self.tree.refit(self.tree.parent(top), old, self.bounds_for_parent(top));
     }
 
-    /// Brings a node and its objects up to date with its parent.
-    fn place(&mut self, slot: usize) {
-        let local = self.slots[slot].local.as_dmat4();
-        let world = self.slots[slot].parent.map_or(local, |parent| self.slots[parent].world * local);
-        self.slots[slot].world = world;
-        for object in &mut self.objects[self.slots[slot].objects.clone()] {
-            object.place(world.as_mat4());
-        }
+    /// The bounds of a subtree, unless its parent has none to keep up.
+    fn bounds_for_parent(&self, slot: u32) -> Aabb {
+        if self.tree.knows_bounds(self.tree.parent(slot)) { self.measure(slot) } else { Aabb::EMPTY }
     }
 
-    fn walk(&self) -> impl Iterator<Item = &Slot> {
-        successors(self.roots.first, |&slot| self.after(slot, None)).map(|slot| &self.slots[slot])
-    }
-
-    /// The next node in depth-first order, within the subtree of `top` if there is one.
-    fn after(&self, slot: usize, top: Option<usize>) -> Option<usize> {
-        self.slots[slot].children.first.or_else(|| {
-            successors(Some(slot), |&slot| self.slots[slot].parent)
-                .take_while(|&slot| Some(slot) != top)
-                .find_map(|slot| self.slots[slot].next_sibling)
-        })
+    fn measure(&self, top: u32) -> Aabb {
+        self.tree
+            .bounds(top, |slot| self.store.parts(slot.first_object).map(Object::bounds).fold(Aabb::EMPTY, Aabb::union))
     }
 }
 

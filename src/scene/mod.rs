@@ -3,10 +3,19 @@
 //! The graph is for editing, and a frame never walks it. Each mesh part of a node is an [`Object`] in one flat array,
 //! with its world transform and bounds kept up to date, and drawing and culling read only that array.
 
+mod cast;
+mod detail;
 mod graph;
+mod lod;
 mod node;
 mod object;
+mod pick;
+mod store;
+mod tree;
 
+pub use cast::{Hit, HitFilter};
+pub use detail::{Detail, Level};
 pub use graph::Scene;
-pub use node::{Node, NodeId};
+pub use lod::Lod;
+pub use node::{Node, NodeId, Part};
 pub use object::Object;

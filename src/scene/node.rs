@@ -1,5 +1,6 @@
 //! What goes into a scene, and its name once there.
 
+use super::{Lod, tree::Extras};
 use crate::{Camera, Light, Material, Mesh};
 use glam::Mat4;
 use std::sync::Arc;
@@ -8,14 +9,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// Names a node of a [`Scene`](super::Scene), and the same node in its clones. Any other scene refuses it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeId {
-    pub(super) slot: usize,
-    /// Tells this node from every other that has the same slot, in any scene.
-    generation: u64,
+    pub(super) slot: u32,
+    /// Tells this node from every other that has the same slot, in any scene. It is never zero.
+    pub(super) generation: u64,
 }
 
 impl NodeId {
-    pub(super) fn unique(slot: usize) -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(0);
+    pub(super) fn unique(slot: u32) -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
         Self { slot, generation: NEXT.fetch_add(1, Ordering::Relaxed) }
     }
 }
@@ -24,11 +25,9 @@ impl NodeId {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Node {
-    pub(super) name: Option<String>,
     pub(super) transform: Mat4,
-    pub(super) parts: Vec<(Arc<Mesh>, Arc<Material>)>,
-    pub(super) light: Option<Light>,
-    pub(super) camera: Option<Box<Camera>>,
+    pub(super) parts: Vec<Part>,
+    pub(super) extras: Option<Box<Extras>>,
 }
 
 impl Node {
@@ -38,8 +37,9 @@ impl Node {
     }
 
     /// Sets the name that [`Scene::find`](super::Scene::find) looks for. It need not be unique.
-    pub fn with_name(self, name: impl Into<String>) -> Self {
-        Self { name: Some(name.into()), ..self }
+    pub fn with_name(mut self, name: impl Into<String>) -> Self {
+        self.extras.get_or_insert_default().name = Some(name.into());
+        self
     }
 
     /// Sets the affine transform from the node's space to its parent's.
@@ -48,18 +48,54 @@ impl Node {
     }
 
     /// Adds a mesh, which becomes one [`Object`](super::Object). Pass clones of one `Arc` to make instances.
-    pub fn with_part(mut self, mesh: impl Into<Arc<Mesh>>, material: impl Into<Arc<Material>>) -> Self {
-        self.parts.push((mesh.into(), material.into()));
+    pub fn with_part(self, mesh: impl Into<Arc<Mesh>>, material: impl Into<Arc<Material>>) -> Self {
+        self.with_parts([Part::new(mesh, material)])
+    }
+
+    /// Adds parts, which may have levels of detail and occluders. Each becomes one [`Object`](super::Object).
+    pub fn with_parts(mut self, parts: impl IntoIterator<Item = Part>) -> Self {
+        self.parts.extend(parts);
         self
     }
 
     /// Sets the light, whose position or direction is in the node's space.
-    pub fn with_light(self, light: Light) -> Self {
-        Self { light: Some(light), ..self }
+    pub fn with_light(mut self, light: Light) -> Self {
+        self.extras.get_or_insert_default().light = Some(light);
+        self
     }
 
     /// Sets the camera, whose pose is in the node's space.
-    pub fn with_camera(self, camera: Camera) -> Self {
-        Self { camera: Some(Box::new(camera)), ..self }
+    pub fn with_camera(mut self, camera: Camera) -> Self {
+        self.extras.get_or_insert_default().camera = Some(Box::new(camera));
+        self
+    }
+}
+
+/// A mesh and a material, with what may stand in for the mesh. Clones share all of these, so they make instances.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Part {
+    pub(super) mesh: Arc<Mesh>,
+    pub(super) material: Arc<Material>,
+    pub(super) occluder: Option<Arc<Mesh>>,
+    pub(super) lod: Option<Arc<Lod>>,
+}
+
+impl Part {
+    /// A part that is always drawn as it is.
+    pub fn new(mesh: impl Into<Arc<Mesh>>, material: impl Into<Arc<Material>>) -> Self {
+        Self { mesh: mesh.into(), material: material.into(), occluder: None, lod: None }
+    }
+
+    /// Sets a simple mesh that occlusion culling may use in place of the part's own.
+    ///
+    /// It must lie inside that mesh. Where it sticks out, it hides things that should show.
+    pub fn with_occluder(self, mesh: impl Into<Arc<Mesh>>) -> Self {
+        Self { occluder: Some(mesh.into()), ..self }
+    }
+
+    /// Sets what is drawn in place of the mesh when it is small in the picture.
+    pub fn with_lod(self, lod: impl Into<Arc<Lod>>) -> Self {
+        Self { lod: Some(lod.into()), ..self }
     }
 }

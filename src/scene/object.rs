@@ -1,33 +1,43 @@
 //! The unit of drawing, culling and picking.
 
-use super::NodeId;
+use super::{Lod, NodeId, Part};
 use crate::shade::Shader;
 use crate::{Aabb, Draw, Material, Mesh, ObjectId};
 use glam::Mat4;
-use std::sync::Arc;
+use std::{num::NonZeroU32, sync::Arc};
 
 /// One mesh with one material, placed in the world.
 #[derive(Clone, Debug)]
 pub struct Object {
     transform: Mat4,
     bounds: Aabb,
-    mesh: Arc<Mesh>,
-    material: Arc<Material>,
+    part: Part,
     id: ObjectId,
+    /// The id of the node's next object, which is higher than this one's.
+    next_part: Option<NonZeroU32>,
     node: NodeId,
 }
 
 impl Object {
-    pub(super) fn new(id: ObjectId, node: NodeId, mesh: Arc<Mesh>, material: Arc<Material>) -> Self {
-        Self { transform: Mat4::IDENTITY, bounds: mesh.bounds(), mesh, material, id, node }
+    pub(super) fn new(id: ObjectId, node: NodeId, part: Part) -> Self {
+        Self { transform: Mat4::IDENTITY, bounds: Aabb::EMPTY, part, id, next_part: None, node }
     }
 
     pub(super) fn place(&mut self, transform: Mat4) {
+        let own = self.part.mesh.bounds();
         self.transform = transform;
-        self.bounds = self.mesh.bounds().transformed(&transform);
+        self.bounds = self.lod().map_or_else(|| own.transformed(&transform), |lod| lod.bounds(own, &transform));
     }
 
-    /// Objects are numbered from zero in the order of adding, and keep their number.
+    pub(super) fn next_part(&self) -> Option<ObjectId> {
+        self.next_part.map(|id| ObjectId(id.get()))
+    }
+
+    pub(super) fn set_next_part(&mut self, id: ObjectId) {
+        self.next_part = NonZeroU32::new(id.0);
+    }
+
+    /// An object takes the lowest number that is not in use when it is added, and keeps it.
     #[inline]
     pub fn id(&self) -> ObjectId {
         self.id
@@ -42,13 +52,25 @@ impl Object {
     /// The shape, in the node's space.
     #[inline]
     pub fn mesh(&self) -> &Arc<Mesh> {
-        &self.mesh
+        &self.part.mesh
     }
 
     /// What the surface is made of.
     #[inline]
     pub fn material(&self) -> &Arc<Material> {
-        &self.material
+        &self.part.material
+    }
+
+    /// The simple mesh inside its own, from [`Part::with_occluder`].
+    #[inline]
+    pub fn occluder(&self) -> Option<&Arc<Mesh>> {
+        self.part.occluder.as_ref()
+    }
+
+    /// Its levels of detail, from [`Part::with_lod`].
+    #[inline]
+    pub fn lod(&self) -> Option<&Arc<Lod>> {
+        self.part.lod.as_ref()
     }
 
     /// The transform from the mesh's space to the world.
@@ -57,7 +79,9 @@ impl Object {
         self.transform
     }
 
-    /// A box around the object in the world. It is empty if the mesh is, or if the transform is not finite.
+    /// A box around the object in the world, at every level of detail.
+    ///
+    /// It is empty if the mesh is, or if the transform is not finite.
     #[inline]
     pub fn bounds(&self) -> Aabb {
         self.bounds
@@ -65,7 +89,12 @@ impl Object {
 
     /// The object as the pipeline takes it. Its rank is its id, so the order of submission does not show.
     pub fn draw<'a>(&'a self, shader: &'a impl Shader) -> Draw<'a> {
-        let draw = Draw::new(&*self.mesh, shader).with_material(&self.material).with_transform(self.transform);
+        self.draw_as(self.mesh(), shader)
+    }
+
+    /// The same with another mesh in its place.
+    pub(super) fn draw_as<'a>(&'a self, mesh: &'a Mesh, shader: &'a impl Shader) -> Draw<'a> {
+        let draw = Draw::new(mesh, shader).with_material(self.material()).with_transform(self.transform);
         draw.with_object(self.id).with_rank(self.id.0)
     }
 }

@@ -1,0 +1,136 @@
+//! The flat array of objects, and the indexes that are kept in step with it.
+//!
+//! The default indexes are built when first needed, so filling a scene costs no updates. They are built outside their
+//! cells: a thread that waits inside rayon may pick up a job that asks for the same index again.
+
+use super::{NodeId, Object, Part};
+use crate::Result;
+use crate::geometry::{Aabb, Mesh, MeshId, ObjectId, TriangleId};
+use crate::spatial::{Bvh, SpatialIndex};
+use glam::Mat4;
+use std::collections::{BinaryHeap, HashMap, hash_map::Entry};
+use std::sync::{Arc, OnceLock};
+use std::{cmp::Reverse, iter::successors};
+
+#[derive(Debug, Default)]
+pub(super) struct Store {
+    /// By id.
+    objects: Vec<Option<Object>>,
+    free: BinaryHeap<Reverse<ObjectId>>,
+    index: OnceLock<Box<dyn SpatialIndex>>,
+    shapes: HashMap<Option<MeshId>, Shape>,
+}
+
+/// What the instances of one mesh share.
+#[derive(Clone, Debug, Default)]
+struct Shape {
+    instances: usize,
+    triangles: OnceLock<Arc<Bvh<TriangleId>>>,
+}
+
+impl Clone for Store {
+    fn clone(&self) -> Self {
+        let Self { objects, free, shapes, .. } = self;
+        Self { objects: objects.clone(), free: free.clone(), index: OnceLock::new(), shapes: shapes.clone() }
+    }
+}
+
+impl Store {
+    #[inline]
+    pub fn get(&self, id: ObjectId) -> Option<&Object> {
+        self.objects.get(id.0 as usize)?.as_ref()
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Object> + Clone {
+        let mut objects = self.objects.iter().flatten();
+        (self.free.len()..self.objects.len()).map(move |_| objects.next().expect("each place is free or in use"))
+    }
+
+    /// The objects of the node that has this first one.
+    pub fn parts(&self, first: Option<ObjectId>) -> impl Iterator<Item = &Object> {
+        successors(first.and_then(|id| self.get(id)), |object| self.get(object.next_part()?))
+    }
+
+    /// Adds the objects of a node, for [`place`](Self::place) to put in the world, and returns the first.
+    pub fn add(&mut self, node: NodeId, parts: Vec<Part>) -> Option<ObjectId> {
+        let (mut first, mut last) = (None, None::<ObjectId>);
+        for part in parts {
+            let Reverse(id) = self.free.pop().unwrap_or_else(|| {
+                self.objects.push(None);
+                Reverse(ObjectId(self.objects.len() as u32 - 1))
+            });
+            self.shapes.entry(part.mesh.view().id()).or_default().instances += 1;
+            self.objects[id.0 as usize] = Some(Object::new(id, node, part));
+            match last.replace(id).and_then(|last| self.objects[last.0 as usize].as_mut()) {
+                Some(previous) => previous.set_next_part(id),
+                None => first = Some(id),
+            }
+        }
+        first
+    }
+
+    /// Moves the objects of a node.
+    pub fn place(&mut self, mut next: Option<ObjectId>, transform: Mat4) {
+        while let Some(object) = next.and_then(|id| self.objects[id.0 as usize].as_mut()) {
+            let before = object.bounds();
+            object.place(transform);
+            if let Some(index) = self.index.get_mut().filter(|_| object.bounds() != before) {
+                index.update(object.id(), object.bounds());
+            }
+            next = object.next_part();
+        }
+    }
+
+    /// Removes the objects of a node.
+    pub fn remove(&mut self, mut next: Option<ObjectId>) {
+        while let Some(object) = next.and_then(|id| self.objects[id.0 as usize].take()) {
+            self.free.push(Reverse(object.id()));
+            if let Some(index) = self.index.get_mut() {
+                index.update(object.id(), Aabb::EMPTY);
+            }
+            if let Entry::Occupied(mut shape) = self.shapes.entry(object.mesh().view().id()) {
+                shape.get_mut().instances -= 1;
+                if shape.get().instances == 0 {
+                    shape.remove();
+                }
+            }
+            next = object.next_part();
+        }
+    }
+
+    pub fn index(&self) -> &dyn SpatialIndex {
+        let index = self.index.get().unwrap_or_else(|| {
+            let mut index: Box<dyn SpatialIndex> = Box::new(Bvh::<ObjectId>::default());
+            index.rebuild(&self.boxes()).expect("memory holds fewer objects than a hierarchy can");
+            self.index.get_or_init(|| index)
+        });
+        &**index
+    }
+
+    pub fn set_index(&mut self, mut index: Box<dyn SpatialIndex>) -> Result<()> {
+        index.rebuild(&self.boxes())?;
+        self.index = index.into();
+        Ok(())
+    }
+
+    pub fn rebuild_index(&mut self) -> Result<()> {
+        let boxes = self.boxes();
+        self.index.get_mut().map_or(Ok(()), |index| index.rebuild(&boxes))
+    }
+
+    fn boxes(&self) -> Vec<(ObjectId, Aabb)> {
+        self.iter().map(|object| (object.id(), object.bounds())).collect()
+    }
+
+    /// The hierarchy over the triangles of an object's mesh, in the mesh's space.
+    pub fn triangles(&self, mesh: &Mesh) -> &Bvh<TriangleId> {
+        let cell = &self.shapes[&mesh.view().id()].triangles;
+        cell.get().unwrap_or_else(|| {
+            let (mut bvh, view) = (Bvh::default(), mesh.view());
+            let bounds = |id| Aabb::from_points(view.indices.get(id).map(|vertex| view.positions()[vertex as usize]));
+            let boxes = (0..view.triangle_count()).map(|id| (bounds(id), TriangleId(id as u32)));
+            bvh.rebuild(boxes).expect("a mesh has fewer triangles than a hierarchy can hold");
+            cell.get_or_init(|| Arc::new(bvh))
+        })
+    }
+}
