@@ -102,6 +102,11 @@ impl<'r, 'a> Frame<'r, 'a> {
         &self.view
     }
 
+    /// The samples in a pixel.
+    pub fn samples(&self) -> u32 {
+        self.layout.samples
+    }
+
     /// The renderer's clip planes.
     pub fn clip_planes(&self) -> &'r [Plane] {
         self.clip_planes

@@ -10,6 +10,7 @@ mod lod;
 mod node;
 mod object;
 mod pick;
+mod renderer;
 mod store;
 mod tree;
 
@@ -19,3 +20,4 @@ pub use graph::Scene;
 pub use lod::Lod;
 pub use node::{Node, NodeId, Part};
 pub use object::Object;
+pub use renderer::SceneRenderer;

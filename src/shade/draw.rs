@@ -53,6 +53,11 @@ impl<'a> Draw<'a> {
         Self { mesh, source: None, shader, material: &WHITE, transform, bias, object: None, rank: None }
     }
 
+    /// The same draw of another mesh.
+    pub(crate) fn with_mesh(self, mesh: impl Into<MeshRef<'a>>) -> Self {
+        Self { mesh: mesh.into(), source: None, ..self }
+    }
+
     /// Sets the material.
     #[must_use]
     pub fn with_material(self, material: &'a Material) -> Self {
