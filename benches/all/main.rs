@@ -1,6 +1,7 @@
 //! Benchmarks of each stage and of whole frames. `RASTRUM_MODELS=folder` adds a frame of each model in a folder.
 
 mod frames;
+mod indexes;
 #[cfg(feature = "gltf")]
 mod models;
 mod stages;
@@ -18,6 +19,7 @@ fn main() {
     stages::bench(&mut criterion);
     frames::bench(&mut criterion);
     strategies::bench(&mut criterion);
+    indexes::bench(&mut criterion);
     #[cfg(feature = "gltf")]
     models::bench(&mut criterion);
     criterion.final_summary();

@@ -100,7 +100,8 @@ impl Ray {
             leave = if far < leave { far } else { leave };
         }
         enter -= enter.abs() * (8.0 * f64::EPSILON);
-        (enter <= leave && !bounds.is_empty()).then(|| enter.max(self.start))
+        // A ray that runs beside a slab leaves it at minus infinity, which is no hit even if its range starts there.
+        (enter <= leave && leave > f64::NEG_INFINITY && !bounds.is_empty()).then(|| enter.max(self.start))
     }
 
     /// The first distance in range at which the ray is inside `sphere`.
