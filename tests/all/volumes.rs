@@ -41,8 +41,11 @@ proptest! {
         let frustum = if whole { Frustum::new(&view) } else { Frustum::through(&view, min, max) }.with_planes(&[plane]);
         let obb = Obb::new(CUBE, transform);
         let (tilted, upright) = (CUBE.corners().map(|corner| transform.transform_point3(corner)), obb.bounds());
-        for (kept, corners) in [(frustum.intersects_obb(&obb), tilted), (frustum.intersects_box(&upright), upright.corners())] {
-            let height = |corner, i| heights(&view, min, max, corner).get(i).copied().unwrap_or(plane.distance(corner).into());
+        let answers = [(frustum.intersects_obb(&obb), tilted), (frustum.intersects_box(&upright), upright.corners())];
+        for (kept, corners) in answers {
+            let height = |corner, i| {
+                heights(&view, min, max, corner).get(i).copied().unwrap_or(plane.distance(corner).into())
+            };
             let highest = |i| corners.iter().map(|&corner| height(corner, i)).fold(f64::MIN, f64::max);
             let least = (0..7).map(highest).fold(f64::MAX, f64::min);
             prop_assert!(if kept { least > -2e-3 } else { least < 0.0 }, "{kept} {least}");
@@ -50,12 +53,17 @@ proptest! {
     }
 
     #[test]
-    fn a_ray_meets_an_oriented_box_where_it_meets_its_faces(transform in transform(), origin in point(4.0), aim in point(2.0)) {
+    fn a_ray_meets_an_oriented_box_where_it_meets_its_faces(
+        transform in transform(),
+        origin in point(4.0),
+        aim in point(2.0),
+    ) {
         let ray = Ray::new(origin, transform.transform_point3(aim) - origin);
         let cube = shapes::cuboid(Vec3::ONE);
         let (obb, cube) = (Obb::new(cube.bounds(), transform), cube.view());
         let place = |i: u32| transform.as_dmat4().transform_point3(cube.positions()[i as usize].as_dvec3());
-        let hits: Vec<_> = (0..12).filter_map(|id| ray.hit_triangle(cube.triangle(TriangleId(id)).unwrap().map(place))).collect();
+        let faces = (0..12).map(|id| cube.triangle(TriangleId(id)).unwrap().map(place));
+        let hits: Vec<_> = faces.filter_map(|face| ray.hit_triangle(face)).collect();
         let expected = if hits.len() == 1 { Some(0.0) } else { hits.iter().map(|hit| hit.distance).reduce(f64::min) };
         let found = ray.hit_obb(&obb);
         prop_assert_eq!(found.is_some(), expected.is_some());
@@ -63,7 +71,7 @@ proptest! {
     }
 
     #[test]
-    fn a_ray_enters_a_sphere_no_later_than_stepping_does(origin in point(3.0), step in point(1.0), radius in 0f32..3.0) {
+    fn a_ray_enters_a_sphere_where_stepping_does(origin in point(3.0), step in point(1.0), radius in 0f32..3.0) {
         let (ray, sphere) = (Ray::new(origin, step).with_range(0.5..=4.0), Sphere::new(Vec3::X, radius));
         let height = |distance: f64| ray.at(distance).distance(Vec3::X.as_dvec3()) - f64::from(radius);
         let stepped = (50..=400).map(|i| f64::from(i) / 100.0).find(|&distance| height(distance) < 0.0);
@@ -82,11 +90,17 @@ proptest! {
 
     /// So far from the origin, the pipeline's rounding moves vertices by whole pixels.
     #[test]
-    fn what_a_frustum_rejects_draws_nothing(corners in soup(20..21), place in point(1e6), eye in point(2.0), flat: bool) {
+    fn what_a_frustum_rejects_draws_nothing(
+        corners in soup(20..21),
+        place in point(1e6),
+        eye in point(2.0),
+        flat: bool,
+    ) {
         let lens = if flat { Camera::orthographic(2.0, 0.0, 3.0) } else { Camera::perspective(0.7, 0.5, 3.0) };
         let camera = lens.look_at(place + eye + Vec3::Z * 2.5, place);
         let frustum = Frustum::new(&camera.view(32, 32).unwrap());
-        let specks = corners.iter().map(|&corner| [Vec3::ZERO, Vec3::X, Vec3::ONE].map(|side| place + corner * 2.0 + side * 0.25));
+        let speck = |corner: Vec3| [Vec3::ZERO, Vec3::X, Vec3::ONE].map(|side| place + corner * 2.0 + side * 0.25);
+        let specks = corners.into_iter().map(speck);
         let rejected: Vec<_> = specks.filter(|&speck| !frustum.intersects_box(&Aabb::from_points(speck))).collect();
         let (mesh, white) = (Mesh::plain(rejected.into_flattened()).unwrap(), paint(1.0, 1.0, 1.0));
         let stats = Renderer::new().render(&mut target(32, 32), &camera, &[unlit(&mesh, &white)]).unwrap();

@@ -10,7 +10,7 @@ use crate::spatial::items::bounds_of;
 /// Fewer items than this are not worth handing to another thread.
 const PARALLEL_ITEMS: usize = 1024;
 
-/// Adds to `nodes` a tree over one or more `items`, which start at position `first`, and puts them in its leaves' order.
+/// Adds to `nodes` a tree over one or more `items`, which start at position `first`, and sorts them by leaf.
 pub(super) fn build<Id: Send>(options: &BvhOptions, items: &mut [Item<Id>], first: usize, nodes: &mut Vec<Node>) {
     let root = nodes.len();
     nodes.resize(root + 2 * items.len() - 1, Node { bounds: Aabb::EMPTY, link: 0, count: 0 });

@@ -19,7 +19,7 @@ use layer::Layer;
 /// The grid is no finer than leaves this many objects to a cell on average.
 const OBJECTS_PER_CELL: usize = 3;
 
-/// A uniform grid. It suits objects of like size that are spread evenly, and is the quickest to build and to update.
+/// A uniform grid. It suits objects of like size that are spread evenly.
 ///
 /// It chooses its own cells: cubes that hold a few objects each, in a single sheet if the world is flat. It chooses
 /// again when the number of objects has doubled or an eighth of them have left the grid.
