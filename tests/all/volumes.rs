@@ -86,24 +86,24 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(300))]
+    #![proptest_config(config(40))]
 
     /// So far from the origin, the pipeline's rounding moves vertices by whole pixels.
     #[test]
     fn what_a_frustum_rejects_draws_nothing(
-        corners in soup(20..21),
+        corners in soup(1000..1001),
         place in point(1e6),
         eye in point(2.0),
         flat: bool,
     ) {
         let lens = if flat { Camera::orthographic(2.0, 0.0, 3.0) } else { Camera::perspective(0.7, 0.5, 3.0) };
         let camera = lens.look_at(place + eye + Vec3::Z * 2.5, place);
-        let frustum = Frustum::new(&camera.view(32, 32).unwrap());
-        let speck = |corner: Vec3| [Vec3::ZERO, Vec3::X, Vec3::ONE].map(|side| place + corner * 2.0 + side * 0.25);
+        let frustum = Frustum::new(&camera.view(128, 128).unwrap());
+        let speck = |corner: Vec3| [Vec3::ZERO, Vec3::X, Vec3::ONE].map(|side| place + corner + side * 0.0625);
         let specks = corners.into_iter().map(speck);
         let rejected: Vec<_> = specks.filter(|&speck| !frustum.intersects_box(&Aabb::from_points(speck))).collect();
         let (mesh, white) = (Mesh::plain(rejected.into_flattened()).unwrap(), paint(1.0, 1.0, 1.0));
-        let stats = Renderer::new().render(&mut target(32, 32), &camera, &[unlit(&mesh, &white)]).unwrap();
+        let stats = Renderer::new().render(&mut target(128, 128), &camera, &[unlit(&mesh, &white)]).unwrap();
         prop_assert_eq!(stats.triangles_rasterized, 0);
     }
 }
