@@ -6,16 +6,15 @@ pub mod common;
 
 use common::Sheet;
 use rastrum::glam::{Mat4, Vec3};
-use rastrum::scene::{Detail, Level, Lod, Part};
-use rastrum::{Camera, Color, Lit, Material, Node, Renderer, Scene, Target, shapes};
+use rastrum::scene::{Level, Lod, Part};
+use rastrum::{Camera, Color, Lit, Material, Node, Scene, SceneRenderer, Target, shapes};
 
 const SIZE: [u32; 2] = [440, 330];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let ring = |segments| shapes::torus(0.6, 0.3, segments);
-    // The quad is a little darker than the ring, since it always faces the light squarely.
     let lod =
-        Lod::new().with_level(70.0, ring(24))?.with_level(28.0, ring(10))?.with_quad(9.0, Color::srgb(185, 125, 70))?;
+        Lod::new().with_level(70.0, ring(24))?.with_level(28.0, ring(10))?.with_quad(9.0, Color::srgb(210, 143, 81))?;
     let part = Part::new(ring(64), Material::new(Color::srgb(220, 150, 85))).with_lod(lod);
     let mut scene = Scene::new();
     for (column, row) in (0..21 * 60).map(|number| (number % 21 - 10, number / 21)) {
@@ -36,15 +35,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let paints = [[215, 70, 60], [230, 200, 70], [80, 180, 100], [80, 130, 230]];
     let paints = paints.map(|[red, green, blue]| Material::new(Color::srgb(red, green, blue)));
 
-    let (mut sheet, mut renderer, shader) = (Sheet::new(4, 2, SIZE), Renderer::new(), Lit::default());
+    let (mut sheet, mut renderer, shader) = (Sheet::new(4, 2, SIZE), SceneRenderer::new(), Lit::default());
     let mut target = Target::new(SIZE[0], SIZE[1])?.with_samples(4)?.with_background(Color::srgb(24, 28, 36));
     for (column, (name, camera, lod, min_size)) in (0..).zip(cases) {
-        let (view, mut detail) = (camera.view(SIZE[0], SIZE[1])?, Detail::new());
-        detail.set_lod(lod).set_min_size(min_size)?;
-        let draws: Vec<_> = scene.objects().filter_map(|object| detail.draw(object, &view, &shader)).collect();
-        let stats = renderer.render(&mut target, &camera, &draws)?;
+        renderer.detail_mut().set_lod(lod).set_min_size(min_size)?.forget();
+        let stats = renderer.render(&mut target, &camera, &scene, &shader)?;
         sheet.put(column, 0, &format!("{name}: {} triangles", stats.triangles_submitted), &target);
 
+        // Levels can also be chosen for draws of your own.
+        let (view, detail) = (camera.view(SIZE[0], SIZE[1])?, renderer.detail_mut());
         let painted = scene.objects().filter_map(|object| {
             let paint = match detail.level(object, &view) {
                 Level::Full => &paints[0],
@@ -53,7 +52,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             };
             Some(detail.draw(object, &view, &shader)?.with_material(paint))
         });
-        renderer.render(&mut target, &camera, &Vec::from_iter(painted))?;
+        let draws = Vec::from_iter(painted);
+        renderer.pipeline_mut().render(&mut target, &camera, &draws)?;
         sheet.put(column, 1, "by level", &target);
     }
     sheet.save("lod.png")?;

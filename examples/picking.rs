@@ -8,10 +8,10 @@ use common::Sheet;
 use rastrum::geometry::View;
 use rastrum::glam::{Mat4, Vec2, Vec3};
 use rastrum::scene::HitFilter;
-use rastrum::{Camera, Color, Draw, Lit, Material, Mesh, Node, ObjectId, Renderer, Scene, Target, Unlit, shapes};
+use rastrum::{Camera, Color, Draw, Lit, Material, Mesh, Node, ObjectId, Scene, SceneRenderer, Target, Unlit, shapes};
 use std::sync::Arc;
 
-const SIZE: [u32; 2] = [420, 320];
+const SIZE: [u32; 2] = [520, 220];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let meshes =
@@ -22,13 +22,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             * Mat4::from_rotation_x(1.57);
         scene.add(Node::new().with_transform(place).with_part(meshes[(column + row + 2) % 3].clone(), grey.clone()));
     }
-    let camera = Camera::perspective(0.75, 0.1, 100.0).look_at(Vec3::new(0.8, 2.0, 8.0), Vec3::Z * -2.0);
-    let (view, shader, mut renderer) = (camera.view(SIZE[0], SIZE[1])?, Lit::default(), Renderer::new());
+    let camera = Camera::perspective(0.46, 0.1, 100.0).look_at(Vec3::new(0.8, 2.0, 8.0), Vec3::Z * -1.0);
+    let (view, shader, mut renderer) = (camera.view(SIZE[0], SIZE[1])?, Lit::default(), SceneRenderer::new());
     let mut ids = Target::new(SIZE[0], SIZE[1])?.with_ids();
-    renderer.render(&mut ids, &camera, &Vec::from_iter(scene.objects().map(|object| object.draw(&Unlit))))?;
+    renderer.render(&mut ids, &camera, &scene, &Unlit)?;
 
-    let point = view.project(Vec3::Y * 0.2).ok_or("the ring is behind the camera")?.truncate().floor() + 0.5;
-    let (min, max) = (Vec2::new(250.0, 125.0), Vec2::new(330.0, 165.0));
+    let point =
+        view.project(Vec3::new(0.1, 0.35, 0.0)).ok_or("the ring is behind the camera")?.truncate().floor() + 0.5;
+    let (min, max) = (Vec2::new(345.0, 110.0), Vec2::new(400.0, 140.0));
     let (nearest, all) = (scene.pick(&view, point), scene.hits(view.ray(point), HitFilter::Drawn));
     println!("under {point}: {nearest:#?}");
     let (dot, area) = (frame(&view, point - 2.0, point + 2.0)?, frame(&view, min, max)?);
@@ -49,7 +50,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let mut draws =
             Vec::from_iter(scene.objects().map(|object| object.draw(&shader).with_material(paint(object.id()))));
         draws.push(Draw::new(marker, &Unlit).with_material(&white));
-        renderer.render(&mut target, &camera, &draws)?;
+        renderer.pipeline_mut().render(&mut target, &camera, &draws)?;
         sheet.put(cell / 2, cell % 2, &format!("{name}: {:?}", Vec::from_iter(found.iter().map(|id| id.0))), &target);
     }
     sheet.save("picking.png")?;

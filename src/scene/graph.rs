@@ -96,7 +96,7 @@ impl Scene {
     /// The index over the bounds of the objects, which culling and picking search.
     ///
     /// Unless [`set_index`](Self::set_index) gave another, it is a [`Bvh`](crate::spatial::Bvh) that is built on first
-    /// use. From then on each object that is added, moved or removed costs one update of it, and never a rebuild.
+    /// use. From then on each object that is added, moved or removed costs one [`update`](SpatialIndex::update).
     pub fn index(&self) -> &dyn SpatialIndex {
         self.store.index()
     }
