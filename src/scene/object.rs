@@ -3,7 +3,7 @@
 use super::{Lod, NodeId, Part};
 use crate::shade::Shader;
 use crate::{Aabb, Draw, Material, Mesh, ObjectId};
-use glam::Mat4;
+use glam::{Mat3, Mat4};
 use std::{num::NonZeroU32, sync::Arc};
 
 /// One mesh with one material, placed in the world.
@@ -27,6 +27,14 @@ impl Object {
         let own = self.part.mesh.bounds();
         self.transform = transform;
         self.bounds = self.lod().map_or_else(|| own.transformed(&transform), |lod| lod.bounds(own, &transform));
+        // Culling allows for rounding by the size of world coordinates. A mesh that lies far from its own origin and is
+        // moved back has larger terms than those.
+        let reach = |bounds: Aabb| bounds.min.abs().max(bounds.max.abs());
+        let excess = Mat3::from_mat4(transform).abs() * reach(own) - 4.0 * reach(self.bounds).max_element();
+        let margin = (excess * 1e-6).max_element();
+        if margin > 0.0 && margin.is_finite() {
+            self.bounds = Aabb::new(self.bounds.min - margin, self.bounds.max + margin);
+        }
     }
 
     pub(super) fn next_part(&self) -> Option<ObjectId> {

@@ -5,6 +5,7 @@ mod bsp;
 mod bvh;
 mod clip;
 mod coverage;
+mod culling;
 mod depth_sort;
 #[cfg(feature = "gltf")]
 mod gltf;
@@ -15,6 +16,7 @@ mod lod;
 mod occluders;
 mod picking;
 mod pipeline;
+mod queries;
 mod ray_cast;
 mod ray_strategy;
 mod same_bits;

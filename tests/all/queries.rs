@@ -1,0 +1,95 @@
+//! Settling a frame, the hierarchical z-buffer, and occlusion queries.
+
+use crate::support::*;
+use proptest::prelude::*;
+use rastrum::glam::{Mat4, Vec3};
+use rastrum::occlusion::{HierarchicalZ, Occlusion};
+use rastrum::{Aabb, Draw, Material, Mesh, ObjectId, Renderer, Target, Unlit, shapes};
+
+/// Whether the hierarchical z-buffer, and then a query, find a box hidden behind the draws.
+fn hidden(draws: &[Draw<'_>], bounds: Aabb) -> [bool; 2] {
+    let view = plain_camera().view(100, 100).unwrap();
+    let mut method = HierarchicalZ::new();
+    method.begin(&view, &[]);
+    let visible = Renderer::new().probe(&view, |frame| {
+        draws.iter().for_each(|&draw| frame.draw(draw));
+        method.add_depth(frame.settle());
+        frame.is_visible(&bounds)
+    });
+    [method.hides(&bounds), !visible.unwrap()]
+}
+
+#[test]
+fn a_box_behind_a_slit_of_one_pixel_is_visible() {
+    let side = |from: f32, to: f32| quad([[from, -9.0, -5.0], [to, -9.0, -5.0], [to, 9.0, -5.0], [from, 9.0, -5.0]]);
+    let (left, right, shut, white) = (side(-9.0, 0.02), side(0.08, 9.0), side(0.02, 9.0), paint(1.0, 1.0, 1.0));
+    let behind = Aabb::new(Vec3::new(-1.0, -1.0, -12.0), Vec3::new(1.0, 1.0, -10.0));
+    assert_eq!(hidden(&[unlit(&left, &white), unlit(&right, &white)], behind), [false; 2]);
+    assert_eq!(hidden(&[unlit(&left, &white), unlit(&shut, &white)], behind), [true; 2]);
+}
+
+#[test]
+fn an_occluder_does_not_hide_itself() {
+    let white = paint(1.0, 1.0, 1.0);
+    let at_the_edge = quad([[4.8, 4.8, -5.0], [6.0, 4.8, -5.0], [6.0, 6.0, -5.0], [4.8, 6.0, -5.0]]);
+    for mesh in [at_the_edge, wall(50.0, 5.0)] {
+        assert_eq!(hidden(&[unlit(&mesh, &white)], mesh.bounds()), [false; 2]);
+    }
+}
+
+#[test]
+fn a_box_around_the_eye_is_visible() {
+    let (front, white) = (wall(50.0, 1.0), paint(1.0, 1.0, 1.0));
+    assert_eq!(hidden(&[unlit(&front, &white)], Aabb::new(Vec3::splat(-5.0), Vec3::splat(5.0))), [false; 2]);
+}
+
+#[test]
+fn settling_drops_the_hidden_clusters_of_a_mesh_that_partly_shows() {
+    let front = quad([[-9.0, -9.0, -2.0], [0.4, -9.0, -2.0], [0.4, 9.0, -2.0], [-9.0, 9.0, -2.0]]);
+    let (ball, red) = (shapes::sphere(3.0, 160), paint(1.0, 0.0, 0.0));
+    let draws = [unlit(&front, &red), Draw::new(&ball, &Unlit).with_transform(Mat4::from_translation(Vec3::Z * -6.0))];
+    let (expected, plain) = render(&draws);
+    let mut found = Target::new(100, 100).unwrap().with_depth();
+    let stats = Renderer::new().render_with(&mut found, &plain_camera(), |frame| {
+        frame.draw(draws[0]);
+        frame.settle();
+        frame.draw(draws[1]);
+    });
+    assert_same_picture("clusters", &found, &expected);
+    let stats = stats.unwrap();
+    assert_adds_up(&stats);
+    assert!(stats.triangles_rasterized < plain.triangles_rasterized * 3 / 4, "{stats}{plain}");
+}
+
+proptest! {
+    #![proptest_config(config(48))]
+
+    #[test]
+    fn a_query_counts_the_pixels_that_the_draw_would_own(
+        soups in prop::array::uniform3(soup(1..12)),
+        camera in camera(),
+        (corner, size) in (point(2.0), point(0.7)),
+    ) {
+        let (meshes, material) = (soups.map(|soup| Mesh::plain(soup).unwrap()), Material::default().double_sided());
+        let [first, second, last] = meshes.each_ref().map(|mesh| unlit(mesh, &material));
+        let cube = shapes::cuboid(size.abs());
+        let cube = unlit(&cube, &material).with_transform(Mat4::from_translation(corner));
+        let owned = |draw| {
+            let mut picture = Target::new(130, 70).unwrap().with_depth().with_ids();
+            Renderer::new().render(&mut picture, &camera, &[first, second, draw]).unwrap();
+            (pixels(&picture).filter(|&(x, y)| picture.object(x, y) == Some(ObjectId(2))).count() as u64, picture)
+        };
+        let ((count, expected), (cube_count, _)) = (owned(last), owned(cube));
+
+        let mut found = Target::new(130, 70)?.with_depth();
+        Renderer::new().render_with(&mut found, &camera, |frame| {
+            frame.draw(first);
+            frame.settle();
+            frame.draw(second);
+            assert_eq!(frame.count_samples(last), count);
+            assert!(frame.is_visible(&cube.bounds()) || cube_count == 0);
+            frame.draw(last);
+        })?;
+        assert_same_picture("settled", &found, &expected);
+    }
+}
