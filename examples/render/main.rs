@@ -4,11 +4,14 @@ mod options;
 mod showcase;
 
 use clap::Parser;
-use options::{CameraChoice, Options, Shading, Simd, Strategy};
+use options::{CameraChoice, Index, Occlusion, Options, Shading, Simd, Strategy};
+use rastrum::glam::Vec2;
+use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
+use rastrum::spatial::{KdTree, Octree, UniformGrid};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
-use rastrum::{Camera, Draw, Headlight, Lit, Renderer, Scene, Stats, Target, Unlit};
+use rastrum::{Camera, Headlight, Lit, Scene, SceneRenderer, Stats, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -29,15 +32,16 @@ fn run(options: &Options) -> Result<()> {
     let (width, height) = options.size;
     let target = Target::new(width, height)?.with_background(options.background).with_samples(options.samples)?;
     let target = if options.shading == Shading::Overdraw { target.with_overdraw() } else { target };
-    let mut renderer = Renderer::new();
-    renderer.set_simd(match options.simd {
+    let simd = match options.simd {
         Simd::Auto => SimdLevel::best(),
         Simd::Avx512 => SimdLevel::avx512()?,
         Simd::Avx2 => SimdLevel::avx2()?,
         Simd::Baseline => SimdLevel::baseline(),
-    });
-    let scene = load(options)?;
-    renderer.set_visibility(strategy(options.visibility, &scene)?);
+    };
+    let mut scene = load(options)?;
+    let mut renderer = SceneRenderer::new();
+    renderer.pipeline_mut().set_simd(simd).set_visibility(strategy(options.visibility, &scene)?);
+    set_up_culling(options, &mut renderer, &mut scene)?;
 
     let mut cameras: Vec<Camera> = scene.cameras().collect();
     let fitted = Camera::fitted(scene.bounds(), width as f32 / height as f32);
@@ -58,7 +62,19 @@ fn run(options: &Options) -> Result<()> {
         let (min, max) = (scene.bounds().min, scene.bounds().max);
         println!("triangles={}", scene.triangle_count());
         println!("bounds={},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z);
-        println!("{stats}simd={}", studio.renderer.simd());
+        println!("{stats}simd={}", studio.renderer.pipeline().simd());
+    }
+    if let Some((x, y)) = options.pick {
+        if x >= width || y >= height {
+            return Err(format!("pixel {x},{y} is outside the picture").into());
+        }
+        match scene.pick(&camera.view(width, height)?, Vec2::new(x as f32, y as f32) + 0.5) {
+            Some(hit) => {
+                println!("object={}\ntriangle={}\ndistance={}", hit.object.0, hit.triangle.0, hit.distance);
+                println!("point={},{},{}", hit.point.x, hit.point.y, hit.point.z);
+            }
+            None => println!("object=none"),
+        }
     }
     Ok(studio.target.overdraw_map().unwrap_or(studio.target).save_png(&options.output)?)
 }
@@ -68,6 +84,23 @@ fn load(options: &Options) -> Result<Scene> {
     let loaded = rastrum::io::load(path)?;
     loaded.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     Ok(loaded.scene)
+}
+
+fn set_up_culling(options: &Options, renderer: &mut SceneRenderer, scene: &mut Scene) -> Result<()> {
+    match options.index {
+        Index::Bvh => {}
+        Index::Octree => scene.set_index(Octree::new())?,
+        Index::Grid => scene.set_index(UniformGrid::new())?,
+        Index::Kd => scene.set_index(KdTree::new())?,
+        Index::None => _ = renderer.set_culling(false),
+    }
+    match options.occlusion {
+        Occlusion::Hiz => renderer.set_occlusion(HierarchicalZ::new()),
+        Occlusion::Coverage => renderer.set_occlusion(CoverageBuffer::new()),
+        Occlusion::Horizon => renderer.set_occlusion(Horizon::new()),
+        Occlusion::Off => renderer.remove_occlusion(),
+    };
+    Ok(())
 }
 
 fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
@@ -84,7 +117,7 @@ fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
 }
 
 struct Studio<'a> {
-    renderer: Renderer,
+    renderer: SceneRenderer,
     target: Target,
     scene: &'a Scene,
     shading: Shading,
@@ -110,8 +143,7 @@ impl Studio<'_> {
     }
 
     fn draw_with(&mut self, camera: &Camera, shader: &impl Shader) -> Result<Stats> {
-        let draws: Vec<Draw<'_>> = self.scene.objects().map(|object| object.draw(shader)).collect();
-        Ok(self.renderer.render(&mut self.target, camera, &draws)?)
+        Ok(self.renderer.render(&mut self.target, camera, self.scene, shader)?)
     }
 
     /// The distances between which nearly all of the picture lies, from a small first frame.

@@ -23,6 +23,12 @@ pub struct Options {
     pub background: Color,
     #[arg(long, value_enum, default_value_t)]
     pub visibility: Strategy,
+    /// How objects outside the view are found
+    #[arg(long, value_enum, default_value_t)]
+    pub index: Index,
+    /// How hidden objects are found
+    #[arg(long, value_enum, default_value_t)]
+    pub occlusion: Occlusion,
     /// Samples per pixel: 1 or 4
     #[arg(long, default_value_t = 1)]
     pub samples: u32,
@@ -31,6 +37,9 @@ pub struct Options {
     pub threads: Option<NonZeroUsize>,
     #[arg(long, value_enum, default_value_t)]
     pub simd: Simd,
+    /// Prints the object, triangle, distance and point under a pixel
+    #[arg(long, value_name = "X,Y", value_parser = pixel)]
+    pub pick: Option<(u32, u32)>,
     /// Draws from every camera N + 1 times, and prints the mean of their median times without the first round
     #[arg(long, value_name = "N")]
     pub bench: Option<NonZeroUsize>,
@@ -71,6 +80,26 @@ pub enum Strategy {
     DepthSort,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Index {
+    #[default]
+    Bvh,
+    Octree,
+    Grid,
+    Kd,
+    /// No object is culled
+    None,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Occlusion {
+    #[default]
+    Hiz,
+    Coverage,
+    Horizon,
+    Off,
+}
+
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum Simd {
     #[default]
@@ -80,9 +109,16 @@ pub enum Simd {
     Baseline,
 }
 
+fn pair(text: &str, separators: &[char]) -> Option<(u32, u32)> {
+    text.split_once(separators).and_then(|(first, second)| first.trim().parse().ok().zip(second.trim().parse().ok()))
+}
+
 fn size(text: &str) -> Result<(u32, u32), &'static str> {
-    let sides = text.split_once(['x', 'X']).and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));
-    sides.ok_or("expected a width and a height, such as 800x600")
+    pair(text, &['x', 'X']).ok_or("expected a width and a height, such as 800x600")
+}
+
+fn pixel(text: &str) -> Result<(u32, u32), &'static str> {
+    pair(text, &[',']).ok_or("expected a column and a row, such as 400,300")
 }
 
 fn camera(text: &str) -> Result<CameraChoice, &'static str> {
