@@ -20,7 +20,8 @@
 //! | choose or write a hidden-surface algorithm | [`visibility`] |
 //! | replace the transform, clipper, face cull or rasterizer | [`stage`] |
 //! | work with cameras, meshes and bounds | [`geometry`] |
-//! | find what a ray hits among many boxes | [`spatial`] |
+//! | draw a large scene quickly, or pick from it | [`SceneRenderer`], [`Scene::pick`] |
+//! | cull for another engine | [`spatial`], [`occlusion`] |
 
 mod error;
 pub mod geometry;
@@ -53,4 +54,6 @@ mod manual {
     mod shaders {}
     #[doc = include_str!("../docs/visibility.md")]
     mod visibility {}
+    #[doc = include_str!("../docs/culling.md")]
+    mod culling {}
 }

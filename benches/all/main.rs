@@ -6,6 +6,7 @@ mod indexes;
 mod models;
 mod stages;
 mod strategies;
+mod towns;
 
 use criterion::Criterion;
 use std::time::Duration;
@@ -19,6 +20,7 @@ fn main() {
     stages::bench(&mut criterion);
     frames::bench(&mut criterion);
     strategies::bench(&mut criterion);
+    towns::bench(&mut criterion);
     indexes::bench(&mut criterion);
     #[cfg(feature = "gltf")]
     models::bench(&mut criterion);

@@ -2,5 +2,6 @@
 
 pub mod puzzles;
 mod sheet;
+pub mod town;
 
 pub use sheet::Sheet;
