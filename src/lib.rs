@@ -25,6 +25,7 @@
 
 mod error;
 pub mod geometry;
+pub mod indoor;
 #[cfg(feature = "image")]
 pub mod io;
 pub mod occlusion;

@@ -1,0 +1,11 @@
+//! Indoor visibility: cells, and the portals through which they see each other (Teller and Séquin, 1991).
+//!
+//! Walls divide a building into convex [`Cells`], and a line of sight can only go from one to the next through a
+//! [`Portal`]. Nothing here needs a scene or the renderer.
+
+mod cells;
+mod outline;
+mod polygon;
+mod starts;
+
+pub use cells::{Cell, CellId, Cells, Portal, PortalId};
