@@ -4,8 +4,14 @@
 //! [`Portal`]. Nothing here needs a scene or the renderer.
 
 mod cells;
+mod eye;
 mod outline;
 mod polygon;
+mod pvs;
+mod sightline;
 mod starts;
 
 pub use cells::{Cell, CellId, Cells, Portal, PortalId};
+pub use eye::{Accuracy, EyeCull};
+pub use pvs::{Pvs, PvsError, PvsOptions};
+pub use sightline::Sightlines;

@@ -1,0 +1,168 @@
+//! Eye-to-cell visibility: from what a whole cell sees to what one view does (Teller and Séquin, 1991).
+//!
+//! Each level of accuracy searches only the cells that the level before it kept.
+
+use super::polygon::grown;
+use super::pvs::{Marks, exits};
+use super::sightline::Windows;
+use super::{CellId, Cells, Portal, Pvs};
+use crate::geometry::{Aabb, Frustum, ObjectId, Plane, View};
+
+/// How many of the kept cells a box is compared with, before the cells that it overlaps are looked up instead.
+const SCANNED: usize = 48;
+
+/// How hard [`EyeCull`] works. Each level keeps a subset of what the one before it keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Accuracy {
+    /// The cells of the potentially visible set that meet the frustum. Doors count as open.
+    Frustum,
+    /// Those of them that open portals connect to the eye's cell.
+    Connected,
+    /// Those that are connected by portals which themselves meet the frustum.
+    Portals,
+    /// Those that a sightline from the eye enters. Boxes are tested against the sightlines too.
+    #[default]
+    Exact,
+}
+
+impl Accuracy {
+    /// Every level, from the coarsest.
+    pub const ALL: [Self; 4] = [Self::Frustum, Self::Connected, Self::Portals, Self::Exact];
+}
+
+/// Narrows a [`Pvs`] to one view. Keep it from frame to frame: once its buffers have grown, it allocates nothing.
+///
+/// Call [`look`](Self::look) for each view, and then ask what it [`hides`](Self::hides).
+#[derive(Clone, Debug)]
+pub struct EyeCull {
+    accuracy: Accuracy,
+    budget: u32,
+    sight: Option<Sight>,
+    starts: Vec<CellId>,
+    /// The cells that are kept, as a list and as a set.
+    list: Vec<CellId>,
+    kept: Marks,
+    spare: Marks,
+    /// The objects in the sets of the starting cells, by their positions in the PVS.
+    objects: Marks,
+    windows: Windows,
+}
+
+/// What the latest view was, if anything can be culled in it.
+#[derive(Clone, Debug)]
+struct Sight {
+    view: View,
+    reached: Accuracy,
+    cell_count: usize,
+    fingerprint: u64,
+}
+
+impl Default for EyeCull {
+    fn default() -> Self {
+        Self::new(Accuracy::default())
+    }
+}
+
+impl EyeCull {
+    /// Hides nothing until it has looked.
+    pub fn new(accuracy: Accuracy) -> Self {
+        let (starts, list, kept, spare, objects, windows) = Default::default();
+        Self { accuracy, budget: 4096, sight: None, starts, list, kept, spare, objects, windows }
+    }
+
+    /// How many portal crossings [`Accuracy::Exact`] may take in one view. The default is 4,096.
+    ///
+    /// A view that needs more gets [`Accuracy::Portals`].
+    #[must_use]
+    pub fn budget(mut self, crossings: u32) -> Self {
+        self.budget = crossings;
+        self
+    }
+
+    /// Finds the cells that `view` may show, when all outside `clip_planes` is cut away.
+    ///
+    /// Returns the level that was reached. With `None`, all cells are kept and nothing is hidden: lines of sight begin
+    /// outside the cells, or `pvs` has another number of cells. It must have been built for these.
+    pub fn look(&mut self, cells: &Cells, pvs: &Pvs, view: &View, clip_planes: &[Plane]) -> Option<Accuracy> {
+        let cell_count = cells.cells().len();
+        self.list.clear();
+        self.sight = None;
+        if pvs.cell_count() != cell_count || !cells.starts(view, clip_planes, &mut self.starts) {
+            self.list.extend((0..cell_count as u32).map(CellId));
+            return None;
+        }
+        let frustum = Frustum::new(view).with_planes(clip_planes);
+        let in_view = |bounds: Aabb| frustum.intersects_box(&grown(&bounds, 2.0 * cells.tolerance()));
+        let marks = [&mut self.spare, &mut self.kept, &mut self.objects];
+        pvs.gather(&self.starts, |cell| in_view(cells.cell(cell).bounds()), marks);
+        let mut reached = self.accuracy.min(Accuracy::Portals);
+        match reached {
+            Accuracy::Frustum => {}
+            Accuracy::Connected => self.keep_connected(cells, |_| true),
+            _ => self.keep_connected(cells, |portal| in_view(Aabb::from_points(portal.corners().iter().copied()))),
+        }
+        self.list.extend(self.kept.members().iter().copied().map(CellId));
+        let may_pass = |portal: &Portal| portal.is_open() && self.kept.contains(portal.to().0);
+        if self.accuracy == Accuracy::Exact && self.windows.search(cells, view, &self.starts, self.budget, may_pass) {
+            self.list.retain(|&cell| self.windows.reach(cell));
+            reached = Accuracy::Exact;
+        }
+        self.list.sort_unstable();
+        self.sight = Some(Sight { view: *view, reached, cell_count, fingerprint: pvs.fingerprint() });
+        Some(reached)
+    }
+
+    /// Keeps the cells that can be reached through kept cells, by open portals that `may_pass` allows.
+    fn keep_connected(&mut self, cells: &Cells, may_pass: impl Fn(&Portal) -> bool) {
+        let (reached, mut done) = (&mut self.spare, 0);
+        reached.reset(cells.cells().len());
+        self.starts.iter().for_each(|start| _ = reached.insert(start.0));
+        while let Some(&cell) = reached.members().get(done) {
+            done += 1;
+            for portal in exits(cells, CellId(cell)) {
+                let next = portal.to().0;
+                if portal.is_open() && self.kept.contains(next) && !reached.contains(next) && may_pass(portal) {
+                    reached.insert(next);
+                }
+            }
+        }
+        self.kept.reset(cells.cells().len());
+        reached.members().iter().for_each(|&cell| _ = self.kept.insert(cell));
+    }
+
+    /// The cells that the latest view may show, in rising order.
+    pub fn cells(&self) -> &[CellId] {
+        &self.list
+    }
+
+    /// Whether nothing in a box can show in the latest view. `cells` and `pvs` are those that it looked with.
+    ///
+    /// If the box is that of an `object`, and the same as when the PVS was built, the sets of objects are used too.
+    /// Any other box is judged by the cells alone, so objects may move, come and go. A box that reaches outside the
+    /// cells is never hidden.
+    pub fn hides(&self, cells: &Cells, pvs: &Pvs, bounds: &Aabb, object: Option<ObjectId>) -> bool {
+        let Some(sight) = &self.sight else { return false };
+        if sight.cell_count != cells.cells().len() || sight.fingerprint != pvs.fingerprint() {
+            return false;
+        }
+        let position = object.and_then(|id| pvs.position(id, bounds));
+        let in_sets = position.is_none_or(|position| self.objects.contains(position));
+        !(in_sets && self.shows(sight, cells, bounds)) && cells.contains(bounds)
+    }
+
+    fn shows(&self, sight: &Sight, cells: &Cells, bounds: &Aabb) -> bool {
+        let margin = 2.0 * cells.tolerance();
+        let shows_in = |cell: CellId| {
+            let room = grown(&cells.cell(cell).bounds(), margin);
+            let part = Aabb::new(bounds.min.max(room.min), bounds.max.min(room.max));
+            !part.is_empty() && (sight.reached < Accuracy::Exact || self.windows.meet(&sight.view, cell, &part))
+        };
+        let mut shows = self.list.iter().take(SCANNED).any(|&cell| shows_in(cell));
+        if !shows && self.list.len() > SCANNED {
+            let is_kept = |cell: CellId| self.kept.contains(cell.0);
+            cells.overlapping(&grown(bounds, margin), |cell| shows = shows || (is_kept(cell) && shows_in(cell)));
+        }
+        shows
+    }
+}

@@ -1,0 +1,45 @@
+//! Finds the cells that lie inside walls.
+//!
+//! A wall blocks only from the side on which it is drawn, so its inside has large exits into the rooms, and no way
+//! back. Searching from there would cost more than all the rooms do, for places where an eye seldom is. Such cells are
+//! told by the graph alone: they form strongly connected components, found with Tarjan's algorithm, in which at least
+//! half of the cells have an exit that leaves the component for good.
+
+use super::exits;
+use crate::indoor::{CellId, Cells};
+
+/// For each cell, whether it is inside a wall.
+pub(super) fn inside_walls(cells: &Cells) -> Vec<bool> {
+    const NONE: usize = usize::MAX;
+    let count = cells.cells().len();
+    let neighbours = |cell: usize| exits(cells, CellId(cell as u32)).map(|portal| portal.to().0 as usize);
+    // A cell's rank is its position in `open`, and `lowest` is the least rank that it is known to reach.
+    let (mut rank, mut lowest, mut component) = (vec![NONE; count], vec![NONE; count], vec![NONE; count]);
+    let (mut open, mut path, mut inside) = (Vec::new(), Vec::new(), vec![false; count]);
+    for root in 0..count {
+        if rank[root] == NONE {
+            path.push((root, neighbours(root)));
+        }
+        while let Some(&mut (cell, ref mut rest)) = path.last_mut() {
+            if rank[cell] == NONE {
+                (rank[cell], lowest[cell]) = (open.len(), open.len());
+                open.push(cell);
+            }
+            if let Some(next) = rest.find(|&next| rank[next] == NONE) {
+                path.push((next, neighbours(next)));
+                continue;
+            }
+            path.pop();
+            let undecided = neighbours(cell).filter(|&next| component[next] == NONE);
+            lowest[cell] = undecided.map(|next| lowest[next]).fold(lowest[cell], usize::min);
+            if lowest[cell] == rank[cell] {
+                let members = &open[rank[cell]..];
+                members.iter().for_each(|&member| component[member] = cell);
+                let leaving = members.iter().filter(|&&member| neighbours(member).any(|next| component[next] != cell));
+                let is_wall = 2 * leaving.count() >= members.len();
+                open.drain(rank[cell]..).for_each(|member| inside[member] = is_wall);
+            }
+        }
+    }
+    inside
+}

@@ -1,0 +1,61 @@
+//! Why potentially visible sets could not be built, saved or loaded.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// Why a [`Pvs`](super::Pvs) could not be built, saved or loaded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PvsError {
+    /// The progress callback asked to stop.
+    Cancelled,
+    /// An argument is out of its range. The text says which and why.
+    Argument(&'static str),
+    /// A file could not be read or written.
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system reported.
+        kind: std::io::ErrorKind,
+    },
+    /// The data does not start with the format's magic number.
+    NotPvs,
+    /// The data is in a version of the format that this version of the crate does not read.
+    #[non_exhaustive]
+    Version {
+        /// The version of the data.
+        found: u32,
+    },
+    /// The data ends early.
+    CutOff,
+    /// The data fails a checksum, or breaks the rules of the format.
+    Damaged,
+    /// The data is sound, but was made for other cells, portals or objects.
+    Stale,
+}
+
+impl PvsError {
+    pub(super) fn io(path: &Path, error: &std::io::Error) -> Self {
+        Self::Io { path: path.into(), kind: error.kind() }
+    }
+}
+
+impl fmt::Display for PvsError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Cancelled => f.write_str("building the PVS was cancelled"),
+            Self::Argument(cause) => f.write_str(cause),
+            Self::Io { path, kind } => write!(f, "{}: {kind}", path.display()),
+            Self::NotPvs => f.write_str("not a PVS file: the magic number is wrong"),
+            Self::Version { found } => {
+                write!(f, "the PVS file has version {found}, but only version {} can be read", super::storage::VERSION)
+            }
+            Self::CutOff => f.write_str("the PVS file is cut off"),
+            Self::Damaged => f.write_str("the PVS file is damaged"),
+            Self::Stale => f.write_str("the PVS file was made for other cells, portals or objects: build it again"),
+        }
+    }
+}
+
+impl std::error::Error for PvsError {}

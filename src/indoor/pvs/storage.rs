@@ -1,0 +1,178 @@
+//! The file format of potentially visible sets, version 1.
+//!
+//! Fixed-size numbers are little-endian. A *hash* is 64-bit FNV-1a: start from `0xcbf29ce484222325`, and for each byte
+//! take the exclusive or with it and then multiply by `0x100000001b3`.
+//!
+//! | Offset | Bytes | Holds |
+//! |---|---|---|
+//! | 0 | 8 | The magic number: `RASTPVS` and a zero byte |
+//! | 8 | 4 | The version: 1 |
+//! | 12 | 4 | How many cells ran out of budget |
+//! | 16 | 8 | The fingerprint of the geometry |
+//! | 24 | 8 | The length of the body |
+//! | 32 | 8 | The hash of the body |
+//! | 40 | 8 | The hash of the 40 bytes before |
+//! | 48 | | The body, with which the file ends |
+//!
+//! The body has two sets for each cell, in the order of the cells' ids: the cells that it sees, then the objects. An
+//! object is named by its position in the list of objects, sorted by id. A cell whose set of cells is empty is inside a
+//! wall. It sees itself, the objects in its set, and all that the cells behind its exits see.
+//!
+//! A set is its length in bytes, and then two numbers for each run of consecutive members, in rising order: how many
+//! values were skipped since the previous run or since 0, and the run's length less one. These three kinds of number
+//! are 32-bit unsigned LEB128: seven bits to a byte, lowest first, with the top bit set on all bytes but the last.
+//!
+//! The fingerprint is the hash of these 32-bit integers and floats, with -0 taken as 0 and every NaN as `0x7fc00000`:
+//!
+//! 1. The number of cells. For each, its number of planes, and each plane's normal and offset.
+//! 2. The number of portals. For each, the cell that it leaves, the cell that it enters, its number of corners, and the
+//!    corners. Whether it is open does not count.
+//! 3. The number of objects. For each, in the order of their ids, the id and the lowest and highest corner of its box.
+
+use super::sets::{self, Sets};
+use super::{Pvs, PvsError, sorted};
+use crate::geometry::{Aabb, ObjectId};
+use crate::indoor::Cells;
+use std::io::Read;
+use std::path::Path;
+
+const MAGIC: [u8; 8] = *b"RASTPVS\0";
+pub(super) const VERSION: u32 = 1;
+const HEADER_LENGTH: usize = 48;
+
+impl Pvs {
+    /// The sets as the contents of a file. They are the same on every machine.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut body = Vec::new();
+        for cell in 0..self.cell_sets.len() {
+            for set in [self.cell_sets.encoded(cell), self.object_sets.encoded(cell)] {
+                sets::write_number(&mut body, set.len() as u32);
+                body.extend_from_slice(set);
+            }
+        }
+        let mut bytes = MAGIC.to_vec();
+        bytes.extend([VERSION, self.over_budget].map(u32::to_le_bytes).as_flattened());
+        bytes.extend([self.fingerprint, body.len() as u64, Hash::of(&body)].map(u64::to_le_bytes).as_flattened());
+        bytes.extend(Hash::of(&bytes).to_le_bytes());
+        bytes.extend(body);
+        bytes
+    }
+
+    /// Reads what [`to_bytes`](Self::to_bytes) made. `cells` and `objects` must be those that the sets were built for,
+    /// though doors may have moved and the objects may come in another order.
+    pub fn from_bytes(bytes: &[u8], cells: &Cells, objects: &[(ObjectId, Aabb)]) -> Result<Self, PvsError> {
+        let header = Header::read(bytes)?;
+        let mut body = &bytes[HEADER_LENGTH..];
+        if (body.len() as u64) < header.body_length {
+            return Err(PvsError::CutOff);
+        }
+        if body.len() as u64 > header.body_length || Hash::of(body) != header.body_hash {
+            return Err(PvsError::Damaged);
+        }
+        let objects = sorted(objects)?;
+        if header.fingerprint != fingerprint(cells, &objects) {
+            return Err(PvsError::Stale);
+        }
+        let (mut cell_sets, mut object_sets, count) = (Sets::default(), Sets::default(), cells.cells().len());
+        for _ in 0..count {
+            for (list, limit) in [(&mut cell_sets, count), (&mut object_sets, objects.len())] {
+                let set = sets::read_number(&mut body).and_then(|length| body.split_off(..length as usize));
+                list.push(set.filter(|set| sets::is_valid(set, limit)).ok_or(PvsError::Damaged)?);
+            }
+        }
+        if !body.is_empty() {
+            return Err(PvsError::Damaged);
+        }
+        Ok(Self::assemble(cells, objects, [cell_sets, object_sets], header.over_budget))
+    }
+
+    /// Writes the sets to a file.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), PvsError> {
+        std::fs::write(&path, self.to_bytes()).map_err(|error| PvsError::io(path.as_ref(), &error))
+    }
+
+    /// Reads a file, as [`from_bytes`](Self::from_bytes) does. Of another kind of file, it reads only the start.
+    pub fn load(path: impl AsRef<Path>, cells: &Cells, objects: &[(ObjectId, Aabb)]) -> Result<Self, PvsError> {
+        let failed = |error| PvsError::io(path.as_ref(), &error);
+        let (file, mut bytes) = (std::fs::File::open(&path).map_err(failed)?, Vec::new());
+        (&file).take(HEADER_LENGTH as u64).read_to_end(&mut bytes).map_err(failed)?;
+        // One byte more shows whether the file goes on.
+        file.take(Header::read(&bytes)?.body_length.saturating_add(1)).read_to_end(&mut bytes).map_err(failed)?;
+        Self::from_bytes(&bytes, cells, objects)
+    }
+}
+
+struct Header {
+    over_budget: u32,
+    fingerprint: u64,
+    body_length: u64,
+    body_hash: u64,
+}
+
+impl Header {
+    fn read(bytes: &[u8]) -> Result<Self, PvsError> {
+        fn field<const N: usize>(bytes: &[u8], offset: usize) -> Result<[u8; N], PvsError> {
+            bytes.get(offset..).and_then(<[u8]>::first_chunk).copied().ok_or(PvsError::CutOff)
+        }
+        if bytes.iter().zip(&MAGIC).any(|(found, expected)| found != expected) {
+            return Err(PvsError::NotPvs);
+        }
+        let found = u32::from_le_bytes(field(bytes, 8)?);
+        if found != VERSION {
+            return Err(PvsError::Version { found });
+        }
+        let long = |offset| field(bytes, offset).map(u64::from_le_bytes);
+        if long(40)? != Hash::of(&bytes[..40]) {
+            return Err(PvsError::Damaged);
+        }
+        let over_budget = u32::from_le_bytes(field(bytes, 12)?);
+        Ok(Self { over_budget, fingerprint: long(16)?, body_length: long(24)?, body_hash: long(32)? })
+    }
+}
+
+struct Hash(u64);
+
+impl Hash {
+    const EMPTY: Self = Self(0xcbf2_9ce4_8422_2325);
+
+    fn of(bytes: &[u8]) -> u64 {
+        let mut hash = Self::EMPTY;
+        hash.bytes(bytes);
+        hash.0
+    }
+
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    }
+
+    fn integers(&mut self, integers: impl IntoIterator<Item = u32>) {
+        integers.into_iter().for_each(|integer| self.bytes(&integer.to_le_bytes()));
+    }
+
+    fn floats(&mut self, floats: impl IntoIterator<Item = f32>) {
+        self.integers(
+            floats.into_iter().map(|float| if float.is_nan() { 0x7fc0_0000 } else { (float + 0.0).to_bits() }),
+        );
+    }
+}
+
+/// `objects` are sorted by id.
+pub(super) fn fingerprint(cells: &Cells, objects: &[(ObjectId, Aabb)]) -> u64 {
+    let mut hash = Hash::EMPTY;
+    hash.integers([cells.cells().len() as u32]);
+    for cell in cells.cells() {
+        hash.integers([cell.planes().len() as u32]);
+        hash.floats(cell.planes().iter().flat_map(|plane| plane.normal.extend(plane.offset).to_array()));
+    }
+    hash.integers([cells.portals().len() as u32]);
+    for portal in cells.portals() {
+        hash.integers([portal.from().0, portal.to().0, portal.corners().len() as u32]);
+        hash.floats(portal.corners().iter().flat_map(|corner| corner.to_array()));
+    }
+    hash.integers([objects.len() as u32]);
+    for (id, bounds) in objects {
+        hash.integers([id.0]);
+        hash.floats(bounds.min.to_array().into_iter().chain(bounds.max.to_array()));
+    }
+    hash.0
+}
