@@ -64,7 +64,7 @@ impl Cell {
     }
 
     /// False if `bounds` lies wholly outside one of the planes.
-    fn may_meet(&self, bounds: &Aabb) -> bool {
+    pub(super) fn may_meet(&self, bounds: &Aabb) -> bool {
         let Aabb { min, max } = Aabb::new(bounds.min.max(self.bounds.min), bounds.max.min(self.bounds.max));
         self.planes.iter().all(|plane| {
             let innermost = Vec3::select(plane.normal.cmpgt(Vec3::ZERO), max, min);
@@ -133,7 +133,12 @@ impl Cells {
     pub const MAX_PORTALS: usize = 1 << 24;
 
     /// Links the cells to their exits. `fills_box` promises that the cells fill a box, with no wall outside it.
-    pub(super) fn assemble(mut cells: Vec<Cell>, portals: Vec<Portal>, tolerance: f32, fills_box: bool) -> Result<Self> {
+    pub(super) fn assemble(
+        mut cells: Vec<Cell>,
+        portals: Vec<Portal>,
+        tolerance: f32,
+        fills_box: bool,
+    ) -> Result<Self> {
         for (portal, id) in portals.iter().zip(0..) {
             cells[portal.from.0 as usize].exits.push(PortalId(id));
         }

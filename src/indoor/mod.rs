@@ -3,15 +3,21 @@
 //! Walls divide a building into convex [`Cells`], and a line of sight can only go from one to the next through a
 //! [`Portal`]. Nothing here needs a scene or the renderer.
 
+mod builder;
 mod cells;
 mod eye;
+mod find;
 mod outline;
 mod polygon;
 mod pvs;
 mod sightline;
 mod starts;
+mod walk;
 
+pub use builder::CellsBuilder;
 pub use cells::{Cell, CellId, Cells, Portal, PortalId};
 pub use eye::{Accuracy, EyeCull};
+pub use find::FindOptions;
 pub use pvs::{Pvs, PvsError, PvsOptions};
 pub use sightline::Sightlines;
+pub use walk::{PortalWalk, ReachedCell};

@@ -33,7 +33,7 @@ impl Outline {
     pub fn around(cells: &[Cell], tree: &Bvh, tolerance: f32) -> Result<Self> {
         let (mut corners, mut boxes, mut others) = (Vec::new(), Vec::new(), Vec::new());
         for (position, cell) in cells.iter().enumerate() {
-            for face in faces(cell.sides(tolerance.into()), &grown(&cell.bounds(), tolerance)) {
+            for face in faces(cell.sides(tolerance.into()), grown(&cell.bounds(), tolerance)) {
                 others.clear();
                 tree.overlap(&grown(&face.bounds(), tolerance), &mut |ObjectId(other)| others.push(other as usize));
                 let mut pieces = vec![face];
@@ -68,7 +68,7 @@ impl Patches {
 }
 
 /// The faces of the convex shape inside `planes`, which lies within `bounds`.
-pub(super) fn faces(planes: impl Iterator<Item = DVec4> + Clone, bounds: &Aabb) -> impl Iterator<Item = Polygon> {
+pub(super) fn faces(planes: impl Iterator<Item = DVec4> + Clone, bounds: Aabb) -> impl Iterator<Item = Polygon> {
     let (center, radius) = (bounds.center().as_dvec3(), 2.0 * bounds.half_size().as_dvec3().length());
     let face = move |plane: DVec4, planes| {
         let mut face = Polygon::on_plane(plane, center, radius);

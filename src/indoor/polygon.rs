@@ -99,7 +99,11 @@ pub(super) fn widened(plane: DVec4, margin: f64) -> DVec4 {
 pub(super) fn sides(bounds: &Aabb) -> [DVec4; 6] {
     std::array::from_fn(|side| {
         let (axis, normal) = (side / 2, DVec3::AXES[side / 2]);
-        if side % 2 == 0 { normal.extend((-bounds.min[axis]).into()) } else { (-normal).extend(bounds.max[axis].into()) }
+        if side % 2 == 0 {
+            normal.extend((-bounds.min[axis]).into())
+        } else {
+            (-normal).extend(bounds.max[axis].into())
+        }
     })
 }
 

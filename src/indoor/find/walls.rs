@@ -1,0 +1,154 @@
+//! The walls of a model: the large faces of its opaque draws, placed in the world.
+//!
+//! A mesh is examined once however often it is drawn. Its faces are sorted by length, so a draw of a detailed mesh
+//! costs only as much as it has large faces.
+
+use super::faces::{self, Face, SNAP, snap, usual};
+use super::region::Rectangle;
+use crate::geometry::{Aabb, Indices, MeshRef};
+use crate::indoor::Cells;
+use crate::indoor::builder::{MAX_COORDINATE, magnitude};
+use crate::indoor::cells::RELATIVE_TOLERANCE;
+use crate::stage::{Cull, DepthBias, Opacity};
+use crate::{Draw, Error, Result};
+use glam::{DMat4, Vec3};
+use rayon::prelude::*;
+use std::collections::HashMap;
+
+/// The height of a usual wall, in least wall sizes.
+pub(super) const WALL_HEIGHT: f32 = 8.0;
+/// How many faces of a draw are looked at to judge the height of a usual wall.
+const SAMPLES: usize = 64;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Wall {
+    /// Flat on `axis`.
+    pub bounds: Aabb,
+    pub axis: usize,
+    /// Whether it is drawn for an eye on the low side, and on the high side.
+    pub stops: [bool; 2],
+}
+
+impl Wall {
+    pub fn level(&self) -> f32 {
+        self.bounds.min[self.axis]
+    }
+
+    pub fn rectangle(&self) -> Rectangle {
+        Rectangle::across(&self.bounds, self.axis)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Walls {
+    pub list: Vec<Wall>,
+    pub min_size: f32,
+    pub tolerance: f32,
+}
+
+impl Walls {
+    pub fn of(draws: &[Draw<'_>], min_size: Option<f32>) -> Result<Self> {
+        let (mut meshes, mut known) = (Vec::new(), HashMap::new());
+        let mut instances = Vec::new();
+        for (draw, instance) in draws.iter().filter_map(|draw| Some((draw, Instance::new(draw)?))) {
+            let mesh = *known.entry(identity(draw.mesh())).or_insert_with(|| {
+                meshes.push(draw.mesh());
+                meshes.len() - 1
+            });
+            instances.push((instance, mesh));
+        }
+        let faces: Vec<Vec<Face>> = meshes.into_par_iter().map(faces::of_mesh).collect();
+        let instances = instances.iter().map(|(instance, mesh)| (instance, faces[*mesh].as_slice()));
+        let min_size = min_size.unwrap_or_else(|| usual_height(instances.clone()) / WALL_HEIGHT);
+
+        let mut list = Vec::new();
+        for (instance, faces) in instances {
+            let long = faces.iter().take_while(|face| face.length() * instance.stretch >= min_size);
+            let walls = long.filter_map(|face| instance.place(face));
+            for wall in walls.filter(|wall| wall.rectangle().size().max_element() >= min_size) {
+                if list.len() == Cells::MAX_WALLS {
+                    return Err(Error::limit("walls", Cells::MAX_WALLS as u64));
+                }
+                list.push(wall);
+            }
+        }
+
+        let tolerance = RELATIVE_TOLERANCE * usual(list.iter().map(|wall| magnitude(&wall.bounds)).collect());
+        let mut corners: Vec<Vec3> = list.iter().flat_map(|wall| [wall.bounds.min, wall.bounds.max]).collect();
+        snap(&mut corners, SNAP * tolerance);
+        for (wall, corners) in list.iter_mut().zip(corners.chunks_exact(2)) {
+            wall.bounds = Aabb::new(corners[0], corners[1]);
+        }
+        list.retain(|wall| wall.rectangle().area() > 0.0);
+        Ok(Self { list, min_size, tolerance })
+    }
+}
+
+/// Equal for two meshes over the same memory.
+fn identity(mesh: &MeshRef<'_>) -> (*const Vec3, Option<*const [u32; 3]>, usize) {
+    let triangles = if let Indices::Listed(triangles) = mesh.indices { Some(triangles.as_ptr()) } else { None };
+    (mesh.positions().as_ptr(), triangles, mesh.triangle_count())
+}
+
+/// The shorter side that a third of the upright faces, by area, do not pass. Going by area outweighs the furniture, and
+/// stopping at a third leaves out a tall front.
+fn usual_height<'a>(instances: impl Iterator<Item = (&'a Instance, &'a [Face])>) -> f32 {
+    let mut heights = Vec::new();
+    for (instance, faces) in instances {
+        let step = faces.len().div_ceil(SAMPLES).max(1);
+        let walls = faces.iter().step_by(step).filter_map(|face| instance.place(face)).filter(|wall| wall.axis != 1);
+        heights
+            .extend(walls.map(|wall| (wall.rectangle().size().min_element(), wall.rectangle().area() * step as f64)));
+    }
+    heights.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut rest = heights.iter().map(|&(_, area)| area).sum::<f64>() / 3.0;
+    let passes = |&&(_, area): &&(f32, f64)| {
+        rest -= area;
+        rest <= 0.0
+    };
+    heights.iter().find(passes).map_or(0.0, |&(height, _)| height)
+}
+
+/// An opaque draw whose transform takes axes to axes.
+#[derive(Debug)]
+struct Instance {
+    transform: DMat4,
+    /// The axis of the world that each axis of the mesh goes to.
+    axes: [usize; 3],
+    /// The most that it lengthens anything.
+    stretch: f32,
+    cull: Cull,
+}
+
+impl Instance {
+    fn new(draw: &Draw<'_>) -> Option<Self> {
+        let transform = draw.transform();
+        let columns = [0, 1, 2].map(|axis| transform.col(axis).truncate().abs());
+        let axes = columns.map(Vec3::max_position);
+        let is_aligned = |column: &Vec3| {
+            let straying = column.cmpgt(Vec3::splat(column.max_element() * SNAP * RELATIVE_TOLERANCE));
+            straying.bitmask().count_ones() == 1
+        };
+        let is_wall = draw.source.is_none()
+            && draw.opacity() == Opacity::Opaque
+            && draw.depth_bias() == DepthBias::NONE
+            && transform.is_finite()
+            && columns.iter().all(is_aligned)
+            && axes.iter().map(|axis| 1 << axis).sum::<u32>() == 7;
+        let stretch = columns.iter().fold(0.0, |stretch, column| column.max_element().max(stretch));
+        is_wall.then(|| Self { transform: transform.as_dmat4(), axes, stretch, cull: draw.material().cull })
+    }
+
+    fn place(&self, face: &Face) -> Option<Wall> {
+        let [a, b] = [face.bounds.min, face.bounds.max].map(|end| self.transform * end.as_dvec3().extend(1.0));
+        let (axis, mut bounds) =
+            (self.axes[face.axis], Aabb::new(a.min(b).truncate().as_vec3(), a.max(b).truncate().as_vec3()));
+        let level = bounds.center()[axis];
+        (bounds.min[axis], bounds.max[axis]) = (level, level);
+        // A mirror keeps the front in front, so the front simply goes where the axis does.
+        let faces_up = face.faces_up == (self.transform.col(face.axis)[axis] > 0.0);
+        let stops =
+            [false, true].map(|from_above| self.cull != if from_above == faces_up { Cull::Front } else { Cull::Back });
+        (magnitude(&bounds) <= MAX_COORDINATE).then_some(Wall { bounds, axis, stops })
+    }
+}
