@@ -21,6 +21,7 @@ mod ray_cast;
 mod ray_strategy;
 mod same_bits;
 mod scene;
+mod sightlines;
 mod strategies;
 mod support;
 mod texture;
