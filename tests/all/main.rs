@@ -3,6 +3,7 @@
 mod bad_input;
 mod bsp;
 mod bvh;
+mod cells;
 mod clip;
 mod coverage;
 mod culling;

@@ -61,19 +61,20 @@ impl Walls {
         let instances = instances.iter().map(|(instance, mesh)| (instance, faces[*mesh].as_slice()));
         let min_size = min_size.unwrap_or_else(|| usual_height(instances.clone()) / WALL_HEIGHT);
 
-        let mut list = Vec::new();
+        let (mut list, mut sizes) = (Vec::new(), Vec::new());
         for (instance, faces) in instances {
             let long = faces.iter().take_while(|face| face.length() * instance.stretch >= min_size);
-            let walls = long.filter_map(|face| instance.place(face));
-            for wall in walls.filter(|wall| wall.rectangle().size().max_element() >= min_size) {
+            let walls = long.filter_map(|face| Some((face, instance.place(face)?)));
+            for (face, wall) in walls.filter(|(_, wall)| wall.rectangle().size().max_element() >= min_size) {
                 if list.len() == Cells::MAX_WALLS {
                     return Err(Error::limit("walls", Cells::MAX_WALLS as u64));
                 }
                 list.push(wall);
+                sizes.push(magnitude(&wall.bounds).max(instance.magnitude(face)));
             }
         }
 
-        let tolerance = RELATIVE_TOLERANCE * usual(list.iter().map(|wall| magnitude(&wall.bounds)).collect());
+        let tolerance = RELATIVE_TOLERANCE * usual(sizes);
         let mut corners: Vec<Vec3> = list.iter().flat_map(|wall| [wall.bounds.min, wall.bounds.max]).collect();
         snap(&mut corners, SNAP * tolerance);
         for (wall, corners) in list.iter_mut().zip(corners.chunks_exact(2)) {
@@ -137,6 +138,12 @@ impl Instance {
             && axes.iter().map(|axis| 1 << axis).sum::<u32>() == 7;
         let stretch = columns.iter().fold(0.0, |stretch, column| column.max_element().max(stretch));
         is_wall.then(|| Self { transform: transform.as_dmat4(), axes, stretch, cull: draw.material().cull })
+    }
+
+    /// The size of a face's coordinates before the shift. Their rounding stays, even if the shift cancels them.
+    fn magnitude(&self, face: &Face) -> f32 {
+        let farthest = face.bounds.min.abs().max(face.bounds.max.abs());
+        (self.transform.abs() * farthest.as_dvec3().extend(0.0)).truncate().max_element() as f32
     }
 
     fn place(&self, face: &Face) -> Option<Wall> {
