@@ -17,6 +17,7 @@ mod lod;
 mod occluders;
 mod picking;
 mod pipeline;
+mod pvs;
 mod queries;
 mod ray_cast;
 mod ray_strategy;

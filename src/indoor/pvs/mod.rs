@@ -23,6 +23,19 @@ use std::collections::BTreeSet;
 ///
 /// The sets may hold too much, but never too little. Those of a cell inside a wall are not stored: they are the union
 /// over the cells behind its exits, and take longer to look up. [`EyeCull`](super::EyeCull) narrows them to one view.
+///
+/// ```
+/// use rastrum::indoor::{CellsBuilder, Pvs, PvsOptions};
+/// use rastrum::{Aabb, glam::vec3};
+/// let mut builder = CellsBuilder::new();
+/// let mut room = |x: f32| builder.add_box(Aabb::new(vec3(x, 0.0, 0.0), vec3(x + 4.0, 3.0, 4.0)));
+/// let (hall, study, vault) = (room(0.0)?, room(4.0)?, room(8.0)?);
+/// let door = [vec3(4.0, 0.0, 1.0), vec3(4.0, 2.0, 1.0), vec3(4.0, 2.0, 2.0), vec3(4.0, 0.0, 2.0)];
+/// builder.add_portal(hall, study, &door)?;
+/// let pvs = Pvs::build(&builder.build()?, &[], PvsOptions::default())?;
+/// assert!(pvs.sees(hall, study) && !pvs.sees(hall, vault));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pvs {
     /// Empty for a cell inside a wall.
