@@ -21,7 +21,7 @@
 //! | replace the transform, clipper, face cull or rasterizer | [`stage`] |
 //! | work with cameras, meshes and bounds | [`geometry`] |
 //! | draw a large scene quickly, or pick from it | [`SceneRenderer`], [`Scene::pick`] |
-//! | cull for another engine | [`spatial`], [`occlusion`] |
+//! | cull for another engine | [`spatial`], [`occlusion`], [`indoor`] |
 
 mod error;
 pub mod geometry;
@@ -57,4 +57,6 @@ mod manual {
     mod visibility {}
     #[doc = include_str!("../docs/culling.md")]
     mod culling {}
+    #[doc = include_str!("../docs/indoor.md")]
+    mod indoor {}
 }

@@ -1,7 +1,14 @@
 //! Benchmarks of each stage and of whole frames. `RASTRUM_MODELS=folder` adds a frame of each model in a folder.
 
+#[path = "../../examples/common"]
+pub mod common {
+    //! The generated scenes of the examples.
+    pub mod building;
+    pub mod town;
+}
 mod frames;
 mod indexes;
+mod indoor;
 #[cfg(feature = "gltf")]
 mod models;
 mod stages;
@@ -20,6 +27,7 @@ fn main() {
     stages::bench(&mut criterion);
     frames::bench(&mut criterion);
     strategies::bench(&mut criterion);
+    indoor::bench(&mut criterion);
     towns::bench(&mut criterion);
     indexes::bench(&mut criterion);
     #[cfg(feature = "gltf")]

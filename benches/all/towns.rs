@@ -1,8 +1,6 @@
 //! A street in generated towns of two sizes, with each occlusion method.
 
-#[path = "../../examples/common/town.rs"]
-mod town;
-
+use crate::common::town;
 use crate::frames::full_hd;
 use criterion::Criterion;
 use rastrum::occlusion::{CoverageBuffer, Horizon};

@@ -1,5 +1,6 @@
 //! What several examples share.
 
+pub mod building;
 pub mod puzzles;
 mod sheet;
 pub mod town;

@@ -4,8 +4,9 @@ mod options;
 mod showcase;
 
 use clap::Parser;
-use options::{CameraChoice, Index, Occlusion, Options, Shading, Simd, Strategy};
+use options::{CameraChoice, Index, Occlusion, Options, Rooms, Shading, Simd, Strategy};
 use rastrum::glam::Vec2;
+use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions};
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
@@ -100,6 +101,15 @@ fn set_up_culling(options: &Options, renderer: &mut SceneRenderer, scene: &mut S
         Occlusion::Horizon => renderer.set_occlusion(Horizon::new()),
         Occlusion::Off => renderer.remove_occlusion(),
     };
+    renderer.set_indoor(match options.indoor {
+        Rooms::Off => None,
+        Rooms::Portals => Some(Indoor::by_portals(scene.find_cells(FindOptions::new())?, PortalWalk::default())),
+        Rooms::Pvs => {
+            let cells = scene.find_cells(FindOptions::new())?;
+            let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::default())?;
+            Some(Indoor::by_pvs(cells, pvs, EyeCull::default())?)
+        }
+    });
     Ok(())
 }
 

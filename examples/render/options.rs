@@ -29,6 +29,9 @@ pub struct Options {
     /// How hidden objects are found
     #[arg(long, value_enum, default_value_t)]
     pub occlusion: Occlusion,
+    /// Culling by the rooms that the model's axis-aligned walls make
+    #[arg(long, value_enum, default_value_t)]
+    pub indoor: Rooms,
     /// Samples per pixel: 1 or 4
     #[arg(long, default_value_t = 1)]
     pub samples: u32,
@@ -98,6 +101,14 @@ pub enum Occlusion {
     Coverage,
     Horizon,
     Off,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Rooms {
+    #[default]
+    Off,
+    Portals,
+    Pvs,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

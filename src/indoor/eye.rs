@@ -75,7 +75,7 @@ impl EyeCull {
     ///
     /// A view that needs more gets [`Accuracy::Portals`].
     #[must_use]
-    pub fn budget(mut self, crossings: u32) -> Self {
+    pub fn with_budget(mut self, crossings: u32) -> Self {
         self.budget = crossings;
         self
     }

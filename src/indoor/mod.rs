@@ -5,6 +5,7 @@
 
 mod builder;
 mod cells;
+mod culler;
 mod eye;
 mod find;
 mod outline;
@@ -16,6 +17,7 @@ mod walk;
 
 pub use builder::CellsBuilder;
 pub use cells::{Cell, CellId, Cells, Portal, PortalId};
+pub use culler::Indoor;
 pub use eye::{Accuracy, EyeCull};
 pub use find::FindOptions;
 pub use pvs::{Pvs, PvsError, PvsOptions};

@@ -3,6 +3,7 @@
 //! The graph is for editing, and a frame never walks it. Each mesh part of a node is an [`Object`] in one flat array,
 //! with its world transform and bounds kept up to date, and drawing and culling read only that array.
 
+mod building;
 mod cast;
 mod detail;
 mod graph;

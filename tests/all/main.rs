@@ -2,8 +2,16 @@
 
 mod bad_input;
 mod bsp;
+mod buildings;
 mod bvh;
 mod cells;
+#[path = "../../examples/common"]
+pub mod common {
+    //! The generated scenes of the examples.
+    pub mod building;
+    pub mod town;
+}
+
 mod clip;
 mod coverage;
 mod culling;

@@ -169,7 +169,8 @@ fn all_that_sightlines_reach_is_in_the_sets() {
     let mut longest = 0;
     for seed in 0..9 {
         let (block, objects, mut random) = Block::random(seed);
-        let built = [4096, 0].map(|budget| Pvs::build(&block.cells, &objects, PvsOptions::default().budget(budget)));
+        let built =
+            [4096, 0].map(|budget| Pvs::build(&block.cells, &objects, PvsOptions::default().with_budget(budget)));
         let (mut cells_seen, mut objects_seen) = (BTreeSet::new(), BTreeSet::new());
         for _ in 0..20_000 {
             // Aimed at a portal, since most other lines end at once.
@@ -228,7 +229,7 @@ fn a_cell_without_entrances_sees_what_the_cells_behind_its_exits_do() {
 fn a_spent_budget_gives_larger_sets_and_is_counted() {
     for seed in 0..6 {
         let (Block { cells, .. }, objects, _) = Block::random(seed);
-        let build = |budget| Pvs::build(&cells, &objects, PvsOptions::default().budget(budget)).unwrap();
+        let build = |budget| Pvs::build(&cells, &objects, PvsOptions::default().with_budget(budget)).unwrap();
         let (tight, loose) = (build(u32::MAX), build(5));
         assert_eq!(tight.cells_over_budget(), 0);
         assert!(loose.cells_over_budget() > 20);
@@ -247,7 +248,7 @@ fn an_open_hall_ends_and_its_walls_still_hide() {
         (10, _, 0) => None,
         _ => hole(Vec3::ZERO, Vec3::new(0.9, 1.0, 0.9)),
     });
-    let pvs = Pvs::build(&block.cells, &Vec::new(), PvsOptions::default().budget(200)).unwrap();
+    let pvs = Pvs::build(&block.cells, &Vec::new(), PvsOptions::default().with_budget(200)).unwrap();
     assert!(pvs.cells_over_budget() > 100);
     assert!(pvs.sees(CellId(0), CellId(118)));
     assert!(!pvs.sees(CellId(0), CellId(119)));
@@ -267,7 +268,7 @@ fn the_sets_are_the_same_at_any_thread_count() {
     let (block, objects, _) = Block::random(1);
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| Pvs::build(&block.cells, &objects, PvsOptions::default().budget(60)).unwrap())
+        pool.install(|| Pvs::build(&block.cells, &objects, PvsOptions::default().with_budget(60)).unwrap())
     });
     assert_eq!(one, three);
 }
@@ -295,11 +296,11 @@ fn progress_is_reported_and_can_cancel() {
 fn bad_arguments_are_errors_and_odd_boxes_are_harmless() {
     let (cells, mut objects) = zigzag();
     for margin in [-1.0, f32::NAN, f32::INFINITY] {
-        let result = Pvs::build(&cells, &objects, PvsOptions::default().margin(margin));
+        let result = Pvs::build(&cells, &objects, PvsOptions::default().with_margin(margin));
         assert!(matches!(result, Err(PvsError::Argument(_))));
     }
     for margin in [4.0, f32::MAX] {
-        let pvs = Pvs::build(&cells, &objects, PvsOptions::default().margin(margin)).unwrap();
+        let pvs = Pvs::build(&cells, &objects, PvsOptions::default().with_margin(margin)).unwrap();
         assert!(pvs.sees(CellId(0), CellId(5)));
     }
     let odd = [Aabb::new(Vec3::NEG_INFINITY, Vec3::INFINITY), Aabb::new(Vec3::NAN, Vec3::NAN), Aabb::EMPTY];
@@ -372,7 +373,7 @@ fn doors_moved_objects_and_the_budget_of_the_eye() {
     assert!(!eye.hides(&cells, &pvs, &in_line, Some(aside)), "it has moved into sight");
     assert!(!eye.hides(&cells, &pvs, &Aabb::new(Vec3::splat(50.0), Vec3::splat(51.0)), None));
 
-    let mut hurried = EyeCull::default().budget(2);
+    let mut hurried = EyeCull::default().with_budget(2);
     assert_eq!(hurried.look(&cells, &pvs, &view, &[]), Some(Accuracy::Portals));
     assert_eq!(hurried.cells().len(), 5);
     assert!(hurried.hides(&cells, &pvs, &out_of_line, Some(aside)) && !hurried.hides(&cells, &pvs, &out_of_line, None));
@@ -408,7 +409,7 @@ fn a_version_1_file_still_loads() {
 #[test]
 fn sets_survive_a_file() {
     let (Block { cells, .. }, objects, _) = Block::random(2);
-    let pvs = Pvs::build(&cells, &objects, PvsOptions::default().budget(60)).unwrap();
+    let pvs = Pvs::build(&cells, &objects, PvsOptions::default().with_budget(60)).unwrap();
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.pvs", std::process::id()));
     pvs.save(&path).unwrap();
     assert_eq!(Pvs::load(&path, &cells, &objects).as_ref(), Ok(&pvs));

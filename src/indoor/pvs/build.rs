@@ -31,7 +31,7 @@ impl PvsOptions {
     /// Past that, the lines that reach a cell by different routes are merged. That gives larger sets, in a time that is
     /// about proportional to their size. [`Pvs::cells_over_budget`] counts where it happened.
     #[must_use]
-    pub fn budget(mut self, crossings: u32) -> Self {
+    pub fn with_budget(mut self, crossings: u32) -> Self {
         self.budget = crossings;
         self
     }
@@ -39,7 +39,7 @@ impl PvsOptions {
     /// By how much a sightline may miss a portal or an object and still count, in scene units. It is never less than
     /// four times [`Cells::tolerance`], which is the default.
     #[must_use]
-    pub fn margin(mut self, margin: f32) -> Self {
+    pub fn with_margin(mut self, margin: f32) -> Self {
         self.margin = margin;
         self
     }

@@ -100,7 +100,7 @@ impl Pvs {
         !self.cell_sets.encoded(cell.0 as usize).is_empty()
     }
 
-    /// How many cells ran out of [budget](PvsOptions::budget), and so may have larger sets than they need.
+    /// How many cells ran out of [budget](PvsOptions::with_budget), and so may have larger sets than they need.
     pub fn cells_over_budget(&self) -> usize {
         self.over_budget as usize
     }
@@ -152,6 +152,10 @@ impl Pvs {
     pub(super) fn position(&self, id: ObjectId, bounds: &Aabb) -> Option<u32> {
         let position = self.objects.binary_search_by_key(&id, |object| object.0).ok()?;
         (self.objects[position].1 == *bounds).then_some(position as u32)
+    }
+
+    pub(super) fn is_for(&self, cells: &Cells) -> bool {
+        self.fingerprint == storage::fingerprint(cells, &self.objects)
     }
 
     pub(super) fn fingerprint(&self) -> u64 {

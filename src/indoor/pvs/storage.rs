@@ -1,33 +1,4 @@
-//! The file format of potentially visible sets, version 1.
-//!
-//! Fixed-size numbers are little-endian. A *hash* is 64-bit FNV-1a: start from `0xcbf29ce484222325`, and for each byte
-//! take the exclusive or with it and then multiply by `0x100000001b3`.
-//!
-//! | Offset | Bytes | Holds |
-//! |---|---|---|
-//! | 0 | 8 | The magic number: `RASTPVS` and a zero byte |
-//! | 8 | 4 | The version: 1 |
-//! | 12 | 4 | How many cells ran out of budget |
-//! | 16 | 8 | The fingerprint of the geometry |
-//! | 24 | 8 | The length of the body |
-//! | 32 | 8 | The hash of the body |
-//! | 40 | 8 | The hash of the 40 bytes before |
-//! | 48 | | The body, with which the file ends |
-//!
-//! The body has two sets for each cell, in the order of the cells' ids: the cells that it sees, then the objects. An
-//! object is named by its position in the list of objects, sorted by id. A cell whose set of cells is empty is inside a
-//! wall. It sees itself, the objects in its set, and all that the cells behind its exits see.
-//!
-//! A set is its length in bytes, and then two numbers for each run of consecutive members, in rising order: how many
-//! values were skipped since the previous run or since 0, and the run's length less one. These three kinds of number
-//! are 32-bit unsigned LEB128: seven bits to a byte, lowest first, with the top bit set on all bytes but the last.
-//!
-//! The fingerprint is the hash of these 32-bit integers and floats, with -0 taken as 0 and every NaN as `0x7fc00000`:
-//!
-//! 1. The number of cells. For each, its number of planes, and each plane's normal and offset.
-//! 2. The number of portals. For each, the cell that it leaves, the cell that it enters, its number of corners, and the
-//!    corners. Whether it is open does not count.
-//! 3. The number of objects. For each, in the order of their ids, the id and the lowest and highest corner of its box.
+//! Writes and reads potentially visible sets. `docs/indoor.md` defines the format.
 
 use super::sets::{self, Sets};
 use super::{Pvs, PvsError, sorted};

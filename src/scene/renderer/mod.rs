@@ -11,6 +11,7 @@ mod waves;
 
 use super::{Detail, Object, Scene};
 use crate::geometry::{Camera, Frustum, ObjectId, View};
+use crate::indoor::Indoor;
 use crate::occlusion::{HierarchicalZ, Occlusion};
 use crate::shade::{Draw, Shader, Unlit};
 use crate::spatial::Queue;
@@ -44,6 +45,7 @@ pub struct SceneRenderer {
 struct Culler {
     enabled: bool,
     occlusion: Option<Box<dyn Occlusion>>,
+    indoor: Option<Indoor>,
     detail: Detail,
     queue: Queue,
     waves: Waves,
@@ -53,9 +55,12 @@ struct Culler {
 impl SceneRenderer {
     /// The default pipeline, with frustum culling and a hierarchical z-buffer.
     pub fn new() -> Self {
-        let (detail, queue, waves, submitted) = Default::default();
+        let (indoor, detail, queue, waves, submitted) = Default::default();
         let occlusion: Option<Box<dyn Occlusion>> = Some(Box::new(HierarchicalZ::new()));
-        Self { pipeline: Renderer::new(), culler: Culler { enabled: true, occlusion, detail, queue, waves, submitted } }
+        Self {
+            pipeline: Renderer::new(),
+            culler: Culler { enabled: true, occlusion, indoor, detail, queue, waves, submitted },
+        }
     }
 
     /// The pipeline underneath.
@@ -85,6 +90,22 @@ impl SceneRenderer {
     pub fn remove_occlusion(&mut self) -> &mut Self {
         self.culler.occlusion = None;
         self
+    }
+
+    /// Also culls by the cells of a building, or with `None` no longer. Like occlusion, it depends on the strategy.
+    pub fn set_indoor(&mut self, indoor: impl Into<Option<Indoor>>) -> &mut Self {
+        self.culler.indoor = indoor.into();
+        self
+    }
+
+    /// What [`set_indoor`](Self::set_indoor) was given.
+    pub fn indoor(&self) -> Option<&Indoor> {
+        self.culler.indoor.as_ref()
+    }
+
+    /// The same, to open and close doors.
+    pub fn indoor_mut(&mut self) -> Option<&mut Indoor> {
+        self.culler.indoor.as_mut()
     }
 
     /// With `false`, every object goes to the pipeline, wherever it is.
@@ -120,7 +141,7 @@ impl SceneRenderer {
 
 impl Culler {
     fn submit<'a>(&mut self, frame: &mut Frame<'_, 'a>, scene: &'a Scene, shader: &'a impl Shader) {
-        let Self { enabled, occlusion, detail, queue, waves, submitted } = self;
+        let Self { enabled, occlusion, indoor, detail, queue, waves, submitted } = self;
         let view = *frame.view();
         submitted.clear();
         let mut submit = |frame: &mut Frame<'_, 'a>, object: &'a Object| {
@@ -134,10 +155,15 @@ impl Culler {
         }
         let frustum = Frustum::new(&view).with_planes(frame.clip_planes());
         let occlusion = occlusion.as_deref_mut().filter(|_| frame.allows_occlusion_culling());
+        let mut indoor = indoor.as_mut().filter(|_| frame.allows_occlusion_culling());
+        if let Some(indoor) = &mut indoor {
+            indoor.begin(&view, frame.clip_planes());
+        }
         let mut walk = Walk { frame, scene, waves, occlusion, submit: &mut submit };
         walk.begin();
         scene.index().cull(&frustum, queue, &mut |bounds, id| {
-            let hidden = walk.occlusion.as_ref().is_some_and(|occlusion| occlusion.hides(bounds));
+            let hidden = indoor.as_ref().is_some_and(|indoor| indoor.hides(bounds, id))
+                || walk.occlusion.as_ref().is_some_and(|occlusion| occlusion.hides(bounds));
             if let Some(object) = id.filter(|_| !hidden).and_then(|id| scene.object(id)) {
                 walk.add(object);
             }
