@@ -16,7 +16,7 @@ const ROOMS: u32 = 8;
 const EYE: Vec3 = vec3(19.5, 1.6, 34.0);
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let scene = Building { rooms: [ROOMS, 1, ROOMS], thickness: 0.25, seed: 4 }.scene()?;
+    let scene = Building { rooms: [ROOMS, 1, ROOMS], thickness: 0.25, seed: 11 }.scene()?;
     let camera = Camera::perspective(1.2, 0.1, f32::INFINITY).look_at(EYE, EYE + vec3(0.6, -0.1, -1.0));
 
     let cells = scene.find_cells(FindOptions::new())?;

@@ -70,13 +70,13 @@ impl Pvs {
         let margin = options.margin.max(4.0 * cells.tolerance()).max(f32::MIN_POSITIVE);
         let contents = contents(cells, objects.iter().map(|object| object.1), margin);
         let building = Building { cells, contents, object_count: objects.len(), margin, budget: options.budget };
-        let inside_walls = enclosed::inside_walls(cells);
+        let borrowers = enclosed::borrowers(cells);
 
         // Working memory has a slot for every cell, so it is made once for each thread and passed on.
         let spare = Mutex::new(Vec::<Search>::new());
         let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
         let sets_of = |cell: usize| {
-            if inside_walls[cell] {
+            if borrowers[cell] {
                 let mut own: Vec<u32> = building.contents[cell].iter().map(|object| object.0).collect();
                 return (Vec::new(), encode(&mut own), true);
             }

@@ -1,4 +1,4 @@
-//! Finds the cells that lie inside walls.
+//! Finds the cells that are not worth sets of their own: those inside walls, and nooks.
 //!
 //! A wall blocks only from the side on which it is drawn, so its inside has large exits into the rooms, and no way
 //! back. Searching from there would cost more than all the rooms do, for places where an eye seldom is. Such cells are
@@ -8,8 +8,24 @@
 use super::exits;
 use crate::indoor::{CellId, Cells};
 
-/// For each cell, whether it is inside a wall.
-pub(super) fn inside_walls(cells: &Cells) -> Vec<bool> {
+/// For each cell, whether it borrows the sets of the cells behind its exits.
+pub(super) fn borrowers(cells: &Cells) -> Vec<bool> {
+    let inside = inside_walls(cells);
+    (0..).zip(inside).map(|(cell, inside)| inside || is_nook(cells, CellId(cell))).collect()
+}
+
+/// Whether a cell is a thin recess beside a vast one with many exits, such as a groove in a facade.
+///
+/// Each sees about as much as the vast cell, and there are about as many as that has exits, so the cost is quadratic.
+fn is_nook(cells: &Cells, cell: CellId) -> bool {
+    const MANY: usize = 64;
+    let thickness = |cell: CellId| cells.cell(cell).bounds().half_size().min_element();
+    let is_vast =
+        |other: CellId| cells.cell(other).exits().len() >= MANY && thickness(other) >= 128.0 * thickness(cell);
+    cells.cell(cell).exits().len() < MANY && exits(cells, cell).any(|portal| is_vast(portal.to()))
+}
+
+fn inside_walls(cells: &Cells) -> Vec<bool> {
     const NONE: usize = usize::MAX;
     let count = cells.cells().len();
     let neighbours = |cell: usize| exits(cells, CellId(cell as u32)).map(|portal| portal.to().0 as usize);

@@ -21,8 +21,9 @@ use std::collections::BTreeSet;
 
 /// For each cell, the cells and objects that a sightline from it can reach when all doors are open.
 ///
-/// The sets may hold too much, but never too little. Those of a cell inside a wall are not stored: they are the union
-/// over the cells behind its exits, and take longer to look up. [`EyeCull`](super::EyeCull) narrows them to one view.
+/// The sets may hold too much, but never too little. Those of a cell inside a wall, or of a groove in a facade, are not
+/// stored: they are the union over the cells behind its exits, and take longer to look up. [`EyeCull`](super::EyeCull)
+/// narrows the sets to one view.
 ///
 /// ```
 /// use rastrum::indoor::{CellsBuilder, Pvs, PvsOptions};
@@ -38,11 +39,11 @@ use std::collections::BTreeSet;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pvs {
-    /// Empty for a cell inside a wall.
+    /// Empty for a cell that borrows its sets.
     cell_sets: Sets,
     /// Of positions in `objects`.
     object_sets: Sets,
-    /// For a cell inside a wall, the cells behind its exits.
+    /// For a cell that borrows its sets, the cells behind its exits.
     neighbours: Sets,
     /// Sorted by id.
     objects: Vec<(ObjectId, Aabb)>,
