@@ -1,7 +1,7 @@
 //! The way in: options, and the hand-over to a format.
 
 use super::warning::{Warning, Warnings};
-use super::{LoadError, files, gltf, limits::Limits};
+use super::{LoadError, files, limits::Limits};
 use crate::Scene;
 use std::path::{Path, PathBuf};
 
@@ -109,7 +109,10 @@ impl Loader {
 
 impl Context<'_> {
     fn load(mut self, bytes: &[u8]) -> Result<Loaded, LoadError> {
-        let scene = gltf::load(bytes, &mut self)?;
+        #[cfg(feature = "gltf")]
+        let scene = super::gltf::load(bytes, &mut self)?;
+        #[cfg(not(feature = "gltf"))]
+        let scene = Err(LoadError::new(super::LoadErrorKind::Unsupported, "glTF needs the feature `gltf`"))?;
         Ok(Loaded { scene, warnings: self.warnings.into_list() })
     }
 }

@@ -4,23 +4,23 @@
 //! every count is checked against the bytes behind it before memory is taken. What can be left out without losing the
 //! shape of the model, such as a missing texture, is a [`Warning`].
 
-#[cfg(feature = "gltf")]
+#[cfg(feature = "files")]
 mod error;
 mod export;
-#[cfg(feature = "gltf")]
+#[cfg(feature = "files")]
 mod files;
 #[cfg(feature = "gltf")]
 mod gltf;
-#[cfg(feature = "gltf")]
+#[cfg(feature = "files")]
 mod images;
-#[cfg(feature = "gltf")]
+#[cfg(feature = "files")]
 mod limits;
-#[cfg(feature = "gltf")]
+#[cfg(feature = "files")]
 mod loader;
-#[cfg(feature = "gltf")]
+#[cfg(feature = "files")]
 mod warning;
 
-#[cfg(feature = "gltf")]
+#[cfg(feature = "files")]
 pub use self::{
     error::{LoadError, LoadErrorKind},
     loader::{Loaded, Loader, load},
