@@ -1,9 +1,10 @@
 //! Sorts a mesh into clusters: small patches that are culled, ordered and transformed as a whole.
 //!
 //! Triangles are sorted along a Morton curve and cut into runs. A run keeps its own copy of its vertices, one array per
-//! coordinate, so transforming it reads memory straight through.
+//! coordinate, so transforming it reads memory straight through. Lines and points are sorted as triangles that repeat
+//! their last vertex.
 
-use super::Aabb;
+use super::{Aabb, Indices};
 use crate::simd::{LANES, prefetch};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
@@ -32,14 +33,15 @@ pub(crate) struct Cluster {
 }
 
 impl Clusters {
-    pub fn new(positions: &[Vec3], triangles: &[[u32; 3]], bounds: Aabb) -> Self {
+    pub fn new(positions: &[Vec3], triangles: Indices<'_>, bounds: Aabb) -> Self {
         let scale = 1023.0 / (6.0 * bounds.half_size().max_element());
-        let key = |(number, triangle): (usize, &[u32; 3])| {
+        let key = |number: usize| {
+            let triangle = triangles.get(number);
             let cell = triangle.iter().map(|&index| positions[index as usize] - bounds.min).sum::<Vec3>() * scale;
             let code = spread_bits(cell.x) | spread_bits(cell.y) << 1 | spread_bits(cell.z) << 2;
             u64::from(code) << 32 | number as u64
         };
-        let mut order: Vec<u64> = triangles.par_iter().enumerate().with_min_len(4096).map(key).collect();
+        let mut order: Vec<u64> = (0..triangles.len()).into_par_iter().with_min_len(4096).map(key).collect();
         order.par_sort_unstable();
         let mut runs = Vec::new();
         cut_into_runs(&order, &mut runs);
@@ -69,18 +71,18 @@ fn cut_into_runs<'a>(keys: &'a [u64], runs: &mut Vec<&'a [u64]>) {
 
 impl Cluster {
     /// One cluster, or two if the triangles share too few vertices.
-    fn of_run(run: &[u64], positions: &[Vec3], triangles: &[[u32; 3]]) -> impl Iterator<Item = Self> + use<> {
+    fn of_run(run: &[u64], positions: &[Vec3], triangles: Indices<'_>) -> impl Iterator<Item = Self> + use<> {
         let build = |run| Self::new(run, positions, triangles);
         let (low, high) = run.split_at(run.len() / 2);
         build(run).map_or_else(|| [build(low), build(high)], |whole| [Some(whole), None]).into_iter().flatten()
     }
 
-    fn new(run: &[u64], positions: &[Vec3], triangles: &[[u32; 3]]) -> Option<Self> {
+    fn new(run: &[u64], positions: &[Vec3], triangles: Indices<'_>) -> Option<Self> {
         let mut vertices = VertexSet::new();
         let mut corners = [0; BATCH_TRIANGLES];
         let mut normals = [Vec3::ZERO; BATCH_TRIANGLES];
         for ((&key, corners), normal) in run.iter().zip(&mut corners).zip(&mut normals) {
-            let triangle @ [a, b, c] = triangles[key as u32 as usize];
+            let triangle @ [a, b, c] = triangles.get(key as u32 as usize);
             *corners = u32::from_le_bytes([vertices.insert(a)?, vertices.insert(b)?, vertices.insert(c)?, 0]);
             let [a, b, c] = triangle.map(|index| positions[index as usize].as_dvec3());
             *normal = (b - a).cross(c - a).normalize_or_zero().as_vec3();

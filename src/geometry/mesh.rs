@@ -1,16 +1,31 @@
-//! Triangle meshes, owned and borrowed.
+//! Meshes of triangles, lines or points, owned and borrowed.
 
 use super::{Aabb, Clusters, MeshId, TriangleId};
 use crate::{Error, Result};
 use glam::{Vec2, Vec3, Vec4};
 use std::sync::OnceLock;
 
-/// Which vertices make up each triangle. Every index is in range.
+/// What a mesh is made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Triangles.
+    Triangles,
+    /// Straight lines between two vertices each.
+    Lines,
+    /// A point at every vertex.
+    Points,
+}
+
+/// Which vertices make up each triangle, line or point. Every index is in range.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Indices<'a> {
     /// This many triangles, each of the next three vertices.
     Plain(usize),
     Listed(&'a [[u32; 3]]),
+    Lines(&'a [[u32; 2]]),
+    /// This many points, each the next vertex.
+    Points(usize),
 }
 
 impl<'a> Indices<'a> {
@@ -21,27 +36,48 @@ impl<'a> Indices<'a> {
     }
 
     pub(crate) fn listed(triangles: &'a [[u32; 3]], vertices: usize) -> Result<Self> {
-        check_count(vertices.max(triangles.len()))?;
-        let indices = triangles.as_flattened();
-        match indices.iter().position(|&index| index as usize >= vertices) {
-            Some(at) => Err(Error::Index { primitive: at / 3, index: indices[at], vertices }),
-            None => Ok(Self::Listed(triangles)),
-        }
+        check_indices(triangles, vertices).map(|()| Self::Listed(triangles))
+    }
+
+    pub(crate) fn lines(lines: &'a [[u32; 2]], vertices: usize) -> Result<Self> {
+        check_indices(lines, vertices).map(|()| Self::Lines(lines))
+    }
+
+    pub(crate) fn points(vertices: usize) -> Result<Self> {
+        check_count(vertices).map(|()| Self::Points(vertices))
     }
 
     pub(crate) fn len(&self) -> usize {
         match self {
-            Self::Plain(count) => *count,
+            Self::Plain(count) | Self::Points(count) => *count,
+            Self::Lines(lines) => lines.len(),
             Self::Listed(triangles) => triangles.len(),
         }
     }
 
+    /// A line or a point repeats its last vertex.
     #[inline]
-    pub(crate) fn get(&self, triangle: usize) -> [u32; 3] {
+    pub(crate) fn get(&self, number: usize) -> [u32; 3] {
         match self {
-            Self::Plain(_) => [0, 1, 2].map(|corner| 3 * triangle as u32 + corner),
-            Self::Listed(triangles) => triangles[triangle],
+            Self::Plain(_) => [0, 1, 2].map(|corner| 3 * number as u32 + corner),
+            Self::Listed(triangles) => triangles[number],
+            Self::Lines(lines) => [0, 1, 1].map(|end| lines[number][end]),
+            Self::Points(_) => [number as u32; 3],
         }
+    }
+
+    /// The vertices of every triangle, line or point.
+    pub(crate) fn vertices(self) -> impl Iterator<Item = u32> {
+        (0..self.len()).flat_map(move |number| self.get(number))
+    }
+}
+
+fn check_indices<const N: usize>(primitives: &[[u32; N]], vertices: usize) -> Result<()> {
+    check_count(vertices.max(primitives.len()))?;
+    let indices = primitives.as_flattened();
+    match indices.iter().position(|&index| index as usize >= vertices) {
+        Some(at) => Err(Error::Index { primitive: at / N, index: indices[at], vertices }),
+        None => Ok(()),
     }
 }
 
@@ -52,7 +88,7 @@ fn check_count(count: usize) -> Result<()> {
     Err(Error::limit("vertices or triangles in a mesh", Mesh::MAX_ELEMENTS as u64))
 }
 
-/// Triangles in the caller's own slices. It needs no preparation, which suits a mesh that changes every frame.
+/// A mesh in the caller's own slices. It needs no preparation, which suits one that changes every frame.
 #[derive(Clone, Copy, Debug)]
 pub struct MeshRef<'a> {
     positions: &'a [Vec3],
@@ -72,6 +108,16 @@ impl<'a> MeshRef<'a> {
     /// Triangles of three positions each.
     pub fn plain(positions: &'a [Vec3]) -> Result<Self> {
         Ok(Self::bare(positions, Indices::plain(positions.len())?))
+    }
+
+    /// Indexed lines. An index out of range is an error.
+    pub fn lines(positions: &'a [Vec3], lines: &'a [[u32; 2]]) -> Result<Self> {
+        Ok(Self::bare(positions, Indices::lines(lines, positions.len())?))
+    }
+
+    /// A point at every position.
+    pub fn points(positions: &'a [Vec3]) -> Result<Self> {
+        Ok(Self::bare(positions, Indices::points(positions.len())?))
     }
 
     pub(crate) fn bare(positions: &'a [Vec3], indices: Indices<'a>) -> Self {
@@ -117,15 +163,38 @@ impl<'a> MeshRef<'a> {
         self.colors
     }
 
-    /// The number of triangles.
-    pub fn triangle_count(&self) -> usize {
+    /// What it is made of.
+    #[inline]
+    pub fn topology(&self) -> Topology {
+        match self.indices {
+            Indices::Plain(_) | Indices::Listed(_) => Topology::Triangles,
+            Indices::Lines(_) => Topology::Lines,
+            Indices::Points(_) => Topology::Points,
+        }
+    }
+
+    /// The number of triangles, lines or points.
+    #[inline]
+    pub fn primitive_count(&self) -> usize {
         self.indices.len()
+    }
+
+    /// The number of triangles, which is 0 for lines and points.
+    #[inline]
+    pub fn triangle_count(&self) -> usize {
+        if self.topology() == Topology::Triangles { self.indices.len() } else { 0 }
+    }
+
+    /// The vertices of a line, if it exists.
+    #[inline]
+    pub fn line(&self, number: usize) -> Option<[u32; 2]> {
+        if let Indices::Lines(lines) = self.indices { lines.get(number).copied() } else { None }
     }
 
     /// The vertices of a triangle, if it exists.
     #[inline]
     pub fn triangle(&self, id: TriangleId) -> Option<[u32; 3]> {
-        ((id.0 as usize) < self.indices.len()).then(|| self.indices.get(id.0 as usize))
+        ((id.0 as usize) < self.triangle_count()).then(|| self.indices.get(id.0 as usize))
     }
 
     /// The identity of the [`Mesh`] that this borrows from, if any.
@@ -134,7 +203,7 @@ impl<'a> MeshRef<'a> {
     }
 }
 
-/// Triangles that keep their shape from frame to frame.
+/// Triangles, lines or points that keep their shape from frame to frame.
 ///
 /// The first draw sorts them into small clusters, which later draws cull and order as a whole. A [`MeshRef`] over your
 /// own slices skips that.
@@ -148,7 +217,7 @@ impl<'a> MeshRef<'a> {
 #[derive(Clone, Debug)]
 pub struct Mesh {
     positions: Vec<Vec3>,
-    triangles: Vec<[u32; 3]>,
+    primitives: Primitives,
     normals: Vec<Vec3>,
     uvs: Vec<Vec2>,
     colors: Vec<Vec4>,
@@ -157,16 +226,41 @@ pub struct Mesh {
     clusters: OnceLock<Clusters>,
 }
 
+#[derive(Clone, Debug)]
+enum Primitives {
+    Triangles(Vec<[u32; 3]>),
+    Lines(Vec<[u32; 2]>),
+    Points,
+}
+
 impl Mesh {
-    /// The most vertices, and the most triangles, in one mesh.
+    /// The most vertices, and the most triangles or lines, in one mesh.
     pub const MAX_ELEMENTS: usize = 1 << 29;
 
     /// Indexed triangles. An index out of range is an error.
     pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Result<Self> {
         Indices::listed(&triangles, positions.len())?;
         let bounds = Aabb::from_points(triangles.as_flattened().iter().map(|&index| positions[index as usize]));
+        Ok(Self::bare(positions, Primitives::Triangles(triangles), bounds))
+    }
+
+    /// Indexed lines. An index out of range is an error.
+    pub fn lines(positions: Vec<Vec3>, lines: Vec<[u32; 2]>) -> Result<Self> {
+        Indices::lines(&lines, positions.len())?;
+        let bounds = Aabb::from_points(lines.as_flattened().iter().map(|&index| positions[index as usize]));
+        Ok(Self::bare(positions, Primitives::Lines(lines), bounds))
+    }
+
+    /// A point at every position.
+    pub fn points(positions: Vec<Vec3>) -> Result<Self> {
+        Indices::points(positions.len())?;
+        let bounds = Aabb::from_points(positions.iter().copied());
+        Ok(Self::bare(positions, Primitives::Points, bounds))
+    }
+
+    fn bare(positions: Vec<Vec3>, primitives: Primitives, bounds: Aabb) -> Self {
         let (normals, uvs, colors, clusters) = Default::default();
-        Ok(Self { positions, triangles, normals, uvs, colors, bounds, id: MeshId::unique(), clusters })
+        Self { positions, primitives, normals, uvs, colors, bounds, id: MeshId::unique(), clusters }
     }
 
     /// Triangles of three positions each.
@@ -193,13 +287,18 @@ impl Mesh {
         Ok(Self { colors, ..self })
     }
 
-    /// The vertices and triangles.
+    /// The vertices, and the triangles, lines or points.
     pub fn view(&self) -> MeshRef<'_> {
-        let Self { positions, triangles, normals, uvs, colors, .. } = self;
-        MeshRef { positions, indices: Indices::Listed(triangles), normals, uvs, colors, owner: Some(self) }
+        let Self { positions, primitives, normals, uvs, colors, .. } = self;
+        let indices = match primitives {
+            Primitives::Triangles(triangles) => Indices::Listed(triangles),
+            Primitives::Lines(lines) => Indices::Lines(lines),
+            Primitives::Points => Indices::Points(positions.len()),
+        };
+        MeshRef { positions, indices, normals, uvs, colors, owner: Some(self) }
     }
 
-    /// The box around the finite vertices that triangles use.
+    /// The box around the finite vertices that are in use.
     pub fn bounds(&self) -> Aabb {
         self.bounds
     }
@@ -207,7 +306,7 @@ impl Mesh {
     pub(crate) fn clusters(&self) -> &Clusters {
         // Built outside the cell: a thread that waits inside rayon may pick up a job that asks for this mesh again.
         self.clusters.get().unwrap_or_else(|| {
-            let clusters = Clusters::new(&self.positions, &self.triangles, self.bounds);
+            let clusters = Clusters::new(&self.positions, self.view().indices, self.bounds);
             self.clusters.get_or_init(|| clusters)
         })
     }

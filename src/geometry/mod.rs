@@ -25,7 +25,7 @@ pub use depth::{Depth, DepthBits, DepthScale};
 pub use frustum::{Frustum, PlaneMask};
 pub use ids::{MeshId, ObjectId, TriangleId};
 pub(crate) use mesh::Indices;
-pub use mesh::{Mesh, MeshRef};
+pub use mesh::{Mesh, MeshRef, Topology};
 pub use obb::Obb;
 pub use plane::Plane;
 pub use ray::{Ray, TriangleHit};

@@ -132,8 +132,7 @@ impl<'a> Draw<'a> {
 
     /// The box around it in the world. Unless it is of a [`Mesh`](crate::Mesh), that takes a pass over the triangles.
     pub fn bounds(&self) -> Aabb {
-        let corners = (0..self.mesh.triangle_count()).flat_map(|triangle| self.mesh.indices.get(triangle));
-        let measure = || Aabb::from_points(corners.map(|vertex| self.position(vertex)));
+        let measure = || Aabb::from_points(self.mesh.indices.vertices().map(|vertex| self.position(vertex)));
         self.mesh.owner.map_or_else(measure, |mesh| mesh.bounds()).transformed(&self.transform)
     }
 

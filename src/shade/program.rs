@@ -129,6 +129,16 @@ where
         Ok(self.draw_with(Indices::listed(triangles, self.vertices.len())?))
     }
 
+    /// Draws indexed lines. An index out of range is an error.
+    pub fn draw_lines<'b>(&'b self, lines: &'b [[u32; 2]]) -> Result<Draw<'b>> {
+        Ok(self.draw_with(Indices::lines(lines, self.vertices.len())?))
+    }
+
+    /// Draws a point at every vertex.
+    pub fn draw_points(&self) -> Result<Draw<'_>> {
+        Ok(self.draw_with(Indices::points(self.vertices.len())?))
+    }
+
     fn draw_with<'b>(&'b self, indices: Indices<'b>) -> Draw<'b> {
         let mut draw = Draw::new(MeshRef::bare(&[], indices), self);
         draw.source = Some(self);
