@@ -18,6 +18,18 @@ mod limits;
 #[cfg(feature = "files")]
 mod loader;
 #[cfg(feature = "files")]
+#[allow(dead_code)]
+mod numbers;
+#[cfg(feature = "files")]
+#[allow(dead_code)]
+mod positions;
+#[cfg(feature = "files")]
+#[allow(dead_code)]
+mod text;
+#[cfg(feature = "files")]
+#[allow(dead_code)]
+mod triangulate;
+#[cfg(feature = "files")]
 mod warning;
 
 #[cfg(feature = "files")]
