@@ -3,6 +3,8 @@
 //! The header is read first and alone, so that an image is held to the limits before its pixels take any memory.
 
 use super::error::{LoadError, LoadErrorKind, Result};
+use super::limits::{Limits, exceeded};
+use super::{WarningKind, files, loader::Context};
 use crate::{Sampler, Texture};
 use glam::Vec4;
 use image::{ImageError, ImageReader, RgbaImage};
@@ -11,6 +13,27 @@ use std::{borrow::Cow, io::Cursor};
 /// No file is denser than a PNG of one bit per pixel at deflate's best ratio.
 const MOST_TEXELS_PER_BYTE: u64 = 8 * 1032;
 
+/// Loads the colour texture that a model calls `name`. Passing a limit is an error; any other fault is a warning.
+pub(super) fn load_texture(name: &str, sampler: Sampler, context: &mut Context) -> Result<Option<Texture>> {
+    if context.skips_textures {
+        return Ok(None);
+    }
+    let mut load = || {
+        let bytes = files::read(&files::resolve(context.folder, name)?, &mut context.limits.bytes)?;
+        let encoded = Encoded::new(bytes.into(), &context.limits)?;
+        context.limits.texels.spend(encoded.texels)?;
+        encoded.decode()?.texture(sampler)
+    };
+    match load() {
+        Ok(texture) => Ok(Some(texture)),
+        Err(error) if error.kind() == LoadErrorKind::Limit => Err(error.within(format_args!("texture {name:?}"))),
+        Err(error) => {
+            context.warnings.add(WarningKind::Texture, format!("the texture {name:?} is left out: {error}"));
+            Ok(None)
+        }
+    }
+}
+
 /// An image file whose header states a believable size.
 pub(super) struct Encoded<'a> {
     bytes: Cow<'a, [u8]>,
@@ -18,12 +41,15 @@ pub(super) struct Encoded<'a> {
 }
 
 impl<'a> Encoded<'a> {
-    pub fn new(bytes: Cow<'a, [u8]>) -> Result<Self> {
+    pub fn new(bytes: Cow<'a, [u8]>, limits: &Limits) -> Result<Self> {
         let (width, height) = reader(&bytes)?.into_dimensions().map_err(undecodable)?;
-        crate::Error::check_size(width, height, Texture::MAX_SIZE).map_err(LoadError::refused)?;
         let texels = u64::from(width) * u64::from(height);
         if texels > MOST_TEXELS_PER_BYTE * bytes.len() as u64 {
             return Err(LoadError::invalid(format_args!("{} bytes cannot hold {width}x{height} pixels", bytes.len())));
+        }
+        if width.max(height) > limits.image_side {
+            let error = exceeded("pixels on a side of an image", limits.image_side);
+            return Err(error.within(format_args!("{width}x{height}")));
         }
         Ok(Self { bytes, texels })
     }

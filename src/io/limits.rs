@@ -1,44 +1,108 @@
 //! How much one model may ask for.
 //!
-//! A small file can name the same bytes many times over, so the limits are on totals for the whole model.
+//! A small file can name the same bytes many times over, so most limits are on totals for the whole model.
 
 use super::error::{LoadError, Result};
-use crate::Error;
+use crate::{Error, Texture};
 
-/// The allowances of one load. [`Loader`](super::Loader) documents them.
+/// How much one model may ask for. A load that would pass a limit stops before it takes the memory, with
+/// [`LoadErrorKind::Limit`](super::LoadErrorKind::Limit).
+///
+/// The defaults admit any model that a workstation can hold. Lower them for files from strangers.
+///
+/// ```
+/// use rastrum::io::{Limits, Loader};
+/// let uploads = Limits::new().with_bytes(50 << 20).with_triangles(2_000_000).with_texels(1 << 26);
+/// let loader = Loader::new().with_limits(uploads);
+/// ```
 #[derive(Clone, Debug)]
-pub(super) struct Limits {
-    pub bytes: Allowance,
-    pub triangles: Allowance,
-    pub objects: Allowance,
-    pub texels: Allowance,
+#[must_use]
+pub struct Limits {
+    pub(super) bytes: Allowance,
+    pub(super) triangles: Allowance,
+    pub(super) objects: Allowance,
+    pub(super) texels: Allowance,
+    pub(super) image_side: u32,
+    pub(super) node_depth: u32,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        let allowance = |what, limit| Allowance { what, limit, left: limit };
+        let allowance = |what, limit| Allowance { what, limit, spent: 0 };
         Self {
             bytes: allowance("bytes of files", 1 << 33),
-            triangles: allowance("distinct triangles", 1 << 28),
+            triangles: allowance("distinct triangles, lines and points", 1 << 28),
             objects: allowance("objects", 1 << 24),
             texels: allowance("texels", 1 << 31),
+            image_side: Texture::MAX_SIZE,
+            node_depth: 1 << 20,
         }
     }
 }
 
-/// A limit, and how much of it is still free.
+impl Limits {
+    /// The default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Limits the bytes of the model and of the files that it refers to, together. The default is 8 GiB.
+    pub fn with_bytes(mut self, bytes: u64) -> Self {
+        self.bytes.limit = bytes;
+        self
+    }
+
+    /// Limits the triangles, lines and points, together. Instances count once. The default is 2^28.
+    pub fn with_triangles(mut self, triangles: u64) -> Self {
+        self.triangles.limit = triangles;
+        self
+    }
+
+    /// Limits the objects, each of which is a mesh at a node. The default is 2^24.
+    pub fn with_objects(mut self, objects: u64) -> Self {
+        self.objects.limit = objects;
+        self
+    }
+
+    /// Limits the pixels of all images together. The default is 2^31.
+    pub fn with_texels(mut self, texels: u64) -> Self {
+        self.texels.limit = texels;
+        self
+    }
+
+    /// Limits the width and the height of each image. The default, and the most, is [`Texture::MAX_SIZE`].
+    pub fn with_image_side(self, pixels: u32) -> Self {
+        Self { image_side: pixels.min(Texture::MAX_SIZE), ..self }
+    }
+
+    /// Limits the levels of a glTF file's tree of nodes. The default is 2^20.
+    pub fn with_node_depth(self, levels: u32) -> Self {
+        Self { node_depth: levels, ..self }
+    }
+}
+
+/// A limit, and how much of it is used.
 #[derive(Clone, Debug)]
 pub(super) struct Allowance {
     what: &'static str,
     limit: u64,
-    left: u64,
+    spent: u64,
 }
 
 impl Allowance {
     /// Call this before allocating.
     pub fn spend(&mut self, amount: u64) -> Result<()> {
-        let left = self.left.checked_sub(amount);
-        self.left = left.ok_or_else(|| LoadError::refused(Error::limit(self.what, self.limit)))?;
+        self.check(amount)?;
+        self.spent += amount;
         Ok(())
     }
+
+    /// Whether this much could be spent.
+    pub fn check(&self, amount: u64) -> Result<()> {
+        if amount <= self.limit - self.spent { Ok(()) } else { Err(exceeded(self.what, self.limit)) }
+    }
+}
+
+pub(super) fn exceeded(what: &'static str, limit: impl Into<u64>) -> LoadError {
+    LoadError::refused(Error::limit(what, limit.into()))
 }

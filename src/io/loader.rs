@@ -1,7 +1,7 @@
 //! The way in: options, and the hand-over to a format.
 
 use super::warning::{Warning, Warnings};
-use super::{LoadError, files, limits::Limits};
+use super::{Limits, LoadError, files, files::Folder};
 use crate::Scene;
 use std::path::{Path, PathBuf};
 
@@ -31,9 +31,9 @@ pub struct Loaded {
 
 /// Loads glTF and GLB models, from files or from bytes.
 ///
-/// The files that a model refers to must lie in its folder or below, also after following links. One model may have
-/// 8 GiB of files, 2^28 triangles (instances counted once), 2^24 objects and 2^31 texels. Meshes and images are
-/// prepared in parallel, in the caller's rayon pool if there is one.
+/// The files that a model refers to must lie in its folder or below, also after following links, and a URL is never
+/// fetched. A model must keep within the [`Limits`]. Work that can be done in parallel is, in the caller's rayon pool
+/// if there is one.
 ///
 /// ```
 /// let text = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"name": "hub"}]}"#;
@@ -45,6 +45,7 @@ pub struct Loaded {
 #[must_use]
 pub struct Loader {
     folder: Option<PathBuf>,
+    root: Option<PathBuf>,
     scene: Option<usize>,
     skips_textures: bool,
     limits: Limits,
@@ -53,7 +54,7 @@ pub struct Loader {
 /// What a format needs while it reads one model.
 pub(super) struct Context<'a> {
     /// Where references lead. Without it, the model must hold all its data.
-    pub folder: Option<&'a Path>,
+    pub folder: Option<Folder<'a>>,
     pub scene: Option<usize>,
     pub skips_textures: bool,
     pub limits: Limits,
@@ -71,6 +72,17 @@ impl Loader {
     /// The default is the model's own folder. A model that is loaded from bytes has none, and can read no file.
     pub fn with_folder(self, folder: impl Into<PathBuf>) -> Self {
         Self { folder: Some(folder.into()), ..self }
+    }
+
+    /// Lets references lead anywhere in this folder, such as a project with textures beside its folder of models.
+    /// They still start from the model's folder.
+    pub fn with_root(self, root: impl Into<PathBuf>) -> Self {
+        Self { root: Some(root.into()), ..self }
+    }
+
+    /// Sets how much one model may ask for.
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// Chooses among the scenes of a file. The default is the one that the file names, or else the first.
@@ -93,12 +105,15 @@ impl Loader {
 
     /// Loads a model that is already in memory.
     pub fn load_bytes(&self, bytes: &[u8]) -> Result<Loaded, LoadError> {
-        self.context(None).load(bytes)
+        let mut context = self.context(None);
+        context.limits.bytes.spend(bytes.len() as u64)?;
+        context.load(bytes)
     }
 
     fn context<'a>(&'a self, file: Option<&'a Path>) -> Context<'a> {
+        let folder = self.folder.as_deref().or(file.and_then(Path::parent));
         Context {
-            folder: self.folder.as_deref().or(file.and_then(Path::parent)),
+            folder: folder.map(|path| Folder { path, root: self.root.as_deref() }),
             scene: self.scene,
             skips_textures: self.skips_textures,
             limits: self.limits.clone(),

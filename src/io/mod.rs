@@ -35,6 +35,7 @@ mod warning;
 #[cfg(feature = "files")]
 pub use self::{
     error::{LoadError, LoadErrorKind},
+    limits::Limits,
     loader::{Loaded, Loader, load},
     warning::{Warning, WarningKind},
 };

@@ -3,8 +3,8 @@
 use super::document::{get, known};
 use super::{lights, meshes::Parts};
 use crate::io::error::{LoadError, Result};
-use crate::io::loader::Context;
 use crate::io::warning::{WarningKind, Warnings};
+use crate::io::{limits::exceeded, loader::Context};
 use crate::{Camera, Node, NodeId, Scene};
 use glam::{DMat4, DQuat, DVec4, Mat4, Vec3};
 use gltf::json::{self, Index, Root, camera::Type};
@@ -15,9 +15,10 @@ pub(super) struct Tree<'a>(Vec<(&'a json::Node, Option<usize>)>);
 impl<'a> Tree<'a> {
     /// A file with no scenes shows all its nodes.
     pub fn plan(root: &'a Root, context: &Context) -> Result<Self> {
+        let most_levels = context.limits.node_depth;
         let chosen = context.scene.or(root.scene.map(|index| index.value()));
         match (root.scenes.get(chosen.unwrap_or(0)), chosen) {
-            (Some(scene), _) => Self::walk(root, &scene.nodes),
+            (Some(scene), _) => Self::walk(root, &scene.nodes, most_levels),
             (None, Some(index)) => Err(LoadError::invalid(format_args!("scene {index} does not exist"))),
             (None, None) => {
                 let mut tops: Vec<_> = (0..root.nodes.len() as u32).map(|index| Some(Index::new(index))).collect();
@@ -25,7 +26,7 @@ impl<'a> Tree<'a> {
                     get(&root.nodes, *child, "node")?;
                     tops[child.value()] = None;
                 }
-                let tree = Self::walk(root, &tops.into_iter().flatten().collect::<Vec<_>>())?;
+                let tree = Self::walk(root, &tops.into_iter().flatten().collect::<Vec<_>>(), most_levels)?;
                 if tree.0.len() < root.nodes.len() {
                     Err(LoadError::invalid("the nodes form a cycle"))
                 } else {
@@ -35,16 +36,19 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn walk(root: &'a Root, tops: &[Index<json::Node>]) -> Result<Self> {
+    fn walk(root: &'a Root, tops: &[Index<json::Node>], most_levels: u32) -> Result<Self> {
         let mut order = Vec::new();
         let mut seen = vec![false; root.nodes.len()];
-        let mut pending: Vec<_> = tops.iter().rev().map(|&top| (top, None)).collect();
-        while let Some((index, parent)) = pending.pop() {
+        let mut pending: Vec<_> = tops.iter().rev().map(|&top| (top, None, 0)).collect();
+        while let Some((index, parent, ancestors)) = pending.pop() {
             let node = get(&root.nodes, index, "node")?;
             if std::mem::replace(&mut seen[index.value()], true) {
                 return Err(LoadError::invalid(format_args!("node {index} is in a cycle or has two parents")));
             }
-            pending.extend(children(node).iter().rev().map(|&child| (child, Some(order.len()))));
+            if ancestors >= most_levels {
+                return Err(exceeded("levels of nodes", most_levels).within(format_args!("node {index}")));
+            }
+            pending.extend(children(node).iter().rev().map(|&child| (child, Some(order.len()), ancestors + 1)));
             order.push((node, parent));
         }
         Ok(Self(order))

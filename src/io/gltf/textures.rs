@@ -60,7 +60,7 @@ impl Requests {
     pub fn fetch<'a>(self, document: &'a Document, context: &mut Context) -> Result<Fetched<'a>> {
         let mut fetched = Vec::new();
         for (image, request) in if context.skips_textures { BTreeMap::new() } else { self.0 } {
-            let encoded = read(document, image, context).and_then(Encoded::new);
+            let encoded = read(document, image, context).and_then(|bytes| Encoded::new(bytes, &context.limits));
             match &encoded {
                 Ok(encoded) => context.limits.texels.spend(encoded.texels * request.samplers.len().max(1) as u64)?,
                 Err(error) if error.kind() == LoadErrorKind::Limit => return Err(error.clone()),

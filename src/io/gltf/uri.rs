@@ -1,15 +1,11 @@
 //! The two kinds of URI that are followed: embedded data, and a path within the model's folder.
 
-use crate::io::error::{LoadError, LoadErrorKind, Result};
+use crate::io::error::{LoadError, Result};
 use crate::io::{files, loader::Context};
 
 pub(super) fn fetch(uri: &str, context: &mut Context) -> Result<Vec<u8>> {
-    let is_scheme = |text: &str| text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte));
-    let bytes = match uri.split_once(':').filter(|(scheme, _)| is_scheme(scheme)) {
-        Some((scheme, data)) if scheme.eq_ignore_ascii_case("data") => {
-            return embedded(data).ok_or_else(|| LoadError::invalid("its data URI is malformed"));
-        }
-        Some(_) => Err(LoadError::new(LoadErrorKind::Outside, "only files in the model's folder are read")),
+    let bytes = match uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("data")) {
+        Some((_, data)) => return embedded(data).ok_or_else(|| LoadError::invalid("its data URI is malformed")),
         // Some writers do not escape names, so a percent sign may mean itself.
         None => files::resolve(context.folder, &String::from_utf8_lossy(&unescape(uri)))
             .or_else(|error| files::resolve(context.folder, uri).map_err(|_| error))
