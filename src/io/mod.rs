@@ -22,6 +22,9 @@ mod loader;
 mod numbers;
 #[cfg(feature = "files")]
 #[allow(dead_code)]
+mod obj;
+#[cfg(feature = "files")]
+#[allow(dead_code)]
 mod positions;
 #[cfg(feature = "files")]
 #[allow(dead_code)]

@@ -7,7 +7,7 @@ use super::error::{LoadError, Result};
 use super::numbers;
 use std::borrow::Cow;
 
-const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+pub(super) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// Drops a byte-order mark, and turns UTF-16 into UTF-8. The start of a file decodes like the whole.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {

@@ -1,0 +1,127 @@
+//! The images of the materials that are used: read one by one against the limits, then decoded in parallel.
+//!
+//! MTL keeps opacity in an image of its own, and a material has it in its texture's alpha. So the two are merged.
+
+use super::maps::{Map, Source};
+use crate::io::error::{LoadError, LoadErrorKind, Result};
+use crate::io::images::Encoded;
+use crate::io::{WarningKind, files, loader::Context};
+use crate::shade::Wrap;
+use crate::{Sampler, Texture};
+use image::{Pixel, Rgba, RgbaImage};
+use rayon::prelude::*;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// What one texture is made from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Recipe {
+    color: Option<Source>,
+    opacity: Option<(Source, Option<usize>)>,
+    clamps: bool,
+}
+
+impl Recipe {
+    pub fn new(color: Option<&Map>, opacity: Option<&Map>) -> Option<Self> {
+        Some(Self {
+            clamps: color.or(opacity)?.clamps,
+            color: color.map(|map| map.source.clone()),
+            opacity: opacity.map(|map| (map.source.clone(), map.channel)),
+        })
+    }
+}
+
+/// A texture, and which of its recipe's images could be used.
+pub(super) struct Made {
+    pub texture: Arc<Texture>,
+    pub has_color: bool,
+    pub opacity: Option<Opacity>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Opacity {
+    /// Nearly all texels are clear or solid, as in leaves and fences.
+    Holes,
+    Graded,
+}
+
+/// An image that cannot be used is a warning, unless it passes a limit.
+pub(super) fn load(recipes: Vec<Recipe>, context: &mut Context) -> Result<HashMap<Recipe, Made>> {
+    let mut seen = std::collections::HashSet::new();
+    let mut fetched = Vec::new();
+    for recipe in recipes.into_iter().filter(|recipe| seen.insert(recipe.clone())) {
+        let opacity = recipe.opacity.as_ref().map(|(source, _)| source);
+        let images = [fetch(recipe.color.as_ref(), context)?, fetch(opacity, context)?];
+        fetched.push((recipe, images));
+    }
+    let made: Vec<_> = fetched.into_par_iter().map(|(recipe, images)| (make(&recipe, images), recipe)).collect();
+    let mut textures = HashMap::new();
+    for (result, recipe) in made {
+        let (made, faults) = result?;
+        faults.into_iter().for_each(|(name, error)| warn(&name, error, context));
+        textures.extend(made.map(|made| (recipe, made)));
+    }
+    Ok(textures)
+}
+
+fn warn(name: &str, error: LoadError, context: &mut Context) {
+    context.warnings.add(WarningKind::Texture, format!("the texture {name:?} is left out: {error}"));
+}
+
+/// The name of an image, and its file once the header has passed the limits.
+type Fetched = Option<(String, Vec<u8>)>;
+
+fn fetch(source: Option<&Source>, context: &mut Context) -> Result<Fetched> {
+    let Some(source) = source.filter(|_| !context.skips_textures) else { return Ok(None) };
+    let mut read = || {
+        let found = source.candidates().find_map(|name| files::resolve(context.folder, &name).ok());
+        let path = found.map_or_else(|| files::resolve(context.folder, &source.name), Ok)?;
+        let bytes = files::read(&path, &mut context.limits.bytes)?;
+        let texels = Encoded::new(bytes.as_slice().into(), &context.limits)?.texels;
+        context.limits.texels.spend(texels).map(|()| bytes)
+    };
+    match read() {
+        Ok(bytes) => return Ok(Some((source.name.clone(), bytes))),
+        Err(error) if error.kind() == LoadErrorKind::Limit => return Err(error.within(&source.name)),
+        Err(error) => warn(&source.name, error, context),
+    }
+    Ok(None)
+}
+
+/// The images that could not be decoded, by name.
+type Faults = Vec<(String, LoadError)>;
+
+fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)> {
+    let mut faults = Vec::new();
+    let [color, mask] = images.map(|image| {
+        let (name, bytes) = image?;
+        let undecodable = |error| faults.push((name, LoadError::invalid(format_args!("cannot be decoded: {error}"))));
+        image::load_from_memory(&bytes).map(|image| image.into_rgba8()).map_err(undecodable).ok()
+    });
+    let has_color = color.is_some();
+    let white = |mask: &RgbaImage| RgbaImage::from_pixel(mask.width(), mask.height(), Rgba([255; 4]));
+    let Some(mut pixels) = color.or_else(|| mask.as_ref().map(white)) else { return Ok((None, faults)) };
+    let channel = recipe.opacity.as_ref().and_then(|&(_, channel)| channel);
+    let same_image = recipe.color.as_ref() == recipe.opacity.as_ref().map(|(source, _)| source);
+    // The brightness of a colour image is not meant as its opacity.
+    let opacity = mask.map(|mask| merge(&mut pixels, &mask, channel.or(same_image.then_some(3))));
+    let sampler = Sampler::TRILINEAR.with_wrap(if recipe.clamps { Wrap::Clamp } else { Wrap::Repeat });
+    let texture = Texture::srgb(pixels.width(), pixels.height(), &pixels, sampler).map_err(LoadError::refused)?;
+    Ok((Some(Made { texture: Arc::new(texture), has_color, opacity }), faults))
+}
+
+/// Takes alpha from the mask, stretched to fit: from the stated channel, or its own alpha if used, or its brightness.
+fn merge(pixels: &mut RgbaImage, mask: &RgbaImage, channel: Option<usize>) -> Opacity {
+    let channel = channel.or_else(|| mask.pixels().any(|texel| texel[3] < 255).then_some(3));
+    let (width, height) = pixels.dimensions();
+    let nearest =
+        |at: u32, from: u32, to: u32| ((2 * u64::from(at) + 1) * u64::from(to) / (2 * u64::from(from))) as u32;
+    let (mut partial, mut solid) = (0u64, 0u64);
+    for (x, y, texel) in pixels.enumerate_pixels_mut() {
+        let source = mask.get_pixel(nearest(x, width, mask.width()), nearest(y, height, mask.height()));
+        texel[3] = channel.map_or_else(|| source.to_luma()[0], |channel| source[channel]);
+        partial += u64::from((16..240).contains(&texel[3]));
+        solid += u64::from(texel[3] >= 240);
+    }
+    if 2 * partial <= solid { Opacity::Holes } else { Opacity::Graded }
+}

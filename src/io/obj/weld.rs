@@ -1,0 +1,55 @@
+//! Giving one number to corners that are alike.
+//!
+//! A position has few kinds of corner, and faces that are near in a file use positions that are near. So the corners of
+//! a position are kept in a chain, which is much faster than hashing. Only a long chain spills into a hash table.
+
+use super::model::{ABSENT, Corner};
+use std::collections::HashMap;
+
+const LONGEST_CHAIN: usize = 12;
+
+pub(super) struct Welder {
+    /// For each position, the number of its newest corner.
+    heads: Vec<u32>,
+    /// For each number, its corner and the next number in the chain.
+    entries: Vec<(Corner, u32)>,
+    spilled: HashMap<Corner, u32>,
+}
+
+impl Welder {
+    pub fn new(positions: usize) -> Self {
+        Self { heads: vec![ABSENT; positions], entries: Vec::new(), spilled: HashMap::new() }
+    }
+
+    /// Corners are numbered from zero as they first come.
+    #[inline]
+    pub fn number(&mut self, corner: Corner) -> u32 {
+        let (head, fresh) = (&mut self.heads[corner[0] as usize], self.entries.len() as u32);
+        let mut at = *head;
+        for _ in 0..LONGEST_CHAIN {
+            match self.entries.get(at as usize) {
+                Some(&(known, _)) if known == corner => return at,
+                Some(&(_, next)) => at = next,
+                None => {
+                    self.entries.push((corner, std::mem::replace(head, fresh)));
+                    return fresh;
+                }
+            }
+        }
+        *self.spilled.entry(corner).or_insert_with(|| {
+            self.entries.push((corner, ABSENT));
+            fresh
+        })
+    }
+
+    /// The corners in the order of their numbers.
+    pub fn corners(&self) -> impl ExactSizeIterator<Item = Corner> + Clone {
+        self.entries.iter().map(|&(corner, _)| corner)
+    }
+
+    /// Starts again, at a cost that follows the corners and not the positions.
+    pub fn clear(&mut self) {
+        self.entries.drain(..).for_each(|(corner, _)| self.heads[corner[0] as usize] = ABSENT);
+        self.spilled = HashMap::new();
+    }
+}
