@@ -1,11 +1,11 @@
 //! The way in: options, and the hand-over to a format.
 
 use super::warning::{Warning, Warnings};
-use super::{Limits, LoadError, files, files::Folder};
+use super::{Format, Limits, LoadError, files, files::Folder, obj, ply, stl};
 use crate::Scene;
 use std::path::{Path, PathBuf};
 
-/// Loads a glTF or GLB file with the default options of [`Loader`].
+/// Loads a glTF, GLB, OBJ, STL or PLY file with the default options of [`Loader`].
 ///
 /// ```no_run
 /// let loaded = rastrum::io::load("castle.glb")?;
@@ -29,16 +29,17 @@ pub struct Loaded {
     pub warnings: Vec<Warning>,
 }
 
-/// Loads glTF and GLB models, from files or from bytes.
+/// Loads glTF, GLB, OBJ, STL and PLY models, from files or from bytes.
 ///
 /// The files that a model refers to must lie in its folder or below, also after following links, and a URL is never
 /// fetched. A model must keep within the [`Limits`]. Work that can be done in parallel is, in the caller's rayon pool
 /// if there is one.
 ///
 /// ```
-/// let text = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"name": "hub"}]}"#;
+/// let text = "solid sail\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 2 0\n\
+///             endloop\nendfacet\nendsolid";
 /// let loaded = rastrum::io::Loader::new().with_textures(false).load_bytes(text.as_bytes())?;
-/// assert!(loaded.scene.find("hub").is_some());
+/// assert!(loaded.scene.find("sail").is_some());
 /// # Ok::<(), rastrum::io::LoadError>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -46,6 +47,7 @@ pub struct Loaded {
 pub struct Loader {
     folder: Option<PathBuf>,
     root: Option<PathBuf>,
+    format: Option<Format>,
     scene: Option<usize>,
     skips_textures: bool,
     limits: Limits,
@@ -55,6 +57,7 @@ pub struct Loader {
 pub(super) struct Context<'a> {
     /// Where references lead. Without it, the model must hold all its data.
     pub folder: Option<Folder<'a>>,
+    #[cfg_attr(not(feature = "gltf"), expect(dead_code, reason = "only glTF has several scenes"))]
     pub scene: Option<usize>,
     pub skips_textures: bool,
     pub limits: Limits,
@@ -80,12 +83,17 @@ impl Loader {
         Self { root: Some(root.into()), ..self }
     }
 
+    /// Sets the format. By default it is told from the content where it can be, and else from the file's extension.
+    pub fn with_format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
     /// Sets how much one model may ask for.
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
-    /// Chooses among the scenes of a file. The default is the one that the file names, or else the first.
+    /// Chooses among the scenes of a glTF file. The default is the one that the file names, or else the first.
     pub fn with_scene(self, index: usize) -> Self {
         Self { scene: Some(index), ..self }
     }
@@ -95,11 +103,12 @@ impl Loader {
         Self { skips_textures: !textures, ..self }
     }
 
-    /// Loads a file. Its format is told from its content.
+    /// Loads a file.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
         let path = path.as_ref();
         let mut context = self.context(Some(path));
-        let loaded = files::read(path, &mut context.limits.bytes).and_then(|bytes| context.load(&bytes));
+        let loaded = files::read(path, &mut context.limits.bytes)
+            .and_then(|bytes| context.load(&bytes, self.format(&bytes, Some(path))?));
         loaded.map_err(|error| error.in_file(path))
     }
 
@@ -107,7 +116,11 @@ impl Loader {
     pub fn load_bytes(&self, bytes: &[u8]) -> Result<Loaded, LoadError> {
         let mut context = self.context(None);
         context.limits.bytes.spend(bytes.len() as u64)?;
-        context.load(bytes)
+        context.load(bytes, self.format(bytes, None)?)
+    }
+
+    fn format(&self, bytes: &[u8], file: Option<&Path>) -> Result<Format, LoadError> {
+        self.format.map_or_else(|| Format::detect(bytes, file), Ok)
     }
 
     fn context<'a>(&'a self, file: Option<&'a Path>) -> Context<'a> {
@@ -123,11 +136,16 @@ impl Loader {
 }
 
 impl Context<'_> {
-    fn load(mut self, bytes: &[u8]) -> Result<Loaded, LoadError> {
-        #[cfg(feature = "gltf")]
-        let scene = super::gltf::load(bytes, &mut self)?;
-        #[cfg(not(feature = "gltf"))]
-        let scene = Err(LoadError::new(super::LoadErrorKind::Unsupported, "glTF needs the feature `gltf`"))?;
+    fn load(mut self, bytes: &[u8], format: Format) -> Result<Loaded, LoadError> {
+        let scene = match format {
+            #[cfg(feature = "gltf")]
+            Format::Gltf => super::gltf::load(bytes, &mut self),
+            #[cfg(not(feature = "gltf"))]
+            Format::Gltf => Err(LoadError::new(super::LoadErrorKind::Unsupported, "glTF needs the feature `gltf`")),
+            Format::Obj => obj::load(bytes, &mut self),
+            Format::Stl => stl::load(bytes, &mut self),
+            Format::Ply => ply::load(bytes, &mut self),
+        }?;
         Ok(Loaded { scene, warnings: self.warnings.into_list() })
     }
 }

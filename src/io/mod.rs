@@ -9,6 +9,8 @@ mod error;
 mod export;
 #[cfg(feature = "files")]
 mod files;
+#[cfg(feature = "files")]
+mod format;
 #[cfg(feature = "gltf")]
 mod gltf;
 #[cfg(feature = "files")]
@@ -18,19 +20,18 @@ mod limits;
 #[cfg(feature = "files")]
 mod loader;
 #[cfg(feature = "files")]
-#[allow(dead_code)]
 mod numbers;
 #[cfg(feature = "files")]
-#[allow(dead_code)]
 mod obj;
 #[cfg(feature = "files")]
-#[allow(dead_code)]
+mod ply;
+#[cfg(feature = "files")]
 mod positions;
 #[cfg(feature = "files")]
-#[allow(dead_code)]
+mod stl;
+#[cfg(feature = "files")]
 mod text;
 #[cfg(feature = "files")]
-#[allow(dead_code)]
 mod triangulate;
 #[cfg(feature = "files")]
 mod warning;
@@ -38,6 +39,7 @@ mod warning;
 #[cfg(feature = "files")]
 pub use self::{
     error::{LoadError, LoadErrorKind},
+    format::Format,
     limits::Limits,
     loader::{Loaded, Loader, load},
     warning::{Warning, WarningKind},

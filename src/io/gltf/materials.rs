@@ -31,6 +31,8 @@ struct Use {
     material: Option<Index<json::Material>>,
     /// The one set of texture coordinates that the mesh keeps. Textures that read another are left out.
     set: Option<u32>,
+    /// Lines and points without normals cannot be lit, whatever the material says.
+    unlit: bool,
 }
 
 impl Materials {
@@ -39,6 +41,7 @@ impl Materials {
         &mut self,
         root: &Root,
         material: Option<Index<json::Material>>,
+        unlit: bool,
         has_uvs: impl Fn(u32) -> bool,
         warnings: &mut Warnings,
     ) -> Result<(usize, u32)> {
@@ -52,7 +55,7 @@ impl Materials {
                 warnings.add(WarningKind::Texture, text);
             }
         }
-        let number = *self.numbers.entry(Use { material, set }).or_insert_with_key(|&key| {
+        let number = *self.numbers.entry(Use { material, set, unlit }).or_insert_with_key(|&key| {
             self.uses.push(key);
             self.uses.len() - 1
         });
@@ -60,7 +63,7 @@ impl Materials {
     }
 
     pub fn request_images(&self, root: &Root, requests: &mut Requests) -> Result<()> {
-        for &Use { material, set } in &self.uses {
+        for &Use { material, set, .. } in &self.uses {
             let Some(index) = material else { continue };
             let material = get(&root.materials, index, "material")?;
             let mut colors = color_textures(material).filter(|info| Some(uv_set(info)) == set);
@@ -73,12 +76,15 @@ impl Materials {
     }
 
     pub fn build(&self, root: &Root, images: &Images) -> Result<Vec<Arc<Material>>> {
-        let build = |&Use { material, set }| match material {
+        let build = |&Use { material, set, .. }| match material {
             Some(index) => convert(root, get(&root.materials, index, "material")?, set, images)
                 .map_err(|error| error.within(format_args!("material {index}"))),
             None => Ok(Material::default()),
         };
-        self.uses.iter().map(|key| build(key).map(Arc::new)).collect()
+        self.uses
+            .iter()
+            .map(|key| build(key).map(|material| Arc::new(Material { unlit: material.unlit || key.unlit, ..material })))
+            .collect()
     }
 }
 

@@ -9,6 +9,7 @@ use super::materials::Materials;
 use crate::io::error::{LoadError, Result};
 use crate::io::{WarningKind, loader::Context};
 use crate::{Error, Material, Mesh};
+use bytemuck::Pod;
 use glam::{Vec2, Vec3, Vec4};
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::{self, Index, validation::Checked};
@@ -43,6 +44,10 @@ enum Topology {
     List,
     Strip,
     Fan,
+    Points,
+    Lines,
+    LineStrip,
+    LineLoop,
 }
 
 /// A [`Source`] whose accessors are open and agree in length.
@@ -90,10 +95,10 @@ impl<'a> Meshes<'a> {
             Mode::Triangles => Topology::List,
             Mode::TriangleStrip => Topology::Strip,
             Mode::TriangleFan => Topology::Fan,
-            Mode::Points | Mode::Lines | Mode::LineLoop | Mode::LineStrip => {
-                warnings.add(WarningKind::Unsupported, "points and lines are left out");
-                return Ok(None);
-            }
+            Mode::Points => Topology::Points,
+            Mode::Lines => Topology::Lines,
+            Mode::LineStrip => Topology::LineStrip,
+            Mode::LineLoop => Topology::LineLoop,
         };
         let attribute = |semantic| primitive.attributes.get(&Checked::Valid(semantic)).copied();
         let Some(positions) = attribute(Semantic::Positions) else {
@@ -104,16 +109,20 @@ impl<'a> Meshes<'a> {
             warnings.add(WarningKind::Unsupported, "morph targets are not applied: meshes appear in rest pose");
         }
         let has_uvs = |set| attribute(Semantic::TexCoords(set)).is_some();
-        let (material, set) = materials.plan(&document.root, primitive.material, has_uvs, warnings)?;
+        let is_surface = matches!(topology, Topology::List | Topology::Strip | Topology::Fan);
+        let unlit = !is_surface && attribute(Semantic::Normals).is_none();
+        let (material, set) = materials.plan(&document.root, primitive.material, unlit, has_uvs, warnings)?;
         let [normals, uvs, colors] = [Semantic::Normals, Semantic::TexCoords(set), Semantic::Colors(0)].map(attribute);
         let source = Source { topology, positions, indices: primitive.indices, normals, uvs, colors };
         let shape = match self.numbers.entry(source) {
             Entry::Occupied(entry) => *entry.get(),
             Entry::Vacant(entry) => {
                 let shape = Shape::open(document, source, place)?;
-                context.limits.triangles.spend(topology.triangle_count(shape.corner_count()) as u64)?;
+                context.limits.triangles.spend(topology.primitive_count(shape.corner_count()) as u64)?;
                 if topology == Topology::List && !shape.corner_count().is_multiple_of(3) {
                     warnings.add(WarningKind::Invalid, format!("{place} ends with an incomplete triangle"));
+                } else if topology == Topology::Lines && !shape.corner_count().is_multiple_of(2) {
+                    warnings.add(WarningKind::Invalid, format!("{place} ends with an incomplete line"));
                 }
                 self.shapes.push(shape);
                 *entry.insert(self.shapes.len() - 1)
@@ -166,19 +175,29 @@ impl<'a> Shape<'a> {
         let mut corners =
             self.indices.as_ref().map_or_else(|| Ok((0..vertices as u32).collect()), Accessor::indices)?;
         let used = renumber(&mut corners, vertices)?;
-        let triangles = self.topology.triangles(&corners);
-        drop(corners);
-        let mut mesh = Mesh::new(self.positions.vectors(&used, Vec3::ZERO)?, triangles).map_err(LoadError::refused)?;
+        let positions = self.read_attribute(&self.positions, &used, &corners, Vec3::ZERO)?;
+        let mut mesh = self.topology.mesh(positions, &corners).map_err(LoadError::refused)?;
         if let Some(normals) = &self.normals {
-            mesh = mesh.with_normals(normals.vectors(&used, Vec3::ZERO)?).map_err(LoadError::refused)?;
+            mesh = mesh
+                .with_normals(self.read_attribute(normals, &used, &corners, Vec3::ZERO)?)
+                .map_err(LoadError::refused)?;
         }
         if let Some(uvs) = &self.uvs {
-            mesh = mesh.with_uvs(uvs.vectors(&used, Vec2::ZERO)?).map_err(LoadError::refused)?;
+            mesh = mesh.with_uvs(self.read_attribute(uvs, &used, &corners, Vec2::ZERO)?).map_err(LoadError::refused)?;
         }
         if let Some(colors) = &self.colors {
-            mesh = mesh.with_colors(colors.vectors(&used, Vec4::ONE)?).map_err(LoadError::refused)?;
+            mesh = mesh
+                .with_colors(self.read_attribute(colors, &used, &corners, Vec4::ONE)?)
+                .map_err(LoadError::refused)?;
         }
         Ok(mesh)
+    }
+
+    /// A mesh of points has no indices, so it takes a vertex for each corner.
+    fn read_attribute<T: Pod>(&self, from: &Accessor, used: &Selection, corners: &[u32], default: T) -> Result<Vec<T>> {
+        let values = from.vectors(used, default)?;
+        let follows_indices = self.topology == Topology::Points && self.indices.is_some();
+        Ok(if follows_indices { corners.iter().map(|&index| values[index as usize]).collect() } else { values })
     }
 }
 
@@ -203,17 +222,29 @@ fn renumber(corners: &mut [u32], vertices: usize) -> Result<Selection> {
 }
 
 impl Topology {
-    fn triangle_count(self, corners: usize) -> usize {
-        if self == Self::List { corners / 3 } else { corners.saturating_sub(2) }
+    fn primitive_count(self, corners: usize) -> usize {
+        match self {
+            Self::List => corners / 3,
+            Self::Strip | Self::Fan => corners.saturating_sub(2),
+            Self::Points => corners,
+            Self::Lines => corners / 2,
+            Self::LineLoop if corners > 2 => corners,
+            Self::LineStrip | Self::LineLoop => corners.saturating_sub(1),
+        }
     }
 
     /// Every other triangle of a strip is turned over, so that all face the same way.
-    fn triangles(self, corners: &[u32]) -> Vec<[u32; 3]> {
-        let numbers = 0..self.triangle_count(corners.len());
+    fn mesh(self, positions: Vec<Vec3>, corners: &[u32]) -> crate::Result<Mesh> {
+        let numbers = 0..self.primitive_count(corners.len());
+        let of_strip = |i: usize| [corners[i], corners[i + 1 + i % 2], corners[i + 2 - i % 2]];
+        let of_chain = |i: usize| [corners[i], corners[(i + 1) % corners.len()]];
         match self {
-            Self::List => corners.as_chunks().0.to_vec(),
-            Self::Strip => numbers.map(|i| [corners[i], corners[i + 1 + i % 2], corners[i + 2 - i % 2]]).collect(),
-            Self::Fan => numbers.map(|i| [corners[i + 1], corners[i + 2], corners[0]]).collect(),
+            Self::List => Mesh::new(positions, corners.as_chunks().0.to_vec()),
+            Self::Strip => Mesh::new(positions, numbers.map(of_strip).collect()),
+            Self::Fan => Mesh::new(positions, numbers.map(|i| [corners[i + 1], corners[i + 2], corners[0]]).collect()),
+            Self::Points => Mesh::points(positions),
+            Self::Lines => Mesh::lines(positions, corners.as_chunks().0.to_vec()),
+            Self::LineStrip | Self::LineLoop => Mesh::lines(positions, numbers.map(of_chain).collect()),
         }
     }
 }
