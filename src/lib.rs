@@ -42,7 +42,7 @@ pub use error::{Error, Result};
 pub use geometry::{Aabb, Camera, Mesh, MeshRef, ObjectId, TriangleId, shapes};
 pub use pipeline::{Frame, Renderer, Stats};
 pub use scene::{Node, NodeId, Scene, SceneRenderer};
-pub use shade::{AlphaMode, Draw, Headlight, Light, Lit, Material, Program, Sampler, Texture, Unlit};
+pub use shade::{AlphaMode, Draw, Headlight, Light, Lit, Material, Program, Sampler, Style, Texture, Unlit};
 pub use target::{Color, Target};
 pub use {fearless_simd, glam};
 

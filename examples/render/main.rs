@@ -12,7 +12,7 @@ use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
 use rastrum::spatial::{KdTree, Octree, UniformGrid};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
-use rastrum::{Camera, Headlight, Lit, Scene, SceneRenderer, Stats, Target, Unlit};
+use rastrum::{Camera, Headlight, Lit, Scene, SceneRenderer, Stats, Style, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -42,6 +42,11 @@ fn run(options: &Options) -> Result<()> {
     let mut scene = load(options)?;
     let mut renderer = SceneRenderer::new();
     renderer.pipeline_mut().set_simd(simd).set_visibility(strategy(options.visibility, &scene)?);
+    renderer.set_stroke_width(options.line_width).set_style(match options.shading {
+        Shading::Wireframe => Style::Wireframe,
+        Shading::HiddenLines => Style::HiddenLines,
+        _ => Style::Solid,
+    });
     set_up_culling(options, &mut renderer, &mut scene)?;
 
     let mut cameras: Vec<Camera> = scene.cameras().collect();
@@ -139,7 +144,9 @@ impl Studio<'_> {
         match self.shading {
             Shading::Lit => self.draw_with(camera, &self.lit.clone()),
             Shading::Headlight => self.draw_with(camera, &Headlight),
-            Shading::Unlit | Shading::Overdraw => self.draw_with(camera, &Unlit),
+            Shading::Unlit | Shading::Overdraw | Shading::Wireframe | Shading::HiddenLines => {
+                self.draw_with(camera, &Unlit)
+            }
             Shading::Normals => self.draw_with(camera, &Normals),
             Shading::Ids => self.draw_with(camera, &Ids),
             Shading::Depth => {

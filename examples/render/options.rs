@@ -18,6 +18,9 @@ pub struct Options {
     pub camera: Option<CameraChoice>,
     #[arg(long, value_enum, default_value_t)]
     pub shading: Shading,
+    /// The width of lines and points [default: as the model says, or 1]
+    #[arg(long, value_name = "PIXELS")]
+    pub line_width: Option<f32>,
     /// In sRGB
     #[arg(long, value_name = "RRGGBB[AA]", default_value = "000000", value_parser = color)]
     pub background: Color,
@@ -68,6 +71,10 @@ pub enum Shading {
     Ids,
     /// How often each pixel was written: blue once, then cyan, green, yellow, orange, red, pink, white
     Overdraw,
+    /// The edges of all triangles
+    Wireframe,
+    /// The edges that no face hides
+    HiddenLines,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

@@ -28,7 +28,8 @@ pub trait Occlusion: Send + Sync {
     /// Offers something that the picture will show, or a simpler shape that lies wholly inside such a thing.
     ///
     /// The method may ignore it. It must not count on any part that could fail to be drawn: a cutout or blended
-    /// surface, a culled face, or what is outside the near plane, the far plane or a clip plane.
+    /// surface, the faces of a [stroked](Draw::is_stroked) draw, a culled face, or what is outside the near plane, the
+    /// far plane or a clip plane.
     fn add_occluder(&mut self, occluder: &Draw<'_>) {
         let _ = occluder;
     }

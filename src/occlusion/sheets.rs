@@ -119,6 +119,7 @@ impl Sheets {
         let bias = occluder.depth_bias();
         occluder.mesh().triangle_count() <= self.max_triangles
             && occluder.source.is_none()
+            && !occluder.is_stroked()
             && occluder.opacity() == Opacity::Opaque
             && bias.relative() >= 0.0
             && bias.slope() >= 0.0

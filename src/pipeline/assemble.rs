@@ -47,23 +47,24 @@ impl Assembler {
             let input = Input::new(draw, job.part, loose);
             batch.transform(setup.drawing.simd, &*setup.stages.transform, &input, &placement.to_clip);
             let flags = placement.flags | (number as u32) << Primitive::LIST_SHIFT;
-            output.add_batch(
-                batch,
-                &input,
-                Primitive { corners: Default::default(), draw: job.draw, triangle: 0, flags, piece: 0 },
-            );
+            let blank = Primitive { corners: Default::default(), draw: job.draw, triangle: 0, flags, piece: 0 };
+            if draw.is_stroked() {
+                output.add_strokes(batch, &input, blank);
+            } else {
+                output.add_batch(batch, &input, blank);
+            }
         }
         bins.sort();
     }
 }
 
-struct Output<'a> {
-    setup: &'a Setup<'a>,
-    list: &'a mut PrimitiveList,
-    bins: &'a mut Bins,
+pub(super) struct Output<'a> {
+    pub setup: &'a Setup<'a>,
+    pub list: &'a mut PrimitiveList,
+    pub bins: &'a mut Bins,
     polygon: &'a mut Vec<DVec4>,
     fan: &'a mut Vec<Corner>,
-    stats: &'a mut Stats,
+    pub stats: &'a mut Stats,
 }
 
 impl Output<'_> {
@@ -102,7 +103,7 @@ impl Output<'_> {
     }
 
     /// The triangles that the face cull keeps, and those that show their front.
-    fn cull(&self, draw: usize, clockwise: u128, counter_clockwise: u128) -> (u128, u128) {
+    pub fn cull(&self, draw: usize, clockwise: u128, counter_clockwise: u128) -> (u128, u128) {
         let drawing = self.setup.drawing;
         let (front, back) = if drawing.placements[draw].mirrored {
             (clockwise, counter_clockwise)

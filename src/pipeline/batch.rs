@@ -33,7 +33,7 @@ pub(super) struct Input<'a> {
     /// For each triangle, its corners among the vertices, a byte each.
     corners: &'a [u32],
     pub triangle_numbers: &'a [u32],
-    count: usize,
+    pub count: usize,
 }
 
 impl<'a> Input<'a> {
@@ -65,7 +65,7 @@ impl<'a> Input<'a> {
 
 impl Loose {
     fn fill(&mut self, draw: &Draw<'_>, first: usize) -> Input<'_> {
-        let count = LOOSE_TRIANGLES.min(draw.mesh().triangle_count() - first);
+        let count = LOOSE_TRIANGLES.min(draw.mesh().primitive_count() - first);
         let room = count.next_multiple_of(LANES);
         for (slot, vertices) in self.vertex_numbers.as_chunks_mut().0[..room].iter_mut().enumerate() {
             let triangle = first + slot.min(count - 1);
@@ -137,6 +137,17 @@ impl Batch {
             let rest = classes.all & !classes.suspect & !classes.outside;
             Classes { clockwise: classes.clockwise & rest, counter_clockwise: classes.counter_clockwise & rest, ..classes }
         })
+    }
+
+    /// Fills `self.corners`, and returns a test of whether a vertex certainly needs no clipping.
+    pub fn project_vertices(
+        &mut self,
+        simd: SimdLevel,
+        input: &Input<'_>,
+        volume: &Volume,
+    ) -> impl Fn(usize) -> bool + use<> {
+        let suspects = dispatch!(simd, simd => self.project(simd, input.vertices.numbers, volume));
+        move |vertex| suspects[vertex / LANES] >> (vertex % LANES) & 1 == 0
     }
 
     /// Fills `self.corners`, and returns a bit for each vertex that may need clipping.

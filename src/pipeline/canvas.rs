@@ -65,6 +65,7 @@ impl Canvas {
         let direct = blended.is_empty() && samples == 1;
         self.held.fill(Held::Nothing);
         let runs = [opaque, blended].into_iter().flat_map(|packets| packets.chunk_by(|a, b| a.draw == b.draw));
+        let runs = runs.filter(|run| !surfaces.drawing.placements[run[0].draw as usize].holdout);
         for packets in runs.flat_map(|run| run.chunks(RUN)) {
             let draw = &draws[packets[0].draw as usize];
             draw.shader.shade_run(&Run::new(surfaces, packets, &mut self.inputs), &mut self.colors);

@@ -58,6 +58,8 @@ pub struct Frame<'r, 'a> {
     view: View,
     layout: Layout,
     draws: Vec<Draw<'a>>,
+    /// The caller's draws so far. One with hidden lines takes two places in `draws`.
+    submitted: u32,
     /// The draws before this one have been planned.
     planned: usize,
     /// Every triangle submitted, also beyond the limit.
@@ -81,7 +83,7 @@ impl<'r, 'a> Frame<'r, 'a> {
         memory.workers.resize_with(rayon::current_num_threads(), Worker::default);
         let (layout, draws) =
             (Layout { width: view.width(), height: view.height(), samples }, std::mem::take(&mut memory.draws));
-        let (planned, triangles, stats, settled_stats) = Default::default();
+        let (submitted, planned, triangles, stats, settled_stats) = Default::default();
         Ok(Self {
             stages,
             clip_planes,
@@ -90,6 +92,7 @@ impl<'r, 'a> Frame<'r, 'a> {
             view,
             layout,
             draws,
+            submitted,
             planned,
             triangles,
             stats,
@@ -128,9 +131,17 @@ impl<'r, 'a> Frame<'r, 'a> {
 
     /// Adds a draw.
     pub fn draw(&mut self, draw: Draw<'a>) {
-        self.triangles += draw.mesh().triangle_count().max(1) as u64;
+        if let Some(faces) = draw.holdout() {
+            self.push(faces);
+        }
+        self.push(draw);
+        self.submitted = self.submitted.saturating_add(1);
+    }
+
+    fn push(&mut self, draw: Draw<'a>) {
+        self.triangles += draw.mesh().primitive_count().max(1) as u64;
         if self.triangles <= Renderer::MAX_TRIANGLES {
-            self.memory.placements.push(Placement::new(&draw, self.draws.len() as u32, &self.view));
+            self.memory.placements.push(Placement::new(&draw, self.submitted, &self.view));
             self.draws.push(draw);
         }
     }
@@ -151,14 +162,14 @@ impl<'r, 'a> Frame<'r, 'a> {
 
     /// An occlusion query: how many samples `draw` would show in, were it added now. It is not added.
     ///
-    /// Its alpha test counts, and a blended draw is counted as if it were opaque.
+    /// Its alpha test counts, and a blended draw is counted as if it were opaque. Its own faces hide none of its lines.
     pub fn count_samples(&mut self, draw: Draw<'_>) -> u64 {
         self.settle();
         let Memory { placements, volume, plan, chunks, settled, workers, query_draws, .. } = self.memory;
         // The query need not outlive the frame, so it goes into a copy of the list.
         let mut draws: Vec<Draw<'_>> = std::mem::take(query_draws);
         draws.extend_from_slice(&self.draws);
-        let mut placement = Placement::new(&draw, draws.len() as u32, &self.view);
+        let mut placement = Placement::new(&draw, self.submitted, &self.view);
         placement.flags &= !Primitive::BLENDED;
         placements.push(placement);
         draws.push(draw);

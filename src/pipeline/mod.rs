@@ -20,6 +20,7 @@ mod plan;
 mod renderer;
 mod settled;
 mod stats;
+mod strokes;
 mod tiles;
 mod volume;
 

@@ -1,10 +1,10 @@
 //! Cuts a frame's draws into batches, drops the clusters that cannot show, and puts the rest in order.
 
-use super::Stats;
 use super::assemble::Setup;
 use super::volume::Boundary;
-use crate::geometry::{Aabb, BATCH_VERTICES};
-use crate::shade::Draw;
+use super::{Stats, strokes};
+use crate::geometry::{Aabb, BATCH_VERTICES, Topology};
+use crate::shade::{Draw, Style, stroke_reach};
 use crate::stage::{Cull, Primitive};
 use crate::target::DepthPyramid;
 use glam::{DMat4, Vec3, Vec4};
@@ -58,22 +58,32 @@ impl Plan {
     pub fn add(&mut self, setup: &Setup<'_>, number: usize, depth: &DepthPyramid, stats: &mut Stats) {
         let Setup { drawing, stages, volume, .. } = *setup;
         let (draw, placement, view) = (&drawing.draws[number], &drawing.placements[number], drawing.view);
-        let (mesh, triangles) = (draw.mesh().owner, draw.mesh().triangle_count() as u64);
-        stats.objects_submitted += 1;
+        let (mesh, triangles) = (draw.mesh().owner, draw.mesh().primitive_count() as u64);
+        stats.objects_submitted += u64::from(!placement.holdout);
         stats.triangles_submitted += triangles;
 
         self.boundaries.clear();
         let mut dropped = Cull::None;
+        let mut reach = None;
         if stages.transform.follows_matrix() {
-            self.boundaries.extend(volume.planes_in(&placement.to_clip));
-            dropped = stages.face_cull.always_drops(draw.material().cull);
+            reach = draw.is_stroked().then(|| stroke_reach(draw.stroke_width()));
+            // A stroke can show from beyond the first four planes, which are the sides of the picture.
+            self.boundaries.extend(volume.planes_in(&placement.to_clip).skip(if reach.is_some() { 4 } else { 0 }));
+            if draw.mesh().topology() == Topology::Triangles && draw.style() != Style::Wireframe {
+                dropped = stages.face_cull.always_drops(draw.material().cull);
+            }
         }
-        let outside = |bounds: &Aabb| self.boundaries.iter().any(|boundary| boundary.excludes(bounds));
         let (to_clip, testable) =
             (placement.to_clip.as_dmat4(), !depth.is_empty() && placement.flags & Primitive::BIASED == 0);
-        let hidden = |bounds: &Aabb| {
-            testable && view.screen_bounds_through(bounds, &to_clip).is_some_and(|bounds| depth.hides(&bounds))
+        let on_screen = |bounds: &Aabb| match reach {
+            Some(reach) => strokes::screen_bounds(view, bounds, &to_clip, reach),
+            None => view.screen_bounds_through(bounds, &to_clip),
         };
+        let outside = |bounds: &Aabb| {
+            self.boundaries.iter().any(|boundary| boundary.excludes(bounds))
+                || reach.is_some() && !bounds.is_empty() && on_screen(bounds).is_none()
+        };
+        let hidden = |bounds: &Aabb| testable && on_screen(bounds).is_some_and(|bounds| depth.hides(&bounds));
         let to_view = view.to_view() * draw.transform().as_dmat4();
         let along_view = -to_view.row(2).as_vec4();
         let distance = |point: Vec3| u64::from(ordered(along_view.truncate().dot(point) + along_view.w));
@@ -113,7 +123,7 @@ impl Plan {
     }
 
     fn add_loose(&mut self, draw: &Draw<'_>, number: usize, key: impl Fn(usize) -> u64) {
-        let firsts = (0..draw.mesh().triangle_count()).step_by(LOOSE_TRIANGLES);
+        let firsts = (0..draw.mesh().primitive_count()).step_by(LOOSE_TRIANGLES);
         self.jobs.extend(firsts.map(|first| Job {
             key: key(first),
             draw: number as u32,

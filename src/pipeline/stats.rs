@@ -10,6 +10,9 @@ macro_rules! stats {
         ///
         /// Each submitted triangle is counted once more, as `non_finite`, `outside`, `occluded`, `face_culled`,
         /// `too_small` or `rasterized`. `Display` prints a `name=value` line for each count.
+        ///
+        /// A line or a point counts as one triangle, and so do the three edges of a triangle in a wireframe. With
+        /// [hidden lines](crate::Style::HiddenLines) its face counts as another.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
         #[non_exhaustive]
         pub struct Stats {

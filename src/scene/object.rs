@@ -1,6 +1,7 @@
 //! The unit of drawing, culling and picking.
 
 use super::{Lod, NodeId, Part};
+use crate::geometry::Topology;
 use crate::shade::Shader;
 use crate::{Aabb, Draw, Material, Mesh, ObjectId};
 use glam::{Mat3, Mat4};
@@ -35,6 +36,18 @@ impl Object {
         if margin > 0.0 && margin.is_finite() {
             self.bounds = Aabb::new(self.bounds.min - margin, self.bounds.max + margin);
         }
+    }
+
+    /// Whether it has lines or points at any level of detail.
+    pub(super) fn has_strokes(&self) -> bool {
+        let coarse = (0..).map_while(|number| self.lod()?.mesh(number));
+        coarse.chain([self.mesh()]).any(|mesh| mesh.view().topology() != Topology::Triangles)
+    }
+
+    /// The greatest stroke width of its materials.
+    pub(super) fn stroke_width(&self) -> f32 {
+        let materials = self.lod().and_then(|lod| lod.quad_material()).into_iter().chain([&**self.material()]);
+        materials.map(|material| Material::held_width(material.width)).fold(0.0, f32::max)
     }
 
     pub(super) fn next_part(&self) -> Option<ObjectId> {

@@ -19,6 +19,9 @@ pub(super) struct Store {
     free: BinaryHeap<Reverse<ObjectId>>,
     index: OnceLock<Box<dyn SpatialIndex>>,
     shapes: HashMap<Option<MeshId>, Shape>,
+    /// The greatest stroke width of all objects ever added, and of those with lines or points.
+    pub widest: f32,
+    pub widest_stroke: Option<f32>,
 }
 
 /// What the instances of one mesh share.
@@ -30,8 +33,15 @@ struct Shape {
 
 impl Clone for Store {
     fn clone(&self) -> Self {
-        let Self { objects, free, shapes, .. } = self;
-        Self { objects: objects.clone(), free: free.clone(), index: OnceLock::new(), shapes: shapes.clone() }
+        let Self { objects, free, shapes, widest, widest_stroke, .. } = self;
+        Self {
+            objects: objects.clone(),
+            free: free.clone(),
+            index: OnceLock::new(),
+            shapes: shapes.clone(),
+            widest: *widest,
+            widest_stroke: *widest_stroke,
+        }
     }
 }
 
@@ -60,7 +70,11 @@ impl Store {
                 Reverse(ObjectId(self.objects.len() as u32 - 1))
             });
             self.shapes.entry(part.mesh.view().id()).or_default().instances += 1;
-            self.objects[id.0 as usize] = Some(Object::new(id, node, part));
+            let object = self.objects[id.0 as usize].insert(Object::new(id, node, part));
+            self.widest = self.widest.max(object.stroke_width());
+            if object.has_strokes() {
+                self.widest_stroke = Some(object.stroke_width().max(self.widest_stroke.unwrap_or(0.0)));
+            }
             match last.replace(id).and_then(|last| self.objects[last.0 as usize].as_mut()) {
                 Some(previous) => previous.set_next_part(id),
                 None => first = Some(id),

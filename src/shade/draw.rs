@@ -1,7 +1,7 @@
 //! One mesh, placed in the world, with what shades it.
 
 use super::{AlphaMode, Kernel, Material, Shader};
-use crate::geometry::{Aabb, MeshRef, ObjectId, TriangleId, View};
+use crate::geometry::{Aabb, MeshRef, ObjectId, Topology, TriangleId, View};
 use crate::stage::{DepthBias, Opacity, Primitive};
 use crate::target::Color;
 use glam::{DMat3, Mat3, Mat4, Vec3};
@@ -17,6 +17,34 @@ pub(crate) trait PositionSource: Sync {
             [*x, *y, *z] = self.position(vertex).to_array();
         }
     }
+}
+
+/// How triangles are drawn. Lines and points look the same in every style.
+///
+/// ```
+/// use rastrum::{Camera, Color, Draw, Material, Renderer, Style, Target, Unlit, shapes};
+/// let (ring, ink) = (shapes::torus(1.0, 0.4, 16), Material::new(Color::BLACK).with_width(2.0));
+/// let mut target = Target::new(320, 240)?.with_background(Color::WHITE);
+/// let draw = Draw::new(&ring, &Unlit).with_material(&ink).with_style(Style::HiddenLines);
+/// Renderer::new().render(&mut target, &Camera::fitted(ring.bounds(), 320.0 / 240.0), &[draw])?;
+/// # Ok::<(), rastrum::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Style {
+    /// Filled.
+    #[default]
+    Solid,
+    /// The three edges of every triangle as lines, whichever side it shows.
+    Wireframe,
+    /// The edges of the triangles that `Solid` would draw. Their faces hide what is behind them, unless they are
+    /// blended, and show the background.
+    HiddenLines,
+}
+
+/// How many pixels a stroke of this width can stick out of its vertices' box: to the corner of a cap, after snapping.
+pub(crate) fn stroke_reach(width: f32) -> f32 {
+    0.75 * width + 1.0 / 16.0
 }
 
 static WHITE: Material = Material::new(Color::WHITE);
@@ -40,6 +68,10 @@ pub struct Draw<'a> {
     bias: DepthBias,
     object: Option<ObjectId>,
     rank: Option<u32>,
+    style: Style,
+    width: Option<f32>,
+    /// Whether it takes depth but is not painted.
+    holdout: bool,
 }
 
 impl<'a> Draw<'a> {
@@ -50,7 +82,8 @@ impl<'a> Draw<'a> {
 
     pub(crate) fn with_kernel(mesh: MeshRef<'a>, shader: &'a dyn Kernel) -> Self {
         let (transform, bias) = (Mat4::IDENTITY, DepthBias::NONE);
-        Self { mesh, source: None, shader, material: &WHITE, transform, bias, object: None, rank: None }
+        let (source, object, rank, style, width, holdout) = Default::default();
+        Self { mesh, source, shader, material: &WHITE, transform, bias, object, rank, style, width, holdout }
     }
 
     /// The same draw of another mesh.
@@ -74,6 +107,18 @@ impl<'a> Draw<'a> {
     #[must_use]
     pub fn with_depth_bias(self, bias: DepthBias) -> Self {
         Self { bias, ..self }
+    }
+
+    /// Sets how triangles are drawn.
+    #[must_use]
+    pub fn with_style(self, style: Style) -> Self {
+        Self { style, ..self }
+    }
+
+    /// Takes the place of the material's [`width`](Material::width).
+    #[must_use]
+    pub fn with_stroke_width(self, pixels: f32) -> Self {
+        Self { width: Some(pixels), ..self }
     }
 
     /// Names the object. The default is the draw's position in the frame.
@@ -112,6 +157,34 @@ impl<'a> Draw<'a> {
         self.bias
     }
 
+    /// How triangles are drawn.
+    pub fn style(&self) -> Style {
+        self.style
+    }
+
+    /// Whether it is drawn as lines or points, and not as filled triangles.
+    #[inline]
+    pub fn is_stroked(&self) -> bool {
+        self.style != Style::Solid || self.mesh.topology() != Topology::Triangles
+    }
+
+    /// The width of its lines or points, in pixels.
+    pub fn stroke_width(&self) -> f32 {
+        Material::held_width(self.width.unwrap_or(self.material.width))
+    }
+
+    /// The faces that hide its hidden lines, if it has any.
+    #[inline]
+    pub(crate) fn holdout(&self) -> Option<Self> {
+        let hides = self.style == Style::HiddenLines && self.opacity() != Opacity::Blended;
+        (hides && self.mesh.topology() == Topology::Triangles).then(|| {
+            // A line's sample has the depth of a point on the edge up to a width away, across and down together.
+            let slope = self.bias.slope() - self.stroke_width() - DepthBias::DECAL.slope();
+            let bias = DepthBias::new(self.bias.relative() - DepthBias::DECAL.relative(), slope);
+            Self { style: Style::Solid, holdout: true, bias, ..*self }
+        })
+    }
+
     /// Whether it hides what is behind it.
     pub fn opacity(&self) -> Opacity {
         match self.material.alpha {
@@ -148,7 +221,8 @@ impl<'a> Draw<'a> {
 impl fmt::Debug for Draw<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Draw");
-        fields.field("triangles", &self.mesh.triangle_count()).field("material", self.material);
+        fields.field("topology", &self.mesh.topology()).field("primitives", &self.mesh.primitive_count());
+        fields.field("style", &self.style).field("material", self.material);
         fields.field("transform", &self.transform).finish_non_exhaustive()
     }
 }
@@ -165,6 +239,8 @@ pub(crate) struct Placement {
     pub rank: u32,
     /// What all its primitives start with.
     pub flags: u32,
+    /// Whether it takes depth but is not painted.
+    pub holdout: bool,
 }
 
 impl Placement {
@@ -189,6 +265,7 @@ impl Placement {
             flags: flag(draw.discards(), Primitive::CUTOUT)
                 | flag(draw.opacity() == Opacity::Blended, Primitive::BLENDED)
                 | flag(draw.bias != DepthBias::NONE, Primitive::BIASED),
+            holdout: draw.holdout,
         }
     }
 }

@@ -39,7 +39,7 @@ impl From<Texture> for TextureMap {
     }
 }
 
-/// What a surface is made of. The pipeline reads `alpha` and `cull`; the rest is for shaders.
+/// What a surface is made of. The pipeline reads `alpha`, `cull` and `width`; the rest is for shaders.
 ///
 /// ```
 /// use rastrum::{Color, Material};
@@ -57,6 +57,10 @@ pub struct Material {
     pub alpha: AlphaMode,
     /// Which faces are not drawn.
     pub cull: Cull,
+    /// The width of lines and points, in pixels.
+    ///
+    /// It is held between [`MIN_WIDTH`](Self::MIN_WIDTH) and [`MAX_WIDTH`](Self::MAX_WIDTH), and NaN counts as 1.
+    pub width: f32,
     /// Shows the base colour whatever the lights.
     pub unlit: bool,
     /// From 0, with small sharp highlights, to 1, with broad faint ones.
@@ -70,6 +74,11 @@ pub struct Material {
 }
 
 impl Material {
+    /// The least width of a line or point, in pixels.
+    pub const MIN_WIDTH: f32 = 0.125;
+    /// The greatest width of a line or point, in pixels.
+    pub const MAX_WIDTH: f32 = 256.0;
+
     /// An opaque, fairly matt material whose back faces are culled.
     pub const fn new(color: Color) -> Self {
         Self {
@@ -77,6 +86,7 @@ impl Material {
             texture: None,
             alpha: AlphaMode::Opaque,
             cull: Cull::Back,
+            width: 1.0,
             unlit: false,
             roughness: 0.5,
             metallic: 0.0,
@@ -101,6 +111,17 @@ impl Material {
     #[must_use]
     pub fn blended(self) -> Self {
         self.with_alpha(AlphaMode::Blend(Blend::Over))
+    }
+
+    /// Sets the width of lines and points, in pixels.
+    #[must_use]
+    pub fn with_width(self, width: f32) -> Self {
+        Self { width, ..self }
+    }
+
+    /// The width that is drawn when `width` is asked for.
+    pub(crate) fn held_width(width: f32) -> f32 {
+        if width.is_nan() { 1.0 } else { width.clamp(Self::MIN_WIDTH, Self::MAX_WIDTH) }
     }
 
     /// Draws both sides.

@@ -19,8 +19,8 @@ mod varying;
 
 pub use blend::Blend;
 pub use builtin::{Distances, Headlight, Ids, Normals, Unlit};
-pub use draw::Draw;
-pub(crate) use draw::{Placement, PositionSource};
+pub use draw::{Draw, Style};
+pub(crate) use draw::{Placement, PositionSource, stroke_reach};
 pub use fragments::{Attribute, Fragments};
 pub use light::Light;
 pub use lit::Lit;

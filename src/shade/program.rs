@@ -153,16 +153,17 @@ where
         let (pixel, distance, triangle) = (fragments.pixel(), fragments.distance(), fragments.triangle());
         let front = fragments.is_front().to_bitmask();
         let (mut colors, mut kept) = ([[0.0; LANES]; 4], 0);
-        let mut last: Option<(u32, [T; 3])> = None;
+        let mut last: Option<([u32; 3], [T; 3])> = None;
         for lane in lanes_of(fragments.active().to_bitmask()).map(|lane| lane % LANES) {
+            let vertices = [a[lane], b[lane], c[lane]];
             let corners = match last {
-                Some((known, corners)) if known == triangle[lane] => corners,
+                Some((known, corners)) if known == vertices => corners,
                 _ => {
                     let vertex = |index: u32| self.vertices.get(index as usize).map(|vertex| (self.vertex)(vertex).1);
                     let (Some(a), Some(b), Some(c)) = (vertex(a[lane]), vertex(b[lane]), vertex(c[lane])) else {
                         continue;
                     };
-                    last.insert((triangle[lane], [a, b, c])).1
+                    last.insert((vertices, [a, b, c])).1
                 }
             };
             let pick = |vector: &Vector<S, 3>| Vec3::new(vector[0][lane], vector[1][lane], vector[2][lane]);

@@ -1,6 +1,6 @@
 //! What a strategy sees once a frame.
 
-use crate::geometry::View;
+use crate::geometry::{Topology, View};
 use crate::shade::{Draw, Drawing};
 use crate::stage::{Clip, Cut, Piece, Primitive, PrimitiveList, SutherlandHodgman};
 use glam::{DVec2, DVec3, DVec4};
@@ -25,22 +25,29 @@ impl<'a> Order<'a> {
     }
 
     /// The frame's draws, which [`Primitive::draw`] indexes.
+    ///
+    /// One with [hidden lines](crate::Style::HiddenLines) is there twice: as its solid faces, and then as its edges.
     pub fn draws(&self) -> &'a [Draw<'a>] {
         self.drawing.draws
     }
 
     /// Everything that came through clipping and face culling and may cover a sample, in the pipeline's order.
     ///
-    /// A clipped triangle comes as several primitives in a row, which do not overlap.
+    /// A clipped triangle comes as several primitives in a row, which do not overlap. So does a line or a point.
+    /// The three edges of a triangle in a wireframe come in a row too, and overlap at its corners.
     pub fn primitives(&self) -> impl Iterator<Item = &'a Primitive> + Clone + use<'a> {
         self.lists.iter().flat_map(|list| &list.primitives)
     }
 
     /// The corners of the whole triangle that `primitive` comes from, in the world, neither clipped nor snapped.
+    ///
+    /// For a line they are its ends and its middle, and for a point all three are the point.
     pub fn world_corners(&self, primitive: &Primitive) -> [DVec3; 3] {
         let draw = &self.draws()[primitive.draw()];
-        let (corners, to_world) = (draw.corners(primitive.triangle()).unwrap_or_default(), draw.transform().as_dmat4());
-        corners.map(|corner| (to_world * corner.as_dvec3().extend(1.0)).truncate())
+        let (mesh, number, to_world) = (draw.mesh(), primitive.triangle().0 as usize, draw.transform().as_dmat4());
+        let corners = (number < mesh.primitive_count()).then(|| mesh.indices.get(number).map(|at| draw.position(at)));
+        let [a, b, c] = corners.unwrap_or_default().map(|corner| (to_world * corner.as_dvec3().extend(1.0)).truncate());
+        [a, b, if mesh.topology() == Topology::Lines { a.midpoint(b) } else { c }]
     }
 
     /// Of two primitives at the same depth the one with the lower value must show: the first submitted.

@@ -19,6 +19,8 @@ struct Entry {
     distance: f32,
     /// Orders triangles at one distance.
     tie: u64,
+    /// Orders the primitives of one triangle: its face, and then its edges as they came.
+    turn: usize,
     primitive: Primitive,
 }
 
@@ -32,14 +34,16 @@ impl Painter {
 impl Visibility for Painter {
     fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
         self.sorted.clear();
-        for &primitive in order.primitives() {
+        for (number, &primitive) in order.primitives().enumerate() {
             let center = order.world_corners(&primitive).iter().sum::<glam::DVec3>() / 3.0;
             // Of opaque triangles the first submitted must show, so it is painted last.
             let precedence = order.precedence(&primitive);
             let tie = if primitive.opacity() == Opacity::Blended { precedence } else { !precedence };
-            self.sorted.push(Entry { distance: order.view().distance(center.as_vec3()), tie, primitive });
+            let turn = if order.draws()[primitive.draw()].is_stroked() { number + 1 } else { 0 };
+            self.sorted.push(Entry { distance: order.view().distance(center.as_vec3()), tie, turn, primitive });
         }
-        self.sorted.par_sort_unstable_by(|a, b| b.distance.total_cmp(&a.distance).then(a.tie.cmp(&b.tie)));
+        self.sorted
+            .par_sort_unstable_by(|a, b| b.distance.total_cmp(&a.distance).then((a.tie, a.turn).cmp(&(b.tie, b.turn))));
         for entry in &self.sorted {
             order.push(&entry.primitive, &[]);
         }

@@ -33,6 +33,7 @@ mod same_bits;
 mod scene;
 mod sightlines;
 mod strategies;
+mod strokes;
 mod support;
 mod texture;
 mod transparency;

@@ -7,15 +7,17 @@
 //! ```
 
 mod forecast;
+mod reach;
 mod waves;
 
 use super::{Detail, Object, Scene};
-use crate::geometry::{Camera, Frustum, ObjectId, View};
+use crate::geometry::{Camera, ObjectId, View};
 use crate::indoor::Indoor;
 use crate::occlusion::{HierarchicalZ, Occlusion};
-use crate::shade::{Draw, Shader, Unlit};
+use crate::shade::{Draw, Material, Shader, Style, Unlit};
 use crate::spatial::Queue;
 use crate::{Frame, Renderer, Result, Stats, Target};
+use reach::Reach;
 use std::fmt;
 use waves::Waves;
 
@@ -47,6 +49,8 @@ struct Culler {
     occlusion: Option<Box<dyn Occlusion>>,
     indoor: Option<Indoor>,
     detail: Detail,
+    style: Style,
+    stroke_width: Option<f32>,
     queue: Queue,
     waves: Waves,
     submitted: Vec<ObjectId>,
@@ -55,11 +59,11 @@ struct Culler {
 impl SceneRenderer {
     /// The default pipeline, with frustum culling and a hierarchical z-buffer.
     pub fn new() -> Self {
-        let (indoor, detail, queue, waves, submitted) = Default::default();
+        let (indoor, detail, style, stroke_width, queue, waves, submitted) = Default::default();
         let occlusion: Option<Box<dyn Occlusion>> = Some(Box::new(HierarchicalZ::new()));
         Self {
             pipeline: Renderer::new(),
-            culler: Culler { enabled: true, occlusion, indoor, detail, queue, waves, submitted },
+            culler: Culler { enabled: true, occlusion, indoor, detail, style, stroke_width, queue, waves, submitted },
         }
     }
 
@@ -76,6 +80,18 @@ impl SceneRenderer {
     /// The settings for levels of detail and detail culling.
     pub fn detail_mut(&mut self) -> &mut Detail {
         &mut self.culler.detail
+    }
+
+    /// Sets how every object's triangles are drawn. Indoor culling works only while they are solid.
+    pub fn set_style(&mut self, style: Style) -> &mut Self {
+        self.culler.style = style;
+        self
+    }
+
+    /// Draws all lines and points this many pixels wide, or with `None` as [their materials](Material::width) say.
+    pub fn set_stroke_width(&mut self, pixels: impl Into<Option<f32>>) -> &mut Self {
+        self.culler.stroke_width = pixels.into().map(Material::held_width);
+        self
     }
 
     /// Replaces the occlusion method.
@@ -141,11 +157,12 @@ impl SceneRenderer {
 
 impl Culler {
     fn submit<'a>(&mut self, frame: &mut Frame<'_, 'a>, scene: &'a Scene, shader: &'a impl Shader) {
-        let Self { enabled, occlusion, indoor, detail, queue, waves, submitted } = self;
+        let Self { enabled, occlusion, indoor, detail, style, stroke_width, queue, waves, submitted } = self;
         let view = *frame.view();
         submitted.clear();
         let mut submit = |frame: &mut Frame<'_, 'a>, object: &'a Object| {
-            let draw = detail.draw(object, &view, shader)?;
+            let draw = detail.draw(object, &view, shader)?.with_style(*style);
+            let draw = stroke_width.map_or(draw, |width| draw.with_stroke_width(width));
             frame.draw(draw);
             submitted.push(object.id());
             Some(draw)
@@ -153,15 +170,21 @@ impl Culler {
         if !(*enabled && frame.allows_view_culling()) {
             return scene.objects().for_each(|object| _ = submit(frame, object));
         }
-        let frustum = Frustum::new(&view).with_planes(frame.clip_planes());
-        let occlusion = occlusion.as_deref_mut().filter(|_| frame.allows_occlusion_culling());
-        let mut indoor = indoor.as_mut().filter(|_| frame.allows_occlusion_culling());
+        let widest = if *style == Style::Solid { scene.store.widest_stroke } else { Some(scene.store.widest) };
+        let reach = Reach::new(&view, widest.map(|width| stroke_width.unwrap_or(width)));
+        let frustum = reach.frustum(&view).with_planes(frame.clip_planes());
+        let occlusion =
+            occlusion.as_deref_mut().filter(|_| frame.allows_occlusion_culling() && *style != Style::Wireframe);
+        // Cells need solid walls, and know nothing of a stroke that sticks out into what a clip plane has cut away.
+        let walls_hide = *style == Style::Solid && (reach.is_zero() || frame.clip_planes().is_empty());
+        let mut indoor = indoor.as_mut().filter(|_| frame.allows_occlusion_culling() && walls_hide);
         if let Some(indoor) = &mut indoor {
             indoor.begin(&view, frame.clip_planes());
         }
-        let mut walk = Walk { frame, scene, waves, occlusion, submit: &mut submit };
+        let mut walk = Walk { frame, scene, reach, waves, occlusion, submit: &mut submit };
         walk.begin();
         scene.index().cull(&frustum, queue, &mut |bounds, id| {
+            let bounds = &reach.around(bounds, &view);
             let hidden = indoor.as_ref().is_some_and(|indoor| indoor.hides(bounds, id))
                 || walk.occlusion.as_ref().is_some_and(|occlusion| occlusion.hides(bounds));
             if let Some(object) = id.filter(|_| !hidden).and_then(|id| scene.object(id)) {
@@ -177,6 +200,7 @@ impl Culler {
 struct Walk<'w, 'r, 'a> {
     frame: &'w mut Frame<'r, 'a>,
     scene: &'a Scene,
+    reach: Reach,
     waves: &'w mut Waves,
     occlusion: Option<&'w mut (dyn Occlusion + 'static)>,
     submit: &'w mut dyn FnMut(&mut Frame<'r, 'a>, &'a Object) -> Option<Draw<'a>>,
@@ -193,13 +217,14 @@ impl<'a> Walk<'_, '_, 'a> {
     fn add(&mut self, object: &'a Object) {
         if !self.occlusion.as_ref().is_some_and(|occlusion| occlusion.reads_depth()) {
             self.draw(object);
-        } else if self.waves.push(object, self.frame.view()) {
+        } else if self.waves.push(object, self.reach.around(&object.bounds(), self.frame.view()), self.frame.view()) {
             self.wave();
         }
     }
 
     fn draw(&mut self, object: &'a Object) {
-        if let Some((draw, occlusion)) = (self.submit)(self.frame, object).zip(self.occlusion.as_mut()) {
+        let solid = (self.submit)(self.frame, object).filter(|draw| !draw.is_stroked());
+        if let Some((draw, occlusion)) = solid.zip(self.occlusion.as_mut()) {
             // A simple occluder lies inside the object's own mesh, which another level of detail need not hold.
             let simple = object.occluder().filter(|_| draw.mesh().id() == object.mesh().view().id());
             occlusion.add_occluder(&simple.map_or(draw, |mesh| draw.with_mesh(&**mesh)));

@@ -43,11 +43,11 @@ impl Waves {
     }
 
     /// Lets an object wait, and returns whether enough are waiting to consider a wave before looking further.
-    pub fn push(&mut self, object: &Object, view: &View) -> bool {
-        let bounds = object.bounds();
+    pub fn push(&mut self, object: &Object, bounds: Aabb, view: &View) -> bool {
         if let Some(screen) = view.screen_bounds(&bounds) {
-            let cost = object.mesh().view().triangle_count() as f64 + OBJECT_COST;
-            let opaque = !matches!(object.material().alpha, crate::AlphaMode::Blend(_));
+            let mesh = object.mesh().view();
+            let cost = mesh.primitive_count() as f64 + OBJECT_COST;
+            let opaque = mesh.triangle_count() > 0 && !matches!(object.material().alpha, crate::AlphaMode::Blend(_));
             self.waiting.push(Waiting { id: object.id(), bounds, screen, cost, held: false, opaque });
         }
         self.waiting.len() as u64 >= 256 << (2 * (self.forecasts - self.count)).min(40)

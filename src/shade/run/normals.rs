@@ -9,7 +9,12 @@ impl Run<'_> {
     pub(super) fn find_normals(&self, normals: &mut [Stored<3>; RUN]) {
         let (level, values) =
             (self.surfaces.drawing.simd, bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.normals()));
-        if values.is_empty() {
+        if values.is_empty() && self.draw.is_stroked() {
+            // A line or a point has no face, so it faces the camera.
+            return dispatch!(level, simd => for normal in normals {
+                normal.store(Vector::splat(simd, [0.0, 0.0, 1.0]));
+            });
+        } else if values.is_empty() {
             self.find_face_normals(normals);
         } else {
             // With a texture the steps are wanted next, and finding them finds the weights.

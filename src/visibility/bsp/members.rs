@@ -63,6 +63,9 @@ impl Members {
         let mut unmatched = HashMap::new();
         self.firsts.clear();
         self.firsts.extend(order.draws().iter().map(|draw| {
+            if draw.is_stroked() {
+                return None;
+            }
             let (key, copies) = self.known.get_key_value(&Key::new(draw))?;
             unmatched.entry(key).or_insert_with(|| copies.iter()).next().copied()
         }));

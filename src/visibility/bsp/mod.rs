@@ -57,6 +57,8 @@ pub enum Traversal {
 /// show over static glass even when they are behind it. Static glass is tested by depth only where order cannot tell:
 /// when something opaque moves, or lies in the plane of some glass.
 ///
+/// Lines, points and the edges of a wireframe always count as moving, since their shape depends on the view.
+///
 /// ```
 /// use rastrum::{Camera, Draw, Renderer, Target, Unlit, shapes, visibility::{Bsp, Traversal}};
 /// let (ring, ball) = (shapes::torus(1.0, 0.4, 16), shapes::sphere(0.8, 16));
