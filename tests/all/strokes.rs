@@ -8,6 +8,7 @@ use rastrum::glam::{Mat4, Vec2, Vec3, vec2, vec3};
 use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions};
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::simd::SimdLevel;
+use rastrum::stage::Grid;
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
 use rastrum::{Camera, Color, Draw, Headlight, Material, Mesh, MeshRef, Node, ObjectId, Program, Renderer, Scene};
 use rastrum::{SceneRenderer, Style, TriangleId, Unlit, shapes};
@@ -36,12 +37,19 @@ fn width() -> impl Strategy<Value = f32> {
     prop_oneof![Just(1.0), 0.3f32..3.0, 3f32..40.0]
 }
 
-/// Holds what a stroke covers to a function that is negative inside it and positive outside, in pixels.
+/// Holds what a stroke covers, with one sample and with four, to its signed distance in pixels.
 fn check_coverage(mesh: &Mesh, width: f32, outside: impl Fn(Vec2) -> f32) {
     let (picture, _) = render(&[unlit(mesh, &veil().with_width(width))]);
+    let mut smooth = target(100, 100).with_samples(4).unwrap().with_background(Color::BLACK.with_alpha(0.0));
+    Renderer::new().render(&mut smooth, &plain_camera(), &[unlit(mesh, &red(width))]).unwrap();
+    let grid = Grid::new(1, 1).multisampled();
     for (x, y) in pixels(&picture) {
-        let (height, hits) = (outside(vec2(x as f32, y as f32) + 0.5), picture.overdraw(x, y).unwrap());
+        let corner = vec2(x as f32, y as f32);
+        let (height, hits) = (outside(corner + 0.5), picture.overdraw(x, y).unwrap());
         assert!(hits == u32::from(height < 0.0) || hits <= 1 && height.abs() < 0.03, "{hits} at {x},{y}: {height}");
+        let within = |limit| (0..4).filter(|&sample| outside(corner + grid.position(0, 0, sample)) < limit).count();
+        let covered = (usize::from(smooth.pixel(x, y).unwrap()[3]) + 32) / 64;
+        assert!((within(-0.03)..=within(0.03)).contains(&covered), "{covered} samples at {x},{y}");
     }
 }
 
@@ -189,18 +197,6 @@ fn a_line_passes_through_a_wall_and_has_its_number() {
     assert_eq!([picture.pixel(49, 50), picture.pixel(50, 50)], [Some(RED), Some(BLUE)]);
     assert_eq!([picture.triangle(10, 20), picture.triangle(30, 50)], [Some(TriangleId(0)), Some(TriangleId(1))]);
     assert_eq!((picture.object(30, 50), stats.objects_submitted), (Some(ObjectId(2)), 3));
-}
-
-#[test]
-fn four_samples_measure_a_stroke() {
-    let line = polyline([at(vec2(20.0, 30.2), 2.0), at(vec2(80.36, 54.32), 2.0)]);
-    let point = Mesh::points(vec![at(Vec2::splat(50.0), 2.0)]).unwrap();
-    for (mesh, width, area) in [(&line, 0.5, 32.75), (&line, 1.0, 66.0), (&line, 3.0, 204.0), (&point, 1.0, 1.0)] {
-        let mut picture = target(100, 100).with_samples(4).unwrap().with_background(Color::BLACK.with_alpha(0.0));
-        Renderer::new().render(&mut picture, &plain_camera(), &[unlit(mesh, &red(width))]).unwrap();
-        assert_close(Some(picture.rgba().chunks(4).map(|pixel| f32::from(pixel[3]) / 255.0).sum()), area, 0.04 * area);
-        assert!(picture.rgba().chunks(4).any(|pixel| pixel[3] % 255 != 0));
-    }
 }
 
 fn strategies(scene: &Scene) -> [Box<dyn Visibility>; 8] {
