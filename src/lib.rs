@@ -40,11 +40,13 @@ pub mod visibility;
 
 pub use error::{Error, Result};
 pub use geometry::{Aabb, Camera, Mesh, MeshRef, ObjectId, TriangleId, shapes};
+#[cfg(feature = "image")]
+pub use image;
 pub use pipeline::{Frame, Renderer, Stats};
 pub use scene::{Node, NodeId, Scene, SceneRenderer};
 pub use shade::{AlphaMode, Draw, Headlight, Light, Lit, Material, Program, Sampler, Style, Texture, Unlit};
-pub use target::{Color, Target};
-pub use {fearless_simd, glam};
+pub use target::{Color, Keep, PixelFormat, Pixels, Rect, Target};
+pub use {bytemuck, fearless_simd, glam};
 
 /// Compiles the code in the README and the manual.
 #[cfg(all(doctest, feature = "gltf"))]

@@ -2,7 +2,7 @@
 
 use super::{Aabb, DepthScale, View, sin_cos};
 use crate::{Error, Result};
-use glam::{DMat4, DVec3, DVec4, Mat4, Vec3};
+use glam::{DMat4, DVec3, DVec4, Mat3, Mat4, Vec3};
 
 /// Where a projection matrix of your own puts the near and far planes, after dividing by `w`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +84,41 @@ impl Camera {
         camera.view(1, 1).map(|_| camera)
     }
 
+    /// A pinhole camera from OpenCV's matrix of intrinsics, for a picture of this width and height.
+    ///
+    /// The matrix has the rows `(fx, skew, cx)`, `(0, fy, cy)` and `(0, 0, 1)`; glam lists columns. As in OpenCV, the
+    /// centre of the first pixel is (0, 0). Another size of picture shows the same view, scaled. There is no distortion.
+    ///
+    /// ```
+    /// use rastrum::{Camera, glam::{Mat3, Vec3}};
+    /// let intrinsics = Mat3::from_cols_array(&[500.0, 0.0, 320.0, 0.0, 500.0, 240.0, 0.0, 0.0, 1.0]).transpose();
+    /// let camera = Camera::opencv(intrinsics, 640, 480, 0.1, 100.0)?.with_opencv_pose(Mat3::IDENTITY, Vec3::Z * 5.0);
+    /// assert_eq!(camera.view(640, 480)?.project(Vec3::new(1.0, 1.0, 0.0)), Some(Vec3::new(420.5, 340.5, 5.0)));
+    /// # Ok::<(), rastrum::Error>(())
+    /// ```
+    pub fn opencv(intrinsics: Mat3, width: u32, height: u32, near: f32, far: f32) -> Result<Self> {
+        let [across, down, last] = [0, 1, 2].map(|row| intrinsics.row(row).as_dvec3());
+        if last != DVec3::Z {
+            return Err(Error::Camera("the last row of the intrinsics is not (0, 0, 1): are they transposed?"));
+        }
+        // From -1 to 1 across the picture, and then from OpenCV's axes, where Y is down and Z is ahead.
+        let row =
+            |row: DVec3, size: u32| ((row + last * 0.5) * (2.0 / f64::from(size)) - last) * DVec3::new(1.0, -1.0, -1.0);
+        let rows = [row(across, width).extend(0.0), -row(down, height).extend(0.0)];
+        let depth = DepthScale { near: near.into(), far: far.into(), perspective: true };
+        let camera = Self { to_view: DMat4::IDENTITY, rows, follows_aspect: false, depth };
+        camera.view(width, height).map(|_| camera)
+    }
+
+    /// Places the camera by OpenCV's extrinsics: `rotation * point + translation` takes a point of the world to a camera
+    /// whose X is right, Y down and Z ahead.
+    #[must_use]
+    pub fn with_opencv_pose(mut self, rotation: Mat3, translation: Vec3) -> Self {
+        let extrinsics = DMat4::from_mat3_translation(rotation.as_dmat3(), translation.as_dvec3());
+        self.to_view = DMat4::from_scale(DVec3::new(1.0, -1.0, -1.0)) * extrinsics;
+        self
+    }
+
     /// A perspective camera that shows all of `bounds` from the front, a little above and to the right.
     pub fn fitted(bounds: Aabb, aspect: f32) -> Self {
         Self::perspective(35f32.to_radians(), 1.0, f32::INFINITY)
@@ -131,8 +166,28 @@ impl Camera {
         let eye = eye.as_dvec3();
         let back = (eye - target.as_dvec3()).normalize();
         let right = up.as_dvec3().cross(back).normalize();
-        let [x, y, z] = [right, back.cross(right), back].map(|axis| axis.extend(-axis.dot(eye)));
-        self.to_view = DMat4::from_cols(x, y, z, DVec4::W).transpose();
+        self.to_view = view_from(eye, right, back);
+        self
+    }
+
+    /// Puts the camera at `distance` from `center`, facing it, with Y up.
+    ///
+    /// With both angles zero it is on the side of +Z. `yaw` takes it round towards +X, and `pitch` up, in radians.
+    #[must_use]
+    pub fn orbit(mut self, center: Vec3, yaw: f32, pitch: f32, distance: f32) -> Self {
+        let ((sin_yaw, cos_yaw), (sin_pitch, cos_pitch)) = (sin_cos(yaw.into()), sin_cos(pitch.into()));
+        let (right, back) =
+            (DVec3::new(cos_yaw, 0.0, -sin_yaw), DVec3::new(sin_yaw * cos_pitch, sin_pitch, cos_yaw * cos_pitch));
+        self.to_view = view_from(center.as_dvec3() + back * f64::from(distance), right, back);
+        self
+    }
+
+    /// Turns a camera that was placed with Y up into the same view of a model that has Z up and faces -Y, as in CAD.
+    ///
+    /// The camera swings round the origin, so [`fit`](Self::fit) it afterwards.
+    #[must_use]
+    pub fn z_up(mut self) -> Self {
+        self.to_view *= DMat4::from_cols(DVec4::X, DVec4::NEG_Z, DVec4::Y, DVec4::W);
         self
     }
 
@@ -185,4 +240,9 @@ impl Camera {
     fn rows_at(&self, aspect: f64) -> [DVec4; 2] {
         [if self.follows_aspect { self.rows[0] / aspect } else { self.rows[0] }, self.rows[1]]
     }
+}
+
+fn view_from(eye: DVec3, right: DVec3, back: DVec3) -> DMat4 {
+    let [x, y, z] = [right, back.cross(right), back].map(|axis| axis.extend(-axis.dot(eye)));
+    DMat4::from_cols(x, y, z, DVec4::W).transpose()
 }

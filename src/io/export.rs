@@ -1,26 +1,92 @@
 //! Writing pictures.
 
-use crate::Target;
+use crate::target::Plane;
+use crate::{Error, Pixels, Result, Target};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ExtendedColorType, ImageEncoder};
+use image::{DynamicImage, ImageBuffer, Luma, Pixel, Rgb, Rgb32FImage, Rgba, RgbaImage};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fs, io};
 
-impl Target {
-    /// The picture as the bytes of a PNG file.
-    pub fn to_png(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Adaptive)
-            .write_image(self.rgba(), self.width(), self.height(), ExtendedColorType::Rgba8)
-            .expect("a target always has a valid size, and writing to memory does not fail");
-        bytes
+/// A buffer of a target, as [`Target::to_image16`] puts it into 16 bits. Zero stands for no surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Layer {
+    /// The distance times this factor: 1000 turns metres into millimetres. What does not fit is zero.
+    Distance(f32),
+    /// The object's id plus one. An id that does not fit is an error.
+    Object,
+    /// The triangle's id plus one, likewise.
+    Triangle,
+    /// The normal, with -1 to 1 spread over the whole range, as red, green and blue.
+    Normal,
+}
+
+/// Each of these is an error for a target that lacks the buffer.
+impl<P: Pixels> Target<P> {
+    /// A copy of the colours.
+    pub fn to_image(&self) -> Result<RgbaImage> {
+        Ok(RgbaImage::from_raw(self.width(), self.height(), self.rgba_rows()?.into_owned())
+            .expect("there are four bytes for each pixel"))
     }
 
-    /// Writes the picture to a PNG file. If that fails, a file that was already there stays as it was.
+    /// The [`distance`](Self::distance) of each pixel, or zero.
+    pub fn distance_image(&self) -> Result<ImageBuffer<Luma<f32>, Vec<f32>>> {
+        self.image(Plane::Depth, |x, y| Luma([self.distance(x, y).unwrap_or(0.0)]))
+    }
+
+    /// The [`normal`](Self::normal) of each pixel, or zero.
+    pub fn normal_image(&self) -> Result<Rgb32FImage> {
+        self.image(Plane::Normal, |x, y| Rgb(self.normal(x, y).unwrap_or_default().to_array()))
+    }
+
+    /// A buffer in 16 bits a channel, which `save` writes as a 16-bit PNG.
+    ///
+    /// ```no_run
+    /// # let target = rastrum::Target::depth_only(640, 480)?;
+    /// target.to_image16(rastrum::io::Layer::Distance(1000.0))?.save("millimetres.png")?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn to_image16(&self, layer: Layer) -> Result<DynamicImage> {
+        let ids = |plane| {
+            let words = self.required(plane)?;
+            if words.iter().any(|&word| word > u16::MAX.into()) {
+                return Err(Error::limit("ids in a 16-bit image", u16::MAX.into()));
+            }
+            self.image(plane, |x, y| Luma([words[(y * self.width() + x) as usize] as u16])).map(Into::into)
+        };
+        match layer {
+            Layer::Distance(factor) => {
+                let steps = |x, y| u16::try_from((self.distance(x, y)? * factor).round() as i64).ok();
+                self.image(Plane::Depth, |x, y| Luma([steps(x, y).unwrap_or(0)])).map(Into::into)
+            }
+            Layer::Object => ids(Plane::Object),
+            Layer::Triangle => ids(Plane::Triangle),
+            Layer::Normal => {
+                let steps = |x, y| Some((self.normal(x, y)? * 32767.5 + 32768.0).to_array().map(|step| step as u16));
+                self.image(Plane::Normal, |x, y| Rgb(steps(x, y).unwrap_or_default())).map(Into::into)
+            }
+        }
+    }
+
+    fn image<T: Pixel>(&self, plane: Plane, pixel: impl Fn(u32, u32) -> T) -> Result<ImageBuffer<T, Vec<T::Subpixel>>> {
+        self.required(plane).map(|_| ImageBuffer::from_fn(self.width(), self.height(), pixel))
+    }
+
+    /// The colours as the bytes of a PNG file.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        let (mut bytes, rgba) = (Vec::new(), self.rgba_rows()?);
+        let image = ImageBuffer::<Rgba<u8>, _>::from_raw(self.width(), self.height(), rgba);
+        let encoder = PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Adaptive);
+        let written = image.map(|image| image.write_with_encoder(encoder));
+        assert!(matches!(written, Some(Ok(()))), "a target has a valid size, and writing to memory does not fail");
+        Ok(bytes)
+    }
+
+    /// Writes the colours to a PNG file. If that fails, a file that was already there stays as it was.
     pub fn save_png(&self, path: impl AsRef<Path>) -> io::Result<()> {
         let path = path.as_ref();
-        replace(path, &self.to_png())
+        (self.to_png().map_err(io::Error::other).and_then(|bytes| replace(path, &bytes)))
             .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))
     }
 }

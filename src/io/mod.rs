@@ -44,3 +44,4 @@ pub use self::{
     loader::{Loaded, Loader, load},
     warning::{Warning, WarningKind},
 };
+pub use export::Layer;

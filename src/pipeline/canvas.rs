@@ -3,22 +3,25 @@
 use crate::shade::{AlphaMode, BLOCKS, Blend, Inputs, Packet, RUN, Run, Surfaces, load_block, store_block};
 use crate::simd::{F32, SimdLevel, Stored, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
 use crate::stage::{MAX_SAMPLES, TILE_SIZE};
-use crate::target::{Color, encode_opaque, encode_premultiplied};
+use crate::target::{decode_premultiplied, encode_opaque, encode_premultiplied};
 
 /// What shows where nothing is drawn.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Background {
-    premultiplied: [f32; 4],
-    pub encoded: u32,
+pub(super) enum Background {
+    Plain {
+        premultiplied: [f32; 4],
+        encoded: u32,
+    },
+    /// What `Canvas::pixels` holds before it is painted.
+    Kept,
 }
 
 impl Background {
-    pub fn new(simd: SimdLevel, color: Color) -> Self {
-        let premultiplied = color.premultiplied();
-        Self {
+    pub fn new(simd: SimdLevel, premultiplied: Option<[f32; 4]>) -> Self {
+        premultiplied.map_or(Self::Kept, |premultiplied| Self::Plain {
             premultiplied,
             encoded: dispatch!(simd, simd => encode_premultiplied(Vector::splat(simd, premultiplied))[0]),
-        }
+        })
     }
 }
 
@@ -39,6 +42,8 @@ pub(super) struct Canvas {
     /// Premultiplied colours, for one sample of every block after another.
     linear: Vec<Stored<4>>,
     held: [Held; BLOCKS],
+    /// The pixels of each held block that something is drawn in.
+    touched: [u16; BLOCKS],
     colors: Box<[Stored<4>; RUN]>,
     inputs: Box<Inputs>,
 }
@@ -46,7 +51,14 @@ pub(super) struct Canvas {
 impl Default for Canvas {
     fn default() -> Self {
         let (pixels, linear) = (vec![0; TILE_SIZE * TILE_SIZE], vec![Stored::default(); MAX_SAMPLES * BLOCKS]);
-        Self { pixels, linear, held: [Held::Nothing; BLOCKS], colors: Box::default(), inputs: Box::default() }
+        Self {
+            pixels,
+            linear,
+            held: [Held::Nothing; BLOCKS],
+            touched: [0; BLOCKS],
+            colors: Box::default(),
+            inputs: Box::default(),
+        }
     }
 }
 
@@ -60,13 +72,14 @@ impl Canvas {
         background: &Background,
     ) {
         let (level, draws) = (surfaces.drawing.simd, surfaces.drawing.draws);
-        dispatch!(level, _simd => self.pixels.fill(background.encoded));
+        if let Background::Plain { encoded, .. } = *background {
+            dispatch!(level, _simd => self.pixels.fill(encoded));
+        }
         // With nothing to blend or average, colours can go straight to bytes. The result is the same.
         let direct = blended.is_empty() && samples == 1;
         self.held.fill(Held::Nothing);
-        let runs = [opaque, blended].into_iter().flat_map(|packets| packets.chunk_by(|a, b| a.draw == b.draw));
-        let runs = runs.filter(|run| !surfaces.drawing.placements[run[0].draw as usize].holdout);
-        for packets in runs.flat_map(|run| run.chunks(RUN)) {
+        let runs = [opaque, blended].into_iter().flat_map(Packet::runs);
+        for packets in runs.filter(|run| !surfaces.drawing.placements[run[0].draw as usize].holdout) {
             let draw = &draws[packets[0].draw as usize];
             draw.shader.shade_run(&Run::new(surfaces, packets, &mut self.inputs), &mut self.colors);
             let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
@@ -101,9 +114,13 @@ impl Canvas {
         for (packet, color) in packets.iter().zip(&*self.colors) {
             let block = usize::from(packet.block);
             if self.held[block] == Held::Nothing {
-                self.linear[block].store(Vector::splat(simd, background.premultiplied));
-                self.held[block] = Held::PerPixel;
+                self.linear[block].store(match *background {
+                    Background::Plain { premultiplied, .. } => Vector::splat(simd, premultiplied),
+                    Background::Kept => decode_premultiplied(load_block(simd, &self.pixels, packet.block)),
+                });
+                (self.held[block], self.touched[block]) = (Held::PerPixel, 0);
             }
+            self.touched[block] |= packet.active();
             if self.held[block] == Held::PerPixel && packet.masks[..samples].iter().any(|&mask| mask != packet.masks[0])
             {
                 (1..samples).for_each(|sample| self.linear[sample * BLOCKS + block] = self.linear[block]);
@@ -136,7 +153,9 @@ impl Canvas {
                 let [b, c, d] = [1, 2, 3].map(|sample| &self.linear[sample * BLOCKS + block]);
                 color = ((color + b.load(simd)) + (c.load(simd) + d.load(simd))) * 0.25;
             }
-            store_block(encode_premultiplied(color), &mut self.pixels, block as u8);
+            let (touched, old) =
+                (mask_from_bits(simd, self.touched[block]), load_block(simd, &self.pixels, block as u8));
+            store_block(touched.select(encode_premultiplied(color), old), &mut self.pixels, block as u8);
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
 use crate::shade::{Draw, Drawing, Material, Placement, Unlit};
 use crate::simd::SimdLevel;
 use crate::stage::{DepthBias, Primitive, PrimitiveList};
-use crate::target::{self, DepthPyramid, Target};
+use crate::target::{self, Buffers, DepthPyramid};
 use crate::visibility::Order;
 use crate::{Error, Result};
 use glam::DVec4;
@@ -239,7 +239,7 @@ impl<'r, 'a> Frame<'r, 'a> {
         }
     }
 
-    pub(super) fn finish(&mut self, target: &mut Target) -> Result<Stats> {
+    pub(super) fn finish(&mut self, target: Buffers<'_>) -> Result<Stats> {
         self.check()?;
         self.assemble(true);
         let Memory { placements, chunks, settled, reordered: (output, output_bins, polygon), workers, .. } =
@@ -261,7 +261,6 @@ impl<'r, 'a> Frame<'r, 'a> {
             stats += self.settled_stats;
         }
         stats += binned.draw(workers, snapshots, target);
-        target.depth_scale = Some(self.view.depth_scale());
         Ok(stats)
     }
 }

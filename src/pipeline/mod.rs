@@ -15,6 +15,7 @@ mod bins;
 mod canvas;
 mod chunks;
 mod frame;
+mod output;
 mod packets;
 mod plan;
 mod renderer;

@@ -9,7 +9,7 @@ use crate::simd::SimdLevel;
 use crate::stage::{
     Clip, FaceCull, MatrixTransform, Raster, ScanlineRaster, SutherlandHodgman, Transform, WindingCull,
 };
-use crate::target::Target;
+use crate::target::{Pixels, Target};
 use crate::visibility::{Visibility, ZBuffer};
 use std::fmt;
 
@@ -104,22 +104,25 @@ impl Renderer {
         self
     }
 
-    /// Replaces the contents of `target` by `draws` as `camera` sees them. An error leaves the target as it was.
-    pub fn render(&mut self, target: &mut Target, camera: &Camera, draws: &[Draw<'_>]) -> Result<Stats> {
+    /// Fills `target` with `draws` as `camera` sees them. An error leaves the target as it was.
+    pub fn render(&mut self, target: &mut Target<impl Pixels>, camera: &Camera, draws: &[Draw<'_>]) -> Result<Stats> {
         self.render_with(target, camera, |frame| draws.iter().for_each(|&draw| frame.draw(draw)))
     }
 
     /// As [`render`](Self::render), with the draws that `submit` gives to a [`Frame`], which it can ask what is hidden.
     pub fn render_with<'a>(
         &mut self,
-        target: &mut Target,
+        target: &mut Target<impl Pixels>,
         camera: &Camera,
         submit: impl FnOnce(&mut Frame<'_, 'a>),
     ) -> Result<Stats> {
-        let mut frame = Frame::new(self, camera.view(target.width(), target.height())?, target.samples())?;
+        let (view, buffers) = (camera.view(target.viewport().width, target.viewport().height)?, target.buffers()?);
+        let mut frame = Frame::new(self, view, buffers.settings.samples)?;
         submit(&mut frame);
         // Entering the pool once spares a round trip to this thread between the phases.
-        rayon::join(|| frame.finish(target), || ()).0
+        let stats = rayon::join(|| frame.finish(buffers), || ()).0?;
+        target.depth_scale = Some(view.depth_scale());
+        Ok(stats)
     }
 
     /// Runs `ask` on a [`Frame`] that is never shaded: for occlusion queries without a picture.

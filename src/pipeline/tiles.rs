@@ -1,14 +1,14 @@
 //! Draws the tiles in parallel, each from its bins to the target.
 
 use super::bins::{Bins, Layout};
-use super::canvas::{Background, Canvas};
+use super::canvas::Canvas;
 use super::chunks::Chunks;
+use super::output::{Extras, Output};
 use super::renderer::Stages;
 use super::{Stats, packets};
 use crate::shade::{Drawing, Packet};
-use crate::simd::dispatch;
 use crate::stage::{PrimitiveList, TILE_SIZE};
-use crate::target::{Band, Plane, Target};
+use crate::target::{Band, Buffers, Keep, Target};
 use crate::visibility::{Samples, Scratch, Snapshot, Tile, TileContents};
 use glam::Vec2;
 use rayon::prelude::*;
@@ -25,8 +25,7 @@ pub(super) struct Worker {
     scratch: Scratch,
     packets: Vec<Packet>,
     canvas: Canvas,
-    /// The objects and the triangles, if the target keeps them.
-    ids: [Vec<u32>; 2],
+    extras: Extras,
 }
 
 /// Runs `work` on each of `count` items, which the workers take in order, and adds up what they count.
@@ -49,14 +48,6 @@ pub(super) struct Binned<'a> {
     pub layout: &'a Layout,
     pub lists: &'a [PrimitiveList],
     pub bins: &'a [Bins],
-}
-
-/// What the last pass over the tiles needs besides.
-struct Output<'a> {
-    snapshots: &'a [Mutex<Snapshot>],
-    background: Background,
-    overdraw: bool,
-    ids: bool,
 }
 
 impl<'a> Binned<'a> {
@@ -86,86 +77,68 @@ impl<'a> Binned<'a> {
         Tile { drawing: self.drawing, raster: &*self.stages.raster, contents, origin, grid, first }
     }
 
-    /// Finishes every tile. `snapshots` is empty, or has where each tile starts from.
-    pub fn draw(&self, workers: &mut [Worker], snapshots: &[Mutex<Snapshot>], target: &mut Target) -> Stats {
-        let background = Background::new(self.drawing.simd, target.background());
-        let output =
-            Output { snapshots, background, overdraw: target.has(Plane::Overdraw), ids: target.has(Plane::Object) };
-        // A lock for each row of tiles, held only to copy a finished tile out.
-        let mut bands = target.bands(TILE_SIZE);
+    /// Finishes every tile that the target takes. `snapshots` is empty, or has where each tile starts from.
+    pub fn draw(&self, workers: &mut [Worker], snapshots: &[Mutex<Snapshot>], target: Buffers<'_>) -> Stats {
+        let (output, region) = (Output::new(self.drawing.simd, &target), target.settings.region());
+        // A lock for each row of tiles, held only to copy a tile in or out.
+        let mut bands = target.bands();
         let bands: [_; Target::MAX_SIZE as usize / TILE_SIZE] =
             std::array::from_fn(|_| Mutex::new(bands.next().unwrap_or_default()));
 
         // Threads take a few tiles of a row at a time, going down before across so that they rarely want the same lock.
-        let (columns, rows) = (self.layout.columns(), self.layout.rows());
-        let stretch = (columns * rows / (32 * workers.len())).clamp(1, 6);
-        share_out(workers, columns.div_ceil(stretch) * rows, |worker, item| {
-            let (row, first) = (item % rows, item / rows * stretch);
-            self.draw_stretch(worker, first..columns.min(first + stretch), row, &bands[row], &output);
+        let [columns, rows] = region.clone().map(|pixels| pixels.start / TILE_SIZE..pixels.end.div_ceil(TILE_SIZE));
+        let stretch = (columns.len() * rows.len() / (32 * workers.len())).clamp(1, 6);
+        let pixels = |column: usize| (column * TILE_SIZE).clamp(region[0].start, region[0].end);
+        share_out(workers, columns.len().div_ceil(stretch) * rows.len(), |worker, item| {
+            let (band, row) = (&bands[item % rows.len()], rows.start + item % rows.len());
+            let mut column = columns.start + item / rows.len() * stretch;
+            let end = columns.end.min(column + stretch);
+            while column < end {
+                let empty = (column..end).take_while(|&column| self.count(column, row) == 0).count();
+                let drawn = pixels(column)..pixels(column + empty.max(1));
+                if empty > 0 {
+                    output.clear(&mut lock(band), drawn);
+                } else {
+                    let snapshot = snapshots.get(row * self.layout.columns() + column).map(lock);
+                    self.draw_tile(worker, [column, row], snapshot.as_deref(), &output, (band, drawn));
+                }
+                column += empty.max(1);
+            }
         })
     }
 
-    fn draw_stretch(
+    fn draw_tile(
         &self,
         worker: &mut Worker,
-        columns: Range<usize>,
-        row: usize,
-        band: &Mutex<Band<'_>>,
-        output: &Output<'_>,
+        place: [usize; 2],
+        snapshot: Option<&Snapshot>,
+        output: &Output,
+        (band, columns): (&Mutex<Band<'_, TILE_SIZE>>, Range<usize>),
     ) {
-        let pixels =
-            |tiles: Range<usize>| tiles.start * TILE_SIZE..(tiles.end * TILE_SIZE).min(self.layout.width as usize);
-        let mut column = columns.start;
-        while column < columns.end {
-            let empty = (column..columns.end).take_while(|&column| self.count(column, row) == 0).count();
-            if empty > 0 {
-                dispatch!(self.drawing.simd, _simd => lock(band).clear(pixels(column..column + empty), output.background.encoded));
-            } else {
-                self.draw_tile(worker, column, row, output);
-                let (mut band, columns) = (lock(band), pixels(column..column + 1));
-                let planes = [
-                    (Plane::Color, &worker.canvas.pixels[..]),
-                    (Plane::Depth, worker.samples.depths(0)),
-                    (Plane::Overdraw, worker.samples.overdraw()),
-                    (Plane::Object, &worker.ids[0]),
-                    (Plane::Triangle, &worker.ids[1]),
-                ];
-                dispatch!(self.drawing.simd, _simd => for (plane, words) in planes {
-                    band.copy::<TILE_SIZE>(plane, columns.clone(), words);
-                });
-            }
-            column += empty.max(1);
-        }
-    }
-
-    fn draw_tile(&self, worker: &mut Worker, column: usize, row: usize, output: &Output<'_>) {
-        let Worker { contents, samples, scratch, packets, canvas, stats, ids } = worker;
-        let snapshot = output.snapshots.get(row * self.layout.columns() + column).map(lock);
-        let tile = self.open(contents, samples, [column, row], snapshot.as_deref(), output.overdraw);
+        let Worker { contents, samples, scratch, packets, canvas, stats, extras } = worker;
+        let tile = self.open(contents, samples, place, snapshot, output.overdraw);
         self.stages.visibility.resolve(&tile, samples, scratch);
-        packets::collect(&tile, samples, packets);
-        canvas.paint(&tile.surfaces(), [packets, samples.blended()], tile.grid().samples(), &output.background);
-        if output.ids {
-            find_ids(&tile, samples, ids);
+        if output.keep != Keep::Nothing {
+            output.read(&mut lock(band), columns.clone(), canvas, extras);
         }
+        if output.keep == Keep::ColorAndDepth {
+            samples.yield_to(&tile, &extras.kept_depths);
+        }
+        if output.colors || output.normals {
+            packets::collect(&tile, samples, packets);
+        }
+        if output.colors {
+            let layers = [packets, samples.blended()];
+            canvas.paint(&tile.surfaces(), layers, tile.grid().samples(), &output.background);
+            stats.fragments_shaded +=
+                layers.into_iter().flatten().map(|packet| u64::from(packet.active().count_ones())).sum::<u64>();
+        }
+        if output.normals {
+            extras.find_normals(&tile, packets);
+        }
+        output.write(&mut lock(band), columns, (&tile, samples, canvas), extras);
         stats.add_samples(samples);
-        stats.fragments_shaded +=
-            packets.iter().chain(samples.blended()).map(|packet| u64::from(packet.active().count_ones())).sum::<u64>();
     }
-}
-
-/// Each id is stored plus one, so that zero is empty.
-fn find_ids(tile: &Tile<'_>, samples: &Samples, [objects, triangles]: &mut [Vec<u32>; 2]) {
-    let owners =
-        samples.owners(0)[..TILE_SIZE * TILE_SIZE].iter().map(|&owner| tile.surfaces().primitives.get(owner as usize));
-    objects.clear();
-    objects.extend(
-        owners
-            .clone()
-            .map(|owner| owner.map_or(0, |owner| tile.drawing.placements[owner.draw()].object.0.wrapping_add(1))),
-    );
-    triangles.clear();
-    triangles.extend(owners.map(|owner| owner.map_or(0, |owner| owner.triangle + 1)));
 }
 
 /// What is behind these locks is plain data, so a panic in another thread leaves nothing to distrust.

@@ -14,19 +14,31 @@ use glam::Vec3;
 pub struct Lit {
     sky: Vec3,
     ground: Vec3,
+    up: Vec3,
     lights: Vec<Light>,
 }
 
 impl Lit {
     /// These lights, and a little ambient light.
     pub fn new(lights: impl IntoIterator<Item = Light>) -> Self {
-        Self { sky: Vec3::new(0.24, 0.26, 0.3), ground: Vec3::new(0.1, 0.09, 0.08), lights: Vec::from_iter(lights) }
+        Self {
+            sky: Vec3::new(0.24, 0.26, 0.3),
+            ground: Vec3::new(0.1, 0.09, 0.08),
+            up: Vec3::Y,
+            lights: Vec::from_iter(lights),
+        }
     }
 
-    /// Sets the ambient light: one colour on surfaces that face up the world's Y axis, fading to another below.
+    /// Sets the ambient light: one colour on surfaces that face up, fading to another below.
     #[must_use]
     pub fn with_ambient(self, sky: Color, ground: Color) -> Self {
         Self { sky: sky.rgb(), ground: ground.rgb(), ..self }
+    }
+
+    /// Sets which way in the world the sky is. The default is Y.
+    #[must_use]
+    pub fn with_up(self, up: Vec3) -> Self {
+        Self { up: up.normalize_or_zero(), ..self }
     }
 
     #[inline(always)]
@@ -57,7 +69,10 @@ impl Shader for Lit {
         let (position, normal) = (fragments.view_position(), fragments.view_normal());
         let perspective = fragments.view().is_perspective();
         let to_eye = if perspective { position.normalize() * -1.0 } else { Vector::splat(simd, Vec3::Z) };
-        let up = Vector::splat(simd, to_view.y_axis.truncate());
+        let up = Vector::splat(
+            simd,
+            (to_view.x_axis * self.up.x + to_view.y_axis * self.up.y + to_view.z_axis * self.up.z).truncate(),
+        );
         let width = material.roughness.clamp(0.12, 1.0);
         let spread = (width * width) * (width * width);
 

@@ -14,6 +14,7 @@ mod packet;
 mod program;
 mod run;
 mod shader;
+mod shadow;
 mod texture;
 mod varying;
 
@@ -32,5 +33,6 @@ pub use program::{Fragment, FragmentOutput, Program};
 pub(crate) use run::{Inputs, RUN, Run};
 pub(crate) use shader::Kernel;
 pub use shader::Shader;
+pub use shadow::ShadowMap;
 pub use texture::{Filter, Sampler, Texture, Wrap};
 pub use varying::Varying;

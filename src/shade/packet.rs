@@ -1,6 +1,6 @@
 //! The work that is handed to a shader: blocks of 4x4 pixels, and the frame that they belong to.
 
-use super::{Draw, Placement};
+use super::{Draw, Placement, RUN};
 use crate::geometry::View;
 use crate::simd::{F32, LANES, SimdLevel, U32, Vector, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
@@ -68,6 +68,11 @@ pub(crate) struct Packet {
 }
 
 impl Packet {
+    /// Cuts a list into the runs that a shader takes.
+    pub fn runs(packets: &[Self]) -> impl Iterator<Item = &[Self]> {
+        packets.chunk_by(|a, b| a.draw == b.draw).flat_map(|run| run.chunks(RUN))
+    }
+
     /// The lanes that have any sample.
     #[inline(always)]
     pub fn active(&self) -> u16 {

@@ -1,53 +1,139 @@
-//! The rows of a target that one row of tiles writes.
+//! A target as the tiles write it: in bands, each the part of one row of tiles that the frame draws.
 
+use super::{PixelFormat, Settings};
 use std::ops::Range;
 
-/// The buffers that a target can have.
+/// The buffers of words that a target can have beside its colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Plane {
-    Color,
     Depth,
     Overdraw,
     /// These two hold the id plus one.
     Object,
     Triangle,
+    /// The bits of three `f32` for each pixel.
+    Normal,
 }
 
 impl Plane {
-    pub const COUNT: usize = 5;
+    pub const ALL: [Self; 5] = [Self::Depth, Self::Overdraw, Self::Object, Self::Triangle, Self::Normal];
+
+    /// The words in a pixel.
+    pub fn words(self) -> usize {
+        if self == Self::Normal { 3 } else { 1 }
+    }
 }
 
-/// Whole rows of each buffer of a target. A buffer that the target lacks is empty, and writing to it does nothing.
+/// A target of any kind, for one frame. A buffer that it lacks is empty.
+pub(crate) struct Buffers<'a> {
+    pub settings: Settings,
+    pub(super) colors: &'a mut [u8],
+    pub(super) planes: [&'a mut [u32]; Plane::ALL.len()],
+}
+
+impl<'a> Buffers<'a> {
+    pub fn has(&self, plane: Plane) -> bool {
+        !self.planes[plane as usize].is_empty()
+    }
+
+    pub fn has_colors(&self) -> bool {
+        !self.colors.is_empty()
+    }
+
+    /// Splits the drawn region where the picture's rows are a multiple of `SIZE`, so that threads can write at once.
+    pub fn bands<const SIZE: usize>(mut self) -> impl Iterator<Item = Band<'a, SIZE>> {
+        let (Settings { width, stride, format, viewport, .. }, [_, rows]) = (self.settings, self.settings.region());
+        let mut take = move |rows: usize| Band {
+            colors: split_off(&mut self.colors, rows * stride),
+            planes: Plane::ALL
+                .map(|plane| split_off(&mut self.planes[plane as usize], rows * width as usize * plane.words())),
+            first_row: 0,
+            width: width as usize,
+            stride,
+            format,
+            shift: viewport.x as isize,
+        };
+        take(rows.start.saturating_add_signed(viewport.y as isize).min(usize::from(u16::MAX)));
+        (rows.start / SIZE..rows.end.div_ceil(SIZE)).map(move |band| {
+            let (first, end) = (rows.start.max(band * SIZE), rows.end.min((band + 1) * SIZE));
+            Band { first_row: first % SIZE, ..take(end - first) }
+        })
+    }
+}
+
+fn split_off<'a, T>(rest: &mut &'a mut [T], count: usize) -> &'a mut [T] {
+    rest.split_off_mut(..count.min(rest.len())).unwrap_or_default()
+}
+
+/// Whole rows of each buffer of a target, within one row of tiles that are `SIZE` pixels wide and high.
+///
+/// Columns are those of the picture, and lie in the drawn region. Writing to a buffer that is empty does nothing.
 #[derive(Debug, Default)]
-pub(crate) struct Band<'a> {
-    planes: [&'a mut [u32]; Plane::COUNT],
+pub(crate) struct Band<'a, const SIZE: usize> {
+    colors: &'a mut [u8],
+    planes: [&'a mut [u32]; Plane::ALL.len()],
+    /// Counted from the top of the tiles.
+    first_row: usize,
     width: usize,
+    stride: usize,
+    format: PixelFormat,
+    /// From a column of the picture to that of the target.
+    shift: isize,
 }
 
-impl<'a> Band<'a> {
-    pub(super) fn new(planes: [&'a mut [u32]; Plane::COUNT], width: usize) -> Self {
-        Self { planes, width }
+impl<const SIZE: usize> Band<'_, SIZE> {
+    /// For each row, its colours in `columns`, and the position of the first of them in a tile.
+    #[inline(always)]
+    fn color_rows(&mut self, columns: Range<usize>) -> impl Iterator<Item = (&mut [[u8; 4]], usize)> {
+        let (first, count) = (columns.start.wrapping_add_signed(self.shift), columns.len());
+        let rows = self.colors.chunks_mut(self.stride).map(move |row| &mut row.as_chunks_mut().0[first..][..count]);
+        rows.zip((self.first_row * SIZE + columns.start % SIZE..).step_by(SIZE))
     }
 
-    /// Writes `columns` of every row from `words`, whose rows are `STRIDE` apart.
+    /// The same for the words of a plane.
     #[inline(always)]
-    pub fn copy<const STRIDE: usize>(&mut self, plane: Plane, columns: Range<usize>, words: &[u32]) {
-        for (row, words) in self.planes[plane as usize].chunks_exact_mut(self.width).zip(words.as_chunks::<STRIDE>().0)
-        {
-            match <&mut [u32; STRIDE]>::try_from(&mut row[columns.clone()]) {
-                Ok(whole) => *whole = *words,
-                Err(_) => row[columns.clone()].copy_from_slice(&words[..columns.len()]),
+    pub fn rows(&mut self, plane: Plane, columns: Range<usize>) -> impl Iterator<Item = (&mut [u32], usize)> {
+        let (first, count) =
+            (columns.start.wrapping_add_signed(self.shift) * plane.words(), columns.len() * plane.words());
+        let rows = self.planes[plane as usize].chunks_exact_mut(self.width * plane.words());
+        rows.map(move |row| &mut row[first..][..count])
+            .zip((self.first_row * SIZE + columns.start % SIZE..).step_by(SIZE))
+    }
+
+    /// Writes the colours of a tile, which have red in the lowest byte.
+    #[inline(always)]
+    pub fn write_colors(&mut self, columns: Range<usize>, tile: &[u32]) {
+        match self.format {
+            PixelFormat::Rgba8 => self.write_as(PixelFormat::Rgba8, columns, tile),
+            PixelFormat::Bgra8 => self.write_as(PixelFormat::Bgra8, columns, tile),
+            PixelFormat::Xrgb32 => self.write_as(PixelFormat::Xrgb32, columns, tile),
+        }
+    }
+
+    #[inline(always)]
+    fn write_as(&mut self, format: PixelFormat, columns: Range<usize>, tile: &[u32]) {
+        for (row, start) in self.color_rows(columns) {
+            match <&mut [[u8; 4]; SIZE]>::try_from(&mut *row) {
+                Ok(whole) => {
+                    whole.iter_mut().zip(&tile[start..][..SIZE]).for_each(|(to, &from)| *to = format.pack(from))
+                }
+                Err(_) => row.iter_mut().zip(&tile[start..]).for_each(|(to, &from)| *to = format.pack(from)),
             }
         }
     }
 
-    /// Sets `columns` of every row to `color`, with nothing drawn there.
-    #[inline(always)]
-    pub fn clear(&mut self, columns: Range<usize>, color: u32) {
-        for (plane, words) in self.planes.iter_mut().enumerate() {
-            for row in words.chunks_exact_mut(self.width) {
-                row[columns.clone()].fill(if plane == Plane::Color as usize { color } else { 0 });
-            }
+    /// The reverse of `write_colors`.
+    pub fn read_colors(&mut self, columns: Range<usize>, tile: &mut [u32]) {
+        let format = self.format;
+        for (row, start) in self.color_rows(columns) {
+            tile[start..].iter_mut().zip(row).for_each(|(to, from)| *to = format.unpack(*from));
         }
+    }
+
+    /// Sets `columns`, which may span several tiles, to one colour.
+    #[inline(always)]
+    pub fn fill_colors(&mut self, columns: Range<usize>, color: u32) {
+        let bytes = self.format.pack(color);
+        self.color_rows(columns).for_each(|(row, _)| row.fill(bytes));
     }
 }

@@ -1,6 +1,6 @@
 //! Colours, and the sRGB transfer function.
 
-use crate::simd::{F32, Simd, U32, Vector, at_least, clamp, prelude::*};
+use crate::simd::{F32, Simd, U32, Vector, at_least, clamp, gather, prelude::*};
 use glam::{Vec3, Vec4};
 use std::sync::LazyLock;
 
@@ -97,6 +97,15 @@ pub(crate) fn encode_premultiplied<S: Simd>(color: Vector<S, 4>) -> U32<S> {
     let byte = whole(alpha * 255.0 + 0.5);
     let straight = encode_opaque(color.truncate() * at_least(alpha, 1e-9).recip());
     byte.simd_eq(0).select(byte, straight & 0x00FF_FFFF | byte << 24)
+}
+
+/// The reverse of [`encode_premultiplied`].
+#[inline(always)]
+pub(crate) fn decode_premultiplied<S: Simd>(pixel: U32<S>) -> Vector<S, 4> {
+    let (table, alpha) = (bytemuck::cast_slice(&LINEAR_OF_SRGB[..]), (pixel >> 24).to_float::<F32<S>>() / 255.0);
+    let [red, green, blue] =
+        [gather(table, pixel & 0xFF), gather(table, pixel >> 8 & 0xFF), gather(table, pixel >> 16 & 0xFF)];
+    (Vector([red.bitcast(), green.bitcast(), blue.bitcast()]) * alpha).extend(alpha)
 }
 
 /// Within 0.09 of the exact curve before rounding, so every decoded byte encodes to itself.

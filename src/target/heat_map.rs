@@ -1,6 +1,6 @@
 //! Overdraw as a picture.
 
-use super::{Plane, Target};
+use super::{Pixels, Plane, Target};
 
 /// For 0 writes, 1 write, and so on. The last stands for any more.
 const SCALE: [[u8; 3]; 9] = [
@@ -15,17 +15,16 @@ const SCALE: [[u8; 3]; 9] = [
     [255, 255, 255],
 ];
 
-impl Target {
+impl<P: Pixels> Target<P> {
     /// A picture of how many times each pixel was written or blended, or `None` without
     /// [`with_overdraw`](Self::with_overdraw).
     ///
     /// Black is never. From once to seven times it runs blue, cyan, green, yellow, orange, red, pink. White is more.
-    pub fn overdraw_map(&self) -> Option<Self> {
-        let mut map = Self::new(self.width, self.height).ok().filter(|_| self.has(Plane::Overdraw))?;
-        for (pixel, &count) in map.planes[Plane::Color as usize].iter_mut().zip(&self.planes[Plane::Overdraw as usize])
-        {
+    pub fn overdraw_map(&self) -> Option<Target> {
+        let (counts, mut map) = (self.required(Plane::Overdraw).ok()?, Target::new(self.width(), self.height()).ok()?);
+        for (pixel, &count) in map.colors.as_chunks_mut().0.iter_mut().zip(counts) {
             let [red, green, blue] = SCALE[(count as usize).min(SCALE.len() - 1)];
-            *pixel = u32::from_ne_bytes([red, green, blue, u8::MAX]);
+            *pixel = [red, green, blue, u8::MAX];
         }
         Some(map)
     }

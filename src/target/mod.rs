@@ -2,22 +2,28 @@
 
 mod band;
 mod color;
+mod format;
 mod heat_map;
 mod pyramid;
+mod read;
+mod settings;
 
-pub(crate) use band::{Band, Plane};
+pub(crate) use band::{Band, Buffers, Plane};
 pub use color::Color;
-pub(crate) use color::{LINEAR_OF_SRGB, encode_opaque, encode_premultiplied};
+pub(crate) use color::{LINEAR_OF_SRGB, decode_premultiplied, encode_opaque, encode_premultiplied};
+pub use format::{PixelFormat, Pixels};
 pub(crate) use pyramid::CELL;
 pub use pyramid::DepthPyramid;
+pub(crate) use settings::Settings;
+pub use settings::{Keep, Rect};
 
-use crate::geometry::{Depth, DepthScale, ObjectId, TriangleId, View};
+use crate::geometry::{DepthScale, View};
 use crate::{Error, Result};
-use std::{collections::BTreeSet, fmt, ops::Range};
+use std::fmt;
 
-/// A picture, and optionally its depth. Row 0 is the top.
+/// A picture, and optionally its depths, ids and normals. Row 0 is the top.
 ///
-/// Each frame replaces all of it. The picture is sRGB with straight alpha, as in a PNG.
+/// The colours are sRGB with straight alpha, as in a PNG. They are the target's own, or [borrowed](Self::borrowed).
 ///
 /// ```
 /// use rastrum::{Camera, Draw, Renderer, Target, Unlit, glam::Vec3, shapes};
@@ -29,26 +35,87 @@ use std::{collections::BTreeSet, fmt, ops::Range};
 /// # Ok::<(), rastrum::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Target {
-    width: u32,
-    height: u32,
-    background: Color,
-    multisampled: bool,
-    /// Indexed by `Plane`. Each is empty or has a word for each pixel.
-    planes: [Vec<u32>; Plane::COUNT],
+pub struct Target<P = Vec<u8>> {
+    settings: Settings,
+    /// Empty if there are only depths.
+    colors: P,
+    /// Indexed by `Plane`. Each is empty or has words for each pixel.
+    planes: [Vec<u32>; Plane::ALL.len()],
     /// That of the last frame's camera.
     pub(crate) depth_scale: Option<DepthScale>,
 }
 
 impl Target {
-    /// The longest side.
+    /// The longest side, of a target and of a viewport.
     pub const MAX_SIZE: u32 = View::MAX_SIZE;
 
     /// A picture with a black background. A side of zero or above [`MAX_SIZE`](Self::MAX_SIZE) is an error.
     pub fn new(width: u32, height: u32) -> Result<Self> {
+        let blank = Self::without_colors(width, height)?;
+        Ok(Self { colors: vec![0; blank.settings.stride * height as usize], ..blank })
+    }
+
+    /// Depths without colours, so that nothing is shaded: for a shadow map. Ids and normals may be added.
+    pub fn depth_only(width: u32, height: u32) -> Result<Self> {
+        Self::without_colors(width, height).map(Self::with_depth)
+    }
+
+    fn without_colors(width: u32, height: u32) -> Result<Self> {
         Error::check_size(width, height, Self::MAX_SIZE)?;
-        let (background, planes) = (Color::BLACK, Default::default());
-        Ok(Self { width, height, background, multisampled: false, planes, depth_scale: None }.with_plane(Plane::Color))
+        Ok(Self::over(Vec::new(), Settings::new(width, height, 4 * width as usize, PixelFormat::Rgba8)))
+    }
+
+    /// Red, green, blue and alpha bytes, row by row. It is empty if there are [only depths](Self::depth_only).
+    pub fn rgba(&self) -> &[u8] {
+        &self.colors
+    }
+
+    /// The same, to put in a picture that a frame can [draw over](Self::set_keep).
+    pub fn rgba_mut(&mut self) -> &mut [u8] {
+        &mut self.colors
+    }
+
+    /// The same, without a copy.
+    pub fn into_rgba(self) -> Vec<u8> {
+        self.colors
+    }
+}
+
+impl<'a> Target<&'a mut [u8]> {
+    /// Draws straight into your memory, such as bytes or `u32`s. It allocates nothing, so make one for each frame.
+    ///
+    /// Rows start `stride` elements of the slice apart, and what lies between them is never touched.
+    ///
+    /// ```
+    /// use rastrum::{Camera, Color, PixelFormat, Renderer, Target};
+    /// let mut window = vec![0u32; 640 * 480];
+    /// let mut target = Target::borrowed(&mut window, 640, 480, 640, PixelFormat::Xrgb32)?.with_background(Color::WHITE);
+    /// Renderer::new().render(&mut target, &Camera::perspective(1.0, 0.1, 100.0), &[])?;
+    /// assert_eq!(window[0], 0x00FF_FFFF);
+    /// # Ok::<(), rastrum::Error>(())
+    /// ```
+    pub fn borrowed<T: bytemuck::Pod>(
+        pixels: &'a mut [T],
+        width: u32,
+        height: u32,
+        stride: usize,
+        format: PixelFormat,
+    ) -> Result<Self> {
+        Error::check_size(width, height, View::MAX_SIZE)?;
+        let (stride, row) = (stride.saturating_mul(size_of::<T>()), 4 * width as usize);
+        if stride < row {
+            return Err(Error::Argument("the stride is shorter than a row"));
+        }
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(pixels);
+        let needed = stride.saturating_mul(height as usize - 1).saturating_add(row);
+        Error::check_length("bytes of pixels", needed, bytes.len().min(needed))?;
+        Ok(Self::over(&mut bytes[..needed], Settings::new(width, height, stride.min(needed), format)))
+    }
+}
+
+impl<P: Pixels> Target<P> {
+    fn over(colors: P, settings: Settings) -> Self {
+        Self { settings, colors, planes: Default::default(), depth_scale: None }
     }
 
     /// Also keeps the depth of each pixel. The depth test works without it.
@@ -63,6 +130,12 @@ impl Target {
         self.with_plane(Plane::Object).with_plane(Plane::Triangle)
     }
 
+    /// Also keeps the normal of each pixel's opaque surface.
+    #[must_use]
+    pub fn with_normals(self) -> Self {
+        self.with_plane(Plane::Normal)
+    }
+
     /// Also keeps how many times each pixel was written or blended.
     #[must_use]
     pub fn with_overdraw(self) -> Self {
@@ -70,111 +143,91 @@ impl Target {
     }
 
     fn with_plane(mut self, plane: Plane) -> Self {
-        self.planes[plane as usize] = vec![0; self.width as usize * self.height as usize];
+        self.planes[plane as usize] = vec![0; self.width() as usize * self.height() as usize * plane.words()];
         self
     }
 
     /// Sets what shows where nothing is drawn. It may be transparent.
     #[must_use]
-    pub fn with_background(self, background: Color) -> Self {
-        Self { background, ..self }
+    pub fn with_background(mut self, background: Color) -> Self {
+        self.settings.background = background;
+        self
     }
 
     /// Sets the samples per pixel, which must be 1 or 4.
     ///
     /// Four samples smooth the edges of triangles. A triangle is still shaded once per pixel, at the centre. Everything
     /// but the colour is that of the pixel's first sample.
-    pub fn with_samples(self, samples: u32) -> Result<Self> {
-        match samples {
-            1 | 4 => Ok(Self { multisampled: samples == 4, ..self }),
-            _ => Err(Error::Argument("the number of samples must be 1 or 4")),
-        }
+    pub fn with_samples(mut self, samples: u32) -> Result<Self> {
+        self.settings.samples = match samples {
+            1 | 4 => samples,
+            _ => return Err(Error::Argument("the number of samples must be 1 or 4")),
+        };
+        Ok(self)
+    }
+
+    /// Sets what the next frames draw over.
+    pub fn set_keep(&mut self, keep: Keep) -> &mut Self {
+        self.settings.keep = keep;
+        self
+    }
+
+    /// Sets where the camera's picture lies. `None` is the whole target. Pixels outside it are left alone.
+    ///
+    /// It may be larger than the target, which then holds one piece of a poster, exactly as the whole would show it.
+    pub fn set_viewport(&mut self, viewport: impl Into<Option<Rect>>) -> &mut Self {
+        self.settings.viewport = viewport.into().unwrap_or(self.settings.whole());
+        self
+    }
+
+    /// Draws only within a rectangle of the target, whose pixels are just what they would be without it.
+    pub fn set_scissor(&mut self, scissor: impl Into<Option<Rect>>) -> &mut Self {
+        self.settings.scissor = scissor.into().unwrap_or(self.settings.whole());
+        self
     }
 
     /// The width in pixels.
     pub fn width(&self) -> u32 {
-        self.width
+        self.settings.width
     }
 
     /// The height in pixels.
     pub fn height(&self) -> u32 {
-        self.height
+        self.settings.height
     }
 
     /// What shows where nothing is drawn.
     pub fn background(&self) -> Color {
-        self.background
+        self.settings.background
     }
 
     /// The samples per pixel.
     pub fn samples(&self) -> u32 {
-        if self.multisampled { 4 } else { 1 }
+        self.settings.samples
     }
 
-    /// Red, green, blue and alpha bytes, row by row.
-    pub fn rgba(&self) -> &[u8] {
-        bytemuck::cast_slice(&self.planes[Plane::Color as usize])
+    /// Where the camera's picture lies.
+    pub fn viewport(&self) -> Rect {
+        self.settings.viewport
     }
 
-    /// The red, green, blue and alpha of a pixel, or `None` outside the picture.
-    pub fn pixel(&self, x: u32, y: u32) -> Option<[u8; 4]> {
-        self.word(Plane::Color, x, y).map(u32::to_ne_bytes)
+    pub(crate) fn buffers(&mut self) -> Result<Buffers<'_>> {
+        if self.settings.keep == Keep::ColorAndDepth && self.plane(Plane::Depth).is_empty() {
+            return Err(Error::Argument("a target without depths cannot keep them"));
+        }
+        let planes = self.planes.each_mut().map(|plane| &mut plane[..]);
+        Ok(Buffers { settings: self.settings, colors: self.colors.as_mut(), planes })
     }
 
-    /// The stored depth of a pixel, or `None` outside the picture or without [`with_depth`](Self::with_depth).
-    pub fn depth(&self, x: u32, y: u32) -> Option<Depth> {
-        self.word(Plane::Depth, x, y).map(Depth)
-    }
-
-    /// The distance of a pixel's opaque surface along the view axis, in scene units.
-    ///
-    /// `None` where there is no such surface, and wherever [`depth`](Self::depth) is.
-    pub fn distance(&self, x: u32, y: u32) -> Option<f32> {
-        self.depth_scale?.distance(self.depth(x, y)?)
-    }
-
-    /// The object whose opaque surface a pixel shows. `None` where there is none, or without [`with_ids`](Self::with_ids).
-    pub fn object(&self, x: u32, y: u32) -> Option<ObjectId> {
-        self.triangle(x, y).and(self.word(Plane::Object, x, y)).map(|word| ObjectId(word.wrapping_sub(1)))
-    }
-
-    /// The triangle of [`object`](Self::object) that a pixel shows.
-    pub fn triangle(&self, x: u32, y: u32) -> Option<TriangleId> {
-        self.word(Plane::Triangle, x, y)?.checked_sub(1).map(TriangleId)
-    }
-
-    /// The objects that show in a rectangle of pixels, in the order of their ids.
-    pub fn objects_in(&self, columns: Range<u32>, rows: Range<u32>) -> Vec<ObjectId> {
-        let (columns, rows) = (columns.start..columns.end.min(self.width), rows.start..rows.end.min(self.height));
-        let objects = rows.flat_map(|y| columns.clone().filter_map(move |x| self.object(x, y)));
-        Vec::from_iter(BTreeSet::from_iter(objects))
-    }
-
-    /// How many times a pixel was written or blended, or `None` without [`with_overdraw`](Self::with_overdraw).
-    pub fn overdraw(&self, x: u32, y: u32) -> Option<u32> {
-        self.word(Plane::Overdraw, x, y)
-    }
-
-    fn word(&self, plane: Plane, x: u32, y: u32) -> Option<u32> {
-        let inside = x < self.width && y < self.height;
-        self.planes[plane as usize].get(inside.then(|| (y * self.width + x) as usize)?).copied()
-    }
-
-    pub(crate) fn has(&self, plane: Plane) -> bool {
-        !self.planes[plane as usize].is_empty()
-    }
-
-    /// Splits the target into bands of `rows` rows, which threads can write at the same time.
-    pub(crate) fn bands(&mut self, rows: usize) -> impl Iterator<Item = Band<'_>> {
-        let width = self.width as usize;
-        let mut planes = self.planes.each_mut().map(|plane| plane.chunks_mut(rows * width));
-        (0..(self.height as usize).div_ceil(rows))
-            .map(move |_| Band::new(planes.each_mut().map(|plane| plane.next().unwrap_or_default()), width))
+    #[inline]
+    pub(crate) fn plane(&self, plane: Plane) -> &[u32] {
+        &self.planes[plane as usize]
     }
 }
 
-impl fmt::Debug for Target {
+impl<P> fmt::Debug for Target<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Target").field("width", &self.width).field("height", &self.height).finish_non_exhaustive()
+        let Settings { width, height, format, .. } = self.settings;
+        f.debug_struct("Target").field("size", &(width, height)).field("format", &format).finish_non_exhaustive()
     }
 }

@@ -122,5 +122,5 @@ fn a_half_covered_pixel_has_straight_alpha() {
     Renderer::new().render(&mut picture, &plain_camera(), &[unlit(&half, &paint(1.0, 1.0, 1.0))]).unwrap();
     assert_eq!(picture.rgba(), [255, 255, 255, 128]);
     #[cfg(feature = "image")]
-    assert_eq!(image::load_from_memory(&picture.to_png()).unwrap().as_bytes(), [255, 255, 255, 128]);
+    assert_eq!(image::load_from_memory(&picture.to_png().unwrap()).unwrap().as_bytes(), [255, 255, 255, 128]);
 }

@@ -4,6 +4,7 @@ mod bad_input;
 mod bsp;
 mod buildings;
 mod bvh;
+mod cameras;
 mod cells;
 #[path = "../../examples/common"]
 pub mod common {
@@ -35,6 +36,7 @@ mod sightlines;
 mod strategies;
 mod strokes;
 mod support;
+mod targets;
 mod texture;
 mod transparency;
 mod volumes;

@@ -16,7 +16,7 @@ use crate::indoor::Indoor;
 use crate::occlusion::{HierarchicalZ, Occlusion};
 use crate::shade::{Draw, Material, Shader, Style, Unlit};
 use crate::spatial::Queue;
-use crate::{Frame, Renderer, Result, Stats, Target};
+use crate::{Frame, Pixels, Renderer, Result, Stats, Target};
 use reach::Reach;
 use std::fmt;
 use waves::Waves;
@@ -130,10 +130,10 @@ impl SceneRenderer {
         self
     }
 
-    /// Replaces the contents of `target` by `scene` as `camera` sees it. An error leaves the target as it was.
+    /// Fills `target` with `scene` as `camera` sees it. An error leaves the target as it was.
     pub fn render(
         &mut self,
-        target: &mut Target,
+        target: &mut Target<impl Pixels>,
         camera: &Camera,
         scene: &Scene,
         shader: &impl Shader,

@@ -14,7 +14,7 @@ mod single;
 
 pub(super) use sample::Tap;
 
-use crate::{Error, Result};
+use crate::{Error, Pixels, Result, Target};
 use std::fmt;
 
 /// How the texels around a point, or the mipmap levels around a size, are combined.
@@ -136,6 +136,11 @@ impl Texture {
     /// As [`srgb`](Self::srgb), for bytes that are data and need no decoding.
     pub fn linear(width: u32, height: u32, rgba: &[u8], sampler: Sampler) -> Result<Self> {
         Self::new(width, height, rgba, sampler, &std::array::from_fn(|byte| byte as f32 / 255.0))
+    }
+
+    /// From the colours of a finished target, such as for a screen inside the scene.
+    pub fn from_target(target: &Target<impl Pixels>, sampler: Sampler) -> Result<Self> {
+        Self::srgb(target.width(), target.height(), &target.rgba_rows()?, sampler)
     }
 
     fn new(width: u32, height: u32, rgba: &[u8], sampler: Sampler, linear: &[f32; 256]) -> Result<Self> {

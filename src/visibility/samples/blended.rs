@@ -1,6 +1,6 @@
 //! The blended pixels of a tile, waiting until what is behind them has been shaded.
 
-use crate::shade::{BLOCKS, Packet};
+use crate::shade::{BLOCK_SIZE, BLOCKS, Packet, block_corner};
 use crate::simd::lanes_of;
 
 #[derive(Debug)]
@@ -26,6 +26,21 @@ impl BlendQueue {
 
     pub fn packets(&self) -> &[Packet] {
         &self.packets
+    }
+
+    /// Keeps the samples for which `keep` holds of the primitive, the pixel and the sample's number.
+    pub fn retain(&mut self, keep: impl Fn(usize, [usize; 2], usize) -> bool) {
+        self.latest.fill(usize::MAX);
+        self.packets.retain_mut(|packet| {
+            let [column, row] = block_corner(packet.block);
+            for (sample, mask) in packet.masks.iter_mut().enumerate() {
+                for lane in lanes_of((*mask).into()) {
+                    let pixel = [column + lane % BLOCK_SIZE, row + lane / BLOCK_SIZE];
+                    *mask &= !(u16::from(!keep(packet.owners[lane] as usize, pixel, sample)) << lane);
+                }
+            }
+            packet.active() != 0
+        });
     }
 
     /// Appends packets of one triangle each. One that fits into its block's latest packet joins that, so that small

@@ -81,6 +81,17 @@ impl Buffers {
         (self.tests, self.written) = (0, 0);
     }
 
+    pub fn yield_to(&mut self, grid: &Grid, kept: &[u32]) {
+        let Planes { depths, owners } = &mut *self.planes;
+        for ((depth, owner), &kept) in
+            depths.iter_mut().zip(owners).zip(kept.iter().cycle()).take(grid.samples() * PIXELS)
+        {
+            if *depth <= kept {
+                (*depth, *owner) = (kept, Samples::VACANT);
+            }
+        }
+    }
+
     /// Writes the depth and owner of every sample of `spans` that passes `test`.
     pub fn claim(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test) {
         dispatch!(tile.drawing.simd, simd => match (test, self.overdraw.is_empty(), tile.grid().samples()) {

@@ -192,6 +192,14 @@ impl Samples {
         (self.splits, self.dropped) = (0, 0);
     }
 
+    /// Gives up every sample, owned or blended, that is no nearer than its pixel in `depths`, and takes those depths.
+    pub(crate) fn yield_to(&mut self, tile: &Tile<'_>, depths: &[u32]) {
+        self.buffers.yield_to(tile.grid(), depths);
+        self.blended.retain(|primitive, [column, row], sample| {
+            tile.depth(primitive).at(tile.grid().position(column, row, sample)).0 > depths[row * TILE_SIZE + column]
+        });
+    }
+
     pub(crate) fn save(&mut self, tile: &Tile<'_>, snapshot: &mut Snapshot) {
         self.buffers.save(tile.grid(), &mut snapshot.words);
         (snapshot.floors, snapshot.primitives) = (Floors::measure(tile, &self.buffers), tile.len());

@@ -1,0 +1,102 @@
+//! Makes a thumbnail with a transparent background of every model in some folders, and goes on past a bad file.
+
+use clap::Parser;
+use rastrum::{Camera, Color, Lit, SceneRenderer, Target, glam::Vec3};
+use rayon::prelude::*;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::{fs, process::ExitCode, sync::Mutex};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Makes a thumbnail of each glTF, OBJ, STL and PLY file.
+#[derive(Parser)]
+struct Options {
+    /// Models, and folders to search for models
+    #[arg(required = true)]
+    inputs: Vec<PathBuf>,
+    /// The folder for the thumbnails, which are laid out like the inputs
+    #[arg(short, long, default_value = "thumbnails")]
+    output: PathBuf,
+    /// The width and height in pixels
+    #[arg(long, default_value_t = 256)]
+    size: u32,
+    /// The models have Z up, as most CAD files do
+    #[arg(long)]
+    z_up: bool,
+}
+
+fn main() -> ExitCode {
+    let options = Options::parse();
+    let mut jobs = Vec::new();
+    for input in &options.inputs {
+        find_models(input, &options.output.join(input.file_name().unwrap_or_default()), &mut jobs);
+    }
+    let progress = Mutex::new(Progress { total: jobs.len(), done: 0, failed: 0 });
+    jobs.par_iter().for_each(|(model, picture)| {
+        let outcome = make_thumbnail(model, picture, &options);
+        progress.lock().expect("reporting does not panic").report(outcome);
+    });
+    let Progress { total, failed, .. } = progress.into_inner().expect("reporting does not panic");
+    eprintln!("\n{} thumbnails in {}, {failed} failed", total - failed, options.output.display());
+    if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Lists each model with the path of its thumbnail. What is no readable folder is taken for a model.
+fn find_models(path: &Path, mirror: &Path, jobs: &mut Vec<(PathBuf, PathBuf)>) {
+    let Ok(entries) = fs::read_dir(path) else {
+        let mut picture = mirror.as_os_str().to_owned();
+        picture.push(".png");
+        return jobs.push((path.to_owned(), picture.into()));
+    };
+    for entry in entries.flatten() {
+        let extension = entry.path().extension().unwrap_or_default().to_ascii_lowercase();
+        let is_model = ["gltf", "glb", "obj", "stl", "ply"].iter().any(|known| extension == *known);
+        if is_model || entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            find_models(&entry.path(), &mirror.join(entry.file_name()), jobs);
+        }
+    }
+}
+
+/// Returns the warnings.
+fn make_thumbnail(model: &Path, picture: &Path, options: &Options) -> Result<Vec<String>> {
+    let loaded = rastrum::io::load(model)?;
+    let (bounds, mut lit) = (loaded.scene.bounds(), Lit::default());
+    let mut camera = Camera::fitted(bounds, 1.0);
+    if options.z_up {
+        (camera, lit) = (camera.z_up().fit(bounds, 1.0), lit.with_up(Vec3::Z));
+    }
+    let mut target = Target::new(options.size, options.size)?.with_samples(4)?.with_background(Color::TRANSPARENT);
+    SceneRenderer::new()
+        .render(&mut target, &camera, &loaded.scene, &lit)
+        .map_err(|error| format!("{}: {error}", model.display()))?;
+    fs::create_dir_all(picture.parent().unwrap_or(picture))
+        .map_err(|error| format!("{}: {error}", picture.display()))?;
+    target.save_png(picture)?;
+    Ok(loaded.warnings.iter().map(ToString::to_string).collect())
+}
+
+struct Progress {
+    total: usize,
+    done: usize,
+    failed: usize,
+}
+
+impl Progress {
+    /// Prints any messages, and on a terminal a bar below them.
+    fn report(&mut self, outcome: Result<Vec<String>>) {
+        const WIDTH: usize = 40;
+        let on_terminal = std::io::stderr().is_terminal();
+        if on_terminal {
+            eprint!("\r{:1$}\r", "", 2 * WIDTH - 1);
+        }
+        (self.done, self.failed) = (self.done + 1, self.failed + usize::from(outcome.is_err()));
+        match outcome {
+            Ok(warnings) => warnings.iter().for_each(|warning| eprintln!("warning: {warning}")),
+            Err(error) => eprintln!("error: {error}"),
+        }
+        if on_terminal {
+            eprint!("[{:WIDTH$}] {} of {}", "#".repeat(WIDTH * self.done / self.total), self.done, self.total);
+        }
+    }
+}

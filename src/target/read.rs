@@ -1,0 +1,97 @@
+//! Reading back what a frame has drawn.
+
+use super::{PixelFormat, Pixels, Plane, Settings, Target};
+use crate::geometry::{Depth, ObjectId, TriangleId};
+use crate::{Error, Result};
+use glam::Vec3;
+use std::{borrow::Cow, collections::BTreeSet, ops::Range};
+
+impl<P: Pixels> Target<P> {
+    /// The red, green, blue and alpha of a pixel, or `None` outside the picture or without colours.
+    #[inline]
+    pub fn pixel(&self, x: u32, y: u32) -> Option<[u8; 4]> {
+        self.index(x, y)?;
+        let bytes = self.colors.as_ref().get(y as usize * self.settings.stride + 4 * x as usize..)?;
+        Some(self.settings.format.unpack(*bytes.first_chunk()?).to_le_bytes())
+    }
+
+    /// The stored depth of a pixel, or `None` outside the picture or without [`with_depth`](Self::with_depth).
+    #[inline]
+    pub fn depth(&self, x: u32, y: u32) -> Option<Depth> {
+        self.word(Plane::Depth, x, y).map(Depth)
+    }
+
+    /// The distance of a pixel's opaque surface along the view axis, in scene units.
+    ///
+    /// `None` where there is no such surface, and wherever [`depth`](Self::depth) is.
+    #[inline]
+    pub fn distance(&self, x: u32, y: u32) -> Option<f32> {
+        self.depth_scale?.distance(self.depth(x, y)?)
+    }
+
+    /// The object whose opaque surface a pixel shows. `None` where there is none, or without [`with_ids`](Self::with_ids).
+    #[inline]
+    pub fn object(&self, x: u32, y: u32) -> Option<ObjectId> {
+        self.triangle(x, y).and(self.word(Plane::Object, x, y)).map(|word| ObjectId(word.wrapping_sub(1)))
+    }
+
+    /// The triangle of [`object`](Self::object) that a pixel shows.
+    #[inline]
+    pub fn triangle(&self, x: u32, y: u32) -> Option<TriangleId> {
+        self.word(Plane::Triangle, x, y)?.checked_sub(1).map(TriangleId)
+    }
+
+    /// The objects that show in a rectangle of pixels, in the order of their ids.
+    pub fn objects_in(&self, columns: Range<u32>, rows: Range<u32>) -> Vec<ObjectId> {
+        let (columns, rows) = (columns.start..columns.end.min(self.width()), rows.start..rows.end.min(self.height()));
+        let objects = rows.flat_map(|y| columns.clone().filter_map(move |x| self.object(x, y)));
+        Vec::from_iter(BTreeSet::from_iter(objects))
+    }
+
+    /// The unit normal in the world of a pixel's opaque surface, as its shader would get it.
+    ///
+    /// `None` where there is no such surface, or without [`with_normals`](Self::with_normals).
+    #[inline]
+    pub fn normal(&self, x: u32, y: u32) -> Option<Vec3> {
+        let bits = self.plane(Plane::Normal).as_chunks().0.get(self.index(x, y)?)?;
+        Some(Vec3::from_array(bits.map(f32::from_bits))).filter(|&normal| normal != Vec3::ZERO)
+    }
+
+    /// How many times a pixel was written or blended, or `None` without [`with_overdraw`](Self::with_overdraw).
+    pub fn overdraw(&self, x: u32, y: u32) -> Option<u32> {
+        self.word(Plane::Overdraw, x, y)
+    }
+
+    /// The colours as red, green, blue and alpha bytes, row by row.
+    pub(crate) fn rgba_rows(&self) -> Result<Cow<'_, [u8]>> {
+        let (colors, Settings { width, stride, format, .. }) = (self.colors.as_ref(), self.settings);
+        if colors.is_empty() {
+            return Err(Error::Argument("the target has no colours"));
+        }
+        if format == PixelFormat::Rgba8 && stride == 4 * width as usize {
+            return Ok(colors.into());
+        }
+        let pixels = colors.chunks(stride).flat_map(|row| &row.as_chunks().0[..width as usize]);
+        Ok(pixels.flat_map(|&bytes| format.unpack(bytes).to_le_bytes()).collect())
+    }
+
+    /// A plane, or an error that says how to get it.
+    pub(crate) fn required(&self, plane: Plane) -> Result<&[u32]> {
+        Some(self.plane(plane)).filter(|words| !words.is_empty()).ok_or(Error::Argument(match plane {
+            Plane::Depth => "the target has no depths: see `with_depth`",
+            Plane::Overdraw => "the target has no overdraw counts: see `with_overdraw`",
+            Plane::Object | Plane::Triangle => "the target has no ids: see `with_ids`",
+            Plane::Normal => "the target has no normals: see `with_normals`",
+        }))
+    }
+
+    #[inline]
+    fn index(&self, x: u32, y: u32) -> Option<usize> {
+        (x < self.width() && y < self.height()).then(|| (y * self.width() + x) as usize)
+    }
+
+    #[inline]
+    fn word(&self, plane: Plane, x: u32, y: u32) -> Option<u32> {
+        self.plane(plane).get(self.index(x, y)?).copied()
+    }
+}
