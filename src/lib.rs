@@ -61,4 +61,6 @@ mod manual {
     mod culling {}
     #[doc = include_str!("../docs/indoor.md")]
     mod indoor {}
+    #[doc = include_str!("../docs/targets.md")]
+    mod targets {}
 }

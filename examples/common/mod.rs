@@ -5,4 +5,4 @@ pub mod puzzles;
 mod sheet;
 pub mod town;
 
-pub use sheet::Sheet;
+pub use sheet::{Sheet, lettering};

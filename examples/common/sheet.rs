@@ -7,6 +7,14 @@ use rastrum::Target;
 const GAP: u32 = 6;
 const LABEL: u32 = 16;
 
+/// The pixels of a line of ASCII text, whose letters are eight wide and eight high.
+pub fn lettering(text: &str) -> impl Iterator<Item = (u32, u32)> {
+    text.bytes().zip(0..).flat_map(|(letter, place)| {
+        let glyph = u64::from_le_bytes(BASIC_LEGACY[usize::from(letter) % BASIC_LEGACY.len()]);
+        (0..64).filter(move |bit| glyph >> bit & 1 == 1).map(move |bit| (8 * place + bit % 8, bit / 8))
+    })
+}
+
 /// A grid of pictures of one size, each under a line of text.
 pub struct Sheet {
     image: RgbImage,
@@ -23,11 +31,8 @@ impl Sheet {
     /// Fills one cell. The label is ASCII, and is cut off at the cell's edge.
     pub fn put(&mut self, column: u32, row: u32, label: &str, picture: &Target) {
         let (left, top) = (column * self.step[0] + GAP, row * self.step[1] + GAP);
-        for (place, letter) in (0..picture.width() / 8).zip(label.bytes()) {
-            let glyph = BASIC_LEGACY[usize::from(letter) % BASIC_LEGACY.len()];
-            for (x, y) in (0..64).map(|i| (i % 8, i / 8)).filter(|&(x, y)| glyph[y as usize] >> x & 1 == 1) {
-                self.image.put_pixel(left + 8 * place + x, top + 3 + y, Rgb([230; 3]));
-            }
+        for (x, y) in lettering(label).filter(|&(x, _)| x < picture.width()) {
+            self.image.put_pixel(left + x, top + 3 + y, Rgb([230; 3]));
         }
         for (i, &[red, green, blue, _]) in (0..).zip(picture.rgba().as_chunks().0) {
             self.image.put_pixel(

@@ -13,7 +13,7 @@ use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
 use crate::shade::{Draw, Drawing, Material, Placement, Unlit};
 use crate::simd::SimdLevel;
 use crate::stage::{DepthBias, Primitive, PrimitiveList};
-use crate::target::{self, Buffers, DepthPyramid};
+use crate::target::{self, Buffers, DepthPyramid, Settings};
 use crate::visibility::Order;
 use crate::{Error, Result};
 use glam::DVec4;
@@ -70,12 +70,14 @@ pub struct Frame<'r, 'a> {
 }
 
 impl<'r, 'a> Frame<'r, 'a> {
-    pub(super) fn new(renderer: &'r mut Renderer, view: View, samples: u32) -> Result<Self> {
+    pub(super) fn new(renderer: &'r mut Renderer, view: View, target: Option<&Settings>) -> Result<Self> {
         let Renderer { stages, simd, clip_planes, memory } = renderer;
         if !clip_planes.iter().all(|plane| plane.coefficients().is_finite()) {
             return Err(Error::Argument("a clip plane is not finite"));
         }
-        memory.volume.set(&view, clip_planes);
+        let whole = [view.width(), view.height()].map(|side| 0..side as usize);
+        let (region, samples) = target.map_or((whole, 1), |target| (target.region(), target.samples));
+        memory.volume.set(&view, region, clip_planes);
         memory.placements.clear();
         memory.plan.clear();
         memory.chunks.len = 0;

@@ -117,7 +117,7 @@ impl Renderer {
         submit: impl FnOnce(&mut Frame<'_, 'a>),
     ) -> Result<Stats> {
         let (view, buffers) = (camera.view(target.viewport().width, target.viewport().height)?, target.buffers()?);
-        let mut frame = Frame::new(self, view, buffers.settings.samples)?;
+        let mut frame = Frame::new(self, view, Some(&buffers.settings))?;
         submit(&mut frame);
         // Entering the pool once spares a round trip to this thread between the phases.
         let stats = rayon::join(|| frame.finish(buffers), || ()).0?;
@@ -127,7 +127,7 @@ impl Renderer {
 
     /// Runs `ask` on a [`Frame`] that is never shaded: for occlusion queries without a picture.
     pub fn probe<'a, T>(&mut self, view: &View, ask: impl FnOnce(&mut Frame<'_, 'a>) -> T) -> Result<T> {
-        let mut frame = Frame::new(self, *view, 1)?;
+        let mut frame = Frame::new(self, *view, None)?;
         let answer = ask(&mut frame);
         frame.check().map(|()| answer)
     }

@@ -4,6 +4,7 @@ use crate::geometry::{Aabb, Plane, View};
 use crate::simd::{F32, Mask, Vector, prelude::*};
 use crate::stage::{Corner, Subpixel};
 use glam::{DVec4, Mat4, Vec2, Vec4};
+use std::ops::Range;
 
 /// The sides of the picture and the near plane.
 const VIEW_PLANES: [DVec4; 5] = [
@@ -19,7 +20,7 @@ const ROUNDING: f32 = 1e-6;
 
 #[derive(Debug, Default)]
 pub(super) struct Volume {
-    /// A triangle wholly outside one of these is dropped: the sides of the picture, near, far and the caller's.
+    /// A triangle wholly outside one of these is dropped: the sides of the region, near, far and the caller's.
     visible: Vec<DVec4>,
     /// A triangle that crosses one of these is clipped: near, far, the caller's and the sides of the guard band.
     pub clipping: Vec<DVec4>,
@@ -31,7 +32,8 @@ pub(super) struct Volume {
 }
 
 impl Volume {
-    pub fn set(&mut self, view: &View, planes: &[Plane]) {
+    /// `region` has the columns and rows that are drawn. It changes what is dropped, but never how anything is clipped.
+    pub fn set(&mut self, view: &View, region: [Range<usize>; 2], planes: &[Plane]) {
         self.half_size = Vec2::new(view.width() as f32, view.height() as f32) * 0.5;
         // A power of two makes the test against it exact. Within 32,768 pixels an f32 holds every subpixel.
         self.guard =
@@ -42,6 +44,12 @@ impl Volume {
         let to_clip = (view.view_to_world * view.clip_to_view).transpose();
         self.visible.clear();
         self.visible.extend(VIEW_PLANES);
+        let [[left, right], [top, bottom]] = [0, 1].map(|axis| {
+            // With a pixel to spare for snapping.
+            let ends = [region[axis].start as f64 - 1.0, region[axis].end as f64 + 1.0];
+            ends.map(|end| (end / f64::from(self.half_size[axis]) - 1.0).clamp(-1.0, 1.0))
+        });
+        self.visible.iter_mut().zip([-left, right, bottom, -top]).for_each(|(side, reach)| side.w = reach);
         self.visible.extend(view.far_plane());
         self.visible.extend(planes.iter().map(|plane| to_clip * plane.coefficients()));
         let guard = self.guard.as_dvec2();

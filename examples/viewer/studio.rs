@@ -1,0 +1,142 @@
+//! What the window shows. It knows nothing of windows but their keys.
+
+use crate::common::lettering;
+use crate::pilot::Pilot;
+use rastrum::glam::Vec2;
+use rastrum::shade::{Distances, Ids, Normals, Shader};
+use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
+use rastrum::{
+    Color, Keep, Lit, Material, ObjectId, PixelFormat, Renderer, Result, Scene, SceneRenderer, Stats, Style, Target,
+    Unlit,
+};
+use std::time::Instant;
+use winit::keyboard::KeyCode;
+
+type Make = fn(&Scene) -> Result<Box<dyn Visibility>>;
+
+const STRATEGIES: [(KeyCode, &str, Make); 8] = [
+    (KeyCode::Digit1, "z-buffer", |_| Ok(Box::new(ZBuffer))),
+    (KeyCode::Digit2, "painter's", |_| Ok(Box::new(Painter::new()))),
+    (KeyCode::Digit3, "BSP", |scene| Ok(Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?))),
+    (KeyCode::Digit4, "depth sort", |_| Ok(Box::new(DepthSort::new()))),
+    (KeyCode::Digit5, "A-buffer", |_| Ok(Box::new(ABuffer::new()))),
+    (KeyCode::Digit6, "scan line", |_| Ok(Box::new(ScanLine::new()))),
+    (KeyCode::Digit7, "Warnock", |_| Ok(Box::new(Warnock::new()))),
+    (KeyCode::Digit8, "ray cast", |_| Ok(Box::new(RayCast::new()))),
+];
+
+#[derive(Clone, Copy, Debug)]
+enum Shading {
+    Lit,
+    Normals,
+    Depth,
+    Ids,
+    Overdraw,
+    HiddenLines,
+}
+
+const SHADINGS: [Shading; 6] =
+    [Shading::Lit, Shading::Normals, Shading::Depth, Shading::Ids, Shading::Overdraw, Shading::HiddenLines];
+
+pub struct Studio {
+    pub pilot: Pilot,
+    scene: Scene,
+    renderer: SceneRenderer,
+    /// Draws the picked object's edges over the picture.
+    marker: Renderer,
+    strategy: &'static str,
+    shading: usize,
+    samples: u32,
+    picked: Option<ObjectId>,
+    message: String,
+}
+
+impl Studio {
+    pub fn new(scene: Scene) -> Self {
+        let (pilot, (renderer, marker, picked, message)) = (Pilot::new(scene.bounds()), Default::default());
+        Self { pilot, scene, renderer, marker, strategy: STRATEGIES[0].1, shading: 0, samples: 1, picked, message }
+    }
+
+    pub fn press(&mut self, key: KeyCode) {
+        match key {
+            KeyCode::KeyV => self.shading = (self.shading + 1) % SHADINGS.len(),
+            KeyCode::KeyF => self.pilot.flying ^= true,
+            KeyCode::KeyM => self.samples = 5 - self.samples,
+            _ => {}
+        }
+        if let Some((_, name, make)) = STRATEGIES.iter().find(|strategy| strategy.0 == key) {
+            match make(&self.scene) {
+                Ok(strategy) => (self.strategy, _) = (name, self.renderer.pipeline_mut().set_visibility(strategy)),
+                Err(error) => self.message = format!("{name}: {error}"),
+            }
+        }
+    }
+
+    pub fn pick(&mut self, point: Vec2, width: u32, height: u32) -> Result<()> {
+        let hit = self.scene.pick(&self.pilot.camera().view(width, height)?, point);
+        self.picked = hit.map(|hit| hit.object);
+        self.message = hit.map_or_else(String::new, |hit| {
+            format!(
+                "object {}, triangle {}, distance {:.3}, at {:.3}",
+                hit.object.0, hit.triangle.0, hit.distance, hit.point
+            )
+        });
+        Ok(())
+    }
+
+    /// Fills the window's pixels.
+    pub fn draw(&mut self, pixels: &mut [u32], width: u32, height: u32) -> Result<()> {
+        self.pilot.advance();
+        let target = Target::borrowed(pixels, width, height, width as usize, PixelFormat::Xrgb32)?;
+        let (mut target, shading) = (target.with_samples(self.samples)?, SHADINGS[self.shading]);
+        target = target.with_background(Color::srgb(40, 44, 54));
+        if let Shading::Overdraw = shading {
+            target = target.with_overdraw();
+        }
+        self.renderer.set_style(if let Shading::HiddenLines = shading { Style::HiddenLines } else { Style::Solid });
+
+        let start = Instant::now();
+        let outcome = match shading {
+            Shading::Lit => self.render(&mut target, &Lit::default()),
+            Shading::Normals => self.render(&mut target, &Normals),
+            Shading::Ids => self.render(&mut target, &Ids),
+            Shading::Overdraw | Shading::HiddenLines => self.render(&mut target, &Unlit),
+            Shading::Depth => {
+                let (view, bounds) = (self.pilot.camera().view(width, height)?, self.scene.bounds());
+                let (middle, reach) = (view.distance(bounds.center()), bounds.half_size().length());
+                self.render(&mut target, &Distances::new((middle - reach).max(0.0), middle + reach))
+            }
+        };
+        let milliseconds = start.elapsed().as_secs_f64() * 1e3;
+
+        if let Some(map) = target.overdraw_map() {
+            for (pixel, &[red, green, blue, _]) in pixels.iter_mut().zip(map.rgba().as_chunks().0) {
+                *pixel = u32::from_be_bytes([0, red, green, blue]);
+            }
+        }
+        let counts =
+            outcome.map_or_else(|error| error.to_string(), |stats| format!("{} triangles", stats.triangles_submitted));
+        let mode = if self.pilot.flying { "fly" } else { "orbit" };
+        let lines = [
+            &format!("{milliseconds:.1} ms, {counts}, {}, {shading:?}, {}x, {mode}", self.strategy, self.samples),
+            "drag: turn  wheel: zoom  WASDQE: move  F: fly  click: pick  1-8: strategy  V: view  M: samples",
+            &self.message,
+        ];
+        for (line, top) in lines.into_iter().zip((8..).step_by(14)) {
+            for (x, y) in lettering(line).map(|(x, y)| (x + 8, y + top)).filter(|&(x, y)| x < width && y < height) {
+                pixels[(y * width + x) as usize] = 0x00FF_FFFF;
+            }
+        }
+        Ok(())
+    }
+
+    fn render(&mut self, target: &mut Target<&mut [u8]>, shader: &impl Shader) -> Result<Stats> {
+        let stats = self.renderer.render(target, &self.pilot.camera(), &self.scene, shader)?;
+        if let Some(object) = self.picked.and_then(|id| self.scene.object(id)) {
+            let yellow = Material::new(Color::srgb(255, 220, 40));
+            let edges = object.draw(&Unlit).with_material(&yellow).with_style(Style::HiddenLines);
+            self.marker.render(target.set_keep(Keep::Color), &self.pilot.camera(), &[edges])?;
+        }
+        Ok(stats)
+    }
+}
