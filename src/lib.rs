@@ -63,4 +63,6 @@ mod manual {
     mod indoor {}
     #[doc = include_str!("../docs/targets.md")]
     mod targets {}
+    #[doc = include_str!("../docs/files.md")]
+    mod files {}
 }

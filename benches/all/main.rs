@@ -9,7 +9,9 @@ pub mod common {
 mod frames;
 mod indexes;
 mod indoor;
-#[cfg(feature = "gltf")]
+#[cfg(feature = "files")]
+mod loading;
+#[cfg(feature = "files")]
 mod models;
 mod stages;
 mod strategies;
@@ -30,7 +32,9 @@ fn main() {
     indoor::bench(&mut criterion);
     towns::bench(&mut criterion);
     indexes::bench(&mut criterion);
-    #[cfg(feature = "gltf")]
+    #[cfg(feature = "files")]
+    loading::bench(&mut criterion);
+    #[cfg(feature = "files")]
     models::bench(&mut criterion);
     criterion.final_summary();
 }

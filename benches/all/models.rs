@@ -2,12 +2,13 @@
 
 use crate::frames::{fitted, full_hd};
 use criterion::Criterion;
-use rastrum::{Headlight, Renderer};
+use rastrum::{Headlight, Renderer, io::Format};
 
 pub fn bench(criterion: &mut Criterion) {
     let Some(folder) = std::env::var_os("RASTRUM_MODELS") else { return };
     let entries = std::fs::read_dir(folder).expect("RASTRUM_MODELS must name a folder");
-    let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+    let mut paths: Vec<_> =
+        entries.flatten().map(|entry| entry.path()).filter(|path| Format::from_path(path).is_some()).collect();
     paths.sort();
     for path in paths {
         let name = path.file_name().unwrap_or_default().display();

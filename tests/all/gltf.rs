@@ -2,8 +2,9 @@
 
 use gltf::json::{Value, deserialize};
 use proptest::{prelude::*, sample::Index, test_runner::RngSeed};
+use rastrum::geometry::Topology;
 use rastrum::glam::{Mat4, Vec2, Vec3, Vec4};
-use rastrum::io::{self, LoadError, LoadErrorKind, Loaded, Loader, WarningKind};
+use rastrum::io::{self, Limits, LoadError, LoadErrorKind, Loaded, Loader, WarningKind};
 use rastrum::shade::{Blend, Filter, Wrap};
 use rastrum::{AlphaMode, Camera, Color, Light, Material, Mesh, MeshRef, ObjectId, Sampler, TriangleId, stage::Cull};
 use std::{fs, io::Cursor, path::PathBuf, sync::Arc};
@@ -133,6 +134,7 @@ fn references_stay_in_the_folder() {
     let mut uris =
         ["../outside.bin", "%2E%2E/outside.bin", "a/../../outside.bin", "..\\outside.bin"].map(String::from).to_vec();
     uris.extend([outside.display().to_string(), format!("file://{}", outside.display())]);
+    uris.push("https://models.invalid/data ❤.bin".into());
     #[cfg(unix)]
     {
         std::os::unix::fs::symlink(&outside, path.with_file_name("link.bin")).unwrap();
@@ -206,13 +208,40 @@ fn a_mesh_takes_only_the_vertices_that_it_uses() {
 }
 
 #[test]
-fn strips_and_fans_become_triangles_and_lines_a_warning() {
+fn all_seven_modes_become_meshes() {
     let plain = |mode| Model::new().set(PRIMITIVE, &format!(r#"{{"attributes": {{"POSITION": 0}}, "mode": {mode}}}"#));
     assert_eq!(triangles(&plain(5).load()), [[0, 1, 2], [1, 3, 2]]);
     assert_eq!(triangles(&plain(6).load()), [[1, 2, 0], [2, 3, 0]]);
     assert_warns(&plain(4).load(), WarningKind::Invalid, "incomplete triangle");
-    assert_warns(&plain(1).load(), WarningKind::Unsupported, "lines");
-    assert_eq!(plain(0).load().scene.objects().len(), 0);
+    let lines = |loaded: Loaded| (0..).map_while(|number| mesh(&loaded).line(number)).collect::<Vec<_>>();
+    assert_eq!(lines(plain(1).load()), [[0, 1], [2, 3]]);
+    assert_eq!(lines(plain(2).load()), [[0, 1], [1, 2], [2, 3], [3, 0]]);
+    assert_eq!(lines(plain(3).load()), [[0, 1], [1, 2], [2, 3]]);
+    let points = Model::new().set(&format!("{PRIMITIVE}/mode"), "0").load();
+    assert_eq!(mesh(&points).topology(), Topology::Points);
+    assert_eq!(mesh(&points).positions(), [0, 1, 2, 2, 1, 3].map(|index| SQUARE[index]));
+    let with_normals = plain(1).set(&format!("{PRIMITIVE}/attributes/NORMAL"), "0");
+    let is_unlit = |model: Model| material(&model.load()).unlit;
+    assert_eq!([plain(0), plain(3), plain(5), with_normals].map(is_unlit), [true, true, false, false]);
+}
+
+#[test]
+fn limits_can_be_lowered() {
+    let model = Model::new().set("/nodes", r#"[{"children": [1], "mesh": 0}, {"children": [2]}, {"mesh": 0}]"#);
+    let model = model.set("/meshes/0/primitives/-", r#"{"attributes": {"POSITION": 0}, "mode": 0}"#);
+    let load = |limits| Loader::new().with_limits(limits).load_bytes(&model.glb());
+    let enough =
+        || Limits::new().with_node_depth(3).with_triangles(6).with_objects(4).with_image_side(2).with_texels(2);
+    load(enough()).unwrap();
+    for (limits, words) in [
+        (enough().with_node_depth(2), "node 2: more than the limit of 2 levels"),
+        (enough().with_triangles(5), "5 distinct triangles"),
+        (enough().with_objects(3), "3 objects"),
+        (enough().with_image_side(1), "1 pixels"),
+        (enough().with_texels(1), "1 texels"),
+    ] {
+        crate::limits::assert_refused(load(limits), LoadErrorKind::Limit, words);
+    }
 }
 
 #[test]

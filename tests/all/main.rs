@@ -14,6 +14,8 @@ pub mod common {
 }
 
 mod clip;
+#[cfg(feature = "gltf")]
+mod corpus;
 mod coverage;
 mod culling;
 mod depth_sort;
@@ -22,10 +24,14 @@ mod gltf;
 mod hard_cases;
 mod image_precision;
 mod indexes;
+#[cfg(feature = "files")]
+mod limits;
 mod lod;
 mod occluders;
 mod picking;
 mod pipeline;
+#[cfg(feature = "files")]
+mod ply;
 mod pvs;
 mod queries;
 mod ray_cast;
@@ -33,6 +39,8 @@ mod ray_strategy;
 mod same_bits;
 mod scene;
 mod sightlines;
+#[cfg(feature = "files")]
+mod stl;
 mod strategies;
 mod strokes;
 mod support;
