@@ -27,6 +27,8 @@ mod indexes;
 #[cfg(feature = "files")]
 mod limits;
 mod lod;
+#[cfg(feature = "files")]
+mod obj;
 mod occluders;
 mod picking;
 mod pipeline;
