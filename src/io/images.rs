@@ -6,7 +6,6 @@ use super::error::{LoadError, LoadErrorKind, Result};
 use super::limits::{Limits, exceeded};
 use super::{WarningKind, files, loader::Context};
 use crate::{Sampler, Texture};
-use glam::Vec4;
 use image::{ImageError, ImageReader, RgbaImage};
 use std::{borrow::Cow, io::Cursor};
 
@@ -74,7 +73,8 @@ impl Pixels {
     }
 
     /// Takes the pixels as data from 0 to 1, and averages each channel.
-    pub fn mean(&self) -> Vec4 {
+    #[cfg(feature = "gltf")]
+    pub fn mean(&self) -> glam::Vec4 {
         let texels = self.0.as_chunks::<4>().0;
         let add = |sums: [u64; 4], texel: &[u8; 4]| std::array::from_fn(|k| sums[k] + u64::from(texel[k]));
         texels.iter().fold([0; 4], add).map(|sum| (sum as f64 / (255.0 * texels.len() as f64)) as f32).into()

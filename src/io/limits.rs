@@ -23,6 +23,7 @@ pub struct Limits {
     pub(super) objects: Allowance,
     pub(super) texels: Allowance,
     pub(super) image_side: u32,
+    #[cfg_attr(not(feature = "gltf"), allow(dead_code, reason = "only glTF has a tree of any depth"))]
     pub(super) node_depth: u32,
 }
 
