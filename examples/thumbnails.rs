@@ -50,8 +50,7 @@ fn find_models(path: &Path, mirror: &Path, jobs: &mut Vec<(PathBuf, PathBuf)>) {
         return jobs.push((path.to_owned(), picture.into()));
     };
     for entry in entries.flatten() {
-        let extension = entry.path().extension().unwrap_or_default().to_ascii_lowercase();
-        let is_model = ["gltf", "glb", "obj", "stl", "ply"].iter().any(|known| extension == *known);
+        let is_model = rastrum::io::Format::from_path(entry.path()).is_some();
         if is_model || entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             find_models(&entry.path(), &mirror.join(entry.file_name()), jobs);
         }

@@ -5,7 +5,7 @@ mod showcase;
 
 use clap::Parser;
 use options::{CameraChoice, Index, Occlusion, Options, Rooms, Shading, Simd, Strategy};
-use rastrum::glam::Vec2;
+use rastrum::glam::{Vec2, Vec3};
 use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions};
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
@@ -50,7 +50,9 @@ fn run(options: &Options) -> Result<()> {
     set_up_culling(options, &mut renderer, &mut scene)?;
 
     let mut cameras: Vec<Camera> = scene.cameras().collect();
-    let fitted = Camera::fitted(scene.bounds(), width as f32 / height as f32);
+    let (bounds, aspect) = (scene.bounds(), width as f32 / height as f32);
+    let fitted = Camera::fitted(bounds, aspect);
+    let (fitted, up) = if options.z_up { (fitted.z_up().fit(bounds, aspect), Vec3::Z) } else { (fitted, Vec3::Y) };
     if cameras.is_empty() && options.camera.is_none() || matches!(options.camera, Some(CameraChoice::Fit)) {
         cameras = vec![fitted];
     }
@@ -58,14 +60,14 @@ fn run(options: &Options) -> Result<()> {
     let camera =
         *cameras.get(number).ok_or_else(|| format!("there is no camera {number}: the scene has {}", cameras.len()))?;
 
-    let lit = if scene.lights().len() > 0 { Lit::new(scene.lights()) } else { Lit::default() };
+    let lit = if scene.lights().len() > 0 { Lit::new(scene.lights()) } else { Lit::default() }.with_up(up);
     let mut studio = Studio { renderer, target, scene: &scene, shading: options.shading, lit };
     if let Some(rounds) = options.bench {
         println!("frame_ms={:.3}", studio.time(&cameras, rounds.get())?);
     }
     let stats = studio.draw(&camera)?;
     if options.stats {
-        let (min, max) = (scene.bounds().min, scene.bounds().max);
+        let (min, max) = (bounds.min, bounds.max);
         println!("triangles={}", scene.triangle_count());
         println!("bounds={},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z);
         println!("{stats}simd={}", studio.renderer.pipeline().simd());

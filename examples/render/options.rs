@@ -7,7 +7,7 @@ use std::{num::NonZeroUsize, path::PathBuf};
 /// Draws a model, or a built-in scene, to a PNG file.
 #[derive(Parser)]
 pub struct Options {
-    /// A glTF or GLB file
+    /// A glTF, GLB, OBJ, STL or PLY file
     pub model: Option<PathBuf>,
     #[arg(short, long, default_value = "render.png")]
     pub output: PathBuf,
@@ -16,6 +16,9 @@ pub struct Options {
     /// The number of one of the file's cameras, or `fit` [default: the first, or `fit` if there is none]
     #[arg(long, value_name = "N|fit", value_parser = camera)]
     pub camera: Option<CameraChoice>,
+    /// The model has Z up, as most CAD files do
+    #[arg(long)]
+    pub z_up: bool,
     #[arg(long, value_enum, default_value_t)]
     pub shading: Shading,
     /// The width of lines and points [default: as the model says, or 1]

@@ -132,7 +132,9 @@ impl Studio {
 
     fn render(&mut self, target: &mut Target<&mut [u8]>, shader: &impl Shader) -> Result<Stats> {
         let stats = self.renderer.render(target, &self.pilot.camera(), &self.scene, shader)?;
-        if let Some(object) = self.picked.and_then(|id| self.scene.object(id)) {
+        // A second pass would replace the counts of overdraw.
+        let picked = self.picked.filter(|_| target.overdraw(0, 0).is_none());
+        if let Some(object) = picked.and_then(|id| self.scene.object(id)) {
             let yellow = Material::new(Color::srgb(255, 220, 40));
             let edges = object.draw(&Unlit).with_material(&yellow).with_style(Style::HiddenLines);
             self.marker.render(target.set_keep(Keep::Color), &self.pilot.camera(), &[edges])?;

@@ -63,14 +63,15 @@ impl Default for Canvas {
 }
 
 impl Canvas {
-    /// Fills `pixels`.
+    /// Fills `pixels`, and returns the number of fragments shaded.
     pub fn paint(
         &mut self,
         surfaces: &Surfaces<'_>,
         [opaque, blended]: [&[Packet]; 2],
         samples: usize,
         background: &Background,
-    ) {
+    ) -> u64 {
+        let mut shaded = 0;
         let (level, draws) = (surfaces.drawing.simd, surfaces.drawing.draws);
         if let Background::Plain { encoded, .. } = *background {
             dispatch!(level, _simd => self.pixels.fill(encoded));
@@ -80,6 +81,7 @@ impl Canvas {
         self.held.fill(Held::Nothing);
         let runs = [opaque, blended].into_iter().flat_map(Packet::runs);
         for packets in runs.filter(|run| !surfaces.drawing.placements[run[0].draw as usize].holdout) {
+            shaded += packets.iter().map(|packet| u64::from(packet.active().count_ones())).sum::<u64>();
             let draw = &draws[packets[0].draw as usize];
             draw.shader.shade_run(&Run::new(surfaces, packets, &mut self.inputs), &mut self.colors);
             let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
@@ -92,6 +94,7 @@ impl Canvas {
         if !direct {
             dispatch!(level, simd => self.resolve(simd));
         }
+        shaded
     }
 
     #[inline(always)]

@@ -129,9 +129,7 @@ impl<'a> Binned<'a> {
         }
         if output.colors {
             let layers = [packets, samples.blended()];
-            canvas.paint(&tile.surfaces(), layers, tile.grid().samples(), &output.background);
-            stats.fragments_shaded +=
-                layers.into_iter().flatten().map(|packet| u64::from(packet.active().count_ones())).sum::<u64>();
+            stats.fragments_shaded += canvas.paint(&tile.surfaces(), layers, tile.grid().samples(), &output.background);
         }
         if output.normals {
             extras.find_normals(&tile, packets);

@@ -128,6 +128,16 @@ fn drawing_over_blends_in_linear_light_and_leaves_other_pixels_alone() {
 }
 
 #[test]
+fn a_small_scissor_spares_most_of_the_geometry() {
+    let (ring, mut target) = (shapes::torus(1.0, 0.4, 200), Target::new(400, 400).unwrap());
+    let render = |target: &mut Target| {
+        Renderer::new().render(target, &Camera::fitted(ring.bounds(), 1.0), &[Draw::new(&ring, &Unlit)]).unwrap()
+    };
+    let (whole, part) = (render(&mut target), render(target.set_scissor(Rect::new(60, 180, 40, 40))));
+    assert!((1..whole.triangles_rasterized / 8).contains(&part.triangles_rasterized), "{part}{whole}");
+}
+
+#[test]
 fn normals_are_in_the_world() {
     let (ball, mut target) = (shapes::sphere(1.0, 64), Target::new(101, 101).unwrap().with_normals());
     let camera = Camera::orthographic(4.0, 0.0, 10.0).look_at(Vec3::X * 5.0, Vec3::ZERO);
