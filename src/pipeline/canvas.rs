@@ -100,8 +100,11 @@ impl Canvas {
     #[inline(always)]
     fn encode<S: Simd>(&mut self, simd: S, packets: &[Packet]) {
         for (packet, color) in packets.iter().zip(&*self.colors) {
-            let (new, old) = (encode_opaque(color.load(simd).truncate()), load_block(simd, &self.pixels, packet.block));
-            store_block(mask_from_bits(simd, packet.masks[0]).select(new, old), &mut self.pixels, packet.block);
+            let mut new = encode_opaque(color.load(simd).truncate());
+            if packet.masks[0] != u16::MAX {
+                new = mask_from_bits(simd, packet.masks[0]).select(new, load_block(simd, &self.pixels, packet.block));
+            }
+            store_block(new, &mut self.pixels, packet.block);
         }
     }
 

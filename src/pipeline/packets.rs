@@ -1,57 +1,130 @@
 //! Groups a tile's owned samples into packets, so that each triangle is shaded once in each pixel where it shows.
+//!
+//! The blocks that one triangle fills come first, triangle by triangle, so that they share its set-up. The others
+//! follow draw by draw, so that a shader gets long runs.
 
-use crate::shade::{BLOCK_SIZE, Packet, load_block};
-use crate::simd::{LANES, U32, dispatch, gather, mask_from_bits, prelude::*};
+use crate::shade::{BLOCK_SIZE, BLOCKS, Packet, load_block};
+use crate::simd::{LANES, U32, dispatch, gather, lanes_of, mask_from_bits, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
 use crate::visibility::{Samples, Tile};
 
-pub(super) fn collect(tile: &Tile<'_>, samples: &Samples, packets: &mut Vec<Packet>) {
-    packets.clear();
-    dispatch!(tile.drawing.simd, simd => match tile.grid().samples() {
-        1 => collect_with::<_, 1>(simd, tile, samples, packets),
-        _ => collect_with::<_, MAX_SAMPLES>(simd, tile, samples, packets),
-    });
+#[derive(Debug, Default)]
+pub(super) struct Packets {
+    pub list: Vec<Packet>,
+    /// Those of the blocks that no one triangle fills, in the order of the blocks.
+    partial: Vec<Packet>,
+    /// For each of those its draw, and then its position.
+    order: Vec<u64>,
 }
 
+impl Packets {
+    pub fn collect(&mut self, tile: &Tile<'_>, samples: &Samples) {
+        self.list.clear();
+        self.partial.clear();
+        dispatch!(tile.drawing.simd, simd => match tile.grid().samples() {
+            1 => self.collect_with::<_, 1>(simd, tile, samples),
+            _ => self.collect_with::<_, MAX_SAMPLES>(simd, tile, samples),
+        });
+    }
+
+    #[inline(always)]
+    fn collect_with<S: Simd, const SAMPLES: usize>(&mut self, simd: S, tile: &Tile<'_>, samples: &Samples) {
+        let (mut fillers, one_draw) = ([Samples::VACANT; BLOCKS], tile.single_draw());
+        let partial = if one_draw.is_some() { &mut self.list } else { &mut self.partial };
+        for block in 0..tile.grid().height().div_ceil(BLOCK_SIZE) * (TILE_SIZE / BLOCK_SIZE) {
+            let mut owners = [U32::splat(simd, 0); SAMPLES];
+            for (sample, owners) in owners.iter_mut().enumerate() {
+                *owners = load_block(simd, samples.owners(sample), block as u8);
+            }
+            let mut differences = U32::splat(simd, 0);
+            for lanes in owners {
+                differences |= lanes ^ owners[0][0];
+            }
+            if differences.simd_eq(0).all_true() {
+                fillers[block % BLOCKS] = owners[0][0];
+            } else {
+                split(tile, one_draw, block as u8, owners, partial);
+            }
+        }
+        self.add_filled::<S, SAMPLES>(simd, tile, &mut fillers);
+
+        self.order.clear();
+        self.order
+            .extend(self.partial.iter().zip(0..).map(|(packet, position)| u64::from(packet.draw) << 32 | position));
+        self.order.sort_unstable();
+        for &key in &self.order {
+            self.list.push(self.partial[key as u32 as usize]);
+        }
+    }
+
+    /// Follows each triangle down the rows of blocks for as long as it fills any. A row of blocks is one register.
+    #[inline(always)]
+    fn add_filled<S: Simd, const SAMPLES: usize>(&mut self, simd: S, tile: &Tile<'_>, fillers: &mut [u32; BLOCKS]) {
+        let (rows, masks) = (
+            fillers.as_chunks_mut::<LANES>().0,
+            std::array::from_fn(|sample| if sample < SAMPLES { u16::MAX } else { 0 }),
+        );
+        for top in 0..rows.len() {
+            while let Some(column) =
+                lanes_of(U32::load_array(simd, rows[top]).simd_ne(Samples::VACANT).to_bitmask()).next()
+            {
+                let owner = rows[top][column];
+                let draw = tile.surfaces().primitives[owner as usize].draw;
+                for (row, fillers) in rows.iter_mut().enumerate().skip(top) {
+                    let (lanes, before) = (U32::load_array(simd, *fillers), self.list.len());
+                    *fillers = *lanes.simd_eq(owner).select(U32::splat(simd, Samples::VACANT), lanes);
+                    for column in lanes_of(lanes.simd_eq(owner).to_bitmask()) {
+                        let block = (row * LANES + column) as u8;
+                        self.list.push(Packet { owners: [owner; LANES], masks, draw, block, single: true });
+                    }
+                    if self.list.len() == before {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Appends as few packets as give each sample of a block its owner.
 #[inline(always)]
-fn collect_with<S: Simd, const SAMPLES: usize>(simd: S, tile: &Tile<'_>, samples: &Samples, packets: &mut Vec<Packet>) {
-    let primitives = tile.surfaces().primitives;
-    let one_draw = tile.single_draw();
-    for block in 0..tile.grid().height().div_ceil(BLOCK_SIZE) * (TILE_SIZE / BLOCK_SIZE) {
-        let block = block as u8;
-        let (mut owners, mut waiting) = ([U32::splat(simd, 0); SAMPLES], [0; SAMPLES]);
+fn split<S: Simd, const SAMPLES: usize>(
+    tile: &Tile<'_>,
+    one_draw: Option<u32>,
+    block: u8,
+    owners: [U32<S>; SAMPLES],
+    packets: &mut Vec<Packet>,
+) {
+    let (simd, primitives, mut waiting) = (owners[0].simd, tile.surfaces().primitives, [0; SAMPLES]);
+    for sample in 0..SAMPLES {
+        waiting[sample] = !owners[sample].simd_eq(Samples::VACANT).to_bitmask() as u16;
+    }
+    while waiting.iter().any(|&lanes| lanes != 0) {
+        // Each pixel takes the owner of its first sample that is still waiting.
+        let (mut chosen, mut lanes) = (owners[SAMPLES - 1], waiting[SAMPLES - 1]);
+        for sample in (0..SAMPLES - 1).rev() {
+            chosen = mask_from_bits(simd, waiting[sample]).select(owners[sample], chosen);
+            lanes |= waiting[sample];
+        }
+        let first = chosen[lanes.trailing_zeros() as usize % LANES];
+        let draw = one_draw.unwrap_or_else(|| primitives[first as usize].draw);
+        let same = chosen.simd_eq(first).to_bitmask() as u16;
+        if lanes & !same != 0 && one_draw.is_none() {
+            let starts = mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first)) * Primitive::WORDS as u32;
+            lanes &= gather(bytemuck::cast_slice(primitives), starts + Primitive::DRAW_WORD as u32)
+                .simd_eq(draw)
+                .to_bitmask() as u16;
+        }
+        let mut masks = [0; MAX_SAMPLES];
         for sample in 0..SAMPLES {
-            owners[sample] = load_block(simd, samples.owners(sample), block);
-            waiting[sample] = !owners[sample].simd_eq(Samples::VACANT).to_bitmask() as u16;
+            masks[sample] = if SAMPLES == 1 {
+                lanes
+            } else {
+                lanes & waiting[sample] & owners[sample].simd_eq(chosen).to_bitmask() as u16
+            };
+            waiting[sample] &= !masks[sample];
         }
-        while waiting.iter().any(|&lanes| lanes != 0) {
-            // Each pixel takes the owner of its first sample that is still waiting.
-            let (mut chosen, mut lanes) = (owners[SAMPLES - 1], waiting[SAMPLES - 1]);
-            for sample in (0..SAMPLES - 1).rev() {
-                chosen = mask_from_bits(simd, waiting[sample]).select(owners[sample], chosen);
-                lanes |= waiting[sample];
-            }
-            let first = chosen[lanes.trailing_zeros() as usize % LANES];
-            let draw = one_draw.unwrap_or_else(|| primitives[first as usize].draw);
-            let same = chosen.simd_eq(first).to_bitmask() as u16;
-            if lanes & !same != 0 && one_draw.is_none() {
-                let starts =
-                    mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first)) * Primitive::WORDS as u32;
-                lanes &= gather(bytemuck::cast_slice(primitives), starts + Primitive::DRAW_WORD as u32)
-                    .simd_eq(draw)
-                    .to_bitmask() as u16;
-            }
-            let mut masks = [0; MAX_SAMPLES];
-            for sample in 0..SAMPLES {
-                masks[sample] = if SAMPLES == 1 {
-                    lanes
-                } else {
-                    lanes & waiting[sample] & owners[sample].simd_eq(chosen).to_bitmask() as u16
-                };
-                waiting[sample] &= !masks[sample];
-            }
-            let owners = *mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first));
-            packets.push(Packet { owners, masks, draw, block, single: lanes & !same == 0 });
-        }
+        let owners = *mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first));
+        packets.push(Packet { owners, masks, draw, block, single: lanes & !same == 0 });
     }
 }

@@ -1,12 +1,13 @@
 //! Draws the tiles in parallel, each from its bins to the target.
 
+use super::Stats;
 use super::bins::{Bins, Layout};
 use super::canvas::Canvas;
 use super::chunks::Chunks;
 use super::output::{Extras, Output};
+use super::packets::Packets;
 use super::renderer::Stages;
-use super::{Stats, packets};
-use crate::shade::{Drawing, Packet};
+use crate::shade::Drawing;
 use crate::stage::{PrimitiveList, TILE_SIZE};
 use crate::target::{Band, Buffers, Keep, Target};
 use crate::visibility::{Samples, Scratch, Snapshot, Tile, TileContents};
@@ -23,7 +24,7 @@ pub(super) struct Worker {
     pub samples: Samples,
     pub stats: Stats,
     scratch: Scratch,
-    packets: Vec<Packet>,
+    packets: Packets,
     canvas: Canvas,
     extras: Extras,
 }
@@ -125,14 +126,14 @@ impl<'a> Binned<'a> {
             samples.yield_to(&tile, &extras.kept_depths);
         }
         if output.colors || output.normals {
-            packets::collect(&tile, samples, packets);
+            packets.collect(&tile, samples);
         }
         if output.colors {
-            let layers = [packets, samples.blended()];
+            let layers = [&packets.list, samples.blended()];
             stats.fragments_shaded += canvas.paint(&tile.surfaces(), layers, tile.grid().samples(), &output.background);
         }
         if output.normals {
-            extras.find_normals(&tile, packets);
+            extras.find_normals(&tile, &packets.list);
         }
         output.write(&mut lock(band), columns, (&tile, samples, canvas), extras);
         stats.add_samples(samples);

@@ -1,6 +1,6 @@
 //! What a shader knows about its pixels.
 
-use super::run::{RUN, Run, with_corners};
+use super::run::{RUN, Run};
 use super::{Draw, Packet, TextureMap};
 use crate::geometry::{ObjectId, View};
 use crate::simd::{F32, Mask, U32, Vector, mask_from_bits, prelude::*};
@@ -126,7 +126,7 @@ impl<'a, S: Simd> Fragments<'a, S> {
     #[inline(always)]
     pub fn interpolate<const N: usize>(&self, values: &[impl Attribute<N>]) -> Vector<S, N> {
         let (weights, values) = (&self.run.weights()[self.slot], bytemuck::cast_slice(values));
-        with_corners!(corners = (self.simd, values, self.run.single(self.packet), weights) => corners.at(weights))
+        self.run.corners(self.simd, values, self.packet, weights).at(weights)
     }
 
     /// As [`interpolate`](Self::interpolate), with the derivatives per pixel to the right and per pixel down.
@@ -137,9 +137,8 @@ impl<'a, S: Simd> Fragments<'a, S> {
     ) -> (Vector<S, N>, [Vector<S, N>; 2]) {
         let (simd, [across, down]) = (self.simd, &self.run.steps()[self.slot]);
         let (weights, values) = (&self.run.weights()[self.slot], bytemuck::cast_slice(values));
-        with_corners!(corners = (simd, values, self.run.single(self.packet), weights) => {
-            (corners.at(weights), [corners.change(across.load(simd)), corners.change(down.load(simd))])
-        })
+        let corners = self.run.corners(simd, values, self.packet, weights);
+        (corners.at(weights), [corners.change(across.load(simd)), corners.change(down.load(simd))])
     }
 
     /// The position in the camera's space.

@@ -25,7 +25,7 @@ pub(crate) fn block_pixels<S: Simd>(simd: S, block: u8) -> Vector<S, 2> {
     const COLUMNS: [f32; LANES] = [0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3.];
     const ROWS: [f32; LANES] = [0., 0., 0., 0., 1., 1., 1., 1., 2., 2., 2., 2., 3., 3., 3., 3.];
     let [column, row] = block_corner(block);
-    Vector([F32::load_array(simd, COLUMNS) + column as f32, F32::load_array(simd, ROWS) + row as f32])
+    Vector([F32::load_array(simd, COLUMNS) + column as i32 as f32, F32::load_array(simd, ROWS) + row as i32 as f32])
 }
 
 /// Reads a block from a tile's worth of words that are stored row by row.
@@ -76,7 +76,9 @@ impl Packet {
     /// The lanes that have any sample.
     #[inline(always)]
     pub fn active(&self) -> u16 {
-        self.masks[0] | self.masks[1] | self.masks[2] | self.masks[3]
+        let masks: u64 = bytemuck::cast(self.masks);
+        let pairs = masks | masks >> 32;
+        (pairs | pairs >> 16) as u16
     }
 }
 

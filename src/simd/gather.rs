@@ -22,6 +22,9 @@ pub(crate) fn gather<S: Simd>(words: &[u32], index: U32<S>) -> U32<S> {
 }
 
 /// The 2x2 words from `words[index]` on in each lane, in rows `STRIDE` apart. Words out of range are zero.
+///
+/// They come as 16-bit halves, with one from the upper row below one from the lower row: the low halves of the left
+/// column, its high halves, and then the same for the right column.
 #[inline(always)]
 pub(crate) fn gather_squares<S: Simd, const STRIDE: usize>(
     simd: S,
@@ -30,13 +33,15 @@ pub(crate) fn gather_squares<S: Simd, const STRIDE: usize>(
 ) -> [U32<S>; 4] {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = simd.level().as_avx2()
-        && in_range(words, U32::load_array(simd, *index), 1, STRIDE + 2)
+        && in_range(words, U32::load_array(simd, *index), 1, STRIDE + 4)
     {
-        // SAFETY: `in_range` shows that each lane's square is inside `words`.
+        // SAFETY: `in_range` shows that each lane's square, and two words more, are inside `words`.
         return unsafe { x86::gather_squares::<S, STRIDE>(avx2, simd, words, index) };
     }
     let ([a, b], [c, d]) = (checked(words, index, 1), checked(words.get(STRIDE..).unwrap_or_default(), index, 1));
-    [U32::load_array(simd, a), U32::load_array(simd, b), U32::load_array(simd, c), U32::load_array(simd, d)]
+    let [a, b, c, d] =
+        [U32::load_array(simd, a), U32::load_array(simd, b), U32::load_array(simd, c), U32::load_array(simd, d)];
+    [a & 0xFFFF | c << 16, a >> 16 | c & 0xFFFF_0000, b & 0xFFFF | d << 16, b >> 16 | d & 0xFFFF_0000]
 }
 
 /// The four words from `words[index * stride]` on in each lane. Words out of range are zero.
@@ -159,34 +164,26 @@ mod x86 {
     }
 
     /// # Safety
-    /// Every `words[index + STRIDE + 1]` must exist.
+    /// Every `words[index + STRIDE + 3]` must exist.
     #[inline(always)]
     pub(super) unsafe fn gather_squares<S: Simd, const STRIDE: usize>(
-        _: Avx2,
+        avx2: Avx2,
         simd: S,
         words: &[u32],
         index: &[u32; LANES],
     ) -> [U32<S>; 4] {
-        // SAFETY: the token proves AVX2, and the caller that each unaligned 8-byte load is in range.
+        // SAFETY: the token proves AVX2, and the caller that each unaligned 16-byte load is in range.
         unsafe {
             let mut halves = [[_mm256_setzero_ps(); 4]; 2];
-            for (index, result) in index.as_chunks::<8>().0.iter().zip(&mut halves) {
-                // The upper and the lower pairs of two lanes at a time.
-                let mut pairs = [[_mm_setzero_ps(); 2]; 4];
-                for ([first, second], pairs) in index.as_chunks().0.iter().zip(&mut pairs) {
-                    let (first, second) = (words.as_ptr().add(offset(first)), words.as_ptr().add(offset(second)));
-                    for (row, pair) in pairs.iter_mut().enumerate() {
-                        let first = first.add(row * STRIDE).cast::<f64>().read_unaligned();
-                        let second = second.add(row * STRIDE).cast::<f64>().read_unaligned();
-                        *pair = _mm_castpd_ps(_mm_set_pd(second, first));
-                    }
+            for (index, rows) in index.as_chunks::<8>().0.iter().zip(&mut halves) {
+                for (i, row) in rows.iter_mut().enumerate() {
+                    let (early, late) =
+                        (words.as_ptr().add(offset(&index[i])), words.as_ptr().add(offset(&index[i + 4])));
+                    let upper = _mm256_loadu2_m128i(late.cast(), early.cast());
+                    let lower = _mm256_loadu2_m128i(late.add(STRIDE).cast(), early.add(STRIDE).cast());
+                    *row = _mm256_castsi256_ps(_mm256_unpacklo_epi16(upper, lower));
                 }
-                for row in 0..2 {
-                    let early = _mm256_set_m128(pairs[2][row], pairs[0][row]);
-                    let late = _mm256_set_m128(pairs[3][row], pairs[1][row]);
-                    result[2 * row] = _mm256_shuffle_ps::<0b10_00_10_00>(early, late);
-                    result[2 * row + 1] = _mm256_shuffle_ps::<0b11_01_11_01>(early, late);
-                }
+                *rows = transpose(avx2, *rows);
             }
             join_four(simd, halves[0], halves[1])
         }
@@ -234,9 +231,14 @@ mod tests {
                     std::array::from_fn(|lane| if lane == 11 { last } else { lane as u32 * 7 % 31 });
                 let column =
                     |stride: usize, k: usize| index.map(|i| words.get(i as usize * stride + k).copied().unwrap_or(0));
+                let pairs = |(k, shift): (usize, u32)| -> [u32; LANES] {
+                    std::array::from_fn(|lane| {
+                        column(1, k)[lane] >> shift & 0xFFFF | column(1, k + 5)[lane] >> shift << 16
+                    })
+                };
                 dispatch!(level, simd => {
                     assert_eq!(*gather(&words, U32::load_array(simd, index)), column(1, 0));
-                    assert_eq!(gather_squares::<_, 5>(simd, &words, &index).map(|v| *v), [0, 1, 5, 6].map(|k| column(1, k)));
+                    assert_eq!(gather_squares::<_, 5>(simd, &words, &index).map(|v| *v), [(0, 0), (0, 16), (1, 0), (1, 16)].map(pairs));
                     assert_eq!(gather_rows(simd, &words, &index, 3).map(|v| *v), [0, 1, 2, 3].map(|k| column(3, k)));
                     let mut stored = [0; 5 * LANES];
                     store_rows(gather_rows(simd, &words, &index, 3), &mut stored, 5);

@@ -8,6 +8,7 @@
 //! `mul_add` and `approximate_recip`, and `min` and `max` where a NaN can occur: use [`at_least`] and [`clamp`] there.
 
 mod gather;
+mod halves;
 mod lanes;
 mod level;
 
@@ -15,6 +16,7 @@ pub use fearless_simd::Simd;
 /// The traits that give lanes their methods.
 pub use fearless_simd::prelude;
 pub(crate) use gather::{gather, gather_rows, gather_squares, prefetch, store_rows};
+pub(crate) use halves::{dot_halves, halves, multiply_halves};
 pub use lanes::{F32, LANES, Mask, U32, Vector, at_least, clamp};
 pub(crate) use lanes::{Stored, lanes_of, mask_from_bits, narrow};
 pub use level::SimdLevel;

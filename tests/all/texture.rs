@@ -106,7 +106,7 @@ proptest! {
             let steps = steps.map(|step| step / Vec2::new(size[0] as f32, size[1] as f32));
             let expected = reference(&levels, sampler, uv.as_dvec2(), detail).as_vec4();
             // Each level is rounded when stored, and the mix of two levels has 64 steps.
-            let tolerance = if sampler.mipmaps.is_some() && detail > 0.0 { 0.012 } else { 0.0011 };
+            let tolerance = if sampler.mipmaps.is_some() && detail > 0.0 { 0.012 } else { 0.0018 };
             let single = Vec4::from_array(texture.color_at(uv, steps).into());
             prop_assert!(single.abs_diff_eq(expected, tolerance), "color_at {uv}, {detail}: {single}, not {expected}");
             for level in SimdLevel::available() {

@@ -16,18 +16,18 @@ use texels::{Taps, Texels};
 pub(super) use weights::Weights;
 
 /// The most packets in a run. All their inputs fit the first-level cache.
-pub(crate) const RUN: usize = 8;
+pub(crate) const RUN: usize = 16;
 
 /// One input of every packet of a run.
 #[derive(Debug, Default)]
 struct Input<T> {
     ready: Cell<bool>,
-    values: RefCell<[T; RUN]>,
+    values: RefCell<T>,
 }
 
 impl<T> Input<T> {
     #[inline(always)]
-    fn get(&self, fill: impl FnOnce(&mut [T; RUN])) -> Ref<'_, [T; RUN]> {
+    fn get(&self, fill: impl FnOnce(&mut T)) -> Ref<'_, T> {
         if !self.ready.get() {
             self.fill(fill);
         }
@@ -36,7 +36,7 @@ impl<T> Input<T> {
 
     #[cold]
     #[inline(never)]
-    fn fill(&self, fill: impl FnOnce(&mut [T; RUN])) {
+    fn fill(&self, fill: impl FnOnce(&mut T)) {
         fill(&mut self.values.borrow_mut());
         self.ready.set(true);
     }
@@ -45,15 +45,15 @@ impl<T> Input<T> {
 /// Room for the inputs of one run.
 #[derive(Debug, Default)]
 pub(crate) struct Inputs {
-    weights: Input<Weights>,
-    steps: Input<[Stored<2>; 2]>,
-    positions: Input<Stored<3>>,
-    normals: Input<Stored<3>>,
-    vertex_colors: Input<Stored<4>>,
-    base_texels: Input<Stored<4>>,
-    base_alphas: Input<Stored<4>>,
+    weights: Input<[Weights; RUN]>,
+    steps: Input<[[Stored<2>; 2]; RUN]>,
+    positions: Input<[Stored<3>; RUN]>,
+    normals: Input<[Stored<3>; RUN]>,
+    vertex_colors: Input<[Stored<4>; RUN]>,
+    base_taps: Input<Taps>,
+    base_texels: Input<[Stored<4>; RUN]>,
+    base_alphas: Input<[Stored<4>; RUN]>,
     other_texels: RefCell<Texels>,
-    taps: RefCell<Taps>,
 }
 
 /// Up to [`RUN`] packets of one draw, each with at least one pixel.
@@ -63,22 +63,35 @@ pub(crate) struct Run<'a> {
     pub(super) draw: &'a Draw<'a>,
     pub(super) placement: &'a Placement,
     inputs: &'a Inputs,
+    /// A bit for each packet, unless the next one lies on the same single triangle.
+    group_ends: u64,
 }
 
 impl<'a> Run<'a> {
     #[inline]
     pub fn new(surfaces: &'a Surfaces<'a>, packets: &'a [Packet], inputs: &'a mut Inputs) -> Self {
         let Inputs {
-            weights, steps, positions, normals, vertex_colors, base_texels, base_alphas, other_texels, ..
+            weights,
+            steps,
+            positions,
+            normals,
+            vertex_colors,
+            base_texels,
+            base_taps,
+            base_alphas,
+            other_texels,
         } = inputs;
         let colors = [vertex_colors, base_texels, base_alphas].map(|input| &input.ready);
-        [&weights.ready, &steps.ready, &positions.ready, &normals.ready]
+        [&weights.ready, &steps.ready, &positions.ready, &normals.ready, &base_taps.ready]
             .iter()
             .chain(&colors)
             .for_each(|ready| ready.set(false));
         other_texels.get_mut().clear();
         let (drawing, draw) = (surfaces.drawing, packets[0].draw as usize);
-        Self { surfaces, packets, draw: &drawing.draws[draw], placement: &drawing.placements[draw], inputs }
+        let joined = |[a, b]: &[Packet; 2]| a.single & b.single & (a.owners[0] == b.owners[0]);
+        let group_ends =
+            packets.windows(2).rfold(1, |ends, pair| ends << 1 | u64::from(!pair.first_chunk().is_some_and(joined)));
+        Self { surfaces, packets, draw: &drawing.draws[draw], placement: &drawing.placements[draw], inputs, group_ends }
     }
 
     #[inline(always)]
@@ -112,20 +125,41 @@ impl<'a> Run<'a> {
 
     /// `map` must be the material's texture.
     #[inline(always)]
+    fn base_taps(&self, map: &TextureMap, colors: bool) -> Ref<'a, Taps> {
+        self.inputs.base_taps.get(|taps| self.place_taps(map, colors, taps))
+    }
+
+    /// `map` must be the material's texture.
+    #[inline(always)]
     pub(super) fn base_texels(&self, map: &TextureMap) -> Ref<'a, [Stored<4>; RUN]> {
-        self.inputs.base_texels.get(|texels| self.find_texels(map, true, texels))
+        self.inputs.base_texels.get(|texels| self.filter(&map.texture, &self.base_taps(map, true), true, texels))
     }
 
     /// As `base_texels`, but only the alphas are found.
     #[inline(always)]
     pub(super) fn base_alphas(&self, map: &TextureMap) -> Ref<'a, [Stored<4>; RUN]> {
-        self.inputs.base_alphas.get(|texels| self.find_texels(map, false, texels))
+        self.inputs.base_alphas.get(|texels| self.filter(&map.texture, &self.base_taps(map, false), false, texels))
     }
 
     /// A packet's triangle, if it is the same in all lanes.
     #[inline(always)]
     pub(super) fn single(&self, packet: &Packet) -> Option<&'a Primitive> {
         if packet.single { Some(&self.surfaces.primitives[packet.owners[0] as usize]) } else { None }
+    }
+
+    /// An attribute at the corners of each lane's triangle.
+    #[inline(always)]
+    pub(super) fn corners<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        values: &[[f32; N]],
+        packet: &Packet,
+        weights: &Weights,
+    ) -> Corners<S, N> {
+        match self.single(packet) {
+            Some(primitive) => Corners::shared(simd, values, primitive),
+            None => Corners::gathered(simd, values, weights),
+        }
     }
 
     /// Word `first` and the next three of each lane's primitive.
@@ -146,7 +180,7 @@ pub(super) struct Corners<S: Simd, const N: usize> {
 impl<S: Simd, const N: usize> Corners<S, N> {
     /// For a triangle that all lanes share. A vertex that `values` lacks gives zero.
     #[inline(always)]
-    pub fn shared(simd: S, values: &[[f32; N]], primitive: &Primitive) -> Self {
+    fn shared(simd: S, values: &[[f32; N]], primitive: &Primitive) -> Self {
         let value = |i: usize| values.get(primitive.corners[i].vertex as usize).unwrap_or(&[0.0; N]);
         let (a, b, c) =
             (Vector::splat(simd, *value(0)), Vector::splat(simd, *value(1)), Vector::splat(simd, *value(2)));
@@ -155,7 +189,7 @@ impl<S: Simd, const N: usize> Corners<S, N> {
 
     /// For a triangle in each lane.
     #[inline(always)]
-    pub fn gathered(simd: S, values: &[[f32; N]], weights: &Weights) -> Self {
+    fn gathered(simd: S, values: &[[f32; N]], weights: &Weights) -> Self {
         let first = Self::gather(simd, values, &weights.vertices[0]);
         let second = Self::gather(simd, values, &weights.vertices[1]) - first;
         Self { first, rises: [second, Self::gather(simd, values, &weights.vertices[2]) - first] }
@@ -184,19 +218,3 @@ impl<S: Simd, const N: usize> Corners<S, N> {
         self.first + self.change(weights.values.load(self.first[0].simd))
     }
 }
-
-/// Evaluates `$body` with `$corners` bound to a packet's attribute. The body is compiled for shared and for gathered
-/// corners separately, so that shared ones need not pass through memory as whole registers.
-macro_rules! with_corners {
-    ($corners:ident = ($simd:expr, $values:expr, $single:expr, $weights:expr) => $body:expr) => {
-        if let Some(primitive) = $single {
-            let $corners = $crate::shade::run::Corners::shared($simd, $values, primitive);
-            $body
-        } else {
-            let $corners = $crate::shade::run::Corners::gathered($simd, $values, $weights);
-            $body
-        }
-    };
-}
-
-pub(super) use with_corners;

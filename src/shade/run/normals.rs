@@ -1,6 +1,6 @@
 //! Unit normals in the camera's space.
 
-use super::{Corners, RUN, Run, with_corners};
+use super::{RUN, Run, Weights};
 use crate::shade::{Packet, PositionSource};
 use crate::simd::{LANES, Mask, Stored, Vector, dispatch, prelude::*};
 use crate::stage::{Cull, Primitive};
@@ -9,51 +9,69 @@ impl Run<'_> {
     pub(super) fn find_normals(&self, normals: &mut [Stored<3>; RUN]) {
         let (level, values) =
             (self.surfaces.drawing.simd, bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.normals()));
-        if values.is_empty() && self.draw.is_stroked() {
-            // A line or a point has no face, so it faces the camera.
-            return dispatch!(level, simd => for normal in normals {
-                normal.store(Vector::splat(simd, [0.0, 0.0, 1.0]));
-            });
-        } else if values.is_empty() {
-            self.find_face_normals(normals);
-        } else {
-            // With a texture the steps are wanted next, and finding them finds the weights.
-            let _steps = self.draw.material().texture.is_some().then(|| self.steps());
-            let weights = self.weights();
-            dispatch!(level, simd => for ((packet, weights), normal) in self.packets.iter().zip(&*weights).zip(&mut *normals) {
-                with_corners!(corners = (simd, values, self.single(packet), weights) => normal.store(corners.at(weights)));
-            });
+        if values.is_empty() {
+            return self.find_face_normals(normals);
         }
-        let to_view = self.placement.normal_to_view;
-        dispatch!(level, simd => for (packet, stored) in self.packets.iter().zip(&mut *normals) {
-            let normal = stored.load(simd).transform(&to_view).normalize();
-            if self.draw.material().cull == Cull::Back {
-                stored.store(normal);
+        // With a texture the taps are wanted next, and placing them finds the weights.
+        let _taps = self.draw.material().texture.as_ref().map(|map| self.base_taps(map, true));
+        let weights = self.weights();
+        dispatch!(level, simd => for group in self.groups() {
+            let packet = &self.packets[group.start];
+            let (corners, front) = (self.corners(simd, values, packet, &weights[group.start]), self.sides(simd, packet));
+            let normal = |vertex: u32| values.get(vertex as usize);
+            let [a, b, c] = self.single(packet).map_or([None; 3], |flat| flat.corners.map(|corner| normal(corner.vertex)));
+            if a.is_some() && a == b && a == c {
+                let normal = self.in_view(corners.at(&weights[group.start]), front);
+                for slot in group {
+                    normals[slot].store(normal);
+                }
             } else {
-                stored.store(normal.select(self.is_front(simd, packet), normal * -1.0));
+                for slot in group {
+                    normals[slot].store(self.in_view(corners.at(&weights[slot]), front));
+                }
             }
         });
     }
 
     fn find_face_normals(&self, normals: &mut [Stored<3>; RUN]) {
-        let values = bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.positions());
-        dispatch!(self.surfaces.drawing.simd, simd => for (packet, normal) in self.packets.iter().zip(normals) {
-                    if let Some(primitive) = self.single(packet) {
-                        let [a, b, c] = &primitive.corners;
-        let (a, b, c) = (self.draw.position(a.vertex), self.draw.position(b.vertex), self.draw.position(c.vertex));
-                        normal.store(Vector::splat(simd, (b - a).cross(c - a)));
-                        continue;
-                    }
-                    let mut weights = super::Weights::default();
-                    for (i, vertices) in weights.vertices.iter_mut().enumerate() {
+        let (values, mut scratch) =
+            (bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.positions()), Weights::default());
+        dispatch!(self.surfaces.drawing.simd, simd => for group in self.groups() {
+            let packet = &self.packets[group.start];
+            let normal = if self.draw.is_stroked() {
+                // A line or a point has no face, so it faces the camera.
+                Vector::splat(simd, [0.0, 0.0, 1.0])
+            } else {
+                if !packet.single || self.draw.source.is_some() {
+                    for (i, vertices) in scratch.vertices.iter_mut().enumerate() {
                         *vertices = *self.primitive_words(simd, packet, 4 * i)[3];
                     }
-                    let [first, second] = match self.draw.source {
-                        Some(source) => shaded_edges(simd, source, &weights.vertices),
-                        None => Corners::gathered(simd, values, &weights).rises,
-                    };
-                    normal.store(first.cross(second));
-                });
+                }
+                let [first, second] = match self.draw.source {
+                    Some(source) => shaded_edges(simd, source, &scratch.vertices),
+                    None => self.corners(simd, values, packet, &scratch).rises,
+                };
+                self.in_view(first.cross(second), self.sides(simd, packet))
+            };
+            for slot in group {
+                normals[slot].store(normal);
+            }
+        });
+    }
+
+    /// The lanes that show a front, unless all must.
+    #[inline(always)]
+    fn sides<S: Simd>(&self, simd: S, packet: &Packet) -> Option<Mask<S>> {
+        if self.draw.material().cull == Cull::Back { None } else { Some(self.is_front(simd, packet)) }
+    }
+
+    #[inline(always)]
+    fn in_view<S: Simd>(&self, normal: Vector<S, 3>, front: Option<Mask<S>>) -> Vector<S, 3> {
+        let normal = normal.transform(&self.placement.normal_to_view).normalize();
+        match front {
+            Some(front) => normal.select(front, normal * -1.0),
+            None => normal,
+        }
     }
 
     #[inline(always)]

@@ -2,26 +2,32 @@
 //!
 //! All of a run's texel addresses are found, and their cache lines asked for, before the first texel is read.
 
-use super::{Corners, RUN, Run, Weights, with_corners};
-use crate::shade::texture::Tap;
+use super::{Corners, RUN, Run};
+use crate::shade::texture::{Lookup, Sum, Tap, texels_squared};
 use crate::shade::{Texture, TextureMap};
-use crate::simd::{F32, Stored, Vector, dispatch, prelude::*};
+use crate::simd::{Stored, Vector, dispatch, prelude::*};
 use glam::Affine2;
 use std::cell::Ref;
 use std::sync::Arc;
 
-/// Room for every mipmap level of every packet, each with the packet's position in the run.
+/// The most taps in a run: one in every mipmap level, for every packet.
+const TAPS: usize = RUN * (Texture::MAX_SIZE.ilog2() as usize + 1);
+
+/// The way from a run's pixels to its texels, step by step.
 #[derive(Debug)]
 pub(super) struct Taps {
-    coordinates: [[Stored<2>; 3]; RUN],
+    /// The texture coordinates, and the square of a pixel's size in texels.
+    coordinates: [Stored<3>; RUN],
+    lookups: [Lookup; RUN],
     list: Vec<Tap>,
-    slots: Vec<usize>,
+    /// Where the taps of each packet end.
+    ends: [usize; RUN],
 }
 
 impl Default for Taps {
     fn default() -> Self {
-        let room = RUN * (Texture::MAX_SIZE.ilog2() as usize + 1);
-        Self { coordinates: Default::default(), list: vec![Tap::default(); room], slots: vec![0; room] }
+        let (coordinates, lookups, ends) = Default::default();
+        Self { coordinates, lookups, list: vec![Tap::default(); TAPS], ends }
     }
 }
 
@@ -31,6 +37,7 @@ pub(super) struct Texels {
     /// The address of each texture, and its transform.
     maps: Vec<(usize, Affine2)>,
     colors: Vec<[Stored<4>; RUN]>,
+    taps: Option<Taps>,
 }
 
 impl Texels {
@@ -42,8 +49,11 @@ impl Texels {
 impl<'a> Run<'a> {
     pub(super) fn find_vertex_colors(&self, colors: &mut [Stored<4>; RUN]) {
         let (weights, values) = (self.weights(), bytemuck::cast_slice::<_, [f32; 4]>(self.draw.mesh.colors()));
-        dispatch!(self.surfaces.drawing.simd, simd => for ((packet, weights), color) in self.packets.iter().zip(&*weights).zip(colors) {
-            with_corners!(corners = (simd, values, self.single(packet), weights) => color.store(corners.at(weights)));
+        dispatch!(self.surfaces.drawing.simd, simd => for group in self.groups() {
+            let corners = self.corners(simd, values, &self.packets[group.start], &weights[group.start]);
+            for slot in group {
+                colors[slot].store(corners.at(&weights[slot]));
+            }
         });
     }
 
@@ -51,74 +61,85 @@ impl<'a> Run<'a> {
         let key = (Arc::as_ptr(&map.texture).addr(), map.transform);
         let known = self.inputs.other_texels.borrow().maps.iter().position(|known| *known == key);
         let slot = known.unwrap_or_else(|| {
-            let Texels { maps, colors } = &mut *self.inputs.other_texels.borrow_mut();
+            let Texels { maps, colors, taps } = &mut *self.inputs.other_texels.borrow_mut();
             colors.resize_with(colors.len().max(maps.len() + 1), Default::default);
-            self.find_texels(map, true, &mut colors[maps.len()]);
+            let taps = taps.get_or_insert_default();
+            self.place_taps(map, true, taps);
+            self.filter(&map.texture, taps, true, &mut colors[maps.len()]);
             maps.push(key);
             maps.len() - 1
         });
         Ref::map(self.inputs.other_texels.borrow(), |texels| &texels.colors[slot])
     }
 
-    pub(super) fn find_texels(&self, map: &TextureMap, with_color: bool, texels: &mut [Stored<4>; RUN]) {
-        let (level, texture) = (self.surfaces.drawing.simd, &*map.texture);
-        let Taps { coordinates, list, slots } = &mut *self.inputs.taps.borrow_mut();
-        let coordinates = &mut coordinates[..self.packets.len()];
-        self.find_coordinates(&map.transform, coordinates);
-
-        let mut count = 0;
-        dispatch!(level, simd => for (slot, ([uv, across, down], texel)) in coordinates.iter().zip(&mut *texels).enumerate() {
-            let lookup = texture.look_up(uv.load(simd), [across.load(simd), down.load(simd)]);
-            for level in lookup.levels() {
-                texture.place_tap(&lookup, level, with_color, &mut list[count]);
-                slots[count] = slot;
-                count += 1;
+    /// Finds the weights too. `colors` says what to prefetch.
+    pub(super) fn place_taps(&self, map: &TextureMap, colors: bool, taps: &mut Taps) {
+        self.find_coordinates(map, &mut taps.coordinates);
+        dispatch!(self.surfaces.drawing.simd, simd => {
+            let (Taps { coordinates, lookups, list, ends }, texture) = (&mut *taps, map.texture.reader());
+            let (lookups, list, colors, mut count) = (&mut lookups[..self.packets.len()], &mut list[..TAPS], colors, 0);
+            for (lookup, stored) in lookups.iter_mut().zip(coordinates) {
+                let Vector([u, v, texels_squared]) = stored.load(simd);
+                *lookup = texture.look_up(Vector([u, v]), texels_squared);
             }
-            texel.store(Vector::splat(simd, [0.0, 0.0, 0.0, if texture.is_opaque() { 1.0 } else { 0.0 }]));
+            for (lookup, end) in lookups.iter().zip(ends) {
+                for level in usize::from(lookup.levels[0])..usize::from(lookup.levels[1]) {
+                    texture.place_tap(simd, lookup, level, &mut list[count]);
+                    texture.prefetch(&list[count], colors);
+                    count += 1;
+                }
+                *end = count;
+            }
         });
-        if with_color {
-            dispatch!(level, simd => for (tap, &slot) in list[..count].iter().zip(&*slots) {
-                let (color, sum) = (texture.tap_color(simd, tap), texels[slot % RUN].load(simd));
-                texels[slot % RUN].store((sum.truncate() + color).extend(sum[3]));
-            });
-        }
-        if !texture.is_opaque() {
-            dispatch!(level, simd => for (tap, &slot) in list[..count].iter().zip(&*slots) {
-                let (alpha, sum): (F32<_>, _) = (texture.tap_alpha(simd, tap), texels[slot % RUN].load(simd));
-                texels[slot % RUN].store(sum.truncate().extend(sum[3] + alpha));
-            });
-        }
     }
 
-    /// For each packet the texture coordinates, and their steps across and down.
-    fn find_coordinates(&self, transform: &Affine2, coordinates: &mut [[Stored<2>; 3]]) {
-        let (steps, weights, values) =
-            (self.steps(), self.weights(), bytemuck::cast_slice::<_, [f32; 2]>(self.draw.mesh.uvs()));
-        dispatch!(self.surfaces.drawing.simd, simd => {
-            for (((packet, weights), steps), stored) in self.packets.iter().zip(&*weights).zip(&*steps).zip(&mut *coordinates) {
-                with_corners!(corners = (simd, values, self.single(packet), weights) => store_with_steps(corners, weights, steps, stored));
+    fn find_coordinates(&self, map: &TextureMap, coordinates: &mut [Stored<3>; RUN]) {
+        let (texture, uvs) = (&*map.texture, bytemuck::cast_slice::<_, [f32; 2]>(self.draw.mesh.uvs()));
+        let (weights, transformed) =
+            (&mut *self.inputs.weights.values.borrow_mut(), map.transform != Affine2::IDENTITY);
+        self.inputs.weights.ready.set(true);
+        dispatch!(self.surfaces.drawing.simd, simd => for group in self.groups() {
+            let triangle = self.triangle(simd, &self.packets[group.start], &mut weights[group.start]);
+            let mut corners = self.corners(simd, uvs, &self.packets[group.start], &weights[group.start]);
+            if transformed {
+                corners = transform(corners, &map.transform);
             }
-            if *transform != Affine2::IDENTITY {
-                let [u, v, shift] = transform.to_cols_array_2d();
-                for (i, stored) in coordinates.as_flattened_mut().iter_mut().enumerate() {
-                    let value = stored.load(simd);
-                    let value = Vector::splat(simd, u) * value[0] + Vector::splat(simd, v) * value[1];
-                    stored.store(if i % 3 == 0 { value + Vector::splat(simd, shift) } else { value });
+            // By the quotient rule, a step in texels is `(slope - change * slope of the sum) / sum`.
+            let (size, [Vector([a, b, across]), Vector([c, d, down])]) = (Vector::splat(simd, texture.size()), triangle.slopes);
+            let slopes = [corners.change(Vector([a, b])) * size, corners.change(Vector([c, d])) * size];
+            let sums = [size * across, size * down];
+            for slot in group {
+                let (values, inverse) = triangle.weigh(self.pixels_in_tile(simd, &self.packets[slot]));
+                weights[slot].values.store(values);
+                let change = corners.change(values);
+                let size = texels_squared((slopes[0] - change * sums[0]) * inverse, (slopes[1] - change * sums[1]) * inverse);
+                let Vector([u, v]) = corners.first + change;
+                coordinates[slot].store(Vector([u, v, size]));
+            }
+        });
+    }
+
+    /// Without `colors`, only the alphas are found.
+    pub(super) fn filter(&self, texture: &Texture, taps: &Taps, colors: bool, texels: &mut [Stored<4>; RUN]) {
+        dispatch!(self.surfaces.drawing.simd, simd => {
+            let (texture, list, colors, mut first) = (texture.reader(), &taps.list[..TAPS], colors, 0);
+            for (texel, &end) in texels.iter_mut().zip(&taps.ends[..self.packets.len()]) {
+                let mut sum = Sum::new(simd);
+                for tap in &list[std::mem::replace(&mut first, end)..end] {
+                    if colors {
+                        sum.add_color(texture, tap);
+                    }
+                    sum.add_alpha(texture, tap);
                 }
+                texel.store(sum.finish(texture));
             }
         });
     }
 }
 
 #[inline(always)]
-fn store_with_steps<S: Simd>(
-    corners: Corners<S, 2>,
-    weights: &Weights,
-    steps: &[Stored<2>; 2],
-    stored: &mut [Stored<2>; 3],
-) {
-    let simd = corners.first[0].simd;
-    stored[0].store(corners.at(weights));
-    stored[1].store(corners.change(steps[0].load(simd)));
-    stored[2].store(corners.change(steps[1].load(simd)));
+fn transform<S: Simd>(Corners { first, rises }: Corners<S, 2>, transform: &Affine2) -> Corners<S, 2> {
+    let (simd, [u, v, shift]) = (first[0].simd, transform.to_cols_array_2d());
+    let linear = Corners { first: Vector::splat(simd, shift), rises: [Vector::splat(simd, u), Vector::splat(simd, v)] };
+    Corners { first: linear.first + linear.change(first), rises: [linear.change(rises[0]), linear.change(rises[1])] }
 }

@@ -1,13 +1,17 @@
 //! Where each pixel lies on its triangle.
 //!
-//! Nothing is set up per triangle. Each lane fetches its triangle's three corners and finds its own weights: the area
-//! that the pixel spans with the opposite edge, times the corner's `1 / w`. That is perspective-correct, also for a
-//! corner behind the eye, so a clipped piece is shaded from its whole triangle and attributes are never clipped.
+//! A corner's share is the area that the pixel spans with the opposite edge, times the corner's `1 / w`. Its weight is
+//! its share of the sum. That is perspective-correct, also for a corner behind the eye, so a clipped piece is shaded
+//! from its whole triangle and attributes are never clipped.
+//!
+//! Shares are planes on screen. They are set up with a triangle in each lane, once for a group of packets that lie on
+//! the same triangle, and once for each other packet. Both ways do the same arithmetic, and so give the same bits.
 
 use super::{RUN, Run};
 use crate::shade::{BLOCK_SIZE, Packet, block_corner, block_pixels};
-use crate::simd::{F32, LANES, Stored, Vector, dispatch, mask_from_bits, prelude::*};
-use crate::stage::Primitive;
+use crate::simd::{F32, LANES, Stored, U32, Vector, dispatch, mask_from_bits, prelude::*};
+use crate::stage::TILE_SIZE;
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::shade) struct Weights {
@@ -17,109 +21,138 @@ pub(in crate::shade) struct Weights {
     pub vertices: [[u32; LANES]; 3],
 }
 
-/// Each lane's triangle, seen from its pixel.
-struct Triangle<S: Simd> {
-    offsets: [Vector<S, 2>; 3],
+/// The triangle in each lane. A share is that of the second corner, that of the third, or the sum of all three.
+pub(super) struct Triangle<S: Simd> {
+    /// A point of the tile that is near the triangle if that is small, so that the planes lose no precision.
+    origin: Vector<S, 2>,
+    at_origin: Vector<S, 3>,
+    /// The change in the shares per pixel to the right and per pixel down.
+    pub slopes: [Vector<S, 3>; 2],
     nearness: Vector<S, 3>,
+    /// Twice the area, with a sign.
+    area: F32<S>,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
     /// The centres of a packet's pixels. Idle lanes copy a busy one, so they fetch nothing new and never extrapolate.
     #[inline(always)]
     pub(in crate::shade) fn pixels<S: Simd>(&self, simd: S, packet: &Packet) -> Vector<S, 2> {
-        let (mut pixels, active) = (block_pixels(simd, packet.block), packet.active());
-        if active != u16::MAX {
-            let ([column, row], lane) = (block_corner(packet.block), active.trailing_zeros() as usize);
-            let busy = Vector::splat(simd, [(column + lane % BLOCK_SIZE) as f32, (row + lane / BLOCK_SIZE) as f32]);
-            pixels = pixels.select(mask_from_bits(simd, active), busy);
+        self.pixels_in_tile(simd, packet) + Vector::splat(simd, self.surfaces.origin + 0.5)
+    }
+
+    #[inline(always)]
+    pub(super) fn pixels_in_tile<S: Simd>(&self, simd: S, packet: &Packet) -> Vector<S, 2> {
+        let (pixels, active) = (block_pixels(simd, packet.block), packet.active());
+        if active == u16::MAX {
+            return pixels;
         }
-        pixels + Vector::splat(simd, self.surfaces.origin + 0.5)
+        let ([column, row], lane) = (block_corner(packet.block), active.trailing_zeros() as usize);
+        let busy = [(column + lane % BLOCK_SIZE) as i32 as f32, (row + lane / BLOCK_SIZE) as i32 as f32];
+        pixels.select(mask_from_bits(simd, active), Vector::splat(simd, busy))
+    }
+
+    /// The slots of each group of packets that have the same triangles in their lanes.
+    #[inline(always)]
+    pub(super) fn groups(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let mut first = 0;
+        crate::simd::lanes_of(self.group_ends).map(move |last| std::mem::replace(&mut first, last + 1)..last + 1)
+    }
+
+    /// Sets up a packet's triangles. If there are several, their vertices go into `weights`.
+    #[inline(always)]
+    pub(super) fn triangle<S: Simd>(&self, simd: S, packet: &Packet, weights: &mut Weights) -> Triangle<S> {
+        let mut corners = [Vector::splat(simd, [0.0; 3]); 3];
+        if let Some(primitive) = self.single(packet) {
+            for (lanes, corner) in corners.iter_mut().zip(&primitive.corners) {
+                *lanes = Vector::splat(simd, [corner.x, corner.y, corner.nearness]);
+            }
+        } else {
+            corners = [
+                self.corner(simd, packet, 0, weights),
+                self.corner(simd, packet, 1, weights),
+                self.corner(simd, packet, 2, weights),
+            ];
+        }
+        Triangle::new(
+            corners,
+            Vector::splat(simd, self.surfaces.origin + 0.5),
+            self.surfaces.drawing.view.is_perspective(),
+        )
+    }
+
+    #[inline(always)]
+    fn corner<S: Simd>(&self, simd: S, packet: &Packet, number: usize, weights: &mut Weights) -> Vector<S, 3> {
+        let [x, y, nearness, vertex]: [U32<S>; 4] = self.primitive_words(simd, packet, 4 * number);
+        weights.vertices[number] = *vertex;
+        Vector([x.bitcast(), y.bitcast(), nearness.bitcast()])
     }
 
     pub(super) fn find_weights(&self, weights: &mut [Weights; RUN], mut steps: Option<&mut [[Stored<2>; 2]; RUN]>) {
-        let perspective = self.surfaces.drawing.view.is_perspective();
-        dispatch!(self.surfaces.drawing.simd, simd => for (i, (packet, weights)) in self.packets.iter().zip(weights).enumerate() {
-            let (pixels, steps) = (self.pixels(simd, packet), steps.as_mut().map(|steps| &mut steps[i]));
-            match self.single(packet) {
-                Some(primitive) => Triangle::shared(primitive, pixels).weigh(perspective, &mut weights.values, steps),
-                None => Triangle::gathered(self, packet, pixels, &mut weights.vertices).weigh(perspective, &mut weights.values, steps),
+        dispatch!(self.surfaces.drawing.simd, simd => for group in self.groups() {
+            let triangle = self.triangle(simd, &self.packets[group.start], &mut weights[group.start]);
+            for slot in group {
+                let (values, inverse) = triangle.weigh(self.pixels_in_tile(simd, &self.packets[slot]));
+                weights[slot].values.store(values);
+                if let Some(steps) = &mut steps {
+                    for (step, Vector([second, third, sum])) in steps[slot].iter_mut().zip(triangle.slopes) {
+                        step.store((Vector([second, third]) - values * sum) * inverse);
+                    }
+                }
             }
         });
     }
 
     /// In the camera's space.
     pub(super) fn find_positions(&self, positions: &mut [Stored<3>; RUN]) {
-        dispatch!(self.surfaces.drawing.simd, simd => for (packet, position) in self.packets.iter().zip(positions) {
-            let pixels = self.pixels(simd, packet);
-            let nearness = match self.single(packet) {
-                Some(primitive) => Triangle::shared(primitive, pixels).nearness_here(),
-                None => Triangle::gathered(self, packet, pixels, &mut Default::default()).nearness_here(),
-            };
-            let point = Vector([pixels[0], pixels[1], nearness]).transform_point(&self.surfaces.drawing.picture_to_view);
-            position.store(point.truncate() * point[3].recip());
+        let (drawing, mut unused) = (self.surfaces.drawing, Weights::default());
+        dispatch!(drawing.simd, simd => for group in self.groups() {
+            let triangle = self.triangle(simd, &self.packets[group.start], &mut unused);
+            for slot in group {
+                let (Vector([second, third]), inverse) = triangle.weigh(self.pixels_in_tile(simd, &self.packets[slot]));
+                let Vector([a, b, c]) = triangle.nearness;
+                let nearness = if drawing.view.is_perspective() {
+                    (inverse * triangle.area).recip()
+                } else {
+                    a + (b - a) * second + (c - a) * third
+                };
+                let Vector([x, y]) = self.pixels(simd, &self.packets[slot]);
+                let point = Vector([x, y, nearness]).transform_point(&drawing.picture_to_view);
+                positions[slot].store(point.truncate() * point[3].recip());
+            }
         });
     }
 }
 
 impl<S: Simd> Triangle<S> {
+    /// Corners are picture coordinates and nearness. `first_pixel` is the centre of the tile's.
     #[inline(always)]
-    fn shared(primitive: &Primitive, pixels: Vector<S, 2>) -> Self {
-        let (simd, [a, b, c]) = (pixels[0].simd, &primitive.corners);
-        let corners =
-            [Vector::splat(simd, [a.x, a.y]), Vector::splat(simd, [b.x, b.y]), Vector::splat(simd, [c.x, c.y])];
-        let offsets = [corners[0] - pixels, corners[1] - pixels, corners[2] - pixels];
-        Self { offsets, nearness: Vector::splat(simd, [a.nearness, b.nearness, c.nearness]) }
-    }
-
-    #[inline(always)]
-    fn gathered(run: &Run<'_>, packet: &Packet, pixels: Vector<S, 2>, vertices: &mut [[u32; LANES]; 3]) -> Self {
-        let simd = pixels[0].simd;
-        let (a, a_nearness) = Self::corner(run.primitive_words(simd, packet, 0), pixels, &mut vertices[0]);
-        let (b, b_nearness) = Self::corner(run.primitive_words(simd, packet, 4), pixels, &mut vertices[1]);
-        let (c, c_nearness) = Self::corner(run.primitive_words(simd, packet, 8), pixels, &mut vertices[2]);
-        Self { offsets: [a, b, c], nearness: Vector([a_nearness, b_nearness, c_nearness]) }
-    }
-
-    #[inline(always)]
-    fn corner(
-        [x, y, nearness, vertex]: [crate::simd::U32<S>; 4],
-        pixels: Vector<S, 2>,
-        vertices: &mut [u32; LANES],
-    ) -> (Vector<S, 2>, F32<S>) {
-        *vertices = *vertex;
-        (Vector([x.bitcast(), y.bitcast()]) - pixels, nearness.bitcast())
-    }
-
-    /// Twice the area between the pixel and the edge opposite each corner.
-    #[inline(always)]
-    fn areas(&self) -> Vector<S, 3> {
-        let [a, b, c] = self.offsets;
-        Vector([b[0] * c[1] - c[0] * b[1], c[0] * a[1] - a[0] * c[1], a[0] * b[1] - b[0] * a[1]])
-    }
-
-    #[inline(always)]
-    fn nearness_here(&self) -> F32<S> {
-        let areas = self.areas();
-        areas.dot(self.nearness) / (areas[0] + areas[1] + areas[2])
-    }
-
-    #[inline(always)]
-    fn weigh(&self, perspective: bool, values: &mut Stored<2>, steps: Option<&mut [Stored<2>; 2]>) {
-        let scales = if perspective { self.nearness } else { Vector::splat(self.nearness[0].simd, [1.0; 3]) };
-        let shares = self.areas() * scales;
-        let inverse = (shares[0] + shares[1] + shares[2]).recip();
-        let weights = Vector([shares[1], shares[2]]) * inverse;
-        values.store(weights);
-        if let Some([across, down]) = steps {
-            let [a, b, c] = self.offsets;
-            across.store(quotient_rule(Vector([b[1] - c[1], c[1] - a[1], a[1] - b[1]]) * scales, weights, inverse));
-            down.store(quotient_rule(Vector([c[0] - b[0], a[0] - c[0], b[0] - a[0]]) * scales, weights, inverse));
+    fn new([a, b, c]: [Vector<S, 3>; 3], first_pixel: Vector<S, 2>, perspective: bool) -> Self {
+        let mut origin = Vector([a[0], a[1]]) - first_pixel;
+        for axis in 0..2 {
+            origin[axis] = crate::simd::clamp(origin[axis], 0.0, TILE_SIZE as f32);
         }
+        let (nearness, from) = (Vector([a[2], b[2], c[2]]), origin + first_pixel);
+        let [a, b, c] = [Vector([a[0], a[1]]) - from, Vector([b[0], b[1]]) - from, Vector([c[0], c[1]]) - from];
+        let scales = if perspective { nearness } else { Vector::splat(from[0].simd, [1.0; 3]) };
+        // Twice the area between a point and the edge opposite each corner, and its slopes.
+        let areas = Vector([b[0] * c[1] - c[0] * b[1], c[0] * a[1] - a[0] * c[1], a[0] * b[1] - b[0] * a[1]]);
+        let across = Vector([b[1] - c[1], c[1] - a[1], a[1] - b[1]]);
+        let down = Vector([c[0] - b[0], a[0] - c[0], b[0] - a[0]]);
+        let slopes = [shares(across * scales), shares(down * scales)];
+        Self { origin, at_origin: shares(areas * scales), slopes, nearness, area: shares(areas)[2] }
+    }
+
+    /// The weights of the second and third corner at a column and row of the tile, and one over the sum of the shares.
+    #[inline(always)]
+    pub fn weigh(&self, pixels: Vector<S, 2>) -> (Vector<S, 2>, F32<S>) {
+        let Vector([x, y]) = pixels - self.origin;
+        let Vector([second, third, sum]) = self.at_origin + self.slopes[0] * x + self.slopes[1] * y;
+        let inverse = sum.recip();
+        (Vector([second, third]) * inverse, inverse)
     }
 }
 
-/// The step of two weights, from the steps of the three shares and the inverse of the shares' sum.
 #[inline(always)]
-fn quotient_rule<S: Simd>(steps: Vector<S, 3>, weights: Vector<S, 2>, inverse: F32<S>) -> Vector<S, 2> {
-    (Vector([steps[1], steps[2]]) - weights * (steps[0] + steps[1] + steps[2])) * inverse
+fn shares<S: Simd>(Vector([first, second, third]): Vector<S, 3>) -> Vector<S, 3> {
+    Vector([second, third, first + second + third])
 }

@@ -1,25 +1,18 @@
 //! Encodes a picture, and builds its smaller levels with a box filter in linear light.
 
-use super::{FULL, Level, STRIDE, STRIP, Sampler, Texture, Wrap};
+use super::{Level, STRIDE, STRIP, Sampler, Texture, Wrap, texel};
 
 pub(super) fn build(width: u32, height: u32, rgba: &[[u8; 4]], sampler: Sampler, linear: &[f32; 256]) -> Texture {
     let halve = |level: &Level| {
         let (width, height) = ((level.width / 2).max(1), (level.height / 2).max(1));
-        (sampler.mipmaps.is_some() && level.width.max(level.height) > 1).then(|| Level {
-            width,
-            height,
-            start: level.end(),
-        })
+        (sampler.mipmaps.is_some() && level.width.max(level.height) > 1).then(|| Level::new(width, height, level.end()))
     };
-    let levels: Vec<Level> = std::iter::successors(Some(Level { width, height, start: 0 }), halve).collect();
+    let levels: Vec<Level> = std::iter::successors(Some(Level::new(width, height, 0)), halve).collect();
 
-    let codes = linear.map(|value| encode(value * (FULL * FULL) as f32));
-    let pack = |[red, green, blue]: [u32; 3]| red | green << 10 | blue << 20;
-    let colors = Layer::<3, _, _> {
-        decode: |word: u32| [word & FULL, word >> 10 & FULL, word >> 20].map(|code| (code * code) as i32 as f32),
-        encode: |mean: [f32; 3]| pack(mean.map(encode)),
-    };
-    let texels = rgba.iter().map(|texel| pack([0, 1, 2].map(|channel| codes[usize::from(texel[channel])])));
+    let roots = linear.map(texel::root);
+    let colors =
+        Layer::<3, _, _> { decode: texel::unpack, encode: |mean: [f32; 3]| texel::pack(mean.map(texel::root)) };
+    let texels = rgba.iter().map(|bytes| texel::pack([0, 1, 2].map(|channel| roots[usize::from(bytes[channel])])));
     let colors = colors.build(texels.collect(), &levels, sampler.wrap);
 
     let mut alphas = Vec::new();
@@ -35,10 +28,6 @@ pub(super) fn build(width: u32, height: u32, rgba: &[[u8; 4]], sampler: Sampler,
         }
     }
     Texture { sampler, levels, colors, alphas }
-}
-
-fn encode(square: f32) -> u32 {
-    ((square.sqrt() + 0.5) as u32).min(FULL)
 }
 
 /// The colours or the alphas: how a word stands for `N` linear values.

@@ -1,8 +1,6 @@
 //! Textures: storage, mipmaps and filtering.
 //!
-//! Filtering must happen in linear light, and decoding sRGB at every tap is slow. So a texel is stored as the square
-//! roots of its linear red, green and blue, ten bits each: one multiplication decodes it, it takes no more room than
-//! the sRGB bytes, and each of those bytes comes back unchanged. Alpha lives in a second array, only if it is needed.
+//! A texel is one word, which `texel` defines. Alpha lives in a second array, only if it is needed.
 //!
 //! Every level has a border one texel wide that holds what the wrap mode would read there. A bilinear footprint is
 //! then always two pairs of neighbouring words, at any texture size. Levels are cut into narrow upright strips, so that
@@ -11,8 +9,9 @@
 mod mipmap;
 mod sample;
 mod single;
+mod texel;
 
-pub(super) use sample::Tap;
+pub(super) use sample::{Lookup, Sum, Tap, texels_squared};
 
 use crate::{Error, Pixels, Result, Target};
 use std::fmt;
@@ -91,7 +90,6 @@ impl Default for Sampler {
 pub struct Texture {
     sampler: Sampler,
     levels: Vec<Level>,
-    /// Red in the low ten bits, then green, then blue.
     colors: Vec<u32>,
     /// Laid out like `colors`, or empty if the texture is opaque. A word holds the alphas of a whole bilinear
     /// footprint: this texel, the one to its right, and the two below.
@@ -104,6 +102,10 @@ struct Level {
     height: u32,
     /// Where the first strip starts.
     start: u32,
+    /// The width and height with 16 bits of fraction.
+    scale: [f32; 2],
+    /// How much further on the first column of a strip is than that would be in the strip before.
+    strip_step: u32,
 }
 
 /// The columns of a strip.
@@ -112,17 +114,20 @@ const STRIP: u32 = 16;
 const STRIDE: usize = STRIP as usize + 1;
 
 impl Level {
+    fn new(width: u32, height: u32, start: u32) -> Self {
+        let (scale, strip_step) =
+            ([width, height].map(|side| (side << 16) as f32), (height + 2) * STRIDE as u32 - STRIP);
+        Self { width, height, start, scale, strip_step }
+    }
+
     fn strip_size(&self) -> u32 {
-        (self.height + 2) * STRIDE as u32
+        self.strip_step + STRIP
     }
 
     fn end(&self) -> u32 {
         self.start + (self.width + 1).div_ceil(STRIP) * self.strip_size()
     }
 }
-
-/// The largest stored value of a colour channel.
-const FULL: u32 = 1023;
 
 impl Texture {
     /// The longest side of a texture.
@@ -150,13 +155,20 @@ impl Texture {
     }
 
     /// The width in texels.
+    #[inline]
     pub fn width(&self) -> u32 {
         self.levels[0].width
     }
 
     /// The height in texels.
+    #[inline]
     pub fn height(&self) -> u32 {
         self.levels[0].height
+    }
+
+    #[inline(always)]
+    pub(super) fn size(&self) -> [f32; 2] {
+        [self.width() as i32 as f32, self.height() as i32 as f32]
     }
 
     /// How the texture is read.

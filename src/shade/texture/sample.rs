@@ -2,41 +2,50 @@
 //!
 //! Lanes may want different mipmap levels. The loop visits every level that any lane wants, and gives it weight zero in
 //! the others, so addressing stays the same across lanes and no lane's result depends on its neighbours.
+//!
+//! Texels and weights are 16-bit integers, with an upper and a lower texel in each lane. One instruction then weighs
+//! two texels and adds them. The weights of a pixel add up exactly, so a plain colour stays what it is.
 
-use super::{FULL, Filter, STRIDE, STRIP, Texture, Wrap};
-use crate::simd::{F32, LANES, Mask, Simd, Stored, U32, Vector, clamp, gather, gather_squares, prefetch, prelude::*};
+use super::{Filter, Level, STRIDE, STRIP, Sampler, Texture, Wrap, texel};
+use crate::simd::{F32, LANES, Simd, Stored, U32, Vector, at_least, prelude::*};
+use crate::simd::{dot_halves, gather, gather_squares, mask_from_bits, multiply_halves, prefetch};
 use fearless_simd::i32x16;
-use std::ops::Range;
 
-/// The steps between two mipmap levels. Few steps make the two weights add up exactly, and spare the second level when
-/// it would not show.
-const STEPS: u32 = 64;
+/// The steps between two mipmap levels. Few steps spare the second level when it would not show.
+const STEPS: i32 = 64;
+/// The sum of a pixel's weights.
+const WHOLE: i32 = 1 << 14;
 
 /// Where a packet reads a texture, before a level is chosen.
-pub(in crate::shade) struct Lookup<S: Simd> {
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
+pub(in crate::shade) struct Lookup {
     /// Wrapped into 0..=1.
-    uv: [F32<S>; 2],
+    uv: Stored<2>,
     /// The mipmap level times `STEPS`.
-    detail: i32x16<S>,
-    magnified: Mask<S>,
+    detail: [i32; LANES],
+    magnified: u16,
+    /// The levels that any lane wants.
+    pub levels: [u8; 2],
 }
 
-impl<S: Simd> Lookup<S> {
-    /// The levels that any lane wants.
-    #[inline(always)]
-    pub fn levels(&self) -> Range<usize> {
-        (self.detail.reduce_min() as u32 / STEPS) as usize
-            ..(self.detail.reduce_max() as u32).div_ceil(STEPS) as usize + 1
-    }
+/// A texture by value. A loop keeps this in registers, where it would read a `&Texture` again after every store.
+#[derive(Clone, Copy)]
+pub(in crate::shade) struct Reader<'a> {
+    sampler: Sampler,
+    levels: &'a [Level],
+    colors: &'a [u32],
+    alphas: &'a [u32],
 }
 
 /// A bilinear footprint in one level, for each lane.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
 pub(in crate::shade) struct Tap {
     /// The top left texel.
     index: [u32; LANES],
-    /// How far the point is to the right and down from that, and the weight of the level.
-    shares: Stored<3>,
+    /// The weights of the left and the right texels: the upper one in the low half, the lower one in the high half.
+    weights: [[u32; LANES]; 2],
 }
 
 impl Texture {
@@ -45,131 +54,151 @@ impl Texture {
     /// `steps` is the change in `uv` to the next pixel on the right and below, which chooses the mipmap level.
     #[inline(always)]
     pub fn sample<S: Simd>(&self, uv: Vector<S, 2>, steps: [Vector<S, 2>; 2]) -> Vector<S, 4> {
-        let (simd, lookup, mut tap) = (uv[0].simd, self.look_up(uv, steps), Tap::default());
-        let mut sum = Vector::splat(simd, [0.0, 0.0, 0.0, if self.is_opaque() { 1.0 } else { 0.0 }]);
-        for level in lookup.levels() {
-            self.place_tap(&lookup, level, true, &mut tap);
-            let alpha = if self.is_opaque() { F32::splat(simd, 0.0) } else { self.tap_alpha(simd, &tap) };
-            sum = sum + self.tap_color(simd, &tap).extend(alpha);
+        let (simd, size) = (uv[0].simd, Vector::splat(uv[0].simd, self.size()));
+        let (across, down) = (steps[0] * size, steps[1] * size);
+        let (reader, mut tap, mut sum) = (self.reader(), Tap::default(), Sum::new(simd));
+        let lookup = reader.look_up(uv, texels_squared(across, down));
+        for level in lookup.levels[0]..lookup.levels[1] {
+            reader.place_tap(simd, &lookup, level.into(), &mut tap);
+            sum.add_color(reader, &tap);
+            sum.add_alpha(reader, &tap);
         }
-        sum
+        sum.finish(reader)
     }
 
     #[inline(always)]
-    pub(in crate::shade) fn look_up<S: Simd>(&self, uv: Vector<S, 2>, [across, down]: [Vector<S, 2>; 2]) -> Lookup<S> {
-        let (simd, sampler) = (uv[0].simd, self.sampler);
-        let size = Vector::splat(simd, [self.width() as f32, self.height() as f32]);
-        let (across, down) = (across * size, down * size);
-        let texels_squared = clamp(across.dot(across), 1.0, 1e12).max(clamp(down.dot(down), 1.0, 1e12));
-        let detail: i32x16<S> = (log2(texels_squared) * (STEPS / 2) as f32 + 0.5).to_int();
-        let mut detail = detail.min((self.levels.len() as i32 - 1) * STEPS as i32);
-        if sampler.mipmaps == Some(Filter::Nearest) {
-            detail = (detail + (STEPS as i32 / 2 - 1)) & -(STEPS as i32);
-        }
-        let uv = [wrap(uv[0], sampler.wrap[0]), wrap(uv[1], sampler.wrap[1])];
-        Lookup { uv, detail, magnified: texels_squared.simd_le(1.0) }
-    }
-
-    /// Fills `tap`, and starts to fetch its colours or its alphas.
-    #[inline(always)]
-    pub(in crate::shade) fn place_tap<S: Simd>(
-        &self,
-        lookup: &Lookup<S>,
-        number: usize,
-        with_color: bool,
-        tap: &mut Tap,
-    ) {
-        let level = self.levels[number];
-        // Texel centres are at halves, and the border adds one.
-        let (x, y) = (lookup.uv[0] * level.width as f32 + 0.5, lookup.uv[1] * level.height as f32 + 0.5);
-        let (column, row) = (x.to_int::<i32x16<S>>().cast_unsigned(), y.to_int::<i32x16<S>>().cast_unsigned());
-        tap.index = *((column >> STRIP.ilog2()) * level.strip_size()
-            + row * STRIDE as u32
-            + (column & (STRIP - 1))
-            + level.start);
-
-        let mut shares = Vector([x - float(column), y - float(row)]);
-        if self.sampler.magnify == Filter::Nearest {
-            shares = closest(shares).select(lookup.magnified, shares);
-        }
-        if self.sampler.minify == Filter::Nearest {
-            shares = shares.select(lookup.magnified, closest(shares));
-        }
-        let weight = (STEPS as i32 - (lookup.detail - number as i32 * STEPS as i32).abs()).max(0);
-        tap.shares.store(Vector([shares[0], shares[1], weight.to_float::<F32<S>>() * (1.0 / STEPS as f32)]));
-        for lane in [0, 5, 10, 15] {
-            let words = if with_color { &self.colors } else { &self.alphas };
-            prefetch(words, tap.index[lane] as usize);
-            prefetch(words, tap.index[lane] as usize + STRIDE + 1);
-        }
-    }
-
-    /// What one level adds to the colour.
-    #[inline(always)]
-    pub(in crate::shade) fn tap_color<S: Simd>(&self, simd: S, tap: &Tap) -> Vector<S, 3> {
-        let texels = gather_squares::<S, STRIDE>(simd, &self.colors, &tap.index);
-        let Vector([right, down, weight]) = tap.shares.load(simd);
-        let weight = weight * (1.0 / (FULL * FULL) as f32);
-        let lower = weight * down;
-        let upper = weight - lower;
-        let (upper_right, lower_right) = (upper * right, lower * right);
-        let weights = [upper - upper_right, upper_right, lower - lower_right, lower_right];
-        // Green stays where it is in the word, which makes its square 2^20 times too large.
-        let green = mix_channel(texels, weights, FULL << 10, 0) * (1.0 / (1 << 20) as f32);
-        Vector([mix_channel(texels, weights, FULL, 0), green, mix_channel(texels, weights, u32::MAX, 20)])
-    }
-
-    /// What one level adds to the alpha.
-    #[inline(always)]
-    pub(in crate::shade) fn tap_alpha<S: Simd>(&self, simd: S, tap: &Tap) -> F32<S> {
-        let (four, Vector([right, down, weight])) =
-            (gather(&self.alphas, U32::load_array(simd, tap.index)), tap.shares.load(simd));
-        let upper = mix(float(four & 0xFF), float(four >> 8 & 0xFF), right);
-        let lower = mix(float(four >> 16 & 0xFF), float(four >> 24), right);
-        mix(upper, lower, down) / 255.0 * weight
+    pub(in crate::shade) fn reader(&self) -> Reader<'_> {
+        Reader { sampler: self.sampler, levels: &self.levels, colors: &self.colors, alphas: &self.alphas }
     }
 }
 
+impl Reader<'_> {
+    #[inline(always)]
+    pub fn look_up<S: Simd>(&self, uv: Vector<S, 2>, texels_squared: F32<S>) -> Lookup {
+        let (sampler, mut wrapped) = (self.sampler, Stored::default());
+        let detail = (log2(texels_squared) + (1 << 16) / STEPS) >> (17 - STEPS.ilog2());
+        let mut detail = detail.min((self.levels.len() as i32 - 1) * STEPS);
+        if sampler.mipmaps == Some(Filter::Nearest) {
+            detail = (detail + (STEPS / 2 - 1)) & -STEPS;
+        }
+        wrapped.store(Vector([wrap(uv[0], sampler.wrap[0]), wrap(uv[1], sampler.wrap[1])]));
+        let finer = detail >> STEPS.ilog2();
+        let levels = if finer.simd_eq(finer[0]).all_true() {
+            [finer[0] as u8, finer[0] as u8 + 1 + u8::from((detail & (STEPS - 1)).simd_ne(0).any_true())]
+        } else {
+            [finer.reduce_min() as u8, ((detail.reduce_max() + STEPS - 1) >> STEPS.ilog2()) as u8 + 1]
+        };
+        Lookup { uv: wrapped, detail: *detail, magnified: texels_squared.simd_le(1.0).to_bitmask() as u16, levels }
+    }
+
+    #[inline(always)]
+    pub fn place_tap<S: Simd>(&self, simd: S, lookup: &Lookup, number: usize, tap: &mut Tap) {
+        let (level, Vector([u, v])) = (&self.levels[number], lookup.uv.load(simd));
+        let (mut x, mut y) = (position(u, level.scale[0]), position(v, level.scale[1]));
+        if (self.sampler.magnify, self.sampler.minify) != (Filter::Linear, Filter::Linear) {
+            let nearest = |filter: Filter| if filter == Filter::Nearest { 0x8000 } else { 0 };
+            let [magnify, minify] = [nearest(self.sampler.magnify), nearest(self.sampler.minify)];
+            let half =
+                mask_from_bits(simd, lookup.magnified).select(U32::splat(x.simd, magnify), U32::splat(x.simd, minify));
+            (x, y) = (closest(x, half, level.width), closest(y, half, level.height));
+        }
+        let strips = (x >> (16 + STRIP.ilog2())) * level.strip_step;
+        tap.index = *(strips + (x >> 16) + (y >> 16) * STRIDE as u32 + level.start);
+
+        let steps = (STEPS - (i32x16::load_array(simd, lookup.detail) - number as i32 * STEPS).abs()).max(0);
+        let weight = (steps << (WHOLE / STEPS).ilog2()).cast_unsigned();
+        let lower = multiply_halves(y, weight);
+        let rows = (weight - lower) | lower << 16;
+        let right = multiply_halves(x & 0xFFFF | x << 16, rows);
+        tap.weights = [*(rows - right), *right];
+    }
+
+    /// Starts to bring a tap's colours, or else its alphas, into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, tap: &Tap, colors: bool) {
+        let words = if colors { self.colors } else { self.alphas };
+        prefetch(words, tap.index[0] as usize);
+        prefetch(words, tap.index[LANES - 1] as usize + STRIDE);
+    }
+}
+
+/// Weighted texels, added up over the levels.
+pub(in crate::shade) struct Sum<S: Simd>([i32x16<S>; 4]);
+
+impl<S: Simd> Sum<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self([i32x16::splat(simd, 0); 4])
+    }
+
+    #[inline(always)]
+    pub fn add_color(&mut self, texture: Reader<'_>, tap: &Tap) {
+        let simd = self.0[0].simd;
+        let [left_lows, left_highs, right_lows, right_highs] =
+            gather_squares::<S, STRIDE>(simd, texture.colors, &tap.index);
+        let (left, right) = (texel::unpack_pairs(left_lows, left_highs), texel::unpack_pairs(right_lows, right_highs));
+        for channel in 0..3 {
+            self.add(channel, [left[channel], right[channel]], tap);
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_alpha(&mut self, texture: Reader<'_>, tap: &Tap) {
+        if !texture.alphas.is_empty() {
+            let four = gather(texture.alphas, U32::load_array(self.0[0].simd, tap.index));
+            self.add(3, [four & 0x00FF_00FF, four >> 8 & 0x00FF_00FF], tap);
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, channel: usize, [left, right]: [U32<S>; 2], tap: &Tap) {
+        let weights = [U32::load_array(left.simd, tap.weights[0]), U32::load_array(left.simd, tap.weights[1])];
+        self.0[channel] += dot_halves(left, weights[0]) + dot_halves(right, weights[1]);
+    }
+
+    #[inline(always)]
+    pub fn finish(self, texture: Reader<'_>) -> Vector<S, 4> {
+        let [red, green, blue, alpha] = self.0;
+        let color = Vector([red.to_float(), green.to_float(), blue.to_float()]) * (1.0 / (texel::FULL * WHOLE as f32));
+        let alpha = alpha.to_float::<F32<S>>();
+        color.extend(if texture.alphas.is_empty() { F32::splat(red.simd, 1.0) } else { alpha / (255 * WHOLE) as f32 })
+    }
+}
+
+/// The square of the longer of a pixel's two steps, which are in texels. It is at least 1.
 #[inline(always)]
-fn closest<S: Simd>(shares: Vector<S, 2>) -> Vector<S, 2> {
-    Vector([(shares[0] + 0.5).floor(), (shares[1] + 0.5).floor()])
+pub(in crate::shade) fn texels_squared<S: Simd>(across: Vector<S, 2>, down: Vector<S, 2>) -> F32<S> {
+    at_least(across.dot(across), 1.0).max(at_least(down.dot(down), 1.0))
+}
+
+/// The column or row of a bordered level, with 16 bits of fraction. Texel centres are at halves, and the border adds one.
+#[inline(always)]
+fn position<S: Simd>(coordinate: F32<S>, scale: f32) -> U32<S> {
+    (coordinate * scale + 32_768.0).to_int::<i32x16<S>>().cast_unsigned()
+}
+
+/// Rounds a [`position`] to a texel in the lanes where `half` is one half, and leaves it where that is zero.
+#[inline(always)]
+fn closest<S: Simd>(position: U32<S>, half: U32<S>, size: u32) -> U32<S> {
+    ((position + half) & !((half << 1) - (half >> 15))).min((half ^ 0x8000) | size << 16)
 }
 
 #[inline(always)]
 fn wrap<S: Simd>(coordinate: F32<S>, mode: Wrap) -> F32<S> {
-    let wrapped = match mode {
-        Wrap::Repeat => coordinate - coordinate.floor(),
-        Wrap::Mirror => (coordinate - (coordinate * 0.5).round_ties_even() * 2.0).abs(),
-        Wrap::Clamp => coordinate,
-    };
-    clamp(wrapped, 0.0, 1.0)
-}
-
-/// The logarithm of a value of at least 1, within 0.01, and exact at powers of two.
-#[inline(always)]
-fn log2<S: Simd>(value: F32<S>) -> F32<S> {
-    let bits: U32<S> = value.bitcast();
-    let fraction = float(bits & 0x007F_FFFF) * (1.0 / 8_388_608.0);
-    float((bits >> 23) - 127) + fraction * (1.346_555 - fraction * 0.346_555)
-}
-
-#[inline(always)]
-fn mix_channel<S: Simd>(texels: [U32<S>; 4], weights: [F32<S>; 4], mask: u32, shift: u32) -> F32<S> {
-    let mut terms = weights;
-    for (term, texel) in terms.iter_mut().zip(texels) {
-        let root = float((texel & mask) >> shift);
-        *term *= root * root;
+    match mode {
+        Wrap::Repeat => at_least(coordinate - coordinate.floor(), 0.0),
+        Wrap::Mirror => at_least((coordinate - (coordinate * 0.5).round_ties_even() * 2.0).abs(), 0.0),
+        Wrap::Clamp => at_least(coordinate, 0.0).min(1.0),
     }
-    (terms[0] + terms[1]) + (terms[2] + terms[3])
 }
 
-/// For values below 2^31, where the signed conversion is right and is a single instruction.
+/// The logarithm of a value of at least 1, with 16 bits of fraction. It is within 0.01, and exact at powers of two.
 #[inline(always)]
-fn float<S: Simd>(value: U32<S>) -> F32<S> {
-    value.cast_signed().to_float()
-}
-
-#[inline(always)]
-fn mix<S: Simd>(from: F32<S>, to: F32<S>, share: F32<S>) -> F32<S> {
-    from + (to - from) * share
+fn log2<S: Simd>(value: F32<S>) -> i32x16<S> {
+    // The bits of a float are its logarithm, but for a bulge between powers of two that is nearly a parabola.
+    let straight = value.bitcast::<U32<S>>() >> 7;
+    let fraction = straight >> 1 & 0x7FFF;
+    let parabola = dot_halves(fraction, fraction ^ 0x7FFF).cast_unsigned() >> 14;
+    let bulge = dot_halves(parabola, U32::splat(value.simd, 22_712)).cast_unsigned() >> 16;
+    (straight + bulge - (127 << 16)).cast_signed()
 }

@@ -1,6 +1,6 @@
 //! Filtering one pixel at a time, for the closure form of a shader.
 
-use super::{FULL, Filter, Level, STRIDE, STRIP, Texture, Wrap};
+use super::{Filter, Level, STRIDE, STRIP, Texture, Wrap, texel};
 use crate::target::Color;
 use glam::{Vec2, Vec4};
 
@@ -35,8 +35,7 @@ impl Texture {
     }
 
     fn texel(&self, index: u32) -> Vec4 {
-        let color = self.colors[index as usize];
-        let [red, green, blue] = [0, 10, 20].map(|shift| (color >> shift & FULL).pow(2) as f32 / (FULL * FULL) as f32);
+        let [red, green, blue] = texel::unpack(self.colors[index as usize]);
         Vec4::new(red, green, blue, self.alphas.get(index as usize).map_or(1.0, |four| (four & 0xFF) as f32 / 255.0))
     }
 }
