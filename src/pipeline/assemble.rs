@@ -1,13 +1,13 @@
 //! Runs the geometry stages over a chunk of batches, and lists and bins the primitives that come out.
 
 use super::Stats;
-use super::batch::{Batch, Input, Loose};
+use super::batch::{Batch, Classes, Input, Loose};
 use super::bins::{Bins, Layout};
 use super::plan::Job;
 use super::renderer::Stages;
 use super::volume::Volume;
 use crate::shade::Drawing;
-use crate::simd::lanes_of;
+use crate::simd::{dispatch, lanes_of, prefetch};
 use crate::stage::{Corner, Faces, Piece, Primitive, PrimitiveList};
 use glam::DVec4;
 
@@ -39,8 +39,8 @@ impl Assembler {
         bins.clear(setup.layout);
         let mut output = Output { setup, list, bins, polygon, fan, stats };
         for (i, job) in jobs.iter().enumerate() {
-            if let Some(next) = jobs.get(i + 1) {
-                Input::prefetch(&setup.drawing.draws[next.draw as usize], next.part);
+            for (next, ahead) in jobs[i + 1..].iter().zip(1..3) {
+                Input::prefetch(&setup.drawing.draws[next.draw as usize], next.part, ahead == 1);
             }
             let (draw, placement) =
                 (&setup.drawing.draws[job.draw as usize], &setup.drawing.placements[job.draw as usize]);
@@ -51,7 +51,8 @@ impl Assembler {
             if draw.is_stroked() {
                 output.add_strokes(batch, &input, blank);
             } else {
-                output.add_batch(batch, &input, blank);
+                let classes = batch.classify(setup.drawing.simd, &input, setup.volume, setup.layout);
+                dispatch!(setup.drawing.simd, _simd => output.add_batch(batch, &input, classes, blank));
             }
         }
         bins.sort();
@@ -69,8 +70,8 @@ pub(super) struct Output<'a> {
 
 impl Output<'_> {
     /// `blank` has what all the batch's primitives share.
-    fn add_batch(&mut self, batch: &mut Batch, input: &Input<'_>, blank: Primitive) {
-        let classes = batch.classify(self.setup.drawing.simd, input, self.setup.volume, self.setup.layout);
+    #[inline(always)]
+    fn add_batch(&mut self, batch: &Batch, input: &Input<'_>, classes: Classes, blank: Primitive) {
         let (kept, front) = self.cull(blank.draw(), classes.clockwise, classes.counter_clockwise);
         let (drawn, with_area) = (kept & classes.sampled, classes.clockwise | classes.counter_clockwise);
         let count = |bits: u128| u64::from(bits.count_ones());
@@ -82,22 +83,59 @@ impl Output<'_> {
 
         // In the batch's order, which blending needs.
         for half in [0, 64] {
-            let [drawn, suspect, front] = [drawn, classes.suspect, front].map(|bits| (bits >> half) as u64);
-            for bit in lanes_of(drawn | suspect) {
+            let [mut drawn, suspect, front] = [drawn, classes.suspect, front].map(|bits| (bits >> half) as u64);
+            for bit in lanes_of(suspect) {
+                let before = drawn & !(u64::MAX << bit);
+                self.add_whole(batch, input, half, [before, front], blank);
+                drawn ^= before;
                 let (vertices, triangle) = (input.corners(half + bit), input.triangle_numbers[half + bit]);
-                if suspect >> bit & 1 == 1 {
-                    let corners = vertices.map(|vertex| batch.clip.get(vertex).as_dvec4());
-                    self.add_clipped(
-                        corners,
-                        vertices.map(|vertex| batch.corners[vertex].vertex),
-                        Primitive { triangle, ..blank },
-                    );
-                } else {
-                    let corners = [batch.corners[vertices[0]], batch.corners[vertices[1]], batch.corners[vertices[2]]];
-                    let flags = blank.flags | ((front >> bit & 1) as u32 * Primitive::FRONT);
-                    self.bins.add(self.list.primitives.len(), batch.tiles[half + bit], &corners);
-                    self.list.primitives.push(Primitive { corners, triangle, flags, ..blank });
-                }
+                let corners = vertices.map(|vertex| batch.clip.get(vertex).as_dvec4());
+                self.add_clipped(
+                    corners,
+                    vertices.map(|vertex| batch.corners[vertex].vertex),
+                    Primitive { triangle, ..blank },
+                );
+            }
+            self.add_whole(batch, input, half, [drawn, front], blank);
+        }
+    }
+
+    /// Adds triangles that need no clipping. The bits of `chosen` and `front` count from the batch's triangle `start`.
+    #[inline(always)]
+    fn add_whole(
+        &mut self,
+        batch: &Batch,
+        input: &Input<'_>,
+        start: usize,
+        [chosen, front]: [u64; 2],
+        blank: Primitive,
+    ) {
+        if chosen == 0 {
+            return;
+        }
+        let (primitives, mut rest) = (&mut self.list.primitives, chosen);
+        let (first, tiles) = (primitives.len(), batch.tiles[start + chosen.trailing_zeros() as usize]);
+        let (mut together, count) = (tiles.is_single(), chosen.count_ones() as usize);
+        // Filled in place: `push` would build each on the stack, and stall on reading it back whole.
+        primitives.resize(first + count, blank);
+        let room = &mut primitives[first..];
+        for place in 0..count {
+            let bit = rest.trailing_zeros() as usize % 64;
+            rest &= rest - 1;
+            prefetch(room, count + place);
+            let primitive = &mut room[place];
+            for (corner, vertex) in primitive.corners.iter_mut().zip(input.corners(start + bit)) {
+                *corner = batch.corners[vertex];
+            }
+            primitive.triangle = input.triangle_numbers[start + bit];
+            primitive.flags = blank.flags | ((front >> bit & 1) as u32 * Primitive::FRONT);
+            together &= batch.tiles[start + bit] == tiles;
+        }
+        if together {
+            self.bins.add_run(first, primitives.len() - first, tiles);
+        } else {
+            for (bit, number) in lanes_of(chosen).zip(first..) {
+                self.bins.add(number, batch.tiles[start + bit], &primitives[number].corners);
             }
         }
     }

@@ -5,7 +5,9 @@ use super::plan::{LOOSE_TRIANGLES, Part};
 use super::volume::Volume;
 use crate::geometry::{BATCH_TRIANGLES, BATCH_VERTICES};
 use crate::shade::Draw;
-use crate::simd::{F32, LANES, Mask, SimdLevel, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*, store_rows};
+use crate::simd::{
+    F32, LANES, Mask, SimdLevel, U32, Vector, dispatch, gather_rows, lanes_of, prefetch, prelude::*, store_rows,
+};
 use crate::stage::{ClipVertices, Corner, TILE_SIZE, Transform, Vertices};
 use fearless_simd::i32x16;
 use glam::Mat4;
@@ -49,10 +51,12 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Starts to bring a batch into the cache.
-    pub fn prefetch(draw: &Draw<'_>, part: Part) {
-        if let (Part::Cluster(number), Some(mesh)) = (part, draw.mesh().owner) {
-            mesh.clusters().0[number as usize].prefetch();
+    /// Starts to bring a batch into the cache: its `contents`, or else only the record that says where those are.
+    pub fn prefetch(draw: &Draw<'_>, part: Part, contents: bool) {
+        match (part, draw.mesh().owner) {
+            (Part::Cluster(number), Some(mesh)) if contents => mesh.clusters().0[number as usize].prefetch(),
+            (Part::Cluster(number), Some(mesh)) => prefetch(&mesh.clusters().0, number as usize),
+            _ => {}
         }
     }
 
@@ -94,7 +98,7 @@ pub(super) struct Classes {
     pub outside: u128,
     pub clockwise: u128,
     pub counter_clockwise: u128,
-    /// The bounds hold a sample.
+    /// It may cover a sample.
     pub sampled: u128,
 }
 
@@ -198,7 +202,12 @@ impl Batch {
             bits[0][group] = (across.outside | down.outside).to_bitmask() as u16;
             bits[1][group] = clockwise as u16;
             bits[2][group] = counter as u16;
-            bits[3][group] = (across.sampled & down.sampled).to_bitmask() as u16;
+            let mut sampled = across.sampled & down.sampled;
+            let few = across.few & down.few;
+            if layout.samples == 1 && (few & sampled).any_true() {
+                sampled &= !few | may_cover(x, y, [across.center, down.center]);
+            }
+            bits[3][group] = sampled.to_bitmask() as u16;
         }
         let [outside, clockwise, counter_clockwise, sampled] = bits.map(join);
         Classes {
@@ -217,10 +226,26 @@ fn join(groups: [u16; BATCH_TRIANGLES / LANES]) -> u128 {
     u128::from_le_bytes(bytemuck::cast(groups.map(u16::to_le)))
 }
 
+/// Whether any of the 2x2 pixel centres from `first` on is in the triangle or on an edge. Exact for one of that size.
+#[inline(always)]
+fn may_cover<S: Simd>(x: [F32<S>; 3], y: [F32<S>; 3], first: [F32<S>; 2]) -> Mask<S> {
+    let a = Vector([y[0] - y[1], y[1] - y[2], y[2] - y[0]]);
+    let b = Vector([x[1] - x[0], x[2] - x[1], x[0] - x[2]]);
+    let here = (a * (Vector(x) - first[0])) + (b * (Vector(y) - first[1]));
+    let mut covered = Mask::splat(first[0].simd, false);
+    for Vector([u, v, w]) in [here, here - a, here - b, here - a - b] {
+        covered |= (u.min(v).min(w) * u.max(v).max(w)).simd_ge(0.0);
+    }
+    covered
+}
+
 /// Where triangles lie along one side of the picture.
 struct Extent<S: Simd> {
     outside: Mask<S>,
     sampled: Mask<S>,
+    /// Whether it is at most two pixels long, and the first pixel centre that it may cover.
+    few: Mask<S>,
+    center: F32<S>,
     /// Tile numbers.
     first: i32x16<S>,
     last: i32x16<S>,
@@ -237,6 +262,8 @@ impl<S: Simd> Extent<S> {
         Self {
             outside: high.simd_le(0.0) | low.simd_ge(size as f32),
             sampled: first.simd_lt(end),
+            few: (high - low).simd_le(2.0),
+            center: first + 0.5,
             first: first.to_int::<i32x16<S>>() >> shift,
             last: (end.to_int::<i32x16<S>>() - 1) >> shift,
         }

@@ -40,15 +40,30 @@ impl Layout {
 }
 
 /// A byte each, from the lowest: the first and last column of tiles, and the first and last row.
-#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
 pub(super) struct TileRange(u32);
+
+impl TileRange {
+    #[inline(always)]
+    pub fn is_single(self) -> bool {
+        (self.0 ^ self.0 >> 8) & 0x00FF_00FF == 0
+    }
+}
+
+/// Primitives with consecutive numbers in one tile.
+#[derive(Clone, Copy, Debug)]
+struct Run {
+    tile: u32,
+    first: u32,
+    count: u32,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Bins {
     columns: usize,
-    /// Tiles and primitives, as they were added.
-    pairs: Vec<(u32, u32)>,
+    /// As they were added. Neighbours in a mesh are mostly in one tile, so runs are far fewer than primitives.
+    runs: Vec<Run>,
     /// After `sort`, tile `t` has `sorted[starts[t]..starts[t + 1]]`.
     starts: Vec<u32>,
     sorted: Vec<u32>,
@@ -57,7 +72,7 @@ pub(super) struct Bins {
 impl Bins {
     pub fn clear(&mut self, layout: &Layout) {
         self.columns = layout.columns();
-        self.pairs.clear();
+        self.runs.clear();
         self.starts.clear();
         self.starts.resize(self.columns * layout.rows() + 2, 0);
     }
@@ -65,19 +80,26 @@ impl Bins {
     #[inline(always)]
     pub fn add(&mut self, primitive: usize, tiles: TileRange, corners: &[Corner; 3]) {
         let [left, right, top, bottom] = tiles.0.to_le_bytes().map(usize::from);
-        if left == right && top == bottom {
-            self.pairs.push(((top * self.columns + left) as u32, primitive as u32));
+        if tiles.is_single() {
+            self.add_run(primitive, 1, tiles);
         } else {
             self.add_wide(primitive as u32, [left, right, top, bottom], corners);
         }
     }
 
+    /// Adds primitives with consecutive numbers that all lie in the first of `tiles`.
+    #[inline(always)]
+    pub fn add_run(&mut self, first: usize, count: usize, tiles: TileRange) {
+        let [left, _, top, _] = tiles.0.to_le_bytes().map(usize::from);
+        self.runs.push(Run { tile: (top * self.columns + left) as u32, first: first as u32, count: count as u32 });
+    }
+
     /// Leaves out the tiles that are wholly outside an edge.
     fn add_wide(&mut self, primitive: u32, [left, right, top, bottom]: [usize; 4], corners: &[Corner; 3]) {
+        let run =
+            |row: usize, column: usize| Run { tile: (row * self.columns + column) as u32, first: primitive, count: 1 };
         if right - left + bottom - top == 1 {
-            return self.pairs.extend(
-                [(top, left), (bottom, right)].map(|(row, column)| ((row * self.columns + column) as u32, primitive)),
-            );
+            return self.runs.extend([run(top, left), run(bottom, right)]);
         }
         let sign = Corner::area(corners).signum();
         let edges = [0, 1, 2].map(|i| {
@@ -89,7 +111,7 @@ impl Bins {
             for column in left..=right {
                 let place = DVec2::new(column as f64, row as f64);
                 if edges.iter().all(|(inward, height)| inward.dot(place) + height >= 0.0) {
-                    self.pairs.push(((row * self.columns + column) as u32, primitive));
+                    self.runs.push(run(row, column));
                 }
             }
         }
@@ -97,19 +119,22 @@ impl Bins {
 
     /// A counting sort, which keeps each tile's primitives in order.
     pub fn sort(&mut self) {
-        for &(tile, _) in &self.pairs {
-            self.starts[tile as usize + 2] += 1;
+        for run in &self.runs {
+            self.starts[run.tile as usize + 2] += run.count;
         }
         let mut total = 0;
         for start in &mut self.starts {
             total += *start;
             *start = total;
         }
-        self.sorted.resize(self.pairs.len(), 0);
-        for &(tile, primitive) in &self.pairs {
+        self.sorted.resize(total as usize, 0);
+        for &Run { tile, first, count } in &self.runs {
             let next = &mut self.starts[tile as usize + 1];
-            self.sorted[*next as usize] = primitive;
-            *next += 1;
+            self.sorted[*next as usize..][..count as usize]
+                .iter_mut()
+                .zip(first..)
+                .for_each(|(slot, number)| *slot = number);
+            *next += count;
         }
     }
 

@@ -81,15 +81,23 @@ impl Canvas {
         self.held.fill(Held::Nothing);
         let runs = [opaque, blended].into_iter().flat_map(Packet::runs);
         for packets in runs.filter(|run| !surfaces.drawing.placements[run[0].draw as usize].holdout) {
-            shaded += packets.iter().map(|packet| u64::from(packet.active().count_ones())).sum::<u64>();
             let draw = &draws[packets[0].draw as usize];
             draw.shader.shade_run(&Run::new(surfaces, packets, &mut self.inputs), &mut self.colors);
             let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
-            if direct {
-                dispatch!(level, simd => self.encode(simd, packets));
-            } else {
-                dispatch!(level, simd => self.combine(simd, packets, blend, samples, background));
-            }
+            shaded += dispatch!(level, simd => {
+                match (direct, blend, samples) {
+                    (true, ..) => self.encode(simd, packets),
+                    // The common cases get loops of their own.
+                    (_, Some(Blend::Over), 1) => self.combine(simd, packets, Some(Blend::Over), 1, background),
+                    (_, None, MAX_SAMPLES) => self.combine(simd, packets, None, MAX_SAMPLES, background),
+                    _ => self.combine(simd, packets, blend, samples, background),
+                }
+                let mut count = 0;
+                for packet in packets {
+                    count += u64::from(packet.active().count_ones());
+                }
+                count
+            });
         }
         if !direct {
             dispatch!(level, simd => self.resolve(simd));

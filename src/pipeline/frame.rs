@@ -151,7 +151,7 @@ impl<'r, 'a> Frame<'r, 'a> {
     /// Z-buffers the opaque and cutout draws so far, and returns their depth.
     ///
     /// From then on the pipeline also drops the clusters of later draws that this depth hides. With the default strategy
-    /// nothing is drawn twice, so the extra cost is that of storing and reloading the tiles that were touched.
+    /// the extra cost is at most that of storing and reloading the tiles that were touched.
     pub fn settle(&mut self) -> &DepthPyramid {
         if self.planned < self.draws.len() || self.memory.settled.pyramid.is_empty() {
             self.assemble(false);

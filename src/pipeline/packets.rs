@@ -53,7 +53,7 @@ impl Packets {
             .extend(self.partial.iter().zip(0..).map(|(packet, position)| u64::from(packet.draw) << 32 | position));
         self.order.sort_unstable();
         for &key in &self.order {
-            self.list.push(self.partial[key as u32 as usize]);
+            self.list.extend_from_slice(&self.partial[key as u32 as usize..][..1]);
         }
     }
 

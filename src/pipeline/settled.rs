@@ -1,6 +1,7 @@
 //! Z-buffers a frame's opaque primitives before the frame is complete, so that what follows can be tested against them.
 //!
-//! Each tile's depths and owners are put aside. A z-buffer strategy later picks up from there, so nothing is drawn twice.
+//! Each tile's depths and owners are put aside. A z-buffer strategy later picks up from there, so only tiles with
+//! a few primitives are drawn twice.
 
 use super::Stats;
 use super::bins::Layout;
@@ -47,10 +48,10 @@ impl Settled {
 
     /// The samples that the new primitives would own. Nothing is kept.
     pub fn count_owned(&self, binned: &Binned<'_>, workers: &mut [Worker]) -> u64 {
-        let count = |tile: &Tile<'_>, samples: &mut Samples, _: &mut Snapshot, stats: &mut Stats| {
+        let count = |tile: &Tile<'_>, samples: &mut Samples, snapshot: &mut Snapshot, stats: &mut Stats| {
             let owners = (0..tile.grid().samples()).flat_map(|sample| &samples.owners(sample)[..TILE_SIZE * TILE_SIZE]);
             stats.fragments_shaded +=
-                owners.filter(|&&owner| (tile.first..tile.len()).contains(&(owner as usize))).count() as u64;
+                owners.filter(|&&owner| (snapshot.primitives()..tile.len()).contains(&(owner as usize))).count() as u64;
         };
         self.draw_new(binned, workers, count).fragments_shaded
     }

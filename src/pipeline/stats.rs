@@ -47,7 +47,7 @@ stats! {
     triangles_occluded,
     /// Dropped by the side that they show.
     triangles_face_culled,
-    /// Dropped because they have no area, or their bounds hold no sample.
+    /// Dropped because they have no area, or are too small to cover a sample.
     triangles_too_small,
     /// Passed on to the tiles.
     triangles_rasterized,

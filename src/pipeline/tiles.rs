@@ -71,10 +71,10 @@ impl<'a> Binned<'a> {
         overdraw: bool,
     ) -> Tile<'b> {
         let (origin, grid) = (Vec2::new(column as f32, row as f32) * TILE_SIZE as f32, self.layout.grid(column, row));
-        let first = snapshot.map_or(0, Snapshot::primitives);
+        let first = snapshot.map_or(0, Snapshot::kept);
         let chosen = self.lists.iter().zip(self.bins).map(|(list, bins)| (list, bins.get(column, row)));
-        contents.load(self.drawing, origin, chosen, first);
-        samples.reset(&grid, snapshot.filter(|_| first > 0), overdraw);
+        contents.load(self.drawing, (origin, &grid), chosen, first);
+        samples.reset(&grid, snapshot, overdraw);
         Tile { drawing: self.drawing, raster: &*self.stages.raster, contents, origin, grid, first }
     }
 

@@ -55,7 +55,7 @@ pub(crate) fn store_block<S: Simd>(values: U32<S>, words: &mut [u32], block: u8)
 
 /// The pixels of one block that show one draw, at most one triangle in each.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(32))]
+#[repr(C, align(16))]
 pub(crate) struct Packet {
     /// The tile's primitive in each lane. Lanes without a pixel repeat one that has.
     pub owners: [u32; LANES],
@@ -70,7 +70,11 @@ pub(crate) struct Packet {
 impl Packet {
     /// Cuts a list into the runs that a shader takes.
     pub fn runs(packets: &[Self]) -> impl Iterator<Item = &[Self]> {
-        packets.chunk_by(|a, b| a.draw == b.draw).flat_map(|run| run.chunks(RUN))
+        let mut rest = packets;
+        std::iter::from_fn(move || {
+            let draw = rest.first()?.draw;
+            rest.split_off(..rest.iter().take(RUN).take_while(|packet| packet.draw == draw).count())
+        })
     }
 
     /// The lanes that have any sample.

@@ -1,7 +1,7 @@
 //! The depth of a triangle across one tile.
 
 use crate::geometry::Depth;
-use crate::simd::{F32, LANES, Mask, U32, clamp, narrow, prelude::*, store_rows};
+use crate::simd::{F32, LANES, Mask, U32, clamp, gather_rows, narrow, prelude::*, store_rows};
 use fearless_simd::{f32x8, f64x8};
 use glam::Vec2;
 
@@ -47,8 +47,10 @@ pub struct DepthPlane {
     per_y: f32,
     farthest: f32,
     nearest: f32,
+    /// `nearest` as an integer.
+    nearest_bits: u32,
     /// Makes two rows of four words.
-    padding: [f32; 3],
+    padding: [f32; 2],
 }
 
 impl DepthPlane {
@@ -74,15 +76,24 @@ impl DepthPlane {
         let plane = [low[0].combine(high[0]), low[1].combine(high[1]), low[2].combine(high[2])];
         store_rows([plane[0].bitcast(), plane[1].bitcast(), plane[2].bitcast(), farthest.bitcast()], words, 8);
         let zero = U32::splat(a.simd, 0);
-        store_rows([nearest.bitcast(), zero, zero, zero], &mut words[4..], 8);
+        store_rows([nearest.bitcast(), nearest.to_int(), zero, zero], &mut words[4..], 8);
         low[3].combine(high[3]).simd_gt(0.0)
+    }
+
+    /// For `planes[number]` in each lane: the depth at the origin, the two slopes, the farthest and the nearest depth.
+    #[inline(always)]
+    pub(crate) fn load<S: Simd>(simd: S, planes: &[Self], numbers: &[u32; LANES]) -> [F32<S>; 5] {
+        let words: &[u32] = bytemuck::cast_slice(planes);
+        let ([a, b, c, d], [e, ..]) =
+            (gather_rows(simd, words, numbers, 8), gather_rows(simd, &words[4..], numbers, 8));
+        [a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast(), e.bitcast()]
     }
 
     pub(crate) fn biased(self, bias: DepthBias) -> Self {
         let shift = bias.slope * self.per_x.abs().max(self.per_y.abs()) + bias.relative * self.nearest;
         let shift = if shift.is_finite() { shift.abs().ceil().copysign(shift) } else { 0.0 };
         let [farthest, nearest] = [self.farthest, self.nearest].map(|end| (end + shift).clamp(1.0, Self::TOP));
-        Self { at_origin: self.at_origin + shift, farthest, nearest, ..self }
+        Self { at_origin: self.at_origin + shift, farthest, nearest, nearest_bits: nearest as u32, ..self }
     }
 
     /// The depth at a point given in pixels from the tile's top left corner: exactly what the z-buffer stores there.
@@ -103,7 +114,7 @@ impl DepthPlane {
     /// The depth of the nearest corner.
     #[inline]
     pub fn nearest(&self) -> Depth {
-        Depth(self.nearest as u32)
+        Depth(self.nearest_bits)
     }
 
     /// The depth of the farthest corner.
@@ -115,7 +126,19 @@ impl DepthPlane {
     /// [`at`](Self::at) in every lane, before the conversion to an integer.
     #[inline(always)]
     pub(crate) fn at_lanes<S: Simd, F: SimdFloat<S, Element = f32>>(&self, x: F, y: F) -> F {
-        (y * self.per_y + self.at_origin + x * self.per_x).max(self.farthest).min(self.nearest)
+        self.along_row(self.row_start(y), x)
+    }
+
+    /// The part of `at_lanes` that is the same along a row.
+    #[inline(always)]
+    pub(crate) fn row_start<S: Simd, F: SimdFloat<S, Element = f32>>(&self, y: F) -> F {
+        y * self.per_y + self.at_origin
+    }
+
+    /// The rest of it.
+    #[inline(always)]
+    pub(crate) fn along_row<S: Simd, F: SimdFloat<S, Element = f32>>(&self, row_start: F, x: F) -> F {
+        (row_start + x * self.per_x).max(self.farthest).min(self.nearest)
     }
 }
 

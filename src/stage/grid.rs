@@ -23,22 +23,24 @@ pub struct Grid {
 }
 
 impl Grid {
+    pub(crate) const CENTER: &[[Subpixel; 2]] = &[[Subpixel(128); 2]];
+    pub(crate) const ROTATED: &[[Subpixel; 2]; MAX_SAMPLES] = &[
+        [Subpixel(96), Subpixel(32)],
+        [Subpixel(224), Subpixel(96)],
+        [Subpixel(32), Subpixel(160)],
+        [Subpixel(160), Subpixel(224)],
+    ];
+
     /// A tile with one sample at the centre of each pixel. Neither side is longer than [`TILE_SIZE`].
     pub fn new(width: usize, height: usize) -> Self {
         let (width, height) = (width.min(TILE_SIZE), height.min(TILE_SIZE));
-        Self { width, height, offsets: &[[Subpixel(128); 2]], extent: [128; 2] }
+        Self { width, height, offsets: Self::CENTER, extent: [128; 2] }
     }
 
     /// The same tile with four samples in each pixel, on a rotated grid: no two share a row or a column.
     #[must_use]
     pub fn multisampled(self) -> Self {
-        const OFFSETS: [[Subpixel; 2]; MAX_SAMPLES] = [
-            [Subpixel(96), Subpixel(32)],
-            [Subpixel(224), Subpixel(96)],
-            [Subpixel(32), Subpixel(160)],
-            [Subpixel(160), Subpixel(224)],
-        ];
-        Self { offsets: &OFFSETS, extent: [32, 224], ..self }
+        Self { offsets: Self::ROTATED, extent: [32, 224], ..self }
     }
 
     /// The number of columns. It is below [`TILE_SIZE`] only at the picture's right edge.

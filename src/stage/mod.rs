@@ -16,6 +16,7 @@ mod grid;
 mod outline;
 mod primitive;
 mod raster;
+mod reach;
 mod span;
 mod transform;
 
@@ -26,8 +27,10 @@ pub(crate) use cut::CutLine;
 pub use depth_plane::{DepthBias, DepthPlane};
 pub use grid::{Grid, Subpixel};
 pub use outline::Outline;
+pub(crate) use outline::between;
 pub(crate) use primitive::{Corner, Piece, PrimitiveList};
 pub use primitive::{Opacity, Primitive};
 pub use raster::{Raster, ScanlineRaster};
+pub(crate) use reach::{Reach, STAMP};
 pub use span::{MAX_SAMPLES, Span, Spans, TILE_SIZE};
 pub use transform::{ClipVertices, MatrixTransform, Transform, Vertices};

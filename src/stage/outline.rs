@@ -1,7 +1,7 @@
 //! A triangle's corners as the rasterizer takes them.
 
 use super::{Grid, Subpixel};
-use crate::simd::{F32, LANES, Mask, U32, gather_rows, prelude::*, store_rows};
+use crate::simd::{LANES, Mask, U32, gather_rows, prelude::*, store_rows};
 use fearless_simd::i32x16;
 use std::ops::Range;
 
@@ -40,38 +40,34 @@ impl Outline {
         [between(self.x, grid.width()), between(self.y, grid.height())]
     }
 
-    /// Stores one outline from each lane, given in snapped pixels.
+    /// Stores one outline from each lane, given in subpixels.
     #[inline(always)]
-    pub(crate) fn store<S: Simd>(x: [F32<S>; 3], y: [F32<S>; 3], clockwise: Mask<S>, outlines: &mut [Self; LANES]) {
+    pub(crate) fn store<S: Simd>(
+        x: [i32x16<S>; 3],
+        y: [i32x16<S>; 3],
+        clockwise: Mask<S>,
+        outlines: &mut [Self; LANES],
+    ) {
         let words: &mut [u32] = bytemuck::cast_slice_mut(outlines);
         for (first, [a, b, c]) in [(0, x), (4, y)] {
-            let columns = [
-                subpixels(a),
-                subpixels(clockwise.select(b, c)),
-                subpixels(clockwise.select(c, b)),
-                U32::splat(a.simd, 0),
-            ];
+            let (b, c) = (clockwise.select(b, c), clockwise.select(c, b));
+            let columns = [a.cast_unsigned(), b.cast_unsigned(), c.cast_unsigned(), U32::splat(a.simd, 0)];
             store_rows(columns, &mut words[first..], 8);
         }
     }
 
     /// The x (`axis` 0) or the y (1) of the corners of `outlines[number]` in each lane.
     #[inline(always)]
-    pub(super) fn load<S: Simd>(simd: S, outlines: &[Self], numbers: &[u32; LANES], axis: usize) -> [i32x16<S>; 3] {
+    pub(crate) fn load<S: Simd>(simd: S, outlines: &[Self], numbers: &[u32; LANES], axis: usize) -> [i32x16<S>; 3] {
         let words: &[u32] = bytemuck::cast_slice(outlines);
         let [a, b, c, _] = gather_rows(simd, words.get(4 * axis..).unwrap_or_default(), numbers, 8);
         [a.cast_signed(), b.cast_signed(), c.cast_signed()]
     }
 }
 
-#[inline(always)]
-fn subpixels<S: Simd>(pixels: F32<S>) -> U32<S> {
-    (pixels * Subpixel::PER_PIXEL as f32).to_int::<i32x16<S>>().cast_unsigned()
-}
-
 /// The pixels below `limit` whose offset `late` is not before all corners and whose offset `early` is before one.
 #[inline(always)]
-pub(super) fn between<S: Simd>([a, b, c]: [i32x16<S>; 3], late: i32, early: i32, limit: usize) -> [i32x16<S>; 2] {
+pub(crate) fn between<S: Simd>([a, b, c]: [i32x16<S>; 3], late: i32, early: i32, limit: usize) -> [i32x16<S>; 2] {
     let first = (a.min(b).min(c) + (Subpixel::PER_PIXEL - 1 - late)) >> 8;
     let end = (a.max(b).max(c) + (Subpixel::PER_PIXEL - 1 - early)) >> 8;
     [first.max(0), end.min(limit as i32)]

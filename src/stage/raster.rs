@@ -24,6 +24,11 @@ use fearless_simd::{f32x8, f64x8, i32x8, i32x16};
 pub trait Raster: Send + Sync {
     /// For each number in `batch`, in order, appends the spans that `outlines[number]` covers on `grid`.
     fn scan(&self, simd: SimdLevel, outlines: &[Outline], batch: &[u32], grid: &Grid, spans: &mut Spans);
+
+    /// Whether it covers exactly what [`ScanlineRaster`] does. Only then may tiny triangles take a shorter way past it.
+    fn is_standard(&self) -> bool {
+        false
+    }
 }
 
 /// The default rasterizer: exact spans under the top-left rule.
@@ -36,6 +41,10 @@ impl Raster for ScanlineRaster {
             1 => scan_batch::<_, 1>(simd, outlines, batch, grid, spans),
             _ => scan_batch::<_, MAX_SAMPLES>(simd, outlines, batch, grid, spans),
         });
+    }
+
+    fn is_standard(&self) -> bool {
+        true
     }
 }
 

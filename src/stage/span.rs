@@ -52,9 +52,18 @@ impl Span {
         (self.place >> 24) as usize % MAX_SAMPLES
     }
 
+    /// A bit for each column.
     #[inline(always)]
-    pub(crate) fn place(&self) -> u32 {
-        self.place
+    pub(crate) fn bits(&self) -> u64 {
+        const BELOW: [u64; 128] = {
+            let (mut table, mut column) = ([u64::MAX; 128], 0);
+            while column < TILE_SIZE {
+                table[column] = (1 << column) - 1;
+                column += 1;
+            }
+            table
+        };
+        BELOW[self.columns().end % 128] & !BELOW[self.columns().start % 128]
     }
 
     /// The same primitive, row and sample over other columns.

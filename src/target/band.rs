@@ -1,7 +1,13 @@
 //! A target as the tiles write it: in bands, each the part of one row of tiles that the frame draws.
 
 use super::{PixelFormat, Settings};
+use crate::simd::prefetch;
 use std::ops::Range;
+
+/// The pixels in a cache line.
+const LINE: usize = 16;
+/// Each row is in a page of its own, where the processor does not guess what comes next. So it is told this early.
+const ROWS_AHEAD: usize = 6;
 
 /// The buffers of words that a target can have beside its colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,12 +118,15 @@ impl<const SIZE: usize> Band<'_, SIZE> {
 
     #[inline(always)]
     fn write_as(&mut self, format: PixelFormat, columns: Range<usize>, tile: &[u32]) {
+        let ahead = ROWS_AHEAD * self.stride / 4;
         for (row, start) in self.color_rows(columns) {
-            match <&mut [[u8; 4]; SIZE]>::try_from(&mut *row) {
-                Ok(whole) => {
-                    whole.iter_mut().zip(&tile[start..][..SIZE]).for_each(|(to, &from)| *to = format.pack(from))
+            (0..=SIZE).step_by(LINE).for_each(|pixel| prefetch(row, ahead + pixel));
+            match (<&mut [[u8; 4]; SIZE]>::try_from(&mut *row), tile[start..].first_chunk::<SIZE>()) {
+                // Going through a copy shows the compiler that the two do not overlap.
+                (Ok(whole), Some(&pixels)) => {
+                    whole.iter_mut().zip(pixels).for_each(|(to, from)| *to = format.pack(from))
                 }
-                Err(_) => row.iter_mut().zip(&tile[start..]).for_each(|(to, &from)| *to = format.pack(from)),
+                _ => row.iter_mut().zip(&tile[start..]).for_each(|(to, &from)| *to = format.pack(from)),
             }
         }
     }
@@ -133,7 +142,10 @@ impl<const SIZE: usize> Band<'_, SIZE> {
     /// Sets `columns`, which may span several tiles, to one colour.
     #[inline(always)]
     pub fn fill_colors(&mut self, columns: Range<usize>, color: u32) {
-        let bytes = self.format.pack(color);
-        self.color_rows(columns).for_each(|(row, _)| row.fill(bytes));
+        let (bytes, ahead) = (self.format.pack(color), ROWS_AHEAD * self.stride / 4);
+        for (row, _) in self.color_rows(columns) {
+            (0..row.len()).step_by(LINE).for_each(|pixel| prefetch(row, ahead + pixel));
+            row.fill(bytes);
+        }
     }
 }

@@ -84,7 +84,8 @@ pub(crate) static LINEAR_OF_SRGB: LazyLock<[f32; 256]> = LazyLock::new(|| {
 /// Packs opaque linear colours as sRGB bytes, red lowest.
 #[inline(always)]
 pub(crate) fn encode_opaque<S: Simd>(color: Vector<S, 3>) -> U32<S> {
-    srgb_byte(color[0]) | srgb_byte(color[1]) << 8 | srgb_byte(color[2]) << 16 | 0xFF00_0000
+    let [red, green, blue] = srgb_bytes(color);
+    red | green << 8 | blue << 16 | 0xFF00_0000
 }
 
 /// Packs premultiplied linear colours as sRGB bytes with straight alpha, red lowest.
@@ -110,14 +111,19 @@ pub(crate) fn decode_premultiplied<S: Simd>(pixel: U32<S>) -> Vector<S, 4> {
 
 /// Within 0.09 of the exact curve before rounding, so every decoded byte encodes to itself.
 #[inline(always)]
-fn srgb_byte<S: Simd>(linear: F32<S>) -> U32<S> {
-    let linear = clamp(linear, 0.0, 1.0);
-    let root = linear.sqrt();
-    // A minimax fit of `255 * (1.055 * root^(5/6) - 0.055)`, plus a half for rounding.
-    let curve = ((((root * 131.921_04 - 414.055_5) * root + 518.072_75) * root - 357.706_67) * root + 387.079_07)
-        * root
-        - 9.728_047;
-    whole(linear.simd_lt(0.003_130_8).select(linear * (12.92 * 255.0) + 0.5, curve))
+fn srgb_bytes<S: Simd>(Vector([red, green, blue]): Vector<S, 3>) -> [U32<S>; 3] {
+    let linear = Vector([clamp(red, 0.0, 1.0), clamp(green, 0.0, 1.0), clamp(blue, 0.0, 1.0)]);
+    let root = Vector([linear[0].sqrt(), linear[1].sqrt(), linear[2].sqrt()]);
+    // A minimax fit of `255 * (1.055 * root^(5/6) - 0.055)`, plus a half for rounding. The even powers need no root, so
+    // they are ready when it is.
+    let even = (linear * -414.055_5 - 357.706_67) * linear - 9.728_047;
+    let odd = (linear * 131.921_04 + 518.072_75) * linear + 387.079_07;
+    let (curve, straight, mut bytes) =
+        (odd * root + even, linear * (12.92 * 255.0) + 0.5, [U32::splat(red.simd, 0); 3]);
+    for i in 0..3 {
+        bytes[i] = whole(linear[i].simd_lt(0.003_130_8).select(straight[i], curve[i]));
+    }
+    bytes
 }
 
 #[inline(always)]
@@ -131,7 +137,7 @@ mod tests {
     use crate::simd::{SimdLevel, dispatch};
 
     fn encode(linear: f32) -> u32 {
-        dispatch!(SimdLevel::best(), simd => srgb_byte(F32::splat(simd, linear))[0])
+        dispatch!(SimdLevel::best(), simd => srgb_bytes(Vector::splat(simd, [linear; 3]))[0][0])
     }
 
     #[test]

@@ -2,18 +2,23 @@
 
 use crate::shade::Drawing;
 use crate::simd::{F32, LANES, U32, dispatch, gather_rows, prefetch, prelude::*};
-use crate::stage::{CutLine, DepthPlane, Outline, Primitive, PrimitiveList};
+use crate::stage::{CutLine, DepthPlane, Grid, Outline, Primitive, PrimitiveList, Reach, Subpixel};
+use fearless_simd::i32x16;
 use glam::Vec2;
 use std::ops::Range;
+
+/// How many primitives before its turn each is asked for.
+const AHEAD: usize = 24;
 
 /// A thread's copy of the primitives that touch a tile, with what is derived from them.
 #[derive(Debug, Default)]
 pub(crate) struct TileContents {
     /// With the corners of the whole triangle, for shading.
     pub(super) primitives: Vec<Primitive>,
-    /// These two may be longer than `primitives`.
+    /// These three may be longer than `primitives`.
     pub(super) outlines: Vec<Outline>,
     pub(super) planes: Vec<DepthPlane>,
+    pub(super) reaches: Vec<Reach>,
     /// What `Primitive::piece` indexes here: ranges of `cuts`.
     pub(super) pieces: Vec<Range<usize>>,
     pub(super) cuts: Vec<CutLine>,
@@ -30,7 +35,7 @@ impl TileContents {
     pub fn load<'a>(
         &mut self,
         drawing: &Drawing<'_>,
-        origin: Vec2,
+        (origin, grid): (Vec2, &Grid),
         chosen: impl Iterator<Item = (&'a PrimitiveList, &'a [u32])> + Clone,
         first: usize,
     ) {
@@ -38,13 +43,19 @@ impl TileContents {
         self.pieces.clear();
         self.cuts.clear();
         dispatch!(drawing.simd, simd => {
+            let (mut flags, mut some_draws, mut all_draws) = (0, 0, u32::MAX);
             for (list, numbers) in chosen.clone() {
-                self.primitives.extend(numbers.iter().enumerate().map(|(i, &number)| {
-                    prefetch(&list.primitives, *numbers.get(i + 16).unwrap_or(&number) as usize);
-                    list.primitives[number as usize]
-                }));
+                let source = &list.primitives[..];
+                numbers.iter().take(AHEAD).for_each(|&number| prefetch(source, number as usize));
+                for (i, &number) in numbers.iter().enumerate() {
+                    prefetch(source, *numbers.get(i + AHEAD).unwrap_or(&number) as usize);
+                    let primitive = &source[number as usize];
+                    (flags, some_draws, all_draws) = (flags | primitive.flags, some_draws | primitive.draw, all_draws & primitive.draw);
+                    self.primitives.extend_from_slice(std::slice::from_ref(primitive));
+                }
             }
-            self.set_up(simd, origin, first);
+            (self.flags, self.mixed) = (flags, some_draws != all_draws);
+            self.set_up(simd, drawing, origin, grid, first);
         });
         if self.flags & (Primitive::BIASED | Primitive::PIECE) == 0 {
             return;
@@ -64,13 +75,24 @@ impl TileContents {
 
     /// Finds the outlines and planes, with one primitive in each lane.
     #[inline(always)]
-    fn set_up<S: Simd>(&mut self, simd: S, origin: Vec2, first: usize) {
+    fn set_up<S: Simd>(&mut self, simd: S, drawing: &Drawing<'_>, origin: Vec2, grid: &Grid, first: usize) {
         let count = self.primitives.len();
         let room = count.next_multiple_of(LANES).max(self.planes.len());
         self.outlines.resize(room, Outline::default());
         self.planes.resize(room, DepthPlane::default());
-        let groups = self.outlines.as_chunks_mut().0.iter_mut().zip(self.planes.as_chunks_mut().0);
-        for (primitives, (outlines, planes)) in self.primitives.chunks(LANES).zip(groups).skip(first / LANES) {
+        self.reaches.resize(room, Reach::default());
+        let groups = self
+            .outlines
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(self.planes.as_chunks_mut().0)
+            .zip(self.reaches.as_chunks_mut().0);
+        for (primitives, ((outlines, planes), reaches)) in self.primitives.chunks(LANES).zip(groups).skip(first / LANES)
+        {
+            // A dense mesh's normals are far apart in memory. They arrive while the tile is rasterized.
+            let normals = drawing.draws[primitives[0].draw()].mesh().normals();
+            primitives.iter().for_each(|primitive| prefetch(normals, primitive.corners[0].vertex as usize));
             let lanes = *U32::from_fn(simd, |lane| lane as u32).min(primitives.len() as u32 - 1);
             let [mut x, mut y, mut nearness] = [[F32::splat(simd, 0.0); 3]; 3];
             for i in 0..3 {
@@ -78,13 +100,16 @@ impl TileContents {
                 (x[i], y[i]) = (corner[0].bitcast::<F32<S>>() - origin.x, corner[1].bitcast::<F32<S>>() - origin.y);
                 nearness[i] = corner[2].bitcast();
             }
-            Outline::store(x, y, DepthPlane::store(x, y, nearness, planes), outlines);
+            let clockwise = DepthPlane::store(x, y, nearness, planes);
+            let (x, y) = (subpixels(x), subpixels(y));
+            Outline::store(x, y, clockwise, outlines);
+            *reaches = Reach::of_lanes(x, y, grid);
         }
-        let first_draw = self.primitives.first().map_or(0, |primitive| primitive.draw);
-        let (mut flags, mut draws) = (0, 0);
-        for primitive in &self.primitives {
-            (flags, draws) = (flags | primitive.flags, draws | (primitive.draw ^ first_draw));
-        }
-        (self.flags, self.mixed) = (flags, draws != 0);
     }
+}
+
+#[inline(always)]
+fn subpixels<S: Simd>([a, b, c]: [F32<S>; 3]) -> [i32x16<S>; 3] {
+    let scale = Subpixel::PER_PIXEL as f32;
+    [(a * scale).to_int(), (b * scale).to_int(), (c * scale).to_int()]
 }

@@ -21,15 +21,21 @@ impl Coverage {
     pub fn make_packets(&mut self, spans: &[Span], draw: u32, samples: usize, packets: &mut Vec<Packet>) {
         let Some(owner) = spans.first().map(|span| span.primitive() as u32) else { return };
         let mut bands = 0u64;
-        for span in spans.iter().filter(|span| !span.columns().is_empty() && span.sample() < samples) {
-            let columns = span.columns();
-            self.rows[span.sample()][span.row()] |= u64::MAX >> (TILE_SIZE - columns.len()) << columns.start;
+        for span in spans.iter().filter(|span| span.sample() < samples) {
+            self.rows[span.sample()][span.row()] |= span.bits();
             bands |= 1 << (span.row() / BLOCK_SIZE);
         }
         for band in lanes_of(bands) {
             let mut rows = [[0; BLOCK_SIZE]; MAX_SAMPLES];
             for (taken, stored) in rows.iter_mut().zip(&mut self.rows).take(samples) {
                 *taken = std::mem::take(&mut stored.as_chunks_mut().0[band]);
+            }
+            if rows[..samples].as_flattened().iter().all(|&row| row == u64::MAX) {
+                let (masks, blocks) = (rows.map(|rows| rows[0] as u16), TILE_SIZE / BLOCK_SIZE);
+                let whole =
+                    |block: usize| Packet { owners: [owner; LANES], masks, draw, block: block as u8, single: true };
+                packets.extend((band * blocks..(band + 1) * blocks).map(whole));
+                continue;
             }
             let any = rows.as_flattened().iter().fold(0, |any, row| any | row);
             for column in lanes_of((any | any >> 1 | any >> 2 | any >> 3) & 0x1111_1111_1111_1111) {

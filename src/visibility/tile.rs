@@ -3,7 +3,7 @@
 use super::TileContents;
 use crate::geometry::View;
 use crate::shade::{Draw, Drawing, Surfaces};
-use crate::stage::{DepthPlane, Grid, Opacity, Outline, Primitive, Raster, Spans};
+use crate::stage::{DepthPlane, Grid, Opacity, Outline, Primitive, Raster, Reach, Spans};
 use glam::Vec2;
 
 /// The primitives that touch one tile of the picture, numbered from 0 in the frame's order.
@@ -96,7 +96,7 @@ impl<'a> Tile<'a> {
     /// A primitive's corners. It covers less than these enclose only if [`Order::push`](super::Order::push) cut it.
     #[inline]
     pub fn outline(&self, primitive: usize) -> &'a Outline {
-        &self.contents.outlines[..self.len()][primitive]
+        &self.outlines()[primitive]
     }
 
     /// A primitive's depth, bias included.
@@ -120,7 +120,7 @@ impl<'a> Tile<'a> {
 
     pub(super) fn rasterize_batch(&self, batch: &[u32], spans: &mut Spans) {
         let first = spans.len();
-        self.raster.scan(self.drawing.simd, &self.contents.outlines[..self.len()], batch, &self.grid, spans);
+        self.raster.scan(self.drawing.simd, self.outlines(), batch, &self.grid, spans);
         if !self.contents.cuts.is_empty() {
             self.apply_cuts(spans, first);
         }
@@ -136,6 +136,21 @@ impl<'a> Tile<'a> {
             let start = (self.origin + self.grid.position(0, span.row(), span.sample())).as_dvec2();
             span.with_columns(cuts.iter().fold(span.columns(), |columns, cut| cut.trim(columns, start)))
         });
+    }
+
+    #[inline]
+    pub(super) fn outlines(&self) -> &'a [Outline] {
+        &self.contents.outlines[..self.len()]
+    }
+
+    #[inline]
+    pub(super) fn reaches(&self) -> &'a [Reach] {
+        &self.contents.reaches[..self.len()]
+    }
+
+    /// Whether every primitive covers what the top-left rule gives its outline.
+    pub(super) fn has_standard_coverage(&self) -> bool {
+        self.raster.is_standard() && self.contents.cuts.is_empty()
     }
 
     #[inline]

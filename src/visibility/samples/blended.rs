@@ -45,21 +45,23 @@ impl BlendQueue {
 
     /// Appends packets of one triangle each. One that fits into its block's latest packet joins that, so that small
     /// triangles do not leave most lanes idle. Every sample still gets its layers in order.
+    #[inline(always)]
     pub fn extend(&mut self, packets: &[Packet]) {
         for packet in packets.iter().filter(|packet| packet.active() != 0) {
             let latest = &mut self.latest[usize::from(packet.block)];
             if !self.packets.get_mut(*latest).is_some_and(|open| absorb(open, packet)) {
                 *latest = self.packets.len();
-                self.packets.push(*packet);
+                self.packets.extend_from_slice(std::slice::from_ref(packet));
             }
         }
     }
 }
 
+#[inline(always)]
 fn absorb(open: &mut Packet, packet: &Packet) -> bool {
     let owner = packet.owners[0];
-    let fits = open.draw == packet.draw
-        && open.masks.iter().zip(packet.masks).all(|(open, new)| open & new == 0)
+    let fits = bytemuck::cast::<_, u64>(open.masks) & bytemuck::cast::<_, u64>(packet.masks) == 0
+        && open.draw == packet.draw
         && lanes_of(u64::from(open.active() & packet.active())).all(|lane| open.owners[lane] == owner);
     if fits {
         open.single &= open.owners[0] == owner;

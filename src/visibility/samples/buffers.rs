@@ -3,16 +3,40 @@
 use super::{Samples, Test, Tile};
 use crate::shade::{BLOCK_SIZE, Packet, block_corner, block_pixels, load_block};
 use crate::simd::{U32, dispatch, lanes_of, mask_from_bits, prelude::*};
-use crate::stage::{Grid, MAX_SAMPLES, Span, TILE_SIZE};
+use crate::stage::{Grid, MAX_SAMPLES, Span, Subpixel, TILE_SIZE};
+use crate::target::CELL;
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::{f32x8, mask32x8, u32x8};
-use glam::Vec2;
+use std::ops::Range;
 
 const PIXELS: usize = TILE_SIZE * TILE_SIZE;
-/// The pixels of a span that are handled at once. Most spans are short, so a wider register would be mostly idle.
-const STEP: usize = 8;
-/// With room after the last row for any column that a span can name, so that no access needs a bounds check.
-const WORDS: usize = MAX_SAMPLES * PIXELS + 2 * 256;
+const WORDS: usize = MAX_SAMPLES * PIXELS;
+
+/// For each sample of a pixel, its position in each column and in each row.
+#[repr(align(64))]
+struct Positions([[[f32; TILE_SIZE]; 2]; MAX_SAMPLES]);
+
+const fn positions(offsets: &[[Subpixel; 2]]) -> Positions {
+    let (mut table, mut i) = ([[[0.0; TILE_SIZE]; 2]; MAX_SAMPLES], 0);
+    while i < offsets.len() * 2 * TILE_SIZE {
+        let (sample, axis, pixel) = (i / (2 * TILE_SIZE), i / TILE_SIZE % 2, i % TILE_SIZE);
+        table[sample][axis][pixel] = pixel as f32 + offsets[sample][axis].0 as f32 / Subpixel::PER_PIXEL as f32;
+        i += 1;
+    }
+    Positions(table)
+}
+
+/// For one sample in a pixel, and for four.
+static POSITIONS: [Positions; 2] = [positions(Grid::CENTER), positions(Grid::ROTATED)];
+
+/// For each byte with a bit for each cell of a row, a bit for each of their pixels.
+static PIXELS_OF_CELLS: [u64; 256] = {
+    let (mut table, mut cells) = ([0; 256], 1);
+    while cells < 256 {
+        table[cells] = table[cells >> 1] << CELL | (cells as u64 & 1) * 0xFF;
+        cells += 1;
+    }
+    table
+};
 
 /// Row by row, one sample of every pixel after another.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -29,11 +53,13 @@ pub(super) struct Buffers {
     pub overdraw: Vec<u32>,
     pub tests: u64,
     pub written: u64,
+    /// Whether no sample has had an owner yet.
+    blank: bool,
 }
 
 impl Default for Buffers {
     fn default() -> Self {
-        Self { planes: bytemuck::zeroed_box(), overdraw: Vec::new(), tests: 0, written: 0 }
+        Self { planes: bytemuck::zeroed_box(), overdraw: Vec::new(), tests: 0, written: 0, blank: true }
     }
 }
 
@@ -53,9 +79,12 @@ impl Buffers {
         &self.planes.owners
     }
 
+    pub fn is_blank(&self) -> bool {
+        self.blank
+    }
+
     /// Copies the depths, then the owners.
     pub fn save(&self, grid: &Grid, words: &mut Vec<u32>) {
-        words.clear();
         words.extend_from_slice(&self.planes.depths[..grid.samples() * PIXELS]);
         words.extend_from_slice(&self.planes.owners[..grid.samples() * PIXELS]);
     }
@@ -78,7 +107,7 @@ impl Buffers {
         }
         self.overdraw.clear();
         self.overdraw.resize(if overdraw { PIXELS } else { 0 }, 0);
-        (self.tests, self.written) = (0, 0);
+        (self.tests, self.written, self.blank) = (0, 0, saved.is_none());
     }
 
     pub fn yield_to(&mut self, grid: &Grid, kept: &[u32]) {
@@ -93,58 +122,129 @@ impl Buffers {
     }
 
     /// Writes the depth and owner of every sample of `spans` that passes `test`.
-    pub fn claim(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test) {
-        dispatch!(tile.drawing.simd, simd => match (test, self.overdraw.is_empty(), tile.grid().samples()) {
+    ///
+    /// `open` is empty, or has for each primitive the cells outside which its samples need not be tried.
+    pub fn claim(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test, open: &[u64]) {
+        self.blank &= spans.is_empty();
+        dispatch!(tile.drawing.simd, simd => match (test, self.overdraw.is_empty()) {
             // The common case gets a loop of its own, free of what it does not need.
-            (Test::Nearer, true, 1) => self.claim_with::<_, true>(simd, tile, spans, Test::Nearer),
-            _ => self.claim_with::<_, false>(simd, tile, spans, test),
+            (Test::Nearer, true) => self.claim_with::<_, false>(simd, tile, spans, Test::Nearer, open),
+            _ => self.claim_with::<_, true>(simd, tile, spans, test, open),
         });
     }
 
+    /// A span is a bit for each pixel of its row, and is taken one aligned register at a time.
     #[inline(always)]
-    fn claim_with<S: Simd, const PLAIN: bool>(&mut self, simd: S, tile: &Tile<'_>, spans: &[Span], test: Test) {
-        let (planes, stored) = (tile.planes(), &mut *self.planes);
-        let steps = f32x8::load_array(simd, [0., 1., 2., 3., 4., 5., 6., 7.]);
-        let (mut tests, mut written) = (0, u32x8::splat(simd, 0));
-        for span in spans {
-            let (columns, row) = (span.columns(), span.row());
-            let (plane, owner) = (&planes[span.primitive()], u32x8::splat(simd, span.primitive() as u32));
-            let offset = if PLAIN { Vec2::splat(0.5) } else { tile.grid().position(0, 0, span.sample()) };
-            let place = u32x8::splat(simd, span.place()).cast_signed();
-            let mut x = (place & 0xFF).to_float::<f32x8<S>>() + (steps + offset.x);
-            let (end, y) =
-                ((place >> 8 & 0xFF).to_float::<f32x8<S>>(), (place >> 16 & 0xFF).to_float::<f32x8<S>>() + offset.y);
-            let (mut column, first) = (columns.start, Self::index(0, row, span.sample()));
-            tests += columns.end.wrapping_sub(columns.start);
-            loop {
-                let index = first + (column & 0xFF);
-                let (depths, owners) = (&mut stored.depths[index..][..STEP], &mut stored.owners[index..][..STEP]);
-                let (depth, old_depth) = (plane.at_lanes(x, y).to_int::<u32x8<S>>(), u32x8::from_slice(simd, depths));
-                let (mut passed, tied) =
-                    compare(test, x.simd_lt(end), [depth, old_depth], [owner, u32x8::from_slice(simd, owners)]);
-                if tied.any_true() {
-                    passed &=
-                        !mask32x8::from_bitmask(simd, lost_ties(tile, tied.to_bitmask(), span.primitive(), owners));
-                }
-                passed.select(depth, old_depth).store_slice(depths);
-                passed.select(owner, u32x8::from_slice(simd, owners)).store_slice(owners);
-                written -= passed.to_vector().cast_unsigned();
-                if !PLAIN && index < self.overdraw.len() {
-                    lanes_of(passed.to_bitmask()).for_each(|lane| self.overdraw[index + lane] += 1);
-                }
-                (x, column) = (x + STEP as f32, column + STEP);
-                if column >= columns.end {
-                    break;
+    fn claim_with<S: Simd, const GENERAL: bool>(
+        &mut self,
+        simd: S,
+        tile: &Tile<'_>,
+        spans: &[Span],
+        test: Test,
+        open: &[u64],
+    ) {
+        let (planes, stored, step) = (tile.planes(), &mut *self.planes, <S::u32s as SimdBase<S>>::LEN);
+        let (positions, mut tests, mut written) = (&POSITIONS[usize::from(tile.grid().samples() > 1)], 0, 0);
+        let mut spans = spans.iter().peekable();
+        while let Some(primitive) = spans.peek().map(|span| span.primitive()) {
+            let (plane, owner) = (planes[primitive], S::u32s::splat(simd, primitive as u32));
+            let cells = open.get(primitive).unwrap_or(&u64::MAX).to_le_bytes();
+            while let Some(span) = spans.next_if(|span| span.primitive() == primitive) {
+                let row = span.row();
+                let mut pixels = span.bits() & PIXELS_OF_CELLS[usize::from(cells[row / CELL])];
+                tests += u64::from(pixels.count_ones());
+                let ([xs, ys], first) = (&positions.0[span.sample()], Self::index(0, row, span.sample()));
+                let row_start = plane.row_start(S::f32s::splat(simd, ys[row]));
+                let (depths, owners) =
+                    (&mut stored.depths[first..][..TILE_SIZE], &mut stored.owners[first..][..TILE_SIZE]);
+                while pixels != 0 {
+                    let column = pixels.trailing_zeros() as usize % TILE_SIZE / step * step;
+                    let (depths, owners) = (&mut depths[column..][..step], &mut owners[column..][..step]);
+                    let depth: S::u32s =
+                        plane.along_row(row_start, S::f32s::from_slice(simd, &xs[column..][..step])).to_int();
+                    let inside = S::mask32s::from_bitmask(simd, pixels >> column);
+                    let passed = exchange(tile, test, inside, [depth, owner], depths, owners);
+                    written += u64::from(passed.count_ones());
+                    if GENERAL && first < self.overdraw.len() {
+                        lanes_of(passed).for_each(|lane| self.overdraw[first + column + lane] += 1);
+                    }
+                    pixels &= u64::MAX << step << column;
                 }
             }
         }
-        self.tests += if test == Test::Nearer { tests as u64 } else { 0 };
-        self.written += written.iter().map(|&count| u64::from(count)).sum::<u64>();
+        self.tests += if test == Test::Nearer { tests } else { 0 };
+        self.written += written;
+    }
+
+    /// The depth test for the samples within some bounds where none of three edge functions is negative.
+    ///
+    /// `functions` has their values at the first pixel, and their steps to the right and down. A row fits `F`.
+    #[inline(always)]
+    pub fn claim_inside<S: Simd, F>(
+        &mut self,
+        simd: S,
+        tile: &Tile<'_>,
+        primitive: u32,
+        sample: usize,
+        [columns, rows]: [Range<usize>; 2],
+        [values, across, down]: [[i32; 3]; 3],
+    ) where
+        F: SimdFloat<S, Element = f32, Bits: SimdInt<S, Element = u32> + SimdCvtTruncate<F>>,
+    {
+        let ([xs, ys], left) =
+            (&POSITIONS[usize::from(tile.grid().samples() > 1)].0[sample], columns.start.min(TILE_SIZE - F::LEN));
+        let (plane, owner, zero) =
+            (tile.planes()[primitive as usize], F::Bits::splat(simd, primitive), F::Bits::splat(simd, 0));
+        let (x, lanes) = (F::from_slice(simd, &xs[left..][..F::LEN]), F::Bits::from_fn(simd, |lane| lane as u32));
+        let steps = lanes - (columns.start - left) as u32;
+        // The top bit is set in the lanes that are outside the bounds.
+        let beyond = steps | (F::Bits::splat(simd, columns.len() as u32 - 1) - steps);
+        let mut edges = [zero; 3];
+        for i in 0..3 {
+            edges[i] = steps * across[i] as u32 + values[i] as u32;
+        }
+        let (Planes { depths, owners }, overdraw, mut tests, mut written) =
+            (&mut *self.planes, &mut self.overdraw[..], 0, 0);
+        for row in rows {
+            let first = Self::index(left, row % TILE_SIZE, sample % MAX_SAMPLES);
+            let (depths, owners) = (&mut depths[first..][..F::LEN], &mut owners[first..][..F::LEN]);
+            let inside = ((edges[0] | edges[1] | edges[2] | beyond) & (1 << 31)).simd_eq(zero);
+            let depth: F::Bits = plane.at_lanes(x, F::splat(simd, ys[row % TILE_SIZE])).to_int();
+            let passed = exchange(tile, Test::Nearer, inside, [depth, owner], depths, owners);
+            (tests, written) = (tests + inside.to_bitmask().count_ones(), written + passed.count_ones());
+            if first < overdraw.len() {
+                lanes_of(passed).for_each(|lane| overdraw[first + lane] += 1);
+            }
+            edges = [edges[0] + down[0] as u32, edges[1] + down[1] as u32, edges[2] + down[2] as u32];
+        }
+        (self.tests, self.written, self.blank) =
+            (self.tests + u64::from(tests), self.written + u64::from(written), false);
+    }
+
+    /// The depth test for single samples, each given as its index, its depth and its primitive.
+    #[inline(always)]
+    pub fn claim_each(&mut self, tile: &Tile<'_>, samples: impl ExactSizeIterator<Item = (usize, u32, u32)>) {
+        let (Planes { depths, owners }, overdraw, mut written) = (&mut *self.planes, &mut self.overdraw[..], 0);
+        (self.tests, self.blank) = (self.tests + samples.len() as u64, false);
+        for (index, depth, owner) in samples {
+            let (old_depth, old_owner) = (depths[index % WORDS], &mut owners[index % WORDS]);
+            let mut passed = depth > old_depth;
+            if depth == old_depth {
+                passed = lost_ties(tile, 1, owner as usize, &[*old_owner]) == 0;
+            }
+            *old_owner = std::hint::select_unpredictable(passed, owner, *old_owner);
+            depths[index % WORDS] = depth.max(old_depth);
+            written += u64::from(passed);
+            if let Some(count) = overdraw.get_mut(index) {
+                *count += u32::from(passed);
+            }
+        }
+        self.written += written;
     }
 
     /// Clears the samples that fail `test` from packets of one triangle each.
     pub fn test_packets(&mut self, tile: &Tile<'_>, packets: &mut [Packet], test: Test) {
-        if test == Test::Always {
+        if test == Test::Always || self.blank {
             return;
         }
         dispatch!(tile.drawing.simd, simd => for packet in packets {
@@ -164,6 +264,7 @@ impl Buffers {
         });
     }
 
+    #[inline(always)]
     pub fn count_blended(&mut self, packets: &[Packet]) {
         for packet in packets {
             self.written += u64::from(bytemuck::cast::<_, u64>(packet.masks).count_ones());
@@ -175,6 +276,26 @@ impl Buffers {
             }
         }
     }
+}
+
+/// Writes a depth and an owner over the old ones in the lanes of `inside` that pass `test`, and returns those lanes.
+#[inline(always)]
+fn exchange<S: Simd, U: SimdInt<S, Element = u32>>(
+    tile: &Tile<'_>,
+    test: Test,
+    inside: U::Mask,
+    [depth, owner]: [U; 2],
+    depths: &mut [u32],
+    owners: &mut [u32],
+) -> u64 {
+    let (old_depth, old_owner) = (U::from_slice(depth.token(), depths), U::from_slice(depth.token(), owners));
+    let (mut passed, tied) = compare(test, inside, [depth, old_depth], [owner, old_owner]);
+    if tied.any_true() {
+        passed &= !U::Mask::from_bitmask(depth.token(), lost_ties(tile, tied.to_bitmask(), owner[0] as usize, owners));
+    }
+    passed.select(depth, old_depth).store_slice(depths);
+    passed.select(owner, old_owner).store_slice(owners);
+    passed.to_bitmask()
 }
 
 /// The lanes of `inside` where a new depth and owner may pass `test` against the old ones, and those of them that tie.

@@ -3,15 +3,20 @@
 mod blended;
 mod buffers;
 mod floors;
+mod queue;
+mod stamp;
 
 use super::Tile;
 use super::coverage::Coverage;
 use crate::geometry::Depth;
 use crate::shade::{Inputs, Packet};
+use crate::simd::dispatch;
 use crate::stage::{Grid, Opacity, Primitive, Span, Spans, TILE_SIZE};
 use blended::BlendQueue;
 use buffers::Buffers;
 use floors::Floors;
+use queue::Queue;
+use stamp::Stamp;
 
 /// What a primitive must pass at a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +35,7 @@ pub enum Test {
 /// A tile's depths and owners, put aside in the middle of a frame.
 #[derive(Debug, Default)]
 pub(crate) struct Snapshot {
+    /// Empty if drawing the tile again is cheaper than reading it back.
     words: Vec<u32>,
     floors: Floors,
     primitives: usize,
@@ -43,6 +49,11 @@ impl Snapshot {
     /// How many of the tile's primitives are drawn.
     pub fn primitives(&self) -> usize {
         self.primitives
+    }
+
+    /// How many of them need not be drawn again.
+    pub fn kept(&self) -> usize {
+        if self.words.is_empty() { 0 } else { self.primitives }
     }
 
     /// The farthest depth in each cell, row by row.
@@ -64,8 +75,9 @@ pub struct Samples {
     coverage: Coverage,
     packets: Vec<Packet>,
     inputs: Box<Inputs>,
-    rasterized: Spans,
+    queue: Queue,
     kept: Spans,
+    stamp: Box<Stamp>,
     pub(crate) splits: u64,
     pub(crate) dropped: u64,
 }
@@ -76,51 +88,52 @@ impl Samples {
 
     /// Rasterizes each of the tile's `primitives` in turn, and [`fill`](Self::fill)s its spans.
     ///
-    /// With [`Test::Nearer`], a primitive that is behind everything within its bounds is skipped as a whole.
+    /// With [`Test::Nearer`], a primitive is skipped wherever it is behind a whole square of 8x8 pixels.
     pub fn draw(&mut self, tile: &Tile<'_>, primitives: impl IntoIterator<Item = usize>, test: Test) {
-        let (mut primitives, mut spans) = (primitives.into_iter().peekable(), std::mem::take(&mut self.rasterized));
-        while primitives.peek().is_some() {
-            // A batch ends once it could have covered the tile, since what follows may then be hidden.
-            let (mut batch, mut count, mut area) = ([0; 32], 0, 0);
-            let culling = test == Test::Nearer && self.floors.refresh(tile, &self.buffers);
-            while let Some(primitive) = primitives.next_if(|_| count < batch.len() && area < 2 * TILE_SIZE * TILE_SIZE)
-            {
-                let [columns, rows] = tile.outline(primitive).bounds(tile.grid());
-                batch[count] = primitive as u32;
-                let hidden = culling && self.floors.hide(&columns, &rows, tile.depth(primitive).nearest());
-                count += usize::from(!hidden);
-                area += if hidden { 0 } else { columns.len() * rows.len() };
-            }
-            spans.clear();
-            tile.rasterize_batch(&batch[..count], &mut spans);
-            self.fill(tile, &spans, test);
+        let mut queue = std::mem::take(&mut self.queue);
+        queue.begin(tile, primitives.into_iter(), test);
+        while !queue.is_done() {
+            let floors = (test == Test::Nearer && self.floors.refresh(tile, &self.buffers)).then_some(&self.floors);
+            let culled = floors.is_some();
+            queue.advance(tile, floors);
+            queue.spans.clear();
+            tile.rasterize_batch(&queue.wide, &mut queue.spans);
+            self.fill_within(tile, &queue.spans, test, if culled { &queue.open } else { &[] });
+            stamp::draw_narrow(tile, &queue.narrow, &mut self.buffers);
         }
-        self.rasterized = spans;
+        self.stamp.draw_tiny(tile, &queue.tiny, &mut self.buffers);
+        self.queue = queue;
     }
 
     /// Draws `spans` in order. Neighbouring spans of one blended primitive are blended once where they overlap.
     pub fn fill(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test) {
+        self.fill_within(tile, spans, test, &[]);
+    }
+
+    fn fill_within(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test, open: &[u64]) {
         if test != Test::Nearer {
             // Only the depth test guarantees that no sample gets farther.
             self.floors.forget();
         }
         if tile.is_plain() {
-            return self.buffers.claim(tile, spans, test);
+            return self.buffers.claim(tile, spans, test, open);
         }
         let plain = |span: &Span| tile.opacity(span.primitive()) == Opacity::Opaque;
         for run in spans.chunk_by(|a, b| a.primitive() == b.primitive() || plain(a) && plain(b)) {
             match tile.opacity(run[0].primitive()) {
-                Opacity::Opaque => self.buffers.claim(tile, run, test),
+                Opacity::Opaque => self.buffers.claim(tile, run, test, open),
                 Opacity::Cutout => {
                     self.sift(tile, run, test);
                     self.kept.clear();
                     self.coverage.make_spans(&self.packets, tile.grid().samples(), &mut self.kept);
-                    self.buffers.claim(tile, &self.kept, Test::Always);
+                    self.buffers.claim(tile, &self.kept, Test::Always, &[]);
                 }
                 Opacity::Blended => {
                     self.sift(tile, run, test);
-                    self.blended.extend(&self.packets);
-                    self.buffers.count_blended(&self.packets);
+                    dispatch!(tile.drawing.simd, _simd => {
+                        self.blended.extend(&self.packets);
+                        self.buffers.count_blended(&self.packets);
+                    });
                 }
             }
         }
@@ -186,7 +199,11 @@ impl Samples {
 
     /// Empties the samples or restores them, and zeroes the counts. `overdraw` asks for the writes to each pixel.
     pub(crate) fn reset(&mut self, grid: &Grid, snapshot: Option<&Snapshot>, overdraw: bool) {
-        self.buffers.reset(grid, snapshot.map(|snapshot| &snapshot.words[..]), overdraw);
+        self.buffers.reset(
+            grid,
+            snapshot.filter(|snapshot| snapshot.kept() > 0).map(|snapshot| &snapshot.words[..]),
+            overdraw,
+        );
         self.floors = snapshot.map_or_else(Floors::default, |snapshot| snapshot.floors);
         self.blended.clear();
         (self.splits, self.dropped) = (0, 0);
@@ -201,7 +218,11 @@ impl Samples {
     }
 
     pub(crate) fn save(&mut self, tile: &Tile<'_>, snapshot: &mut Snapshot) {
-        self.buffers.save(tile.grid(), &mut snapshot.words);
+        const FEW: usize = 96;
+        snapshot.words.clear();
+        if tile.len() > FEW || !tile.is_plain() {
+            self.buffers.save(tile.grid(), &mut snapshot.words);
+        }
         (snapshot.floors, snapshot.primitives) = (Floors::measure(tile, &self.buffers), tile.len());
     }
 
