@@ -89,6 +89,7 @@ impl Canvas {
                     (true, ..) => self.encode(simd, packets),
                     // The common cases get loops of their own.
                     (_, Some(Blend::Over), 1) => self.combine(simd, packets, Some(Blend::Over), 1, background),
+                    (_, None, MAX_SAMPLES) if blended.is_empty() && packets.iter().all(Packet::is_whole) => self.encode(simd, packets),
                     (_, None, MAX_SAMPLES) => self.combine(simd, packets, None, MAX_SAMPLES, background),
                     _ => self.combine(simd, packets, blend, samples, background),
                 }

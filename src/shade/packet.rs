@@ -6,6 +6,7 @@ use crate::simd::{F32, LANES, SimdLevel, U32, Vector, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
 use fearless_simd::u32x4;
 use glam::{Mat3, Mat4, Vec2};
+use std::cell::RefCell;
 
 /// The width and height of a block.
 pub(crate) const BLOCK_SIZE: usize = 4;
@@ -77,6 +78,12 @@ impl Packet {
         })
     }
 
+    /// Whether it has all four samples of every pixel.
+    #[inline(always)]
+    pub fn is_whole(&self) -> bool {
+        self.masks == [u16::MAX; MAX_SAMPLES]
+    }
+
     /// The lanes that have any sample.
     #[inline(always)]
     pub fn active(&self) -> u16 {
@@ -125,4 +132,6 @@ pub(crate) struct Surfaces<'a> {
     pub primitives: &'a [Primitive],
     /// The tile's top left corner in the picture.
     pub origin: Vec2,
+    /// Empty until a shader first asks for them in this tile. See `Run::face_normals`.
+    pub face_normals: &'a RefCell<Vec<[f32; 4]>>,
 }

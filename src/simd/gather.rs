@@ -47,15 +47,31 @@ pub(crate) fn gather_squares<S: Simd, const STRIDE: usize>(
 /// The four words from `words[index * stride]` on in each lane. Words out of range are zero.
 #[inline(always)]
 pub(crate) fn gather_rows<S: Simd>(simd: S, words: &[u32], index: &[u32; LANES], stride: usize) -> [U32<S>; 4] {
+    gather_long_rows::<S, 1>(simd, words, index, stride)[0]
+}
+
+/// [`gather_rows`] for the first `4 * N` words of each row, which shares the work on the indices.
+#[inline(always)]
+pub(crate) fn gather_long_rows<S: Simd, const N: usize>(
+    simd: S,
+    words: &[u32],
+    index: &[u32; LANES],
+    stride: usize,
+) -> [[U32<S>; 4]; N] {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = simd.level().as_avx2()
-        && in_range(words, U32::load_array(simd, *index), stride, 4)
+        && in_range(words, U32::load_array(simd, *index), stride, 4 * N)
     {
-        // SAFETY: `in_range` shows that each lane's four words are inside `words`.
+        // SAFETY: `in_range` shows that each lane's words are inside `words`.
         return unsafe { x86::gather_rows(avx2, simd, words, index, stride) };
     }
-    let [a, b, c, d] = checked(words, index, stride);
-    [U32::load_array(simd, a), U32::load_array(simd, b), U32::load_array(simd, c), U32::load_array(simd, d)]
+    let mut result = [[U32::splat(simd, 0); 4]; N];
+    for (part, result) in result.iter_mut().enumerate() {
+        let [a, b, c, d] = checked(words.get(4 * part..).unwrap_or_default(), index, stride);
+        *result =
+            [U32::load_array(simd, a), U32::load_array(simd, b), U32::load_array(simd, c), U32::load_array(simd, d)];
+    }
+    result
 }
 
 /// The reverse of [`gather_rows`] for indices 0 to 15: writes each lane's four words from `words[lane * stride]` on.
@@ -190,29 +206,36 @@ mod x86 {
     }
 
     /// # Safety
-    /// Every `words[index * stride + 3]` must exist.
+    /// Every `words[index * stride + 4 * N - 1]` must exist.
     #[inline(always)]
-    pub(super) unsafe fn gather_rows<S: Simd>(
+    pub(super) unsafe fn gather_rows<S: Simd, const N: usize>(
         avx2: Avx2,
         simd: S,
         words: &[u32],
         index: &[u32; LANES],
         stride: usize,
-    ) -> [U32<S>; 4] {
+    ) -> [[U32<S>; 4]; N] {
         let base = words.as_ptr().cast::<f32>();
         // SAFETY: the token proves AVX2, and the caller that each unaligned 16-byte load is in range.
         unsafe {
-            let mut halves = [[_mm256_setzero_ps(); 4]; 2];
-            for (index, rows) in index.as_chunks::<8>().0.iter().zip(&mut halves) {
-                for (i, row) in rows.iter_mut().enumerate() {
-                    *row = _mm256_loadu2_m128(
-                        base.add(offset(&index[i + 4]) * stride),
-                        base.add(offset(&index[i]) * stride),
-                    );
+            let mut halves = [[[_mm256_setzero_ps(); 4]; N]; 2];
+            for (index, parts) in index.as_chunks::<8>().0.iter().zip(&mut halves) {
+                for i in 0..4 {
+                    let (early, late) =
+                        (base.add(offset(&index[i]) * stride), base.add(offset(&index[i + 4]) * stride));
+                    for (part, rows) in parts.iter_mut().enumerate() {
+                        rows[i] = _mm256_loadu2_m128(late.add(4 * part), early.add(4 * part));
+                    }
                 }
-                *rows = transpose(avx2, *rows);
+                for rows in parts {
+                    *rows = transpose(avx2, *rows);
+                }
             }
-            join_four(simd, halves[0], halves[1])
+            let mut result = [[U32::splat(simd, 0); 4]; N];
+            for (part, result) in result.iter_mut().enumerate() {
+                *result = join_four(simd, halves[0][part], halves[1][part]);
+            }
+            result
         }
     }
 }
@@ -240,6 +263,7 @@ mod tests {
                     assert_eq!(*gather(&words, U32::load_array(simd, index)), column(1, 0));
                     assert_eq!(gather_squares::<_, 5>(simd, &words, &index).map(|v| *v), [(0, 0), (0, 16), (1, 0), (1, 16)].map(pairs));
                     assert_eq!(gather_rows(simd, &words, &index, 3).map(|v| *v), [0, 1, 2, 3].map(|k| column(3, k)));
+                    assert_eq!(gather_long_rows::<_, 2>(simd, &words, &index, 3)[1].map(|v| *v), [4, 5, 6, 7].map(|k| column(3, k)));
                     let mut stored = [0; 5 * LANES];
                     store_rows(gather_rows(simd, &words, &index, 3), &mut stored, 5);
                     assert!((0..4).all(|k| stored[k..].iter().step_by(5).eq(&column(3, k))));

@@ -11,11 +11,12 @@ mod gather;
 mod halves;
 mod lanes;
 mod level;
+mod stream;
 
 pub use fearless_simd::Simd;
 /// The traits that give lanes their methods.
 pub use fearless_simd::prelude;
-pub(crate) use gather::{gather, gather_rows, gather_squares, prefetch, store_rows};
+pub(crate) use gather::{gather, gather_long_rows, gather_rows, gather_squares, prefetch, store_rows};
 pub(crate) use halves::{dot_halves, halves, multiply_halves};
 pub use lanes::{F32, LANES, Mask, U32, Vector, at_least, clamp};
 pub(crate) use lanes::{Stored, lanes_of, mask_from_bits, narrow};
@@ -23,3 +24,4 @@ pub use level::SimdLevel;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) use level::Token;
 pub(crate) use level::dispatch;
+pub(crate) use stream::write_past_cache;

@@ -1,7 +1,7 @@
 //! The depth of a triangle across one tile.
 
 use crate::geometry::Depth;
-use crate::simd::{F32, LANES, Mask, U32, clamp, gather_rows, narrow, prelude::*, store_rows};
+use crate::simd::{F32, LANES, Mask, U32, clamp, gather_long_rows, narrow, prelude::*, store_rows};
 use fearless_simd::{f32x8, f64x8};
 use glam::Vec2;
 
@@ -83,9 +83,7 @@ impl DepthPlane {
     /// For `planes[number]` in each lane: the depth at the origin, the two slopes, the farthest and the nearest depth.
     #[inline(always)]
     pub(crate) fn load<S: Simd>(simd: S, planes: &[Self], numbers: &[u32; LANES]) -> [F32<S>; 5] {
-        let words: &[u32] = bytemuck::cast_slice(planes);
-        let ([a, b, c, d], [e, ..]) =
-            (gather_rows(simd, words, numbers, 8), gather_rows(simd, &words[4..], numbers, 8));
+        let [[a, b, c, d], [e, ..]] = gather_long_rows(simd, bytemuck::cast_slice(planes), numbers, 8);
         [a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast(), e.bitcast()]
     }
 

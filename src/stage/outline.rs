@@ -1,7 +1,7 @@
 //! A triangle's corners as the rasterizer takes them.
 
 use super::{Grid, Subpixel};
-use crate::simd::{LANES, Mask, U32, gather_rows, prelude::*, store_rows};
+use crate::simd::{LANES, Mask, U32, gather_long_rows, prelude::*, store_rows};
 use fearless_simd::i32x16;
 use std::ops::Range;
 
@@ -56,12 +56,11 @@ impl Outline {
         }
     }
 
-    /// The x (`axis` 0) or the y (1) of the corners of `outlines[number]` in each lane.
+    /// The x and the y of the corners of `outlines[number]` in each lane.
     #[inline(always)]
-    pub(crate) fn load<S: Simd>(simd: S, outlines: &[Self], numbers: &[u32; LANES], axis: usize) -> [i32x16<S>; 3] {
-        let words: &[u32] = bytemuck::cast_slice(outlines);
-        let [a, b, c, _] = gather_rows(simd, words.get(4 * axis..).unwrap_or_default(), numbers, 8);
-        [a.cast_signed(), b.cast_signed(), c.cast_signed()]
+    pub(crate) fn load<S: Simd>(simd: S, outlines: &[Self], numbers: &[u32; LANES]) -> [[i32x16<S>; 3]; 2] {
+        let [[a, b, c, _], [d, e, f, _]] = gather_long_rows(simd, bytemuck::cast_slice(outlines), numbers, 8);
+        [[a.cast_signed(), b.cast_signed(), c.cast_signed()], [d.cast_signed(), e.cast_signed(), f.cast_signed()]]
     }
 }
 

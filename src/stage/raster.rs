@@ -71,7 +71,7 @@ fn scan_batch<S: Simd, const SAMPLES: usize>(
     for group in batch.chunks(LANES) {
         let mut numbers = [0; LANES];
         numbers[..group.len()].copy_from_slice(group);
-        let (x, y) = (Outline::load(simd, outlines, &numbers, 0), Outline::load(simd, outlines, &numbers, 1));
+        let [x, y] = Outline::load(simd, outlines, &numbers);
         let mut reach = i32x16::splat(simd, 0);
         for i in 0..3 {
             let (along_x, along_y) = (x[(i + 1) % 3] - x[i], y[(i + 1) % 3] - y[i]);

@@ -1,13 +1,11 @@
 //! A target as the tiles write it: in bands, each the part of one row of tiles that the frame draws.
 
 use super::{PixelFormat, Settings};
-use crate::simd::prefetch;
+use crate::simd::write_past_cache;
 use std::ops::Range;
 
-/// The pixels in a cache line.
-const LINE: usize = 16;
-/// Each row is in a page of its own, where the processor does not guess what comes next. So it is told this early.
-const ROWS_AHEAD: usize = 6;
+/// A picture of this many pixels would not stay in the cache until it is read, so it is written past it.
+const LARGE: usize = 1 << 19;
 
 /// The buffers of words that a target can have beside its colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +46,8 @@ impl<'a> Buffers<'a> {
 
     /// Splits the drawn region where the picture's rows are a multiple of `SIZE`, so that threads can write at once.
     pub fn bands<const SIZE: usize>(mut self) -> impl Iterator<Item = Band<'a, SIZE>> {
-        let (Settings { width, stride, format, viewport, .. }, [_, rows]) = (self.settings, self.settings.region());
+        let (Settings { width, height, stride, format, viewport, .. }, [_, rows]) =
+            (self.settings, self.settings.region());
         let mut take = move |rows: usize| Band {
             colors: split_off(&mut self.colors, rows * stride),
             planes: Plane::ALL
@@ -57,6 +56,7 @@ impl<'a> Buffers<'a> {
             width: width as usize,
             stride,
             format,
+            large: width as usize * height as usize >= LARGE,
             shift: viewport.x as isize,
         };
         take(rows.start.saturating_add_signed(viewport.y as isize).min(usize::from(u16::MAX)));
@@ -83,6 +83,7 @@ pub(crate) struct Band<'a, const SIZE: usize> {
     width: usize,
     stride: usize,
     format: PixelFormat,
+    large: bool,
     /// From a column of the picture to that of the target.
     shift: isize,
 }
@@ -109,26 +110,8 @@ impl<const SIZE: usize> Band<'_, SIZE> {
     /// Writes the colours of a tile, which have red in the lowest byte.
     #[inline(always)]
     pub fn write_colors(&mut self, columns: Range<usize>, tile: &[u32]) {
-        match self.format {
-            PixelFormat::Rgba8 => self.write_as(PixelFormat::Rgba8, columns, tile),
-            PixelFormat::Bgra8 => self.write_as(PixelFormat::Bgra8, columns, tile),
-            PixelFormat::Xrgb32 => self.write_as(PixelFormat::Xrgb32, columns, tile),
-        }
-    }
-
-    #[inline(always)]
-    fn write_as(&mut self, format: PixelFormat, columns: Range<usize>, tile: &[u32]) {
-        let ahead = ROWS_AHEAD * self.stride / 4;
-        for (row, start) in self.color_rows(columns) {
-            (0..=SIZE).step_by(LINE).for_each(|pixel| prefetch(row, ahead + pixel));
-            match (<&mut [[u8; 4]; SIZE]>::try_from(&mut *row), tile[start..].first_chunk::<SIZE>()) {
-                // Going through a copy shows the compiler that the two do not overlap.
-                (Ok(whole), Some(&pixels)) => {
-                    whole.iter_mut().zip(pixels).for_each(|(to, from)| *to = format.pack(from))
-                }
-                _ => row.iter_mut().zip(&tile[start..]).for_each(|(to, &from)| *to = format.pack(from)),
-            }
-        }
+        let (format, large) = (self.format, self.large);
+        write(self.color_rows(columns).map(|(row, start)| (row, &tile[start..])), format, large);
     }
 
     /// The reverse of `write_colors`.
@@ -142,10 +125,32 @@ impl<const SIZE: usize> Band<'_, SIZE> {
     /// Sets `columns`, which may span several tiles, to one colour.
     #[inline(always)]
     pub fn fill_colors(&mut self, columns: Range<usize>, color: u32) {
-        let (bytes, ahead) = (self.format.pack(color), ROWS_AHEAD * self.stride / 4);
-        for (row, _) in self.color_rows(columns) {
-            (0..row.len()).step_by(LINE).for_each(|pixel| prefetch(row, ahead + pixel));
-            row.fill(bytes);
-        }
+        let (format, large, words) = (self.format, self.large, [color; SIZE]);
+        let rows = self.color_rows(columns).flat_map(|(row, _)| row.chunks_mut(SIZE));
+        write(rows.map(|part| (part, &words[..])), format, large);
+    }
+}
+
+#[inline(always)]
+fn write<'a>(rows: impl Iterator<Item = (&'a mut [[u8; 4]], &'a [u32])>, format: PixelFormat, large: bool) {
+    // Each format gets a loop of its own.
+    match format {
+        PixelFormat::Rgba8 => write_with(rows, |word| PixelFormat::Rgba8.pack(word), large),
+        PixelFormat::Bgra8 => write_with(rows, |word| PixelFormat::Bgra8.pack(word), large),
+        PixelFormat::Xrgb32 => write_with(rows, |word| PixelFormat::Xrgb32.pack(word), large),
+    }
+}
+
+#[inline(always)]
+fn write_with<'a>(
+    rows: impl Iterator<Item = (&'a mut [[u8; 4]], &'a [u32])>,
+    pack: impl Fn(u32) -> [u8; 4],
+    large: bool,
+) {
+    if large {
+        return write_past_cache(rows, pack);
+    }
+    for (row, words) in rows {
+        row.iter_mut().zip(words).for_each(|(pixel, &word)| *pixel = pack(word));
     }
 }

@@ -39,6 +39,8 @@ pub struct Target<P = Vec<u8>> {
     settings: Settings,
     /// Empty if there are only depths.
     colors: P,
+    /// The bytes before the first pixel, which put it at the start of a cache line.
+    padding: usize,
     /// Indexed by `Plane`. Each is empty or has words for each pixel.
     planes: [Vec<u32>; Plane::ALL.len()],
     /// That of the last frame's camera.
@@ -52,7 +54,11 @@ impl Target {
     /// A picture with a black background. A side of zero or above [`MAX_SIZE`](Self::MAX_SIZE) is an error.
     pub fn new(width: u32, height: u32) -> Result<Self> {
         let blank = Self::without_colors(width, height)?;
-        Ok(Self { colors: vec![0; blank.settings.stride * height as usize], ..blank })
+        let length = blank.settings.stride * height as usize;
+        let mut colors = vec![0; length + 63];
+        let padding = colors.as_ptr().addr().wrapping_neg() % 64;
+        colors.truncate(padding + length);
+        Ok(Self { colors, padding, ..blank })
     }
 
     /// Depths without colours, so that nothing is shaded: for a shadow map. Ids and normals may be added.
@@ -67,16 +73,17 @@ impl Target {
 
     /// Red, green, blue and alpha bytes, row by row. It is empty if there are [only depths](Self::depth_only).
     pub fn rgba(&self) -> &[u8] {
-        &self.colors
+        self.colors()
     }
 
     /// The same, to put in a picture that a frame can [draw over](Self::set_keep).
     pub fn rgba_mut(&mut self) -> &mut [u8] {
-        &mut self.colors
+        &mut self.colors[self.padding..]
     }
 
-    /// The same, without a copy.
-    pub fn into_rgba(self) -> Vec<u8> {
+    /// The same, to keep.
+    pub fn into_rgba(mut self) -> Vec<u8> {
+        self.colors.drain(..self.padding);
         self.colors
     }
 }
@@ -115,7 +122,7 @@ impl<'a> Target<&'a mut [u8]> {
 
 impl<P: Pixels> Target<P> {
     fn over(colors: P, settings: Settings) -> Self {
-        Self { settings, colors, planes: Default::default(), depth_scale: None }
+        Self { settings, colors, padding: 0, planes: Default::default(), depth_scale: None }
     }
 
     /// Also keeps the depth of each pixel. The depth test works without it.
@@ -216,7 +223,12 @@ impl<P: Pixels> Target<P> {
             return Err(Error::Argument("a target without depths cannot keep them"));
         }
         let planes = self.planes.each_mut().map(|plane| &mut plane[..]);
-        Ok(Buffers { settings: self.settings, colors: self.colors.as_mut(), planes })
+        Ok(Buffers { settings: self.settings, colors: &mut self.colors.as_mut()[self.padding..], planes })
+    }
+
+    #[inline]
+    fn colors(&self) -> &[u8] {
+        &self.colors.as_ref()[self.padding..]
     }
 
     #[inline]

@@ -11,7 +11,7 @@ impl<P: Pixels> Target<P> {
     #[inline]
     pub fn pixel(&self, x: u32, y: u32) -> Option<[u8; 4]> {
         self.index(x, y)?;
-        let bytes = self.colors.as_ref().get(y as usize * self.settings.stride + 4 * x as usize..)?;
+        let bytes = self.colors().get(y as usize * self.settings.stride + 4 * x as usize..)?;
         Some(self.settings.format.unpack(*bytes.first_chunk()?).to_le_bytes())
     }
 
@@ -64,7 +64,7 @@ impl<P: Pixels> Target<P> {
 
     /// The colours as red, green, blue and alpha bytes, row by row.
     pub(crate) fn rgba_rows(&self) -> Result<Cow<'_, [u8]>> {
-        let (colors, Settings { width, stride, format, .. }) = (self.colors.as_ref(), self.settings);
+        let (colors, Settings { width, stride, format, .. }) = (self.colors(), self.settings);
         if colors.is_empty() {
             return Err(Error::Argument("the target has no colours"));
         }

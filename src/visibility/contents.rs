@@ -1,11 +1,11 @@
 //! Copies a tile's primitives out of the bins, and sets them up for the rasterizer.
 
 use crate::shade::Drawing;
-use crate::simd::{F32, LANES, U32, dispatch, gather_rows, prefetch, prelude::*};
+use crate::simd::{F32, LANES, U32, dispatch, gather_long_rows, prefetch, prelude::*};
 use crate::stage::{CutLine, DepthPlane, Grid, Outline, Primitive, PrimitiveList, Reach, Subpixel};
 use fearless_simd::i32x16;
 use glam::Vec2;
-use std::ops::Range;
+use std::{cell::RefCell, ops::Range};
 
 /// How many primitives before its turn each is asked for.
 const AHEAD: usize = 24;
@@ -22,6 +22,7 @@ pub(crate) struct TileContents {
     /// What `Primitive::piece` indexes here: ranges of `cuts`.
     pub(super) pieces: Vec<Range<usize>>,
     pub(super) cuts: Vec<CutLine>,
+    pub(super) face_normals: RefCell<Vec<[f32; 4]>>,
     /// The union of the primitives' flags.
     pub(super) flags: u32,
     /// Whether the primitives come from more than one draw.
@@ -42,6 +43,7 @@ impl TileContents {
         self.primitives.clear();
         self.pieces.clear();
         self.cuts.clear();
+        self.face_normals.get_mut().clear();
         dispatch!(drawing.simd, simd => {
             let (mut flags, mut some_draws, mut all_draws) = (0, 0, u32::MAX);
             for (list, numbers) in chosen.clone() {
@@ -95,8 +97,8 @@ impl TileContents {
             primitives.iter().for_each(|primitive| prefetch(normals, primitive.corners[0].vertex as usize));
             let lanes = *U32::from_fn(simd, |lane| lane as u32).min(primitives.len() as u32 - 1);
             let [mut x, mut y, mut nearness] = [[F32::splat(simd, 0.0); 3]; 3];
-            for i in 0..3 {
-                let corner = gather_rows(simd, &bytemuck::cast_slice(primitives)[4 * i..], &lanes, Primitive::WORDS);
+            let corners = gather_long_rows::<S, 3>(simd, bytemuck::cast_slice(primitives), &lanes, Primitive::WORDS);
+            for (i, corner) in corners.into_iter().enumerate() {
                 (x[i], y[i]) = (corner[0].bitcast::<F32<S>>() - origin.x, corner[1].bitcast::<F32<S>>() - origin.y);
                 nearness[i] = corner[2].bitcast();
             }

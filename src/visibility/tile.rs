@@ -169,6 +169,11 @@ impl<'a> Tile<'a> {
     }
 
     pub(crate) fn surfaces(&self) -> Surfaces<'a> {
-        Surfaces { drawing: self.drawing, primitives: &self.contents.primitives, origin: self.origin }
+        Surfaces {
+            drawing: self.drawing,
+            primitives: &self.contents.primitives,
+            origin: self.origin,
+            face_normals: &self.contents.face_normals,
+        }
     }
 }

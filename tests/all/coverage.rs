@@ -1,9 +1,10 @@
 //! The scanline rasterizer, against integer edge functions evaluated at every sample.
 
-use crate::support::config;
+use crate::support::*;
 use proptest::prelude::*;
 use rastrum::simd::SimdLevel;
 use rastrum::stage::{Grid, Outline, Raster, ScanlineRaster, Spans, Subpixel};
+use rastrum::{Camera, Draw, Mesh, Renderer, Target, glam::Vec3, shade::Ids};
 
 type Corners = [[i32; 2]; 3];
 
@@ -67,6 +68,60 @@ proptest! {
             }
             let wrong = (0..found.len()).find(|&i| found[i] != expected[i]);
             prop_assert_eq!(wrong.map(|i| (triangles[i / 256], i % 64)), None, "at {:?}", level);
+        }
+    }
+}
+
+/// The default rasterizer under another name, so that every triangle goes through it.
+struct SpansOnly;
+
+impl Raster for SpansOnly {
+    fn scan(&self, simd: SimdLevel, outlines: &[Outline], batch: &[u32], grid: &Grid, spans: &mut Spans) {
+        ScanlineRaster.scan(simd, outlines, batch, grid, spans);
+    }
+}
+
+/// A triangle of up to a few dozen pixels in or around a picture of 128x64, and a depth for each corner.
+fn small_triangle() -> impl Strategy<Value = (Corners, [f32; 3])> {
+    let reach = prop::sample::select(&[100, 250, 500, 2000, 9000][..]);
+    let spread = reach.prop_flat_map(|reach: i32| prop::array::uniform3(prop::array::uniform2(-reach..=reach)));
+    let step = prop::sample::select(&[1, 32, 128][..]);
+    ((-300..33_000, -300..16_700), spread, step, prop::array::uniform3(0.1f32..0.9)).prop_map(
+        |((x, y), spread, step, depths)| (spread.map(|[u, v]| [x + u, y + v].map(|at| at / step * step)), depths),
+    )
+}
+
+proptest! {
+    #![proptest_config(config(40))]
+
+    #[test]
+    fn the_ways_past_the_spans_give_the_same_samples(
+        triangles in prop::collection::vec(small_triangle(), 1..400),
+        level_with_each_other: bool,
+        samples in prop::sample::select(&[1, 4][..]),
+    ) {
+        let corner = |[x, y]: [i32; 2], depth: f32| {
+            Vec3::new(x as f32 / 256.0 - 64.0, 32.0 - y as f32 / 256.0, if level_with_each_other { -0.5 } else { -depth })
+        };
+        let positions = triangles.iter().flat_map(|(corners, depths)| [0, 1, 2].map(|i| corner(corners[i], depths[i])));
+        let (mesh, material) = (Mesh::plain(positions.collect())?, paint(1.0, 1.0, 1.0));
+        let draw = |renderer: &mut Renderer| {
+            let mut picture = Target::new(128, 64).unwrap().with_depth().with_ids().with_samples(samples).unwrap();
+            let draws = [Draw::new(&mesh, &Ids).with_material(&material)];
+            renderer.render(&mut picture, &Camera::orthographic(64.0, 0.0, 1.0), &draws).unwrap();
+            picture
+        };
+        let expected = draw(Renderer::new().set_raster(SpansOnly));
+        for level in SimdLevel::available() {
+            assert_same_picture("stamps", &draw(Renderer::new().set_simd(level)), &expected);
+        }
+        if level_with_each_other {
+            let [across, down] = if samples == 1 { [128, 128] } else { [96, 32] };
+            for (x, y) in pixels(&expected) {
+                let sample = [256 * x as i32 + across, 256 * y as i32 + down];
+                let first = triangles.iter().position(|&(corners, _)| covers(corners, sample));
+                prop_assert_eq!(expected.triangle(x, y).map(|id| id.0 as usize), first, "at {} {}", x, y);
+            }
         }
     }
 }

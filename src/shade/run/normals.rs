@@ -1,11 +1,12 @@
 //! Unit normals in the camera's space.
 
-use super::{RUN, Run, Weights};
-use crate::shade::{Packet, PositionSource};
-use crate::simd::{LANES, Mask, Stored, Vector, dispatch, prelude::*};
-use crate::stage::{Cull, Primitive};
+use super::{RUN, Run};
+use crate::shade::{Packet, Surfaces};
+use crate::simd::{Mask, Stored, Vector, dispatch, gather_rows, prelude::*};
+use crate::stage::{Corner, Cull, Primitive};
+use std::cell::Ref;
 
-impl Run<'_> {
+impl<'a> Run<'a> {
     pub(super) fn find_normals(&self, normals: &mut [Stored<3>; RUN]) {
         let (level, values) =
             (self.surfaces.drawing.simd, bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.normals()));
@@ -18,9 +19,9 @@ impl Run<'_> {
         dispatch!(level, simd => for group in self.groups() {
             let packet = &self.packets[group.start];
             let (corners, front) = (self.corners(simd, values, packet, &weights[group.start]), self.sides(simd, packet));
-            let normal = |vertex: u32| values.get(vertex as usize);
-            let [a, b, c] = self.single(packet).map_or([None; 3], |flat| flat.corners.map(|corner| normal(corner.vertex)));
-            if a.is_some() && a == b && a == c {
+            let normal = |corner: &Corner| values.get(corner.vertex as usize);
+            let is_flat = |[a, b, c]: &[Corner; 3]| normal(a) == normal(b) && normal(a) == normal(c);
+            if self.single(packet).is_some_and(|primitive| is_flat(&primitive.corners)) {
                 let normal = self.in_view(corners.at(&weights[group.start]), front);
                 for slot in group {
                     normals[slot].store(normal);
@@ -34,29 +35,36 @@ impl Run<'_> {
     }
 
     fn find_face_normals(&self, normals: &mut [Stored<3>; RUN]) {
-        let (values, mut scratch) =
-            (bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.positions()), Weights::default());
-        dispatch!(self.surfaces.drawing.simd, simd => for group in self.groups() {
-            let packet = &self.packets[group.start];
-            let normal = if self.draw.is_stroked() {
-                // A line or a point has no face, so it faces the camera.
-                Vector::splat(simd, [0.0, 0.0, 1.0])
+        let table = self.face_normals();
+        dispatch!(self.surfaces.drawing.simd, simd => for (packet, normal) in self.packets.iter().zip(normals) {
+            normal.store(if packet.single {
+                Vector::splat(simd, table[packet.owners[0] as usize]).truncate()
             } else {
-                if !packet.single || self.draw.source.is_some() {
-                    for (i, vertices) in scratch.vertices.iter_mut().enumerate() {
-                        *vertices = *self.primitive_words(simd, packet, 4 * i)[3];
-                    }
-                }
-                let [first, second] = match self.draw.source {
-                    Some(source) => shaded_edges(simd, source, &scratch.vertices),
-                    None => self.corners(simd, values, packet, &scratch).rises,
-                };
-                self.in_view(first.cross(second), self.sides(simd, packet))
-            };
-            for slot in group {
-                normals[slot].store(normal);
-            }
+                let [x, y, z, _] = gather_rows(simd, bytemuck::cast_slice(&table[..]), &packet.owners, 4);
+                Vector([x.bitcast(), y.bitcast(), z.bitcast()])
+            });
         });
+    }
+
+    /// The normal of each of the tile's primitives whose mesh has none. One serves many pixels, so they are kept.
+    fn face_normals(&self) -> Ref<'a, Vec<[f32; 4]>> {
+        let Surfaces { drawing, primitives, face_normals, .. } = *self.surfaces;
+        if face_normals.borrow().is_empty() {
+            let table = &mut *face_normals.borrow_mut();
+            // A line or a point has no face, so it faces the camera.
+            table.resize(primitives.len(), [0.0, 0.0, 1.0, 0.0]);
+            for (primitive, normal) in primitives.iter().zip(table) {
+                let draw = &drawing.draws[primitive.draw()];
+                if draw.mesh.normals().is_empty() && !draw.is_stroked() {
+                    let [a, b, c] = &primitive.corners;
+                    let (a, b, c) = (draw.position(a.vertex), draw.position(b.vertex), draw.position(c.vertex));
+                    let across = drawing.placements[primitive.draw()].normal_to_view * (b - a).cross(c - a);
+                    let side = if primitive.is_front() { 1.0 } else { -1.0 };
+                    *normal = (across * (side / across.length().max(f32::MIN_POSITIVE))).extend(0.0).to_array();
+                }
+            }
+        }
+        face_normals.borrow()
     }
 
     /// The lanes that show a front, unless all must.
@@ -81,14 +89,4 @@ impl Run<'_> {
             None => (self.primitive_words(simd, packet, Primitive::DRAW_WORD)[2] & Primitive::FRONT).simd_ne(0),
         }
     }
-}
-
-/// The edges from the first corner, where positions come from a vertex shader.
-#[inline(always)]
-fn shaded_edges<S: Simd>(simd: S, source: &dyn PositionSource, vertices: &[[u32; LANES]; 3]) -> [Vector<S, 3>; 2] {
-    let mut corners = [Vector::splat(simd, [0.0; 3]); 3];
-    for (Vector([x, y, z]), vertices) in corners.iter_mut().zip(vertices) {
-        source.fill(vertices, [x.as_mut_slice(), y.as_mut_slice(), z.as_mut_slice()]);
-    }
-    [corners[1] - corners[0], corners[2] - corners[0]]
 }

@@ -9,8 +9,10 @@
 
 use super::{RUN, Run};
 use crate::shade::{BLOCK_SIZE, Packet, block_corner, block_pixels};
-use crate::simd::{F32, LANES, Stored, U32, Vector, dispatch, mask_from_bits, prelude::*};
-use crate::stage::TILE_SIZE;
+use crate::simd::{
+    F32, LANES, Stored, Vector, clamp, dispatch, gather_long_rows, lanes_of, mask_from_bits, prelude::*,
+};
+use crate::stage::{Primitive, TILE_SIZE};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,7 +57,7 @@ impl<'a> Run<'a> {
     #[inline(always)]
     pub(super) fn groups(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let mut first = 0;
-        crate::simd::lanes_of(self.group_ends).map(move |last| std::mem::replace(&mut first, last + 1)..last + 1)
+        lanes_of(self.group_ends).map(move |last| std::mem::replace(&mut first, last + 1)..last + 1)
     }
 
     /// Sets up a packet's triangles. If there are several, their vertices go into `weights`.
@@ -67,24 +69,17 @@ impl<'a> Run<'a> {
                 *lanes = Vector::splat(simd, [corner.x, corner.y, corner.nearness]);
             }
         } else {
-            corners = [
-                self.corner(simd, packet, 0, weights),
-                self.corner(simd, packet, 1, weights),
-                self.corner(simd, packet, 2, weights),
-            ];
+            let words = bytemuck::cast_slice(self.surfaces.primitives);
+            let rows = gather_long_rows::<S, 3>(simd, words, &packet.owners, Primitive::WORDS);
+            for (i, [x, y, nearness, vertex]) in rows.into_iter().enumerate() {
+                (corners[i], weights.vertices[i]) = (Vector([x.bitcast(), y.bitcast(), nearness.bitcast()]), *vertex);
+            }
         }
         Triangle::new(
             corners,
             Vector::splat(simd, self.surfaces.origin + 0.5),
             self.surfaces.drawing.view.is_perspective(),
         )
-    }
-
-    #[inline(always)]
-    fn corner<S: Simd>(&self, simd: S, packet: &Packet, number: usize, weights: &mut Weights) -> Vector<S, 3> {
-        let [x, y, nearness, vertex]: [U32<S>; 4] = self.primitive_words(simd, packet, 4 * number);
-        weights.vertices[number] = *vertex;
-        Vector([x.bitcast(), y.bitcast(), nearness.bitcast()])
     }
 
     pub(super) fn find_weights(&self, weights: &mut [Weights; RUN], mut steps: Option<&mut [[Stored<2>; 2]; RUN]>) {
@@ -129,7 +124,7 @@ impl<S: Simd> Triangle<S> {
     fn new([a, b, c]: [Vector<S, 3>; 3], first_pixel: Vector<S, 2>, perspective: bool) -> Self {
         let mut origin = Vector([a[0], a[1]]) - first_pixel;
         for axis in 0..2 {
-            origin[axis] = crate::simd::clamp(origin[axis], 0.0, TILE_SIZE as f32);
+            origin[axis] = clamp(origin[axis], 0.0, TILE_SIZE as f32);
         }
         let (nearness, from) = (Vector([a[2], b[2], c[2]]), origin + first_pixel);
         let [a, b, c] = [Vector([a[0], a[1]]) - from, Vector([b[0], b[1]]) - from, Vector([c[0], c[1]]) - from];

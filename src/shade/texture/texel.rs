@@ -45,3 +45,22 @@ pub(super) fn unpack_pairs<S: Simd>(lows: U32<S>, highs: U32<S>) -> [U32<S>; 3] 
     let greens = ((halves(lows) << 11) + (halves(highs) << 6)).bitcast();
     [multiply_halves(lows, lows), multiply_halves(greens, greens), multiply_halves(highs, highs)]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{SimdLevel, Vector, dispatch};
+    use crate::target::{LINEAR_OF_SRGB, encode_opaque};
+
+    #[test]
+    fn every_byte_comes_back_whatever_its_neighbours() {
+        for (green, other) in (0..256).flat_map(|green| (0..256).map(move |other| (green, other))) {
+            let bytes = [other, green, (other * 7 + green) % 256];
+            let linear = bytes.map(|byte| LINEAR_OF_SRGB[byte]);
+            let found = unpack(pack(linear.map(root)));
+            assert!(found.iter().zip(linear).all(|(found, linear)| (found - linear).abs() < 0.0015), "{bytes:?}");
+            let encoded = dispatch!(SimdLevel::best(), simd => encode_opaque(Vector::splat(simd, found))[0]);
+            assert_eq!(encoded.to_le_bytes()[..3], bytes.map(|byte| byte as u8));
+        }
+    }
+}

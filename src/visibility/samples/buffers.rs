@@ -43,6 +43,8 @@ static PIXELS_OF_CELLS: [u64; 256] = {
 #[repr(C, align(64))]
 struct Planes {
     depths: [u32; WORDS],
+    /// Keeps a depth and its owner from having the same low address bits, which would make a load wait for a store.
+    gap: [u32; 32],
     owners: [u32; WORDS],
 }
 
@@ -90,7 +92,7 @@ impl Buffers {
     }
 
     pub fn reset(&mut self, grid: &Grid, saved: Option<&[u32]>, overdraw: bool) {
-        let Planes { depths, owners } = &mut *self.planes;
+        let Planes { depths, owners, .. } = &mut *self.planes;
         let (depths, owners) = (&mut depths[..grid.samples() * PIXELS], &mut owners[..grid.samples() * PIXELS]);
         if let Some(words) = saved {
             depths.copy_from_slice(&words[..owners.len()]);
@@ -111,7 +113,7 @@ impl Buffers {
     }
 
     pub fn yield_to(&mut self, grid: &Grid, kept: &[u32]) {
-        let Planes { depths, owners } = &mut *self.planes;
+        let Planes { depths, owners, .. } = &mut *self.planes;
         for ((depth, owner), &kept) in
             depths.iter_mut().zip(owners).zip(kept.iter().cycle()).take(grid.samples() * PIXELS)
         {
@@ -203,19 +205,22 @@ impl Buffers {
         for i in 0..3 {
             edges[i] = steps * across[i] as u32 + values[i] as u32;
         }
-        let (Planes { depths, owners }, overdraw, mut tests, mut written) =
-            (&mut *self.planes, &mut self.overdraw[..], 0, 0);
-        for row in rows {
-            let first = Self::index(left, row % TILE_SIZE, sample % MAX_SAMPLES);
-            let (depths, owners) = (&mut depths[first..][..F::LEN], &mut owners[first..][..F::LEN]);
-            let inside = ((edges[0] | edges[1] | edges[2] | beyond) & (1 << 31)).simd_eq(zero);
-            let depth: F::Bits = plane.at_lanes(x, F::splat(simd, ys[row % TILE_SIZE])).to_int();
-            let passed = exchange(tile, Test::Nearer, inside, [depth, owner], depths, owners);
+        let (first, mut y) = (Self::index(0, rows.start, sample), F::splat(simd, ys[rows.start]));
+        let (Planes { depths, owners, .. }, mut tests, mut written) = (&mut *self.planes, 0, 0);
+        let depths = &mut depths[first..].as_chunks_mut::<TILE_SIZE>().0[..rows.len()];
+        for (depths, owners) in depths.iter_mut().zip(owners[first..].as_chunks_mut::<TILE_SIZE>().0) {
+            let inside = (edges[0] | edges[1] | edges[2] | beyond).simd_lt(1 << 31);
+            let depth: F::Bits = plane.at_lanes(x, y).to_int();
+            let passed = exchange(
+                tile,
+                Test::Nearer,
+                inside,
+                [depth, owner],
+                &mut depths[left..][..F::LEN],
+                &mut owners[left..][..F::LEN],
+            );
             (tests, written) = (tests + inside.to_bitmask().count_ones(), written + passed.count_ones());
-            if first < overdraw.len() {
-                lanes_of(passed).for_each(|lane| overdraw[first + lane] += 1);
-            }
-            edges = [edges[0] + down[0] as u32, edges[1] + down[1] as u32, edges[2] + down[2] as u32];
+            (edges, y) = ([edges[0] + down[0] as u32, edges[1] + down[1] as u32, edges[2] + down[2] as u32], y + 1.0);
         }
         (self.tests, self.written, self.blank) =
             (self.tests + u64::from(tests), self.written + u64::from(written), false);
@@ -224,20 +229,17 @@ impl Buffers {
     /// The depth test for single samples, each given as its index, its depth and its primitive.
     #[inline(always)]
     pub fn claim_each(&mut self, tile: &Tile<'_>, samples: impl ExactSizeIterator<Item = (usize, u32, u32)>) {
-        let (Planes { depths, owners }, overdraw, mut written) = (&mut *self.planes, &mut self.overdraw[..], 0);
+        let (Planes { depths, owners, .. }, mut written) = (&mut *self.planes, 0);
         (self.tests, self.blank) = (self.tests + samples.len() as u64, false);
         for (index, depth, owner) in samples {
             let (old_depth, old_owner) = (depths[index % WORDS], &mut owners[index % WORDS]);
             let mut passed = depth > old_depth;
             if depth == old_depth {
-                passed = lost_ties(tile, 1, owner as usize, &[*old_owner]) == 0;
+                passed = won_ties(tile, 1, owner as usize, &[*old_owner]) != 0;
             }
             *old_owner = std::hint::select_unpredictable(passed, owner, *old_owner);
             depths[index % WORDS] = depth.max(old_depth);
             written += u64::from(passed);
-            if let Some(count) = overdraw.get_mut(index) {
-                *count += u32::from(passed);
-            }
         }
         self.written += written;
     }
@@ -258,7 +260,7 @@ impl Buffers {
                 let (passed, tied) = compare(test, mask_from_bits(simd, *mask), depths, owners);
                 *mask = passed.to_bitmask() as u16;
                 if tied.any_true() {
-                    *mask &= !lost_ties(tile, tied.to_bitmask(), packet.owners[0] as usize, &owners[1].to_array()) as u16;
+                    *mask |= won_ties(tile, tied.to_bitmask(), packet.owners[0] as usize, &owners[1].to_array()) as u16;
                 }
             }
         });
@@ -288,17 +290,20 @@ fn exchange<S: Simd, U: SimdInt<S, Element = u32>>(
     depths: &mut [u32],
     owners: &mut [u32],
 ) -> u64 {
-    let (old_depth, old_owner) = (U::from_slice(depth.token(), depths), U::from_slice(depth.token(), owners));
-    let (mut passed, tied) = compare(test, inside, [depth, old_depth], [owner, old_owner]);
-    if tied.any_true() {
-        passed &= !U::Mask::from_bitmask(depth.token(), lost_ties(tile, tied.to_bitmask(), owner[0] as usize, owners));
-    }
+    let (simd, old_depth) = (depth.token(), U::from_slice(depth.token(), depths));
+    let (passed, tied) = compare(test, inside, [depth, old_depth], [owner, U::from_slice(simd, owners)]);
     passed.select(depth, old_depth).store_slice(depths);
-    passed.select(owner, old_owner).store_slice(owners);
-    passed.to_bitmask()
+    passed.select(owner, U::from_slice(simd, owners)).store_slice(owners);
+    let mut passed = passed.to_bitmask();
+    if tied.any_true() {
+        let won = won_ties(tile, tied.to_bitmask(), owner[0] as usize, owners);
+        lanes_of(won).for_each(|lane| owners[lane] = owner[0]);
+        passed |= won;
+    }
+    passed
 }
 
-/// The lanes of `inside` where a new depth and owner may pass `test` against the old ones, and those of them that tie.
+/// The lanes of `inside` where a new depth and owner pass `test` against the old ones, and those that tie.
 #[inline(always)]
 fn compare<S: Simd, U: SimdInt<S, Element = u32>>(
     test: Test,
@@ -311,16 +316,16 @@ fn compare<S: Simd, U: SimdInt<S, Element = u32>>(
         Test::Always => (inside, none),
         Test::Later => (inside & owner.simd_ge(old_owner + 1), none),
         Test::Earlier => (inside & owner.simd_lt(old_owner), none),
-        Test::Nearer => (inside & depth.simd_ge(old_depth), inside & depth.simd_eq(old_depth)),
+        Test::Nearer => (inside & depth.simd_gt(old_depth), inside & depth.simd_eq(old_depth)),
     }
 }
 
 /// Inlined although it is rare: a call would make the loops around it keep their registers in memory.
 #[inline(always)]
-fn lost_ties(tile: &Tile<'_>, tied: u64, owner: usize, rivals: &[u32]) -> u64 {
-    let mut lost = 0;
+fn won_ties(tile: &Tile<'_>, tied: u64, owner: usize, rivals: &[u32]) -> u64 {
+    let mut won = 0;
     for lane in lanes_of(tied) {
-        lost |= u64::from(tile.precedence(rivals[lane] as usize) <= tile.precedence(owner)) << lane;
+        won |= u64::from(tile.precedence(owner) < tile.precedence(rivals[lane] as usize)) << lane;
     }
-    lost
+    won
 }

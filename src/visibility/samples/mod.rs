@@ -91,7 +91,8 @@ impl Samples {
     /// With [`Test::Nearer`], a primitive is skipped wherever it is behind a whole square of 8x8 pixels.
     pub fn draw(&mut self, tile: &Tile<'_>, primitives: impl IntoIterator<Item = usize>, test: Test) {
         let mut queue = std::mem::take(&mut self.queue);
-        queue.begin(tile, primitives.into_iter(), test);
+        // Only the spans count overdraw for each pixel.
+        queue.begin(tile, primitives.into_iter(), test == Test::Nearer && self.buffers.overdraw.is_empty());
         while !queue.is_done() {
             let floors = (test == Test::Nearer && self.floors.refresh(tile, &self.buffers)).then_some(&self.floors);
             let culled = floors.is_some();

@@ -1,7 +1,7 @@
 //! Deals a tile's primitives out in batches: drops the hidden ones, and sorts the rest by the way that suits their size.
 
+use super::Tile;
 use super::floors::Floors;
-use super::{Test, Tile};
 use crate::simd::{dispatch, prelude::*};
 use crate::stage::{Opacity, Spans, TILE_SIZE};
 
@@ -23,7 +23,7 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    pub fn begin(&mut self, tile: &Tile<'_>, primitives: impl Iterator<Item = usize>, test: Test) {
+    pub fn begin(&mut self, tile: &Tile<'_>, primitives: impl Iterator<Item = usize>, may_stamp: bool) {
         self.waiting.clear();
         self.tiny.clear();
         primitives.for_each(|primitive| self.waiting.push(primitive as u32));
@@ -31,7 +31,7 @@ impl Queue {
         // The depth test does not depend on the order, unless something is blended over the owners of its moment.
         let blends =
             !tile.is_plain() && self.waiting.iter().any(|&number| tile.opacity(number as usize) == Opacity::Blended);
-        (self.next, self.stamping) = (0, test == Test::Nearer && !blends && tile.has_standard_coverage());
+        (self.next, self.stamping) = (0, may_stamp && !blends && tile.has_standard_coverage());
     }
 
     pub fn is_done(&self) -> bool {

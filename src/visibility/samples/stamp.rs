@@ -61,7 +61,7 @@ impl<S: Simd> Edges<S> {
 fn load<S: Simd>(simd: S, tile: &Tile<'_>, group: &[u32]) -> ([u32; LANES], [[i32x16<S>; 3]; 2]) {
     let mut numbers = [group[0]; LANES];
     numbers[..group.len()].copy_from_slice(group);
-    (numbers, [Outline::load(simd, tile.outlines(), &numbers, 0), Outline::load(simd, tile.outlines(), &numbers, 1)])
+    (numbers, Outline::load(simd, tile.outlines(), &numbers))
 }
 
 /// Draws opaque primitives whose [`Reach`](crate::stage::Reach) is narrow.
