@@ -42,11 +42,20 @@ impl Clusters {
             u64::from(code) << 32 | number as u64
         };
         let mut order: Vec<u64> = (0..triangles.len()).into_par_iter().with_min_len(4096).map(key).collect();
-        order.par_sort_unstable();
+        sort(&mut order);
         let mut runs = Vec::new();
         cut_into_runs(&order, &mut runs);
         Self(runs.par_iter().with_min_len(16).flat_map_iter(|run| Cluster::of_run(run, positions, triangles)).collect())
     }
+}
+
+/// Shares out halves among the threads, and leaves the rest to the standard sort, which is faster than rayon's.
+fn sort(keys: &mut [u64]) {
+    if keys.len() <= 1 << 14 {
+        return keys.sort_unstable();
+    }
+    let (low, _, high) = keys.select_nth_unstable(keys.len() / 2);
+    rayon::join(|| sort(low), || sort(high));
 }
 
 /// Moves the ten low bits of a cell coordinate to every third position.

@@ -75,10 +75,21 @@ impl<'a> Indices<'a> {
 fn check_indices<const N: usize>(primitives: &[[u32; N]], vertices: usize) -> Result<()> {
     check_count(vertices.max(primitives.len()))?;
     let indices = primitives.as_flattened();
+    // The maximum is found many at a time, which a search that may stop early is not.
+    if (indices.iter().copied().fold(0, u32::max) as usize) < vertices {
+        return Ok(());
+    }
     match indices.iter().position(|&index| index as usize >= vertices) {
         Some(at) => Err(Error::Index { primitive: at / N, index: indices[at], vertices }),
         None => Ok(()),
     }
+}
+
+/// Marking the vertices first spares looking at each once for every triangle that meets there.
+fn bounds_in_use(positions: &[Vec3], indices: &[u32]) -> Aabb {
+    let mut used = vec![false; positions.len()];
+    indices.iter().for_each(|&index| used[index as usize] = true);
+    Aabb::from_points(positions.iter().zip(used).filter_map(|(&position, used)| used.then_some(position)))
 }
 
 fn check_count(count: usize) -> Result<()> {
@@ -240,14 +251,14 @@ impl Mesh {
     /// Indexed triangles. An index out of range is an error.
     pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Result<Self> {
         Indices::listed(&triangles, positions.len())?;
-        let bounds = Aabb::from_points(triangles.as_flattened().iter().map(|&index| positions[index as usize]));
+        let bounds = bounds_in_use(&positions, triangles.as_flattened());
         Ok(Self::bare(positions, Primitives::Triangles(triangles), bounds))
     }
 
     /// Indexed lines. An index out of range is an error.
     pub fn lines(positions: Vec<Vec3>, lines: Vec<[u32; 2]>) -> Result<Self> {
         Indices::lines(&lines, positions.len())?;
-        let bounds = Aabb::from_points(lines.as_flattened().iter().map(|&index| positions[index as usize]));
+        let bounds = bounds_in_use(&positions, lines.as_flattened());
         Ok(Self::bare(positions, Primitives::Lines(lines), bounds))
     }
 

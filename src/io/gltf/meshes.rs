@@ -176,7 +176,7 @@ impl<'a> Shape<'a> {
             self.indices.as_ref().map_or_else(|| Ok((0..vertices as u32).collect()), Accessor::indices)?;
         let used = renumber(&mut corners, vertices)?;
         let positions = self.read_attribute(&self.positions, &used, &corners, Vec3::ZERO)?;
-        let mut mesh = self.topology.mesh(positions, &corners).map_err(LoadError::refused)?;
+        let mut mesh = self.topology.mesh(positions, &mut corners).map_err(LoadError::refused)?;
         if let Some(normals) = &self.normals {
             mesh = mesh
                 .with_normals(self.read_attribute(normals, &used, &corners, Vec3::ZERO)?)
@@ -221,6 +221,12 @@ fn renumber(corners: &mut [u32], vertices: usize) -> Result<Selection> {
     Ok(Selection::List(used))
 }
 
+/// The whole groups of `N` corners, in the memory that they already have.
+fn take_groups<const N: usize>(corners: &mut Vec<u32>) -> Vec<[u32; N]> {
+    corners.truncate(corners.len() / N * N);
+    bytemuck::cast_slice_box(std::mem::take(corners).into_boxed_slice()).into_vec()
+}
+
 impl Topology {
     fn primitive_count(self, corners: usize) -> usize {
         match self {
@@ -233,17 +239,17 @@ impl Topology {
         }
     }
 
-    /// Every other triangle of a strip is turned over, so that all face the same way.
-    fn mesh(self, positions: Vec<Vec3>, corners: &[u32]) -> crate::Result<Mesh> {
+    /// Every other triangle of a strip is turned over, so that all face the same way. A list takes `corners` away.
+    fn mesh(self, positions: Vec<Vec3>, corners: &mut Vec<u32>) -> crate::Result<Mesh> {
         let numbers = 0..self.primitive_count(corners.len());
         let of_strip = |i: usize| [corners[i], corners[i + 1 + i % 2], corners[i + 2 - i % 2]];
         let of_chain = |i: usize| [corners[i], corners[(i + 1) % corners.len()]];
         match self {
-            Self::List => Mesh::new(positions, corners.as_chunks().0.to_vec()),
+            Self::List => Mesh::new(positions, take_groups(corners)),
             Self::Strip => Mesh::new(positions, numbers.map(of_strip).collect()),
             Self::Fan => Mesh::new(positions, numbers.map(|i| [corners[i + 1], corners[i + 2], corners[0]]).collect()),
             Self::Points => Mesh::points(positions),
-            Self::Lines => Mesh::lines(positions, corners.as_chunks().0.to_vec()),
+            Self::Lines => Mesh::lines(positions, take_groups(corners)),
             Self::LineStrip | Self::LineLoop => Mesh::lines(positions, numbers.map(of_chain).collect()),
         }
     }
