@@ -3,7 +3,7 @@
 use super::{Draw, Fragments, PositionSource, Shader, Varying};
 use crate::Result;
 use crate::geometry::{Indices, MeshRef, TriangleId};
-use crate::simd::{F32, LANES, Mask, Vector, lanes_of, mask_from_bits, prelude::*};
+use crate::simd::{F32, LANES, Mask, U32, Vector, lanes_of, mask_from_bits, prelude::*};
 use crate::target::Color;
 use glam::{Vec2, Vec3};
 use std::fmt;
@@ -145,43 +145,81 @@ where
         draw
     }
 
-    /// Runs the fragment closure on each active lane, and returns the colours and the lanes that were kept.
+    /// Runs the fragment closure once on each active lane, and returns the colours and the lanes that were kept.
+    ///
+    /// A full packet gets a loop of fixed length with no branch of ours in it, which the compiler spreads over lanes if
+    /// the closure is simple enough. The inputs are separate variables so that it can drop those that go unread.
     #[inline(always)]
     fn run<S: Simd>(&self, fragments: &Fragments<'_, S>) -> ([[f32; LANES]; 4], u16) {
-        let ([a, b, c], weights, [across, down]) =
-            (fragments.vertices(), fragments.weights(), fragments.weight_steps());
+        let ([across, down], weights) = (fragments.weight_steps(), fragments.weights());
         let (pixel, distance, triangle) = (fragments.pixel(), fragments.distance(), fragments.triangle());
-        let front = fragments.is_front().to_bitmask();
-        let (mut colors, mut kept) = ([[0.0; LANES]; 4], 0);
-        let mut last: Option<([u32; 3], [T; 3])> = None;
-        for lane in lanes_of(fragments.active().to_bitmask()).map(|lane| lane % LANES) {
-            let vertices = [a[lane], b[lane], c[lane]];
-            let corners = match last {
-                Some((known, corners)) if known == vertices => corners,
-                _ => {
-                    let vertex = |index: u32| self.vertices.get(index as usize).map(|vertex| (self.vertex)(vertex).1);
-                    let (Some(a), Some(b), Some(c)) = (vertex(a[lane]), vertex(b[lane]), vertex(c[lane])) else {
-                        continue;
-                    };
-                    last.insert((vertices, [a, b, c])).1
+        let front = fragments.is_front().to_bitmask() as u32;
+        let (mut colors, mut kept) = ([[0.0; LANES]; 4], 0u32);
+        // A closure of ours might not be inlined, and would then be compiled without the instruction set.
+        macro_rules! shade {
+            ($lane:ident, $corners:expr) => {{
+                let pick = |vector: &Vector<S, 3>| Vec3::new(vector[0][$lane], vector[1][$lane], vector[2][$lane]);
+                let fragment = Fragment {
+                    corners: $corners,
+                    weights: pick(&weights),
+                    steps: [pick(&across), pick(&down)],
+                    pixel: Vec2::new(pixel[0][$lane], pixel[1][$lane]),
+                    distance: distance[$lane],
+                    triangle: TriangleId(triangle[$lane]),
+                    front: front >> $lane & 1 == 1,
+                };
+                let color = (self.fragment)(&fragment).color();
+                [colors[0][$lane], colors[1][$lane], colors[2][$lane], colors[3][$lane]] =
+                    color.unwrap_or(Color::TRANSPARENT).into();
+                kept |= u32::from(color.is_some()) << $lane;
+            }};
+        }
+
+        // As the shader of some other mesh, a program can be asked for vertices that it lacks.
+        let (vertices, count) = (fragments.vertices(), u32::try_from(self.vertices.len()).unwrap_or(u32::MAX));
+        let known = vertices[0].max(vertices[1]).max(vertices[2]).simd_lt(count);
+        let mut waiting = (fragments.active() & known).to_bitmask();
+        if waiting != u64::from(u16::MAX) {
+            while waiting != 0 {
+                let (corners, lanes) = self.next_triangle(&vertices, &mut waiting);
+                for lane in lanes_of(lanes).map(|lane| lane % LANES) {
+                    shade!(lane, corners);
                 }
-            };
-            let pick = |vector: &Vector<S, 3>| Vec3::new(vector[0][lane], vector[1][lane], vector[2][lane]);
-            let fragment = Fragment {
-                corners,
-                weights: pick(&weights),
-                steps: [pick(&across), pick(&down)],
-                pixel: Vec2::new(pixel[0][lane], pixel[1][lane]),
-                distance: distance[lane],
-                triangle: TriangleId(triangle[lane]),
-                front: front >> lane & 1 == 1,
-            };
-            if let Some(color) = (self.fragment)(&fragment).color() {
-                [colors[0][lane], colors[1][lane], colors[2][lane], colors[3][lane]] = color.into();
-                kept |= 1 << lane;
+            }
+            return (colors, kept as u16);
+        }
+        let (first, _) = self.next_triangle(&vertices, &mut waiting);
+        if waiting == 0 {
+            for lane in 0..LANES {
+                shade!(lane, first);
+            }
+            return (colors, kept as u16);
+        }
+        let (mut a, mut b, mut c) = ([first[0]; LANES], [first[1]; LANES], [first[2]; LANES]);
+        while waiting != 0 {
+            let (corners, lanes) = self.next_triangle(&vertices, &mut waiting);
+            for lane in lanes_of(lanes).map(|lane| lane % LANES) {
+                [a[lane], b[lane], c[lane]] = corners;
             }
         }
-        (colors, kept)
+        for lane in 0..LANES {
+            shade!(lane, [a[lane], b[lane], c[lane]]);
+        }
+        (colors, kept as u16)
+    }
+
+    /// The varyings of the first waiting lane's triangle, and all the lanes that show it, which then wait no longer.
+    #[inline(always)]
+    fn next_triangle<S: Simd>(&self, [a, b, c]: &[U32<S>; 3], waiting: &mut u64) -> ([T; 3], u64) {
+        let lane = waiting.trailing_zeros() as usize % LANES;
+        let lanes = (a.simd_eq(a[lane]) & b.simd_eq(b[lane]) & c.simd_eq(c[lane])).to_bitmask() & *waiting;
+        *waiting &= !lanes;
+        ([self.varyings(a[lane]), self.varyings(b[lane]), self.varyings(c[lane])], lanes)
+    }
+
+    #[inline(always)]
+    fn varyings(&self, vertex: u32) -> T {
+        (self.vertex)(&self.vertices[vertex as usize]).1
     }
 }
 

@@ -34,6 +34,7 @@ mod picking;
 mod pipeline;
 #[cfg(feature = "files")]
 mod ply;
+mod program;
 mod pvs;
 mod queries;
 mod ray_cast;
