@@ -13,6 +13,7 @@ mod indoor;
 mod loading;
 #[cfg(feature = "files")]
 mod models;
+mod peer;
 mod stages;
 mod strategies;
 mod towns;
@@ -28,6 +29,7 @@ fn main() {
         .configure_from_args();
     stages::bench(&mut criterion);
     frames::bench(&mut criterion);
+    peer::bench(&mut criterion);
     strategies::bench(&mut criterion);
     indoor::bench(&mut criterion);
     towns::bench(&mut criterion);

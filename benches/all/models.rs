@@ -1,4 +1,4 @@
-//! A frame of each model in the folder that `RASTRUM_MODELS` names.
+//! A frame of each model in the folder that `RASTRUM_MODELS` names, with one sample in a pixel and with four.
 
 use crate::frames::{fitted, full_hd};
 use criterion::Criterion;
@@ -16,9 +16,11 @@ pub fn bench(criterion: &mut Criterion) {
         let Ok(scene) = loaded.map(|loaded| loaded.scene) else { continue };
         let draws: Vec<_> = scene.objects().map(|object| object.draw(&Headlight)).collect();
         let camera = scene.cameras().next().unwrap_or_else(|| fitted(&draws));
-        let (mut renderer, mut target) = (Renderer::new(), full_hd());
-        criterion.bench_function(&format!("model/{name}"), |bencher| {
-            bencher.iter(|| renderer.render(&mut target, &camera, &draws).unwrap());
-        });
+        for samples in [1, 4] {
+            let (mut renderer, mut target) = (Renderer::new(), full_hd().with_samples(samples).unwrap());
+            criterion.bench_function(&format!("model/{name}/{samples}x"), |bencher| {
+                bencher.iter(|| renderer.render(&mut target, &camera, &draws).unwrap());
+            });
+        }
     }
 }
