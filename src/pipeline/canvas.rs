@@ -1,7 +1,7 @@
 //! Shades a tile, blends it, and turns it into sRGB bytes.
 
 use crate::shade::{AlphaMode, BLOCKS, Blend, Inputs, Packet, RUN, Run, Surfaces, load_block, store_block};
-use crate::simd::{F32, SimdLevel, Stored, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
+use crate::simd::{F32, SimdLevel, Stored, U32, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
 use crate::stage::{MAX_SAMPLES, TILE_SIZE};
 use crate::target::{decode_premultiplied, encode_opaque, encode_premultiplied};
 
@@ -108,8 +108,14 @@ impl Canvas {
 
     #[inline(always)]
     fn encode<S: Simd>(&mut self, simd: S, packets: &[Packet]) {
+        let (mut last, mut encoded) = (Vector::splat(simd, [f32::NAN; 3]), U32::splat(simd, 0));
         for (packet, color) in packets.iter().zip(&*self.colors) {
-            let mut new = encode_opaque(color.load(simd).truncate());
+            // On a flat face of one colour, each block is like the one before.
+            let color = color.load(simd).truncate();
+            if !(color[0].simd_eq(last[0]) & color[1].simd_eq(last[1]) & color[2].simd_eq(last[2])).all_true() {
+                (last, encoded) = (color, encode_opaque(color));
+            }
+            let mut new = encoded;
             if packet.masks[0] != u16::MAX {
                 new = mask_from_bits(simd, packet.masks[0]).select(new, load_block(simd, &self.pixels, packet.block));
             }

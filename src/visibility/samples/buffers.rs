@@ -32,7 +32,7 @@ static POSITIONS: [Positions; 2] = [positions(Grid::CENTER), positions(Grid::ROT
 static PIXELS_OF_CELLS: [u64; 256] = {
     let (mut table, mut cells) = ([0; 256], 1);
     while cells < 256 {
-        table[cells] = table[cells >> 1] << CELL | (cells as u64 & 1) * 0xFF;
+        table[cells] = (table[cells >> 1] << CELL) | ((cells as u64 & 1) * 0xFF);
         cells += 1;
     }
     table
