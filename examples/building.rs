@@ -20,7 +20,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let camera = Camera::perspective(1.2, 0.1, f32::INFINITY).look_at(EYE, EYE + vec3(0.6, -0.1, -1.0));
 
     let cells = scene.find_cells(FindOptions::new())?;
-    let pvs = Pvs::build_with_progress(&cells, &scene.object_bounds(), PvsOptions::default(), |done, total| {
+    let pvs = Pvs::build_with_progress(&cells, &scene.object_bounds(), PvsOptions::new(), |done, total| {
         eprint!("\r{done} of {total} cells");
         ControlFlow::Continue(())
     })?;
@@ -30,8 +30,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut sheet = Sheet::new(3, 1, [SIDE; 2]);
     let methods = [
-        ("portals", Indoor::by_portals(cells.clone(), PortalWalk::default())),
-        ("PVS", Indoor::by_pvs(cells.clone(), pvs, EyeCull::default())?),
+        ("portals", Indoor::by_portals(cells.clone(), PortalWalk::new())),
+        ("PVS", Indoor::by_pvs(cells.clone(), pvs, EyeCull::new())?),
     ];
     for (column, (name, indoor)) in (1..).zip(methods) {
         let (mut renderer, mut view) = (SceneRenderer::new(), Target::new(SIDE, SIDE)?.with_samples(4)?);

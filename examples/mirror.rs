@@ -56,7 +56,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let frame = view.screen_bounds(&Aabb::from_points(glass)).ok_or("the mirror is out of view")?;
     let behind_glass = [Plane::new(Vec3::ZERO, Vec3::Z)];
 
-    let (mut sheet, mut renderer, mut walk) = (Sheet::new(2, 1, SIZE), Renderer::new(), PortalWalk::default());
+    let (mut sheet, mut renderer, mut walk) = (Sheet::new(2, 1, SIZE), Renderer::new(), PortalWalk::new());
     let mut reflection = Target::new(SIZE[0], SIZE[1])?.with_samples(4)?;
     let mut picture = reflection.clone();
     for (column, open) in (0..).zip([false, true]) {

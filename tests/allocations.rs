@@ -193,11 +193,11 @@ fn indoors(tally: &mut Tally) {
     let cameras = [vec3(7.5, 1.6, 14.0), vec3(2.0, 1.6, 8.0), vec3(-3.0, 1.6, 20.0)]
         .map(|eye| Camera::perspective(1.2, 0.1, f32::INFINITY).look_at(eye, eye + vec3(0.6, -0.1, -1.0)));
     let cells = scene.find_cells(FindOptions::new()).unwrap();
-    let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::default()).unwrap();
+    let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::new()).unwrap();
     let in_view = tally.scene("no cells", SceneRenderer::new().remove_occlusion(), &scene, &cameras).objects_submitted;
     for (name, indoor) in [
-        ("portals", Indoor::by_portals(cells.clone(), PortalWalk::default())),
-        ("PVS", Indoor::by_pvs(cells, pvs, EyeCull::default()).unwrap()),
+        ("portals", Indoor::by_portals(cells.clone(), PortalWalk::new())),
+        ("PVS", Indoor::by_pvs(cells, pvs, EyeCull::new()).unwrap()),
     ] {
         let stats = tally.scene(name, SceneRenderer::new().remove_occlusion().set_indoor(indoor), &scene, &cameras);
         assert!(stats.objects_submitted < in_view, "{name}: something is hidden");

@@ -6,7 +6,7 @@ use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, BenchmarkId, Criterion, SamplingMode, Throughput};
 use rastrum::geometry::{Frustum, ObjectId, Ray};
 use rastrum::glam::Vec3;
-use rastrum::spatial::{Bvh, BvhOptions, BvhSplit, KdTree, Octree, Queue, SpatialIndex, UniformGrid};
+use rastrum::spatial::{Bvh, BvhSplit, KdTree, Octree, Queue, SpatialIndex, UniformGrid};
 use rastrum::{Aabb, Camera};
 use std::cell::LazyCell;
 use std::hint::black_box;
@@ -15,8 +15,8 @@ use std::time::Duration;
 type Make = fn() -> Box<dyn SpatialIndex>;
 
 const INDEXES: [(&str, Make); 5] = [
-    ("bvh-sah", || Box::new(Bvh::default())),
-    ("bvh-longest-axis", || Box::new(Bvh::new(BvhOptions::new().with_split(BvhSplit::LongestAxis)))),
+    ("bvh-sah", || Box::new(Bvh::new())),
+    ("bvh-longest-axis", || Box::new(Bvh::new().with_split(BvhSplit::LongestAxis))),
     ("octree", || Box::new(Octree::new())),
     ("grid", || Box::new(UniformGrid::new())),
     ("kd-tree", || Box::new(KdTree::new())),
@@ -85,7 +85,7 @@ fn bench_one(
         index.rebuild(&world.objects).unwrap();
         index
     };
-    let (mut built, mut queue) = (None, Queue::default());
+    let (mut built, mut queue) = (None, Queue::new());
 
     group.throughput(Throughput::Elements(count.into())).bench_function(id("build"), |bencher| {
         let (objects, mut index) = (&world.objects, make());

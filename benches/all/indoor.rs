@@ -15,7 +15,7 @@ pub fn bench(criterion: &mut Criterion) {
         let scene = LazyCell::new(|| Building { rooms, thickness: 0.2, seed: 1 }.scene().unwrap());
         let find = || scene.find_cells(FindOptions::new()).unwrap();
         let cells = LazyCell::new(find);
-        let build = || Pvs::build(&cells, &scene.object_bounds(), PvsOptions::default()).unwrap();
+        let build = || Pvs::build(&cells, &scene.object_bounds(), PvsOptions::new()).unwrap();
         let pvs = LazyCell::new(|| {
             let pvs = build();
             let (cells, portals) = (cells.cells().len(), cells.portals().len());
@@ -32,8 +32,8 @@ pub fn bench(criterion: &mut Criterion) {
             group.bench_function(format!("cull by {method}/{count} rooms"), |bencher| {
                 let mut renderer = SceneRenderer::new();
                 renderer.remove_occlusion().set_indoor(match method {
-                    "portals" => Indoor::by_portals(cells.clone(), PortalWalk::default()),
-                    _ => Indoor::by_pvs(cells.clone(), pvs.clone(), EyeCull::default()).unwrap(),
+                    "portals" => Indoor::by_portals(cells.clone(), PortalWalk::new()),
+                    _ => Indoor::by_pvs(cells.clone(), pvs.clone(), EyeCull::new()).unwrap(),
                 });
                 bencher.iter(|| renderer.cull(&view, &scene).unwrap().len());
             });

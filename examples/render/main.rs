@@ -110,11 +110,11 @@ fn set_up_culling(options: &Options, renderer: &mut SceneRenderer, scene: &mut S
     };
     renderer.set_indoor(match options.indoor {
         Rooms::Off => None,
-        Rooms::Portals => Some(Indoor::by_portals(scene.find_cells(FindOptions::new())?, PortalWalk::default())),
+        Rooms::Portals => Some(Indoor::by_portals(scene.find_cells(FindOptions::new())?, PortalWalk::new())),
         Rooms::Pvs => {
             let cells = scene.find_cells(FindOptions::new())?;
-            let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::default())?;
-            Some(Indoor::by_pvs(cells, pvs, EyeCull::default())?)
+            let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::new())?;
+            Some(Indoor::by_pvs(cells, pvs, EyeCull::new())?)
         }
     });
     Ok(())

@@ -229,7 +229,7 @@ impl Cells {
 
 /// A tree over boxes, with their positions as ids.
 pub(super) fn index(boxes: impl ExactSizeIterator<Item = Aabb>) -> Result<Bvh> {
-    let mut tree = Bvh::default();
-    tree.rebuild(boxes.enumerate().map(|(position, bounds)| (bounds, ObjectId(position as u32))))?;
+    let mut tree = Bvh::new();
+    tree.fill(boxes.enumerate().map(|(position, bounds)| (ObjectId(position as u32), bounds)))?;
     Ok(tree)
 }

@@ -3,8 +3,10 @@
 use super::{CellId, Cells, EyeCull, PortalId, PortalWalk, Pvs, PvsError};
 use crate::geometry::{Aabb, ObjectId, Plane, View};
 
-/// A building's cells and one of the two ways to cull by them, for
-/// [`SceneRenderer::set_indoor`](crate::SceneRenderer::set_indoor).
+/// A building's cells and one of the two ways to cull by them.
+///
+/// Give it to [`SceneRenderer::set_indoor`](crate::SceneRenderer::set_indoor). Or, without a scene, call
+/// [`begin`](Self::begin) for each view and ask what it [`hides`](Self::hides).
 ///
 /// The walls that the cells stand for must be drawn, and must stay where they are. Everything else may move.
 #[derive(Clone, Debug)]
@@ -46,7 +48,7 @@ impl Indoor {
         self.cells.set_open(portal, open);
     }
 
-    /// The cells that the last frame could see. It is empty if the cells could not tell, and nothing was culled.
+    /// The cells that the latest view may show. It is empty if the cells could not tell, and nothing was culled.
     pub fn visible_cells(&self) -> Vec<CellId> {
         match &self.method {
             Method::Portals(walk) => walk.cells().iter().map(|reached| reached.cell).collect(),
@@ -54,14 +56,19 @@ impl Indoor {
         }
     }
 
-    pub(crate) fn begin(&mut self, view: &View, clip_planes: &[Plane]) {
+    /// Finds the cells that `view` may show, when all outside `clip_planes` is cut away.
+    pub fn begin(&mut self, view: &View, clip_planes: &[Plane]) {
         match &mut self.method {
             Method::Portals(walk) => _ = walk.walk(&self.cells, view, clip_planes),
             Method::Sets(pvs, eye) => _ = eye.look(&self.cells, pvs, view, clip_planes),
         }
     }
 
-    pub(crate) fn hides(&self, bounds: &Aabb, object: Option<ObjectId>) -> bool {
+    /// Whether nothing inside a box can show in the view that was begun. When in doubt, false.
+    ///
+    /// It takes what [`SpatialIndex::cull`](crate::spatial::SpatialIndex::cull) gives. With the id of an object that
+    /// has not moved, a PVS can hide more.
+    pub fn hides(&self, bounds: &Aabb, object: Option<ObjectId>) -> bool {
         match &self.method {
             Method::Portals(walk) => walk.hides(&self.cells, bounds),
             Method::Sets(pvs, eye) => eye.hides(&self.cells, pvs, bounds, object),

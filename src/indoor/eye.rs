@@ -26,11 +26,6 @@ pub enum Accuracy {
     Exact,
 }
 
-impl Accuracy {
-    /// Every level, from the coarsest.
-    pub const ALL: [Self; 4] = [Self::Frustum, Self::Connected, Self::Portals, Self::Exact];
-}
-
 /// Narrows a [`Pvs`] to one view. Keep it from frame to frame: once its buffers have grown, it allocates nothing.
 ///
 /// Call [`look`](Self::look) for each view, and then ask what it [`hides`](Self::hides).
@@ -60,15 +55,21 @@ struct Sight {
 
 impl Default for EyeCull {
     fn default() -> Self {
-        Self::new(Accuracy::default())
+        Self::new()
     }
 }
 
 impl EyeCull {
     /// Hides nothing until it has looked.
-    pub fn new(accuracy: Accuracy) -> Self {
-        let (starts, list, kept, spare, objects, windows) = Default::default();
+    pub fn new() -> Self {
+        let (accuracy, starts, list, kept, spare, objects, windows) = Default::default();
         Self { accuracy, budget: 4096, sight: None, starts, list, kept, spare, objects, windows }
+    }
+
+    /// Sets how hard it works. The default is [`Accuracy::Exact`].
+    #[must_use]
+    pub fn with_accuracy(self, accuracy: Accuracy) -> Self {
+        Self { accuracy, ..self }
     }
 
     /// How many portal crossings [`Accuracy::Exact`] may take in one view. The default is 4,096.

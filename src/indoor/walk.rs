@@ -41,7 +41,7 @@ pub struct ReachedCell {
 /// builder.add_portal(hall, study, &[vec3(-1.0, -1.0, -4.0), vec3(1.0, -1.0, -4.0), vec3(0.0, 1.0, -4.0)])?;
 /// let cells = builder.build()?;
 ///
-/// let mut walk = PortalWalk::default();
+/// let mut walk = PortalWalk::new();
 /// walk.walk(&cells, &Camera::perspective(1.5, 0.1, 100.0).view(640, 480)?, &[]);
 /// let lamp = |x: f32| Aabb::new(vec3(x, 0.0, -6.0) - 0.2, vec3(x, 0.0, -6.0) + 0.2);
 /// assert!(!walk.hides(&cells, &lamp(0.0)) && walk.hides(&cells, &lamp(3.0)));
@@ -63,11 +63,17 @@ pub struct PortalWalk {
 }
 
 impl PortalWalk {
+    /// Hides nothing until it has walked.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Treats portals as closed where they are further than `distance` along the view axis.
     ///
     /// Unlike the rest of culling this can change the picture. `None`, the default, sets no limit.
-    pub fn set_max_distance(&mut self, distance: Option<f32>) {
-        self.max_distance = distance;
+    #[must_use]
+    pub fn with_max_distance(self, distance: impl Into<Option<f32>>) -> Self {
+        Self { max_distance: distance.into(), ..self }
     }
 
     /// Walks from every cell in which a line of sight begins, for a picture of what is inside all `clip_planes`.

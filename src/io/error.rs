@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(super) type Result<T> = std::result::Result<T, LoadError>;
 
@@ -11,10 +12,11 @@ pub struct LoadError {
     kind: LoadErrorKind,
     file: Option<PathBuf>,
     cause: String,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
 /// The sort of a [`LoadError`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LoadErrorKind {
     /// The model, or a file that it needs, could not be read.
@@ -41,7 +43,11 @@ impl LoadError {
     }
 
     pub(super) fn new(kind: LoadErrorKind, cause: impl fmt::Display) -> Self {
-        Self { kind, file: None, cause: cause.to_string() }
+        Self { kind, file: None, cause: cause.to_string(), source: None }
+    }
+
+    fn caused_by(kind: LoadErrorKind, error: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self { kind, file: None, cause: error.to_string(), source: Some(Arc::new(error)) }
     }
 
     pub(super) fn invalid(cause: impl fmt::Display) -> Self {
@@ -49,13 +55,13 @@ impl LoadError {
     }
 
     pub(super) fn io(error: std::io::Error) -> Self {
-        Self::new(LoadErrorKind::Io(error.kind()), error)
+        Self::caused_by(LoadErrorKind::Io(error.kind()), error)
     }
 
     /// For a mesh or texture that the rest of the crate refuses.
     pub(super) fn refused(error: crate::Error) -> Self {
         let too_large = matches!(error, crate::Error::Limit { .. });
-        Self::new(if too_large { LoadErrorKind::Limit } else { LoadErrorKind::Invalid }, error)
+        Self::caused_by(if too_large { LoadErrorKind::Limit } else { LoadErrorKind::Invalid }, error)
     }
 
     /// Says in which part of the model the cause lies.
@@ -74,7 +80,12 @@ impl fmt::Display for LoadError {
     }
 }
 
-impl std::error::Error for LoadError {}
+impl std::error::Error for LoadError {
+    /// The [`std::io::Error`] or [`crate::Error`] behind it, if there is one.
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.source.as_deref()?)
+    }
+}
 
 pub(super) fn write_about(f: &mut fmt::Formatter<'_>, file: Option<&Path>, text: &str) -> fmt::Result {
     match file {

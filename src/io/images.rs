@@ -4,27 +4,40 @@
 
 use super::error::{LoadError, LoadErrorKind, Result};
 use super::limits::{Limits, exceeded};
-use super::{WarningKind, files, loader::Context};
+use super::{WarningKind, files, files::Folder, loader::Context};
 use crate::{Sampler, Texture};
 use image::{ImageError, ImageReader, RgbaImage};
-use std::{borrow::Cow, io::Cursor};
+use std::{borrow::Cow, io::Cursor, path::PathBuf};
 
 /// No file is denser than a PNG of one bit per pixel at deflate's best ratio.
 const MOST_TEXELS_PER_BYTE: u64 = 8 * 1032;
 
-/// Loads the colour texture that a model calls `name`. Passing a limit is an error; any other fault is a warning.
+/// Loads the colour texture that a model calls `name`.
 pub(super) fn load_texture(name: &str, sampler: Sampler, context: &mut Context) -> Result<Option<Texture>> {
+    let Some(encoded) = fetch(name, |folder| files::resolve(folder, name), context)? else { return Ok(None) };
+    or_warn(encoded.decode().and_then(|pixels| pixels.texture(sampler)), name, context)
+}
+
+/// Reads the image at the path that `find` gives, and charges it to the limits. Faults count as in [`or_warn`].
+pub(super) fn fetch(
+    name: &str,
+    find: impl FnOnce(Option<Folder>) -> Result<PathBuf>,
+    context: &mut Context,
+) -> Result<Option<Encoded<'static>>> {
     if context.skips_textures {
         return Ok(None);
     }
-    let mut load = || {
-        let bytes = files::read(&files::resolve(context.folder, name)?, &mut context.limits.bytes)?;
-        let encoded = Encoded::new(bytes.into(), &context.limits)?;
-        context.limits.texels.spend(encoded.texels)?;
-        encoded.decode()?.texture(sampler)
-    };
-    match load() {
-        Ok(texture) => Ok(Some(texture)),
+    let encoded = find(context.folder).and_then(|path| {
+        let encoded = Encoded::new(files::read(&path, &mut context.limits.bytes)?.into(), &context.limits)?;
+        context.limits.texels.spend(encoded.texels).map(|()| encoded)
+    });
+    or_warn(encoded, name, context)
+}
+
+/// Passing a limit is an error. Any other fault of the texture `name` becomes a warning.
+pub(super) fn or_warn<T>(result: Result<T>, name: &str, context: &mut Context) -> Result<Option<T>> {
+    match result {
+        Ok(value) => Ok(Some(value)),
         Err(error) if error.kind() == LoadErrorKind::Limit => Err(error.within(format_args!("texture {name:?}"))),
         Err(error) => {
             context.warnings.add(WarningKind::Texture, format!("the texture {name:?} is left out: {error}"));
@@ -64,7 +77,7 @@ impl<'a> Encoded<'a> {
 }
 
 /// A decoded image.
-pub(super) struct Pixels(RgbaImage);
+pub(super) struct Pixels(pub RgbaImage);
 
 impl Pixels {
     /// Takes the pixels as sRGB colours.

@@ -159,6 +159,7 @@ impl<'a> TextReader<'a> {
             context.warnings.add(WarningKind::Invalid, "`endsolid` is missing, so the file may be cut off");
         }
         reader.end_solid(context)?;
+        reader.triangulator.report(&mut context.warnings);
         Ok(reader.scene)
     }
 

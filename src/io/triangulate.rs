@@ -6,8 +6,10 @@
 //! again; and the corners that may lie in an ear are looked up in a k-d tree.
 //!
 //! A face that crosses itself can run out of ears. Then a corner is clipped anyway, so that n corners always give
-//! n - 2 triangles. The same happens to a face that is so tangled that it uses up its share of work.
+//! n - 2 triangles. The same happens to a face that is so tangled that it uses up its share of work, which
+//! gives a warning.
 
+use super::warning::{WarningKind, Warnings};
 use glam::{DVec2, DVec3, Vec3};
 use std::collections::VecDeque;
 
@@ -27,6 +29,8 @@ pub(super) struct Triangulator {
     /// The box of each node. The root is 1, and the children of k are 2k and 2k + 1.
     boxes: Vec<[DVec2; 2]>,
     work_left: u64,
+    /// Whether any face so far has used up its work.
+    gave_up: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -55,6 +59,13 @@ impl Triangulator {
             }
             _ if self.flatten(count, &position) && (0..count).any(|at| self.turn(at) <= 0.0) => self.clip(&mut emit),
             _ => (2..count).for_each(|last| emit([0, last - 1, last])),
+        }
+    }
+
+    /// Warns if any face so far was too tangled to be cut with care.
+    pub fn report(&self, warnings: &mut Warnings) {
+        if self.gave_up {
+            warnings.add(WarningKind::Unsupported, "a face is too tangled to cut, so its triangles may overlap");
         }
     }
 
@@ -103,6 +114,7 @@ impl Triangulator {
             }
             living = after;
         }
+        self.gave_up |= self.work_left == 0;
     }
 
     fn next_ear(&mut self) -> Option<usize> {
@@ -117,7 +129,10 @@ impl Triangulator {
     /// Where a face touches itself, a corner can become an ear with no change beside it. So all that are left are tested
     /// again; and if none is an ear, the one with the smallest triangle does the least harm.
     fn last_resort(&mut self, living: usize, left: usize) -> usize {
-        let Some(work_left) = self.work_left.checked_sub(16 * left as u64) else { return living };
+        let Some(work_left) = self.work_left.checked_sub(16 * left as u64) else {
+            self.gave_up = true;
+            return living;
+        };
         self.work_left = work_left;
         let (mut at, mut smallest) = (living, living);
         for _ in 0..left {

@@ -14,14 +14,14 @@ pub struct Warning {
 }
 
 /// The sort of a [`Warning`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum WarningKind {
     /// A texture is missing or cannot be used, and its material goes without.
     Texture,
     /// A feature is not supported, and is left out or approximated.
     Unsupported,
-    /// A part of the model breaks the rules of its format, and is left out.
+    /// A part of the model breaks the rules of its format, and is left out or approximated.
     Invalid,
 }
 
@@ -30,11 +30,16 @@ impl Warning {
     pub fn kind(&self) -> WarningKind {
         self.kind
     }
+
+    /// The model's file, unless it was loaded from bytes.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_about(f, self.file.as_deref(), &self.text)
+        write_about(f, self.file(), &self.text)
     }
 }
 

@@ -4,7 +4,8 @@
 //! sheet has there. Nothing is sampled, so no slit can slip between cells, however large they are.
 
 use super::Occlusion;
-use super::sheets::{Run, Sheets, cells_under};
+use super::runs::{Run, cells_under};
+use super::sheets::Sheets;
 use crate::Draw;
 use crate::geometry::{Aabb, Plane, View};
 

@@ -15,7 +15,8 @@
 //! stands behind a building does. What shows under a bridge does not.
 
 use super::Occlusion;
-use super::sheets::{Sheets, cells_under};
+use super::runs::cells_under;
+use super::sheets::Sheets;
 use crate::Draw;
 use crate::geometry::{Aabb, Plane, View};
 use glam::DVec3;

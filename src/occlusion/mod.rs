@@ -7,6 +7,7 @@
 mod coverage;
 mod hierarchical;
 mod horizon;
+mod runs;
 mod sheets;
 
 pub use crate::target::DepthPyramid;
@@ -16,12 +17,13 @@ pub use horizon::Horizon;
 
 use crate::Draw;
 use crate::geometry::{Aabb, Plane, View};
+use std::fmt::Debug;
 
 /// A way to tell that a box is hidden.
 ///
 /// After [`begin`](Self::begin), go through the objects from near to far. Skip each one that the method
 /// [`hides`](Self::hides), and draw and [`add_occluder`](Self::add_occluder) the others.
-pub trait Occlusion: Send + Sync {
+pub trait Occlusion: Send + Sync + Debug {
     /// Forgets all occluders, and starts on a new picture, which shows only what is inside all `clip_planes`.
     fn begin(&mut self, view: &View, clip_planes: &[Plane]);
 

@@ -2,7 +2,7 @@
 
 use super::Scene;
 use crate::indoor::{Cells, FindOptions};
-use crate::{Aabb, ObjectId, Result, Unlit};
+use crate::{Result, Unlit};
 
 impl Scene {
     /// [Finds](Cells::find) cells and portals among the objects as they now stand.
@@ -12,10 +12,5 @@ impl Scene {
     pub fn find_cells(&self, options: FindOptions) -> Result<Cells> {
         let fixed = self.objects().filter(|object| object.lod().is_none());
         Cells::find(&Vec::from_iter(fixed.map(|object| object.draw(&Unlit))), options)
-    }
-
-    /// The id and the box of every object, as a [`Pvs`](crate::indoor::Pvs) or an index of your own takes them.
-    pub fn object_bounds(&self) -> Vec<(ObjectId, Aabb)> {
-        self.objects().map(|object| (object.id(), object.bounds())).collect()
     }
 }

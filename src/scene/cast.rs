@@ -137,7 +137,7 @@ impl Scene {
         if flat {
             (0..mesh.triangle_count() as u32).for_each(|triangle| test(TriangleId(triangle), &mut local));
         } else {
-            self.store.triangles(object.mesh()).cast(local, test);
+            self.store.triangles(object.mesh()).trace(local, test);
         }
     }
 }

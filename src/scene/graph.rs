@@ -4,8 +4,9 @@ use super::store::Store;
 use super::tree::{Extras, ROOT, Tree};
 use super::{Node, NodeId, Object};
 use crate::spatial::SpatialIndex;
-use crate::{Aabb, Camera, Error, Light, ObjectId, Result};
+use crate::{Aabb, Camera, Error, Light, Material, ObjectId, Result};
 use glam::{DMat4, Mat4};
+use std::sync::Arc;
 
 /// Meshes, lights and cameras, placed by a tree of transforms.
 ///
@@ -93,6 +94,25 @@ impl Scene {
         Ok(())
     }
 
+    /// Gives one object another material. Those that shared the old one keep it.
+    ///
+    /// ```
+    /// # use rastrum::{Color, Material, Node, ObjectId, Scene, shapes};
+    /// # let (mut scene, id) = (Scene::new(), ObjectId(0));
+    /// # scene.add(Node::new().with_part(shapes::sphere(1.0, 8), Material::default()));
+    /// let mut red = Material::clone(scene.object(id).unwrap().material());
+    /// red.color = Color::srgb(200, 30, 30);
+    /// scene.set_material(id, red)?;
+    /// # Ok::<(), rastrum::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If no object has this id.
+    pub fn set_material(&mut self, object: ObjectId, material: impl Into<Arc<Material>>) -> Result<()> {
+        let found = self.store.set_material(object, material.into());
+        found.then_some(()).ok_or(Error::Argument("the object is not in this scene"))
+    }
+
     /// The index over the bounds of the objects, which culling and picking search.
     ///
     /// Unless [`set_index`](Self::set_index) gave another, it is a [`Bvh`](crate::spatial::Bvh) that is built on first
@@ -160,6 +180,11 @@ impl Scene {
     #[inline]
     pub fn object(&self, id: ObjectId) -> Option<&Object> {
         self.store.get(id)
+    }
+
+    /// The id and the box of every object, as a [`Pvs`](crate::indoor::Pvs) or an index of your own takes them.
+    pub fn object_bounds(&self) -> Vec<(ObjectId, Aabb)> {
+        self.store.boxes()
     }
 
     /// The box around the bounds of all objects.

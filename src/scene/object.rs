@@ -24,6 +24,11 @@ impl Object {
         Self { transform: Mat4::IDENTITY, bounds: Aabb::EMPTY, part, id, next_part: None, node }
     }
 
+    pub(super) fn with_material(mut self, material: Arc<Material>) -> Self {
+        self.part.material = material;
+        self
+    }
+
     pub(super) fn place(&mut self, transform: Mat4) {
         let own = self.part.mesh.bounds();
         self.transform = transform;

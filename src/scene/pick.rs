@@ -39,7 +39,7 @@ impl Scene {
         }
         let mut found = Vec::new();
         // Screen bounds have a margin, which the frustum must take in.
-        self.index().cull(&Frustum::through(view, min - 1.0, max + 1.0), &mut Queue::default(), &mut |_, id| {
+        self.index().cull(&Frustum::through(view, min - 1.0, max + 1.0), &mut Queue::new(), &mut |_, id| {
             let screen = id.and_then(|id| view.screen_bounds(&self.object(id)?.bounds()));
             let touching = screen.filter(|screen| screen.min.cmple(max).all() && screen.max.cmpge(min).all());
             found.extend(touching.map(|screen| Reverse(screen.nearest)).zip(id));

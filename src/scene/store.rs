@@ -4,9 +4,9 @@
 //! cells: a thread that waits inside rayon may pick up a job that asks for the same index again.
 
 use super::{NodeId, Object, Part};
-use crate::Result;
 use crate::geometry::{Aabb, Mesh, MeshId, ObjectId, TriangleId};
 use crate::spatial::{Bvh, SpatialIndex};
+use crate::{Material, Result};
 use glam::Mat4;
 use std::collections::{BinaryHeap, HashMap, hash_map::Entry};
 use std::sync::{Arc, OnceLock};
@@ -19,7 +19,7 @@ pub(super) struct Store {
     free: BinaryHeap<Reverse<ObjectId>>,
     index: OnceLock<Box<dyn SpatialIndex>>,
     shapes: HashMap<Option<MeshId>, Shape>,
-    /// The greatest stroke width of all objects ever added, and of those with lines or points.
+    /// The greatest stroke width that any object has had, and that of those with lines or points.
     pub widest: f32,
     pub widest_stroke: Option<f32>,
 }
@@ -70,17 +70,28 @@ impl Store {
                 Reverse(ObjectId(self.objects.len() as u32 - 1))
             });
             self.shapes.entry(part.mesh.view().id()).or_default().instances += 1;
-            let object = self.objects[id.0 as usize].insert(Object::new(id, node, part));
-            self.widest = self.widest.max(object.stroke_width());
-            if object.has_strokes() {
-                self.widest_stroke = Some(object.stroke_width().max(self.widest_stroke.unwrap_or(0.0)));
-            }
+            self.put(Object::new(id, node, part));
             match last.replace(id).and_then(|last| self.objects[last.0 as usize].as_mut()) {
                 Some(previous) => previous.set_next_part(id),
                 None => first = Some(id),
             }
         }
         first
+    }
+
+    /// Returns whether there is such an object.
+    pub fn set_material(&mut self, id: ObjectId, material: Arc<Material>) -> bool {
+        let object = self.objects.get_mut(id.0 as usize).and_then(Option::take);
+        object.map(|object| self.put(object.with_material(material))).is_some()
+    }
+
+    fn put(&mut self, object: Object) {
+        let place = object.id().0 as usize;
+        self.widest = self.widest.max(object.stroke_width());
+        if object.has_strokes() {
+            self.widest_stroke = Some(object.stroke_width().max(self.widest_stroke.unwrap_or(0.0)));
+        }
+        self.objects[place] = Some(object);
     }
 
     /// Moves the objects of a node.
@@ -114,7 +125,7 @@ impl Store {
 
     pub fn index(&self) -> &dyn SpatialIndex {
         let index = self.index.get().unwrap_or_else(|| {
-            let mut index: Box<dyn SpatialIndex> = Box::new(Bvh::<ObjectId>::default());
+            let mut index: Box<dyn SpatialIndex> = Box::new(Bvh::new());
             index.rebuild(&self.boxes()).expect("memory holds fewer objects than a hierarchy can");
             self.index.get_or_init(|| index)
         });
@@ -132,7 +143,7 @@ impl Store {
         self.index.get_mut().map_or(Ok(()), |index| index.rebuild(&boxes))
     }
 
-    fn boxes(&self) -> Vec<(ObjectId, Aabb)> {
+    pub fn boxes(&self) -> Vec<(ObjectId, Aabb)> {
         self.iter().map(|object| (object.id(), object.bounds())).collect()
     }
 
@@ -140,10 +151,10 @@ impl Store {
     pub fn triangles(&self, mesh: &Mesh) -> &Bvh<TriangleId> {
         let cell = &self.shapes[&mesh.view().id()].triangles;
         cell.get().unwrap_or_else(|| {
-            let (mut bvh, view) = (Bvh::default(), mesh.view());
+            let (mut bvh, view) = (Bvh::new(), mesh.view());
             let bounds = |id| Aabb::from_points(view.indices.get(id).map(|vertex| view.positions()[vertex as usize]));
-            let boxes = (0..view.triangle_count()).map(|id| (bounds(id), TriangleId(id as u32)));
-            bvh.rebuild(boxes).expect("a mesh has fewer triangles than a hierarchy can hold");
+            let boxes = (0..view.triangle_count()).map(|id| (TriangleId(id as u32), bounds(id)));
+            bvh.fill(boxes).expect("a mesh has fewer triangles than a hierarchy can hold");
             cell.get_or_init(|| Arc::new(bvh))
         })
     }

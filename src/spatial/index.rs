@@ -16,13 +16,13 @@ use std::fmt::Debug;
 /// use rastrum::geometry::{Aabb, Camera, Frustum, ObjectId};
 /// use rastrum::{glam::Vec3, spatial::{Bvh, Queue, SpatialIndex}};
 /// let cube = |z: f32| Aabb::new(Vec3::Z * z - 0.5, Vec3::Z * z + 0.5);
-/// let mut index: Box<dyn SpatialIndex> = Box::new(Bvh::default());
+/// let mut index: Box<dyn SpatialIndex> = Box::new(Bvh::new());
 /// index.rebuild(&[(ObjectId(0), cube(-9.0)), (ObjectId(1), cube(5.0)), (ObjectId(2), cube(7.0))])?;
 /// index.update(ObjectId(2), cube(-3.0));
 ///
 /// let frustum = Frustum::new(&Camera::perspective(1.0, 0.1, 100.0).view(640, 480)?);
 /// let mut visible = Vec::new();
-/// index.cull(&frustum, &mut Queue::default(), &mut |_, object| {
+/// index.cull(&frustum, &mut Queue::new(), &mut |_, object| {
 ///     visible.extend(object);
 ///     true
 /// });

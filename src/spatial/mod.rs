@@ -21,7 +21,7 @@ mod queue;
 mod region;
 mod walk;
 
-pub use bvh::{Bvh, BvhOptions, BvhSplit};
+pub use bvh::{Bvh, BvhSplit};
 pub use grid::UniformGrid;
 pub use index::SpatialIndex;
 pub use kd_tree::KdTree;

@@ -16,6 +16,11 @@ pub struct Queue {
 }
 
 impl Queue {
+    /// An empty queue.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Empties the queue, and keeps its memory.
     pub fn clear(&mut self) {
         self.heap.clear();

@@ -5,7 +5,7 @@ use crate::support::*;
 use proptest::prelude::*;
 use rastrum::geometry::{Plane, Ray};
 use rastrum::glam::{Mat4, Vec3, vec3};
-use rastrum::indoor::{Accuracy, EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsError, PvsOptions};
+use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsError, PvsOptions};
 use rastrum::scene::HitFilter;
 use rastrum::{Camera, Headlight, Material, Node, Scene, SceneRenderer, Stats, Target, shapes};
 
@@ -55,14 +55,15 @@ fn draw(renderer: &mut SceneRenderer, scene: &Scene, camera: &Camera) -> (Target
 /// A renderer without occlusion culling for the portal walk, and one for each level of accuracy.
 fn renderers(scene: &Scene) -> Vec<SceneRenderer> {
     let cells = scene.find_cells(FindOptions::new()).unwrap();
-    let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::default()).unwrap();
-    let levels = Accuracy::ALL.map(|level| Indoor::by_pvs(cells.clone(), pvs.clone(), EyeCull::new(level)).unwrap());
+    let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::new()).unwrap();
+    let levels = crate::pvs::ACCURACIES
+        .map(|level| Indoor::by_pvs(cells.clone(), pvs.clone(), EyeCull::new().with_accuracy(level)).unwrap());
     let renderer = |indoor| {
         let mut renderer = SceneRenderer::new();
         renderer.remove_occlusion().set_indoor(indoor);
         renderer
     };
-    [Indoor::by_portals(cells, PortalWalk::default())].into_iter().chain(levels).map(renderer).collect()
+    [Indoor::by_portals(cells, PortalWalk::new())].into_iter().chain(levels).map(renderer).collect()
 }
 
 proptest! {
@@ -100,7 +101,7 @@ assert_same_picture(&format!("indoor-{number}"), &draw(renderer, &scene, &camera
     ) {
         let (scene, size) = (building.scene()?, Vec3::from(building.rooms.map(|count| count as f32)) * ROOM);
         let cells = scene.find_cells(FindOptions::new())?;
-        let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::default())?;
+        let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::new())?;
         for (share, direction) in lines {
             let ray = Ray::new((share + 0.5) * size, (direction * vec3(1.0, 0.15, 1.0)).normalize());
             let (home, hit) = (cells.locate(ray.origin().as_vec3()).unwrap(), scene.nearest_hit(ray, HitFilter::Drawn));
@@ -118,8 +119,8 @@ assert_same_picture(&format!("indoor-{number}"), &draw(renderer, &scene, &camera
 fn the_sets_of_another_building_are_refused() {
     let [first, second] = [1, 2].map(|seed| Building { rooms: [2, 1, 2], thickness: 0.2, seed }.scene().unwrap());
     let [own, other] = [&first, &second].map(|scene| scene.find_cells(FindOptions::new()).unwrap());
-    let pvs = Pvs::build(&own, &first.object_bounds(), PvsOptions::default()).unwrap();
-    assert!(matches!(Indoor::by_pvs(other, pvs, EyeCull::default()), Err(PvsError::Stale)));
+    let pvs = Pvs::build(&own, &first.object_bounds(), PvsOptions::new()).unwrap();
+    assert!(matches!(Indoor::by_pvs(other, pvs, EyeCull::new()), Err(PvsError::Stale)));
 }
 
 #[test]

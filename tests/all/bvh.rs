@@ -4,7 +4,7 @@ use crate::support::{camera, config, point, soup};
 use proptest::prelude::*;
 use rastrum::geometry::Ray;
 use rastrum::glam::{DVec3, Vec2, Vec3};
-use rastrum::spatial::{Bvh, BvhOptions, BvhSplit};
+use rastrum::spatial::{Bvh, BvhSplit};
 use rastrum::{Aabb, TriangleId, shapes};
 
 const SPLITS: [BvhSplit; 2] = [BvhSplit::LongestAxis, BvhSplit::SurfaceArea];
@@ -14,21 +14,19 @@ fn lattice() -> impl Strategy<Value = Vec3> {
     prop::array::uniform3(-2..=2).prop_map(|point| Vec3::from_array(point.map(|value| value as f32)))
 }
 
-fn options() -> impl Strategy<Value = BvhOptions> {
-    (prop::sample::select(&SPLITS[..]), 0..6usize, prop::sample::select(&[0, 3, 1000][..])).prop_map(
-        |(split, leaf, depth)| BvhOptions::new().with_split(split).with_max_leaf_size(leaf).with_max_depth(depth),
-    )
+fn options() -> impl Strategy<Value = Bvh<usize>> {
+    (prop::sample::select(&SPLITS[..]), 0..6usize, prop::sample::select(&[0, 3, 1000][..]))
+        .prop_map(|(split, leaf, depth)| Bvh::new().with_split(split).with_max_leaf_size(leaf).with_max_depth(depth))
 }
 
-fn build(options: BvhOptions, boxes: &[Aabb]) -> Bvh<usize> {
-    let mut bvh = Bvh::new(options);
-    bvh.rebuild(boxes.iter().copied().zip(0..boxes.len())).unwrap();
+fn build(mut bvh: Bvh<usize>, boxes: &[Aabb]) -> Bvh<usize> {
+    bvh.fill(boxes.iter().copied().enumerate()).unwrap();
     bvh
 }
 
 fn visits(bvh: &Bvh<usize>, ray: Ray) -> Vec<usize> {
     let mut ids = Vec::new();
-    bvh.cast(ray, |id, _| ids.push(id));
+    bvh.trace(ray, |id, _| ids.push(id));
     ids
 }
 
@@ -122,7 +120,7 @@ proptest! {
         for ray in rays.into_iter().map(|(origin, direction)| Ray::new(origin, direction)) {
             assert_finds_all(&bvh, &boxes, ray);
             let mut nearest = None;
-            bvh.cast(ray, |id, ray| {
+            bvh.trace(ray, |id, ray| {
                 if let Some(hit) = ray.hit_triangle(triangles[id]) {
                     nearest = Some(hit.distance);
                     ray.shorten(hit.distance);
@@ -146,11 +144,11 @@ fn odd_boxes_are_found_or_left_out() {
     ];
     let boxes = odd.repeat(500);
     for split in SPLITS {
-        let mut bvh = build(BvhOptions::new().with_split(split), &boxes);
+        let mut bvh = build(Bvh::new().with_split(split), &boxes);
         assert_eq!(bvh.len(), 2000);
         assert_finds_all(&bvh, &boxes, Ray::new(Vec3::NEG_X, Vec3::X));
         assert!(visits(&bvh, Ray::new(Vec3::NAN, Vec3::X)).is_empty());
-        bvh.rebuild([]).unwrap();
+        bvh.fill([]).unwrap();
         assert!(bvh.bounds().is_empty() && visits(&bvh, Ray::new(Vec3::NEG_X, Vec3::X)).is_empty());
     }
 }
@@ -159,10 +157,10 @@ fn odd_boxes_are_found_or_left_out() {
 fn a_shortened_ray_skips_nearly_everything() {
     let boxes = shuffled_row(10_000);
     for split in SPLITS {
-        let bvh = build(BvhOptions::new().with_split(split), &boxes);
+        let bvh = build(Bvh::new().with_split(split), &boxes);
         for direction in [Vec3::X, Vec3::NEG_X] {
             let ray = Ray::new(Vec3::new(9001.5, 0.5, 0.5), direction);
-            let tests = bvh.cast(ray, |id, ray| ray.shorten(ray.hit_box(&boxes[id]).unwrap()));
+            let tests = bvh.trace(ray, |id, ray| ray.shorten(ray.hit_box(&boxes[id]).unwrap()));
             assert!(tests < 60, "{tests} tests");
         }
     }
@@ -173,7 +171,7 @@ fn the_tree_does_not_depend_on_the_threads() {
     let boxes = shuffled_row(10_000);
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        visits(&pool.install(|| build(BvhOptions::new(), &boxes)), Ray::new(Vec3::splat(0.5), Vec3::X))
+        visits(&pool.install(|| build(Bvh::new(), &boxes)), Ray::new(Vec3::splat(0.5), Vec3::X))
     });
     assert!(one.len() == boxes.len() && one == three);
 }

@@ -46,7 +46,7 @@ fn suite() -> (Cells, [PortalId; 2]) {
 
 #[test]
 fn rectangles_narrow_and_doors_close_both_ways() {
-    let ((mut cells, doors), mut walk) = (suite(), PortalWalk::default());
+    let ((mut cells, doors), mut walk) = (suite(), PortalWalk::new());
     let (west, east) = (vec3(1.0, 1.0, 2.0), vec3(11.0, 1.0, 2.0));
     assert!(walk.walk(&cells, &view(west, east), &[]));
     let widths: Vec<f32> = walk.cells().iter().map(|reached| reached.max.x - reached.min.x).collect();
@@ -56,10 +56,10 @@ fn rectangles_narrow_and_doors_close_both_ways() {
     assert!(walk.hides(&cells, &around(vec3(8.0, 1.0, 0.25), 0.25)));
     assert!(!walk.hides(&cells, &around(vec3(8.0, 1.0, 0.2), 0.25)));
 
-    walk.set_max_distance(Some(5.0));
+    walk = walk.with_max_distance(5.0);
     walk.walk(&cells, &view(west, east), &[]);
     assert_eq!(reached(&walk), [0, 1]);
-    walk.set_max_distance(None);
+    walk = walk.with_max_distance(None);
 
     cells.set_open(doors[1], false);
     walk.walk(&cells, &view(west, east), &[]);
@@ -70,7 +70,7 @@ fn rectangles_narrow_and_doors_close_both_ways() {
 
 #[test]
 fn an_eye_in_or_near_a_portal_sees_the_next_room() {
-    let ((cells, _), mut walk) = (suite(), PortalWalk::default());
+    let ((cells, _), mut walk) = (suite(), PortalWalk::new());
     for x in [3.85, 3.9, 3.95, 3.99999, 4.0, 4.00001] {
         let eye = vec3(x, 1.0, 2.0);
         assert!(walk.walk(&cells, &view(eye, eye + Vec3::X), &[]));
@@ -83,7 +83,7 @@ fn an_eye_in_or_near_a_portal_sees_the_next_room() {
 
 #[test]
 fn nothing_is_hidden_from_outside_the_cells() {
-    let ((cells, _), mut walk) = (suite(), PortalWalk::default());
+    let ((cells, _), mut walk) = (suite(), PortalWalk::new());
     let corner = around(vec3(9.0, 1.0, 0.5), 0.2);
     assert!(!walk.hides(&cells, &corner));
     // The second eye is inside, but its near plane is partly not.
@@ -114,7 +114,7 @@ fn a_ring_of_slanted_cells_is_walked_once() {
         let (from, to) = (CellId(i as u32), CellId((i as u32 + 1) % 8));
         builder.add_portal(from, to, &[inner, outer, outer + up, inner + up]).unwrap();
     }
-    let (cells, mut walk) = (builder.build().unwrap(), PortalWalk::default());
+    let (cells, mut walk) = (builder.build().unwrap(), PortalWalk::new());
     let middle = |i: usize| (spoke(i) + spoke(i + 1)) * 2.5 + Vec3::Y;
     assert!((0..8).all(|i| cells.locate(middle(i)) == Some(CellId(i as u32))));
     assert!(cells.locate(Vec3::Y).is_none() && !cells.contains(&Aabb::new(vec3(-4.0, 1.0, -4.0), vec3(4.0, 2.0, 4.0))));
@@ -127,7 +127,7 @@ fn a_ring_of_slanted_cells_is_walked_once() {
 
 #[test]
 fn a_mirror_walks_from_its_own_cell() {
-    let ((cells, _), mut walk) = (suite(), PortalWalk::default());
+    let ((cells, _), mut walk) = (suite(), PortalWalk::new());
     let (image, glass) = (view(vec3(-2.0, 1.0, 2.0), vec3(9.0, 1.0, 2.0)), [Plane::new(Vec3::ZERO, Vec3::X)]);
     assert!(walk.walk_from(&cells, CellId(0), [vec2(80.0, 50.0), vec2(120.0, 100.0)], &image, &glass));
     assert_eq!(reached(&walk), [0, 1, 2]);
@@ -168,7 +168,7 @@ fn bad_cells_and_portals_are_named() {
     says(Cells::find(&[], FindOptions::new().with_min_obscured(2.0)), "share");
     says(Cells::find(&[], FindOptions::new().with_max_cells(0)), "most cells");
     for empty in [Cells::find(&[], FindOptions::new()).unwrap(), CellsBuilder::new().build().unwrap()] {
-        let mut walk = PortalWalk::default();
+        let mut walk = PortalWalk::new();
         walk.walk(&empty, &view(Vec3::Z, Vec3::ZERO), &[]);
         assert!(!walk.hides(&empty, &around(Vec3::ZERO, 0.1)));
     }
@@ -306,7 +306,7 @@ proptest! {
         eyes in prop::collection::vec((point(4.5), point(3.0), 0..6u8, point(1.0)), 6),
     ) {
         let (cells, triangles) = (Cells::find(&draws, FindOptions::new()).unwrap(), drawn_triangles(&draws));
-        let mut walk = PortalWalk::default();
+        let mut walk = PortalWalk::new();
         for (eye, target, kind, normal) in eyes {
             // In a wall, far outside, orthographic, with a clip plane, with a deep near plane, or plain.
             let eye = place.transform_point3(match kind { 0 => eye.with_x(0.0), 1 => eye * 8.0, _ => eye });
@@ -330,8 +330,7 @@ proptest! {
 #[test]
 fn closed_rooms_hide_the_rest_of_the_building() {
     for half in [0.0, 0.1] {
-        let (cells, mut walk) =
-            (Cells::find(&building(4, half, &[2]), FindOptions::new()).unwrap(), PortalWalk::default());
+        let (cells, mut walk) = (Cells::find(&building(4, half, &[2]), FindOptions::new()).unwrap(), PortalWalk::new());
         walk.walk(&cells, &view(vec3(5.0, 1.5, 6.0), vec3(16.0, 2.5, 6.0)), &[]);
         assert_eq!(walk.cells().len(), 1);
         let hides = |walk: &PortalWalk, center| walk.hides(&cells, &around(center, 0.3));
@@ -355,7 +354,7 @@ fn the_limit_on_cells_holds() {
 
 /// Whether `draws`, which lie around the plane `z = 0`, hide a small box behind them from an eye straight in front.
 fn block(draws: &[Draw<'_>], at: Vec2) -> bool {
-    let (cells, mut walk) = (Cells::find(draws, FindOptions::new()).unwrap(), PortalWalk::default());
+    let (cells, mut walk) = (Cells::find(draws, FindOptions::new()).unwrap(), PortalWalk::new());
     let camera = Camera::orthographic(0.02, 0.1, 9.0).look_at(at.extend(0.8), at.extend(0.0));
     assert!(walk.walk(&cells, &camera.view(50, 50).unwrap(), &[]));
     walk.hides(&cells, &around(at.extend(-0.5), 0.005))

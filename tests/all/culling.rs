@@ -16,7 +16,7 @@ use std::sync::Arc;
 type Choices<T> = [(&'static str, fn(&mut T)); 4];
 
 const INDEXES: Choices<Scene> = [
-    ("bvh", |scene| scene.set_index(Bvh::default()).unwrap()),
+    ("bvh", |scene| scene.set_index(Bvh::new()).unwrap()),
     ("octree", |scene| scene.set_index(Octree::new()).unwrap()),
     ("grid", |scene| scene.set_index(UniformGrid::new()).unwrap()),
     ("kd", |scene| scene.set_index(KdTree::new()).unwrap()),

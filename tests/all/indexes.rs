@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::{collection::vec, sample::select};
 use rastrum::geometry::{Frustum, ObjectId, PlaneMask, Ray};
 use rastrum::glam::Vec3;
-use rastrum::spatial::{Bvh, BvhOptions, BvhSplit, KdTree, Octree, Queue, SpatialIndex, UniformGrid};
+use rastrum::spatial::{Bvh, BvhSplit, KdTree, Octree, Queue, SpatialIndex, UniformGrid};
 use rastrum::{Aabb, Camera};
 use std::collections::BTreeMap;
 
@@ -13,9 +13,9 @@ type Objects = Vec<(ObjectId, Aabb)>;
 
 fn indexes() -> [(&'static str, Box<dyn SpatialIndex>); 6] {
     [
-        ("bvh", Box::new(Bvh::default())),
-        ("median bvh", Box::new(Bvh::new(BvhOptions::new().with_split(BvhSplit::LongestAxis).with_max_leaf_size(1)))),
-        ("wide bvh", Box::new(Bvh::new(BvhOptions::new().with_max_leaf_size(12)))),
+        ("bvh", Box::new(Bvh::new())),
+        ("median bvh", Box::new(Bvh::new().with_split(BvhSplit::LongestAxis).with_max_leaf_size(1))),
+        ("wide bvh", Box::new(Bvh::new().with_max_leaf_size(12))),
         ("octree", Box::new(Octree::new())),
         ("grid", Box::new(UniformGrid::new())),
         ("k-d tree", Box::new(KdTree::new())),
@@ -52,7 +52,7 @@ fn survivors<'a>(history: impl IntoIterator<Item = &'a (ObjectId, Aabb)>) -> Obj
 
 fn culled(index: &dyn SpatialIndex, frustum: &Frustum, enter: impl Fn(&Aabb) -> bool) -> (Objects, usize) {
     let (mut found, mut groups) = (Vec::new(), 0);
-    index.cull(frustum, &mut Queue::default(), &mut |bounds, id| {
+    index.cull(frustum, &mut Queue::new(), &mut |bounds, id| {
         found.extend(id.map(|id| (id, *bounds)));
         groups += usize::from(id.is_none());
         enter(bounds)
@@ -230,9 +230,9 @@ fn coincident_and_nested_boxes_stay_within_the_depth_limits() {
 
 #[test]
 fn a_hierarchy_that_was_built_directly_can_be_updated() {
-    let (mut objects, mut bvh) = (town(10), Bvh::default());
+    let (mut objects, mut bvh) = (town(10), Bvh::new());
     bvh.update(ObjectId(500), objects[0].1);
-    bvh.rebuild(objects.iter().map(|&(id, bounds)| (bounds, id))).unwrap();
+    bvh.fill(objects.iter().copied()).unwrap();
     objects[7].1 = Aabb::new(Vec3::splat(50.0), Vec3::splat(51.0));
     bvh.update(ObjectId(7), objects[7].1);
     bvh.update(objects.pop().unwrap().0, Aabb::EMPTY);
@@ -242,7 +242,7 @@ fn a_hierarchy_that_was_built_directly_can_be_updated() {
 
 #[test]
 fn the_queue_gives_the_nearest_first() {
-    let (distances, mut queue) = ([3.0, -1.0, f32::INFINITY, 0.0, -7.5, 0.5], Queue::default());
+    let (distances, mut queue) = ([3.0, -1.0, f32::INFINITY, 0.0, -7.5, 0.5], Queue::new());
     (0..).zip(distances).for_each(|(node, distance)| queue.push(distance, node, PlaneMask::ALL));
     assert_eq!(std::iter::from_fn(|| queue.pop()).map(|(node, _)| node).collect::<Vec<_>>(), [4, 1, 3, 5, 0, 2]);
 }

@@ -165,7 +165,7 @@ proptest! {
     ) {
         let indexes: &[fn(&mut Scene) -> rastrum::Result<()>] = &[
             |_| Ok(()),
-            |scene| scene.set_index(spatial::Bvh::new(spatial::BvhOptions::new().with_max_leaf_size(1))),
+            |scene| scene.set_index(spatial::Bvh::new().with_max_leaf_size(1)),
             |scene| scene.set_index(spatial::Octree::default()),
             |scene| scene.set_index(spatial::UniformGrid::default()),
             |scene| scene.set_index(spatial::KdTree::default()),

@@ -7,6 +7,8 @@ use rastrum::{Aabb, Camera, ObjectId};
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+pub const ACCURACIES: [Accuracy; 4] = [Accuracy::Frustum, Accuracy::Connected, Accuracy::Portals, Accuracy::Exact];
+
 type Objects = Vec<(ObjectId, Aabb)>;
 
 const ROOM: Vec3 = Vec3::new(4.0, 3.0, 4.0);
@@ -153,7 +155,7 @@ fn zigzag() -> (Cells, Objects) {
 }
 
 fn build(cells: &Cells, objects: &Objects) -> Pvs {
-    Pvs::build(cells, objects, PvsOptions::default()).unwrap()
+    Pvs::build(cells, objects, PvsOptions::new()).unwrap()
 }
 
 fn all_cells(cells: &Cells) -> impl Iterator<Item = CellId> + use<> {
@@ -169,8 +171,7 @@ fn all_that_sightlines_reach_is_in_the_sets() {
     let mut longest = 0;
     for seed in 0..9 {
         let (block, objects, mut random) = Block::random(seed);
-        let built =
-            [4096, 0].map(|budget| Pvs::build(&block.cells, &objects, PvsOptions::default().with_budget(budget)));
+        let built = [4096, 0].map(|budget| Pvs::build(&block.cells, &objects, PvsOptions::new().with_budget(budget)));
         let (mut cells_seen, mut objects_seen) = (BTreeSet::new(), BTreeSet::new());
         for _ in 0..20_000 {
             // Aimed at a portal, since most other lines end at once.
@@ -229,7 +230,7 @@ fn a_cell_without_entrances_sees_what_the_cells_behind_its_exits_do() {
 fn a_spent_budget_gives_larger_sets_and_is_counted() {
     for seed in 0..6 {
         let (Block { cells, .. }, objects, _) = Block::random(seed);
-        let build = |budget| Pvs::build(&cells, &objects, PvsOptions::default().with_budget(budget)).unwrap();
+        let build = |budget| Pvs::build(&cells, &objects, PvsOptions::new().with_budget(budget)).unwrap();
         let (tight, loose) = (build(u32::MAX), build(5));
         assert_eq!(tight.cells_over_budget(), 0);
         assert!(loose.cells_over_budget() > 20);
@@ -248,7 +249,7 @@ fn an_open_hall_ends_and_its_walls_still_hide() {
         (10, _, 0) => None,
         _ => hole(Vec3::ZERO, Vec3::new(0.9, 1.0, 0.9)),
     });
-    let pvs = Pvs::build(&block.cells, &Vec::new(), PvsOptions::default().with_budget(200)).unwrap();
+    let pvs = Pvs::build(&block.cells, &Vec::new(), PvsOptions::new().with_budget(200)).unwrap();
     assert!(pvs.cells_over_budget() > 100);
     assert!(pvs.sees(CellId(0), CellId(118)));
     assert!(!pvs.sees(CellId(0), CellId(119)));
@@ -268,7 +269,7 @@ fn the_sets_are_the_same_at_any_thread_count() {
     let (block, objects, _) = Block::random(1);
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| Pvs::build(&block.cells, &objects, PvsOptions::default().with_budget(60)).unwrap())
+        pool.install(|| Pvs::build(&block.cells, &objects, PvsOptions::new().with_budget(60)).unwrap())
     });
     assert_eq!(one, three);
 }
@@ -284,23 +285,23 @@ fn progress_is_reported_and_can_cancel() {
             reports.push(done);
             if done >= stop_at { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        (pool.install(|| Pvs::build_with_progress(&cells, &objects, PvsOptions::default(), progress)), reports)
+        (pool.install(|| Pvs::build_with_progress(&cells, &objects, PvsOptions::new(), progress)), reports)
     };
     let (result, reports) = run(usize::MAX);
-    assert_eq!(result, Ok(build(&cells, &objects)));
+    assert_eq!(result.unwrap(), build(&cells, &objects));
     assert!(reports.len() > 2 && reports.is_sorted() && reports[0] == 0 && reports.ends_with(&[201]));
-    assert_eq!(run(1), (Err(PvsError::Cancelled), reports[..2].to_vec()));
+    assert!(matches!(run(1), (Err(PvsError::Cancelled), early) if early == reports[..2]));
 }
 
 #[test]
 fn bad_arguments_are_errors_and_odd_boxes_are_harmless() {
     let (cells, mut objects) = zigzag();
     for margin in [-1.0, f32::NAN, f32::INFINITY] {
-        let result = Pvs::build(&cells, &objects, PvsOptions::default().with_margin(margin));
+        let result = Pvs::build(&cells, &objects, PvsOptions::new().with_margin(margin));
         assert!(matches!(result, Err(PvsError::Argument(_))));
     }
     for margin in [4.0, f32::MAX] {
-        let pvs = Pvs::build(&cells, &objects, PvsOptions::default().with_margin(margin)).unwrap();
+        let pvs = Pvs::build(&cells, &objects, PvsOptions::new().with_margin(margin)).unwrap();
         assert!(pvs.sees(CellId(0), CellId(5)));
     }
     let odd = [Aabb::new(Vec3::NEG_INFINITY, Vec3::INFINITY), Aabb::new(Vec3::NAN, Vec3::NAN), Aabb::EMPTY];
@@ -309,12 +310,12 @@ fn bad_arguments_are_errors_and_odd_boxes_are_harmless() {
     assert_eq!(pvs.visible_objects(CellId(0)).last(), Some(ObjectId(100)));
     assert!(Pvs::from_bytes(&pvs.to_bytes(), &cells, &objects).is_ok());
     objects.push(objects[0]);
-    assert!(matches!(Pvs::build(&cells, &objects, PvsOptions::default()), Err(PvsError::Argument(_))));
+    assert!(matches!(Pvs::build(&cells, &objects, PvsOptions::new()), Err(PvsError::Argument(_))));
 }
 
 #[test]
 fn each_level_keeps_a_subset_of_the_last_and_all_that_is_seen() {
-    let (mut levels, mut totals) = (Accuracy::ALL.map(EyeCull::new), [0; 4]);
+    let (mut levels, mut totals) = (ACCURACIES.map(|level| EyeCull::new().with_accuracy(level)), [0; 4]);
     for seed in 0..9 {
         let (mut block, objects, mut random) = Block::random(seed);
         let pvs = build(&block.cells, &objects);
@@ -337,7 +338,7 @@ fn each_level_keeps_a_subset_of_the_last_and_all_that_is_seen() {
             if reached == [None; 4] {
                 continue;
             }
-            assert_eq!(reached, Accuracy::ALL.map(Some));
+            assert_eq!(reached, ACCURACIES.map(Some));
             let hidden = |level: &EyeCull, (id, bounds): &(ObjectId, Aabb)| level.hides(cells, &pvs, bounds, Some(*id));
             for pair in levels.windows(2) {
                 assert!(pair[1].cells().iter().all(|cell| pair[0].cells().contains(cell)));
@@ -366,22 +367,22 @@ fn doors_moved_objects_and_the_budget_of_the_eye() {
     let camera = Camera::perspective(1.5, 0.1, 100.0);
     let view = camera.look_at(Vec3::new(1.0, 1.0, 0.25), Vec3::new(9.0, 1.0, 0.25)).view(64, 64).unwrap();
     let ((ahead, in_line), (aside, out_of_line)) = (objects[6], objects[7]);
-    let mut eye = EyeCull::default();
+    let mut eye = EyeCull::new();
     assert!(!eye.hides(&cells, &pvs, &out_of_line, Some(aside)));
     assert_eq!(eye.look(&cells, &pvs, &view, &[]), Some(Accuracy::Exact));
     assert!(!eye.hides(&cells, &pvs, &in_line, Some(ahead)) && eye.hides(&cells, &pvs, &out_of_line, None));
     assert!(!eye.hides(&cells, &pvs, &in_line, Some(aside)), "it has moved into sight");
     assert!(!eye.hides(&cells, &pvs, &Aabb::new(Vec3::splat(50.0), Vec3::splat(51.0)), None));
 
-    let mut hurried = EyeCull::default().with_budget(2);
+    let mut hurried = EyeCull::new().with_budget(2);
     assert_eq!(hurried.look(&cells, &pvs, &view, &[]), Some(Accuracy::Portals));
     assert_eq!(hurried.cells().len(), 5);
     assert!(hurried.hides(&cells, &pvs, &out_of_line, Some(aside)) && !hurried.hides(&cells, &pvs, &out_of_line, None));
 
     let door = cells.portals().iter().position(|portal| (portal.from().0, portal.to().0) == (1, 2)).unwrap();
     cells.set_open(PortalId(door as u32), false);
-    for (accuracy, expected) in Accuracy::ALL.into_iter().zip([5, 2, 2, 2]) {
-        let mut eye = EyeCull::new(accuracy);
+    for (accuracy, expected) in ACCURACIES.into_iter().zip([5, 2, 2, 2]) {
+        let mut eye = EyeCull::new().with_accuracy(accuracy);
         eye.look(&cells, &pvs, &view, &[]);
         assert_eq!(eye.cells().len(), expected);
     }
@@ -409,15 +410,16 @@ fn a_version_1_file_still_loads() {
 #[test]
 fn sets_survive_a_file() {
     let (Block { cells, .. }, objects, _) = Block::random(2);
-    let pvs = Pvs::build(&cells, &objects, PvsOptions::default().with_budget(60)).unwrap();
+    let pvs = Pvs::build(&cells, &objects, PvsOptions::new().with_budget(60)).unwrap();
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}.pvs", std::process::id()));
     pvs.save(&path).unwrap();
-    assert_eq!(Pvs::load(&path, &cells, &objects).as_ref(), Ok(&pvs));
+    assert_eq!(Pvs::load(&path, &cells, &objects).unwrap(), pvs);
     std::fs::write(&path, [pvs.to_bytes(), vec![0]].concat()).unwrap();
-    assert_eq!(Pvs::load(&path, &cells, &objects), Err(PvsError::Damaged));
+    assert!(matches!(Pvs::load(&path, &cells, &objects), Err(PvsError::Damaged)));
     std::fs::remove_file(&path).unwrap();
     let missing = Pvs::load(&path, &cells, &objects).unwrap_err();
-    assert!(matches!(missing, PvsError::Io { kind: std::io::ErrorKind::NotFound, .. }));
+    assert!(matches!(missing, PvsError::Io { ref source, .. } if source.kind() == std::io::ErrorKind::NotFound));
+    assert!(std::error::Error::source(&missing).is_some());
     assert!(missing.to_string().contains(".pvs"));
 }
 
@@ -426,7 +428,7 @@ fn each_fault_of_a_file_has_its_own_error() {
     let (cells, objects) = zigzag();
     let fault = |bytes: &[u8]| Pvs::from_bytes(bytes, &cells, &objects).unwrap_err();
     for length in 0..VERSION_1.len() {
-        assert_eq!(fault(&VERSION_1[..length]), PvsError::CutOff);
+        assert!(matches!(fault(&VERSION_1[..length]), PvsError::CutOff));
     }
     for bit in 0..8 * VERSION_1.len() {
         let mut bytes = VERSION_1.to_vec();
@@ -443,7 +445,7 @@ fn each_fault_of_a_file_has_its_own_error() {
     moved[3].1.max.y += 0.001;
     let other_door = row(&[0.0, 0.875, 0.0, 0.875, 0.125]).0;
     for (cells, objects) in [(&cells, &moved[..]), (&cells, &objects[1..]), (&other_door, &objects[..])] {
-        assert_eq!(Pvs::from_bytes(VERSION_1, cells, objects), Err(PvsError::Stale));
+        assert!(matches!(Pvs::from_bytes(VERSION_1, cells, objects), Err(PvsError::Stale)));
     }
 }
 
@@ -465,12 +467,12 @@ fn nonsense_with_good_checksums_is_refused_or_safe_to_use() {
         let header = hash(&bytes[..40]);
         bytes[40..48].copy_from_slice(&header);
         match Pvs::from_bytes(&bytes, &cells, &objects) {
-            Err(error) => assert_eq!(error, PvsError::Damaged),
+            Err(error) => assert!(matches!(error, PvsError::Damaged)),
             Ok(pvs) => {
                 accepted += 1;
                 assert!(pairs(&cells, &pvs).iter().all(|pair| pair.1.0 < 6));
                 assert!(all_cells(&cells).all(|cell| pvs.visible_objects(cell).all(|id| id.0 < 12)));
-                assert!(EyeCull::default().look(&cells, &pvs, &view, &[]).is_some());
+                assert!(EyeCull::new().look(&cells, &pvs, &view, &[]).is_some());
             }
         }
     }

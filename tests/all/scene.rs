@@ -109,7 +109,7 @@ struct Counting(Bvh, Arc<Mutex<[usize; 2]>>);
 impl SpatialIndex for Counting {
     fn rebuild(&mut self, boxes: &[(ObjectId, Aabb)]) -> rastrum::Result<()> {
         self.1.lock().unwrap()[0] += 1;
-        SpatialIndex::rebuild(&mut self.0, boxes)
+        self.0.rebuild(boxes)
     }
 
     fn update(&mut self, id: ObjectId, bounds: Aabb) {
@@ -122,7 +122,7 @@ impl SpatialIndex for Counting {
     }
 
     fn cast(&self, ray: Ray, visit: &mut dyn FnMut(ObjectId, &mut Ray)) {
-        SpatialIndex::cast(&self.0, ray, visit);
+        self.0.cast(ray, visit);
     }
 
     fn overlap(&self, bounds: &Aabb, visit: &mut dyn FnMut(ObjectId)) {
@@ -141,7 +141,7 @@ fn overlapping(scene: &Scene, bounds: Aabb) -> Vec<ObjectId> {
 fn an_edit_costs_an_update_for_each_object_that_it_touches_and_no_rebuild() {
     let (mut scene, counts) = (Scene::new(), Arc::default());
     let nodes = Vec::from_iter((0..100).map(|i| scene.add(triangle().with_transform(shift(2.0 * i as f32)))));
-    scene.set_index(Counting(Bvh::default(), Arc::clone(&counts))).unwrap();
+    scene.set_index(Counting(Bvh::new(), Arc::clone(&counts))).unwrap();
     let far = Aabb::new(Vec3::X * 900.0, Vec3::splat(1100.0));
     let check = |scene: &Scene, expected: [usize; 2], there: &[u32]| {
         assert_eq!(Vec::from_iter(overlapping(scene, far).iter().map(|id| id.0)), there);

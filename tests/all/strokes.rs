@@ -322,9 +322,9 @@ fn indoor_culling_changes_no_stroke() {
         let share = vec3((i % 20) as f32 / 20.0, (i % 7) as f32 / 7.0, (i / 20) as f32 / 20.0) * 0.9 + 0.05;
         scene.add(Node::new().with_part(Mesh::points(vec![share * ROOM * vec3(3.0, 1.0, 3.0)]).unwrap(), red(12.0)));
     }
-    let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::default()).unwrap();
-    let by_sets = Indoor::by_pvs(cells.clone(), pvs, EyeCull::default()).unwrap();
-    for indoor in [Indoor::by_portals(cells, PortalWalk::default()), by_sets] {
+    let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::new()).unwrap();
+    let by_sets = Indoor::by_pvs(cells.clone(), pvs, EyeCull::new()).unwrap();
+    for indoor in [Indoor::by_portals(cells, PortalWalk::new()), by_sets] {
         let (mut culled, mut plain, mut spared) = (SceneRenderer::new(), SceneRenderer::new(), 0);
         culled.remove_occlusion().set_indoor(indoor);
         plain.remove_occlusion();

@@ -22,7 +22,7 @@ use glam::Vec3;
 use walls::Walls;
 
 /// How [`Cells::find`] tells walls from detail, and how finely it divides.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct FindOptions {
     min_wall_size: Option<f32>,
     min_obscured: f32,

@@ -13,7 +13,7 @@ use std::sync::{Mutex, PoisonError};
 const CELLS_PER_REPORT: usize = 64;
 
 /// How a [`Pvs`] is built.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct PvsOptions {
     budget: u32,
     margin: f32,
@@ -26,6 +26,11 @@ impl Default for PvsOptions {
 }
 
 impl PvsOptions {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// How many portal crossings the depth-first search may take from one cell. The default is 4,096.
     ///
     /// Past that, the lines that reach a cell by different routes are merged. That gives larger sets, in a time that is

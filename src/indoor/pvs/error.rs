@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// Why a [`Pvs`](super::Pvs) could not be built, saved or loaded.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum PvsError {
     /// The progress callback asked to stop.
@@ -17,7 +17,7 @@ pub enum PvsError {
         /// The file.
         path: PathBuf,
         /// What the system reported.
-        kind: std::io::ErrorKind,
+        source: std::io::Error,
     },
     /// The data does not start with the format's magic number.
     NotPvs,
@@ -36,8 +36,8 @@ pub enum PvsError {
 }
 
 impl PvsError {
-    pub(super) fn io(path: &Path, error: &std::io::Error) -> Self {
-        Self::Io { path: path.into(), kind: error.kind() }
+    pub(super) fn io(path: &Path, source: std::io::Error) -> Self {
+        Self::Io { path: path.into(), source }
     }
 }
 
@@ -46,7 +46,7 @@ impl fmt::Display for PvsError {
         match self {
             Self::Cancelled => f.write_str("building the PVS was cancelled"),
             Self::Argument(cause) => f.write_str(cause),
-            Self::Io { path, kind } => write!(f, "{}: {kind}", path.display()),
+            Self::Io { path, source } => write!(f, "{}: {}", path.display(), source.kind()),
             Self::NotPvs => f.write_str("not a PVS file: the magic number is wrong"),
             Self::Version { found } => {
                 write!(f, "the PVS file has version {found}, but only version {} can be read", super::storage::VERSION)
@@ -58,4 +58,8 @@ impl fmt::Display for PvsError {
     }
 }
 
-impl std::error::Error for PvsError {}
+impl std::error::Error for PvsError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        if let Self::Io { source, .. } = self { Some(source) } else { None }
+    }
+}

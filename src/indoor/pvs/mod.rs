@@ -33,7 +33,7 @@ use std::collections::BTreeSet;
 /// let (hall, study, vault) = (room(0.0)?, room(4.0)?, room(8.0)?);
 /// let door = [vec3(4.0, 0.0, 1.0), vec3(4.0, 2.0, 1.0), vec3(4.0, 2.0, 2.0), vec3(4.0, 0.0, 2.0)];
 /// builder.add_portal(hall, study, &door)?;
-/// let pvs = Pvs::build(&builder.build()?, &[], PvsOptions::default())?;
+/// let pvs = Pvs::build(&builder.build()?, &[], PvsOptions::new())?;
 /// assert!(pvs.sees(hall, study) && !pvs.sees(hall, vault));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

@@ -59,12 +59,12 @@ impl Pvs {
 
     /// Writes the sets to a file.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), PvsError> {
-        std::fs::write(&path, self.to_bytes()).map_err(|error| PvsError::io(path.as_ref(), &error))
+        std::fs::write(&path, self.to_bytes()).map_err(|error| PvsError::io(path.as_ref(), error))
     }
 
     /// Reads a file, as [`from_bytes`](Self::from_bytes) does. Of another kind of file, it reads only the start.
     pub fn load(path: impl AsRef<Path>, cells: &Cells, objects: &[(ObjectId, Aabb)]) -> Result<Self, PvsError> {
-        let failed = |error| PvsError::io(path.as_ref(), &error);
+        let failed = |error| PvsError::io(path.as_ref(), error);
         let (file, mut bytes) = (std::fs::File::open(&path).map_err(failed)?, Vec::new());
         (&file).take(HEADER_LENGTH as u64).read_to_end(&mut bytes).map_err(failed)?;
         // One byte more shows whether the file goes on.

@@ -10,7 +10,7 @@ pub(super) struct Builder<'a> {
     positions: &'a [Vec3],
     attributes: &'a Attributes,
     welder: Welder,
-    triangulator: Triangulator,
+    pub triangulator: Triangulator,
 }
 
 impl<'a> Builder<'a> {

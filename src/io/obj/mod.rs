@@ -52,6 +52,7 @@ pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
         let (group, material) = (batch.group, materials[batch.material].clone());
         parts[group].push(Part::new(builder.build(batch).map_err(LoadError::refused)?, material));
     }
+    builder.triangulator.report(&mut context.warnings);
     assemble(model.groups, parts, transform)
 }
 

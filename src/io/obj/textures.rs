@@ -3,9 +3,9 @@
 //! MTL keeps opacity in an image of its own, and a material has it in its texture's alpha. So the two are merged.
 
 use super::maps::{Map, Source};
-use crate::io::error::{LoadError, LoadErrorKind, Result};
-use crate::io::images::Encoded;
-use crate::io::{WarningKind, files, loader::Context};
+use crate::io::error::{LoadError, Result};
+use crate::io::images::{self, Encoded, Pixels};
+use crate::io::{files, loader::Context};
 use crate::shade::Wrap;
 use crate::{Sampler, Texture};
 use image::{Pixel, Rgba, RgbaImage};
@@ -58,34 +58,28 @@ pub(super) fn load(recipes: Vec<Recipe>, context: &mut Context) -> Result<HashMa
     let mut textures = HashMap::new();
     for (result, recipe) in made {
         let (made, faults) = result?;
-        faults.into_iter().for_each(|(name, error)| warn(&name, error, context));
+        for (name, error) in faults {
+            images::or_warn::<()>(Err(error), &name, context)?;
+        }
         textures.extend(made.map(|made| (recipe, made)));
     }
     Ok(textures)
 }
 
-fn warn(name: &str, error: LoadError, context: &mut Context) {
-    context.warnings.add(WarningKind::Texture, format!("the texture {name:?} is left out: {error}"));
-}
-
 /// The name of an image, and its file once the header has passed the limits.
-type Fetched = Option<(String, Vec<u8>)>;
+type Fetched = Option<(String, Encoded<'static>)>;
 
 fn fetch(source: Option<&Source>, context: &mut Context) -> Result<Fetched> {
-    let Some(source) = source.filter(|_| !context.skips_textures) else { return Ok(None) };
-    let mut read = || {
-        let found = source.candidates().find_map(|name| files::resolve(context.folder, &name).ok());
-        let path = found.map_or_else(|| files::resolve(context.folder, &source.name), Ok)?;
-        let bytes = files::read(&path, &mut context.limits.bytes)?;
-        let texels = Encoded::new(bytes.as_slice().into(), &context.limits)?.texels;
-        context.limits.texels.spend(texels).map(|()| bytes)
-    };
-    match read() {
-        Ok(bytes) => return Ok(Some((source.name.clone(), bytes))),
-        Err(error) if error.kind() == LoadErrorKind::Limit => return Err(error.within(&source.name)),
-        Err(error) => warn(&source.name, error, context),
-    }
-    Ok(None)
+    let Some(source) = source else { return Ok(None) };
+    let encoded = images::fetch(
+        &source.name,
+        |folder| {
+            let found = source.candidates().find_map(|name| files::resolve(folder, &name).ok());
+            found.map_or_else(|| files::resolve(folder, &source.name), Ok)
+        },
+        context,
+    )?;
+    Ok(encoded.map(|encoded| (source.name.clone(), encoded)))
 }
 
 /// The images that could not be decoded, by name.
@@ -94,9 +88,8 @@ type Faults = Vec<(String, LoadError)>;
 fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)> {
     let mut faults = Vec::new();
     let [color, mask] = images.map(|image| {
-        let (name, bytes) = image?;
-        let undecodable = |error| faults.push((name, LoadError::invalid(format_args!("cannot be decoded: {error}"))));
-        image::load_from_memory(&bytes).map(|image| image.into_rgba8()).map_err(undecodable).ok()
+        let (name, encoded) = image?;
+        encoded.decode().map(|pixels| pixels.0).map_err(|error| faults.push((name, error))).ok()
     });
     let has_color = color.is_some();
     let white = |mask: &RgbaImage| RgbaImage::from_pixel(mask.width(), mask.height(), Rgba([255; 4]));
@@ -106,7 +99,7 @@ fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)>
     // The brightness of a colour image is not meant as its opacity.
     let opacity = mask.map(|mask| merge(&mut pixels, &mask, channel.or(same_image.then_some(3))));
     let sampler = Sampler::TRILINEAR.with_wrap(if recipe.clamps { Wrap::Clamp } else { Wrap::Repeat });
-    let texture = Texture::srgb(pixels.width(), pixels.height(), &pixels, sampler).map_err(LoadError::refused)?;
+    let texture = Pixels(pixels).texture(sampler)?;
     Ok((Some(Made { texture: Arc::new(texture), has_color, opacity }), faults))
 }
 

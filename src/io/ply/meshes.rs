@@ -46,6 +46,7 @@ pub(super) fn build(contents: Contents, names: &[String], context: &mut Context)
     let kinds = [(faces, Topology::Triangles), (strips, Topology::Triangles), (edges, Topology::Lines)];
     let mut kinds: Vec<_> = kinds.into_iter().filter(|(runs, _)| !runs.sizes.is_empty()).collect();
     let mut node = Node::new().with_transform(transform);
+    let mut triangulator = Triangulator::default();
     let mut add = |(mesh, material)| {
         node = std::mem::take(&mut node).with_part(Arc::new(mesh), Arc::new(material));
     };
@@ -56,7 +57,7 @@ pub(super) fn build(contents: Contents, names: &[String], context: &mut Context)
         }
         [(runs, topology)] if runs.uvs.is_empty() && runs.colors.is_empty() && runs.textures.is_empty() => {
             context.limits.objects.spend(1)?;
-            let indices = std::mem::take(runs).into_indices(*topology, &vertices.positions);
+            let indices = std::mem::take(runs).into_indices(*topology, &vertices.positions, &mut triangulator);
             add(vertices.into_part(*topology, indices, textures.remove(&0).flatten())?);
         }
         kinds => {
@@ -64,12 +65,13 @@ pub(super) fn build(contents: Contents, names: &[String], context: &mut Context)
             for (runs, topology) in kinds.iter() {
                 for (number, members) in runs.by_texture(*topology, &textures) {
                     context.limits.objects.spend(1)?;
-                    let (copied, indices) = vertices.split(runs, &members, *topology, &mut copies);
+                    let (copied, indices) = vertices.split(runs, &members, *topology, &mut copies, &mut triangulator);
                     add(copied.into_part(*topology, indices, number.and_then(|number| textures[&number].clone()))?);
                 }
             }
         }
     }
+    triangulator.report(&mut context.warnings);
     scene.add(node);
     Ok(scene)
 }
@@ -91,12 +93,12 @@ impl Runs {
     }
 
     /// The vertex numbers of all the triangles or lines, in a row.
-    fn into_indices(self, topology: Topology, positions: &[Vec3]) -> Vec<u32> {
+    fn into_indices(self, topology: Topology, positions: &[Vec3], triangulator: &mut Triangulator) -> Vec<u32> {
         let plain_size = if topology == Topology::Lines { 2 } else { 3 };
         if self.sizes.iter().all(|&size| size == plain_size) {
             return self.corners;
         }
-        let (mut indices, mut triangulator, mut rest) = (Vec::new(), Triangulator::default(), &self.corners[..]);
+        let (mut indices, mut rest) = (Vec::new(), &self.corners[..]);
         for size in self.sizes {
             let run;
             (run, rest) = rest.split_at(size as usize);
@@ -119,6 +121,7 @@ impl Vertices {
         members: &[(usize, usize)],
         topology: Topology,
         copies: &mut [u32],
+        triangulator: &mut Triangulator,
     ) -> (Self, Vec<u32>) {
         let (mut copied, mut renumbered, mut sources) = (Self::default(), Runs::default(), Vec::new());
         let (from, to) = (&self.attributes, &mut copied.attributes);
@@ -140,7 +143,7 @@ impl Vertices {
                 renumbered.corners.push(copies[source]);
             }
         }
-        let indices = renumbered.into_indices(topology, &copied.positions);
+        let indices = renumbered.into_indices(topology, &copied.positions, triangulator);
         (copied, indices)
     }
 

@@ -3,7 +3,7 @@
 //! A subtree over `n` items has at most `2n - 1` nodes. Each is given that much room, so the two sides of a split can
 //! grow on different threads with nothing shared. A last pass closes the gaps.
 
-use super::{BvhOptions, BvhSplit, Item, Node, split};
+use super::{BvhSplit, Item, Node, options::Options, split};
 use crate::geometry::Aabb;
 use crate::spatial::items::bounds_of;
 
@@ -11,7 +11,7 @@ use crate::spatial::items::bounds_of;
 const PARALLEL_ITEMS: usize = 1024;
 
 /// Adds to `nodes` a tree over one or more `items`, which start at position `first`, and sorts them by leaf.
-pub(super) fn build<Id: Send>(options: &BvhOptions, items: &mut [Item<Id>], first: usize, nodes: &mut Vec<Node>) {
+pub(super) fn build<Id: Send>(options: &Options, items: &mut [Item<Id>], first: usize, nodes: &mut Vec<Node>) {
     let root = nodes.len();
     nodes.resize(root + 2 * items.len() - 1, Node { bounds: Aabb::EMPTY, link: 0, count: 0 });
     grow(options, items, first, &mut nodes[root..], 0);
@@ -20,7 +20,7 @@ pub(super) fn build<Id: Send>(options: &BvhOptions, items: &mut [Item<Id>], firs
 }
 
 /// Fills `room` with the subtree over `items`, which start at position `first`. A branch's link counts from itself.
-fn grow<Id: Send>(options: &BvhOptions, items: &mut [Item<Id>], first: usize, room: &mut [Node], depth: usize) {
+fn grow<Id: Send>(options: &Options, items: &mut [Item<Id>], first: usize, room: &mut [Node], depth: usize) {
     let count = items.len();
     if count <= options.leaf_size || depth == options.depth {
         room[0] = Node { bounds: bounds_of(items), link: first as u32, count: count as u32 };

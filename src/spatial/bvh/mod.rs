@@ -10,25 +10,26 @@ mod options;
 mod split;
 mod update;
 
-pub use options::{BvhOptions, BvhSplit};
+pub use options::BvhSplit;
 
 use super::items::{Item, check_count};
 use crate::Result;
 use crate::geometry::{Aabb, ObjectId, Ray};
+use options::Options;
 
 /// A bounding volume hierarchy over boxes, each with an id of your choice.
 ///
-/// With [`ObjectId`]s it is also a [`SpatialIndex`](super::SpatialIndex). Two of that trait's methods have namesakes
-/// here, so call them as `SpatialIndex::rebuild(&mut bvh, ..)` and `SpatialIndex::cast(&bvh, ..)`.
+/// With [`ObjectId`]s it is a [`SpatialIndex`](super::SpatialIndex). With any id, such as that of a triangle, you can
+/// [`fill`](Self::fill) it and [`trace`](Self::trace) rays through it.
 ///
 /// ```
-/// use rastrum::{Aabb, geometry::Ray, glam::Vec3, spatial::{Bvh, BvhOptions}};
+/// use rastrum::{Aabb, geometry::Ray, glam::Vec3, spatial::Bvh};
 /// let cube = |i: usize| Aabb::new(Vec3::X * 2.0 * i as f32, Vec3::X * 2.0 * i as f32 + 1.0);
-/// let mut bvh = Bvh::new(BvhOptions::new());
-/// bvh.rebuild((0..1000).map(|i| (cube(i), i)))?;
+/// let mut bvh = Bvh::new();
+/// bvh.fill((0..1000).map(|i| (i, cube(i))))?;
 ///
 /// let mut nearest = None;
-/// bvh.cast(Ray::new(Vec3::new(99.5, 0.5, 0.5), Vec3::X), |i, ray| {
+/// bvh.trace(Ray::new(Vec3::new(99.5, 0.5, 0.5), Vec3::X), |i, ray| {
 ///     if let Some(distance) = ray.hit_box(&cube(i)) {
 ///         nearest = Some(i);
 ///         ray.shorten(distance);
@@ -39,7 +40,7 @@ use crate::geometry::{Aabb, ObjectId, Ray};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Bvh<Id = ObjectId> {
-    options: BvhOptions,
+    options: Options,
     nodes: Vec<Node>,
     items: Vec<Item<Id>>,
     roots: Vec<Root>,
@@ -71,14 +72,15 @@ struct Node {
 
 impl<Id> Default for Bvh<Id> {
     fn default() -> Self {
-        Self::new(BvhOptions::new())
+        Self::new()
     }
 }
 
 impl<Id> Bvh<Id> {
-    /// An empty hierarchy, for [`rebuild`](Self::rebuild) to fill.
-    pub fn new(options: BvhOptions) -> Self {
-        Self { options, nodes: Vec::new(), items: Vec::new(), roots: Vec::new(), gaps: 0, links: Default::default() }
+    /// An empty hierarchy.
+    pub fn new() -> Self {
+        let (options, nodes, items, roots, links) = Default::default();
+        Self { options, nodes, items, roots, gaps: 0, links }
     }
 
     /// The number of boxes.
@@ -100,13 +102,16 @@ impl<Id> Bvh<Id> {
 impl<Id: Copy + Send> Bvh<Id> {
     /// Replaces the contents, in the same memory. The work is parallel, and the tree does not depend on the threads.
     ///
-    /// Boxes that are empty or hold a NaN are left out, since no query could find them. 2<sup>31</sup> boxes or more
-    /// are an error.
-    pub fn rebuild(&mut self, boxes: impl IntoIterator<Item = (Aabb, Id), IntoIter: ExactSizeIterator>) -> Result<()> {
+    /// Boxes that are empty or hold a NaN are left out, since no query could find them. Ids are not compared, so
+    /// one may have several boxes, but then it cannot be [updated](super::SpatialIndex::update).
+    ///
+    /// # Errors
+    /// If there are 2<sup>31</sup> boxes or more.
+    pub fn fill(&mut self, boxes: impl IntoIterator<Item = (Id, Aabb), IntoIter: ExactSizeIterator>) -> Result<()> {
         let boxes = boxes.into_iter();
         check_count(boxes.len())?;
         self.items.clear();
-        self.items.extend(boxes.filter(|(bounds, _)| !bounds.is_empty()).map(|(bounds, id)| Item { bounds, id }));
+        self.items.extend(boxes.filter(|(_, bounds)| !bounds.is_empty()).map(|(id, bounds)| Item { bounds, id }));
         self.gaps = 0;
         self.links.parents.clear();
         self.build_from(Root::FIRST);
@@ -127,18 +132,18 @@ impl<Id: Copy + Send> Bvh<Id> {
     ///
     /// `visit` may [`shorten`](Ray::shorten) the ray, and whatever lies beyond its new end is skipped. To find the
     /// nearest hit, shorten it to each hit. To stop at any hit, shorten it to minus infinity.
-    pub fn cast(&self, mut ray: Ray, mut visit: impl FnMut(Id, &mut Ray)) -> u64 {
+    pub fn trace(&self, mut ray: Ray, mut visit: impl FnMut(Id, &mut Ray)) -> u64 {
         let mut tests = 0;
         for root in &self.roots {
             tests += 1;
             if ray.hit_box(&self.nodes[root.node].bounds).is_some() {
-                tests += self.cast_below(root.node, &mut ray, &mut visit);
+                tests += self.trace_below(root.node, &mut ray, &mut visit);
             }
         }
         tests
     }
 
-    fn cast_below(&self, position: usize, ray: &mut Ray, visit: &mut impl FnMut(Id, &mut Ray)) -> u64 {
+    fn trace_below(&self, position: usize, ray: &mut Ray, visit: &mut impl FnMut(Id, &mut Ray)) -> u64 {
         let Node { link, count, .. } = self.nodes[position];
         if count > 0 {
             for item in &self.items[link as usize..][..count as usize] {
@@ -154,7 +159,7 @@ impl<Id: Copy + Send> Bvh<Id> {
         for (child, distance) in if second.1 < first.1 { [second, first] } else { [first, second] } {
             // A hit in the near child may have ended the ray before the far one.
             if distance.is_some_and(|distance| ray.range().contains(&distance)) {
-                tests += self.cast_below(child, ray, visit);
+                tests += self.trace_below(child, ray, visit);
             }
         }
         tests

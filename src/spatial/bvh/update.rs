@@ -128,7 +128,7 @@ impl SpatialIndex for Bvh<ObjectId> {
     }
 
     fn cast(&self, ray: Ray, visit: &mut dyn FnMut(ObjectId, &mut Ray)) {
-        Bvh::cast(self, ray, visit);
+        self.trace(ray, visit);
     }
 
     fn overlap(&self, bounds: &Aabb, visit: &mut dyn FnMut(ObjectId)) {

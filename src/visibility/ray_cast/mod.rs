@@ -62,7 +62,7 @@ impl RayCast {
         let sight = Sight::new(tile, sample);
         let (mut nearest, mut triangle_tests) = (None, 0);
         work.glass.clear();
-        let box_tests = self.bvh.cast(sight.ray, |id, ray| {
+        let box_tests = self.bvh.trace(sight.ray, |id, ray| {
             let facet = &self.facets[id as usize];
             triangle_tests += 1;
             let Some(meeting) = ray.hit_triangle(facet.corners) else { return };
@@ -90,7 +90,7 @@ impl Visibility for RayCast {
     fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
         self.facets.clear();
         self.facets.extend(order.primitives().map(|primitive| Facet::new(primitive, order)));
-        self.bvh.rebuild(self.facets.iter().enumerate().map(|(id, facet)| (facet.bounds(), id as u32)))
+        self.bvh.fill(self.facets.iter().enumerate().map(|(id, facet)| (id as u32, facet.bounds())))
     }
 
     fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, scratch: &mut Scratch) {
