@@ -1,6 +1,6 @@
 //! Meshes of triangles, lines or points, owned and borrowed.
 
-use super::{Aabb, Clusters, MeshId, TriangleId};
+use super::{Aabb, Clusters, Indices, MeshId, TriangleId};
 use crate::{Error, Result};
 use glam::{Vec2, Vec3, Vec4};
 use std::sync::OnceLock;
@@ -17,86 +17,11 @@ pub enum Topology {
     Points,
 }
 
-/// Which vertices make up each triangle, line or point. Every index is in range.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Indices<'a> {
-    /// This many triangles, each of the next three vertices.
-    Plain(usize),
-    Listed(&'a [[u32; 3]]),
-    Lines(&'a [[u32; 2]]),
-    /// This many points, each the next vertex.
-    Points(usize),
-}
-
-impl<'a> Indices<'a> {
-    pub(crate) fn plain(vertices: usize) -> Result<Self> {
-        check_count(vertices)?;
-        Error::check_length("vertices (three to a triangle)", vertices.next_multiple_of(3), vertices)?;
-        Ok(Self::Plain(vertices / 3))
-    }
-
-    pub(crate) fn listed(triangles: &'a [[u32; 3]], vertices: usize) -> Result<Self> {
-        check_indices(triangles, vertices).map(|()| Self::Listed(triangles))
-    }
-
-    pub(crate) fn lines(lines: &'a [[u32; 2]], vertices: usize) -> Result<Self> {
-        check_indices(lines, vertices).map(|()| Self::Lines(lines))
-    }
-
-    pub(crate) fn points(vertices: usize) -> Result<Self> {
-        check_count(vertices).map(|()| Self::Points(vertices))
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        match self {
-            Self::Plain(count) | Self::Points(count) => *count,
-            Self::Lines(lines) => lines.len(),
-            Self::Listed(triangles) => triangles.len(),
-        }
-    }
-
-    /// A line or a point repeats its last vertex.
-    #[inline]
-    pub(crate) fn get(&self, number: usize) -> [u32; 3] {
-        match self {
-            Self::Plain(_) => [0, 1, 2].map(|corner| 3 * number as u32 + corner),
-            Self::Listed(triangles) => triangles[number],
-            Self::Lines(lines) => [0, 1, 1].map(|end| lines[number][end]),
-            Self::Points(_) => [number as u32; 3],
-        }
-    }
-
-    /// The vertices of every triangle, line or point.
-    pub(crate) fn vertices(self) -> impl Iterator<Item = u32> {
-        (0..self.len()).flat_map(move |number| self.get(number))
-    }
-}
-
-fn check_indices<const N: usize>(primitives: &[[u32; N]], vertices: usize) -> Result<()> {
-    check_count(vertices.max(primitives.len()))?;
-    let indices = primitives.as_flattened();
-    // The maximum is found many at a time, which a search that may stop early is not.
-    if (indices.iter().copied().fold(0, u32::max) as usize) < vertices {
-        return Ok(());
-    }
-    match indices.iter().position(|&index| index as usize >= vertices) {
-        Some(at) => Err(Error::Index { primitive: at / N, index: indices[at], vertices }),
-        None => Ok(()),
-    }
-}
-
 /// Marking the vertices first spares looking at each once for every triangle that meets there.
 fn bounds_in_use(positions: &[Vec3], indices: &[u32]) -> Aabb {
     let mut used = vec![false; positions.len()];
     indices.iter().for_each(|&index| used[index as usize] = true);
     Aabb::from_points(positions.iter().zip(used).filter_map(|(&position, used)| used.then_some(position)))
-}
-
-fn check_count(count: usize) -> Result<()> {
-    if count <= Mesh::MAX_ELEMENTS {
-        return Ok(());
-    }
-    Err(Error::limit("vertices or triangles in a mesh", Mesh::MAX_ELEMENTS as u64))
 }
 
 /// A mesh in the caller's own slices. It needs no preparation, which suits one that changes every frame.
@@ -245,8 +170,8 @@ enum Primitives {
 }
 
 impl Mesh {
-    /// The most vertices, and the most triangles or lines, in one mesh.
-    pub const MAX_ELEMENTS: usize = 1 << 29;
+    /// The most vertices, and the most triangles or lines, in one mesh: 2^29.
+    pub const MAX_ELEMENTS: usize = Indices::LIMIT;
 
     /// Indexed triangles. An index out of range is an error.
     pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Result<Self> {

@@ -52,7 +52,7 @@ impl Assembler {
                 output.add_strokes(batch, &input, blank);
             } else {
                 let classes = batch.classify(setup.drawing.simd, &input, setup.volume, setup.layout);
-                dispatch!(setup.drawing.simd, _simd => output.add_batch(batch, &input, classes, blank));
+                dispatch!(setup.drawing.simd, |_simd| output.add_batch(batch, &input, classes, blank));
             }
         }
         bins.sort();

@@ -129,17 +129,22 @@ impl Batch {
     }
 
     pub fn classify(&mut self, simd: SimdLevel, input: &Input<'_>, volume: &Volume, layout: &Layout) -> Classes {
-        dispatch!(simd, simd => {
+        dispatch!(simd, |simd| {
             let suspects = self.project(simd, input.vertices.numbers, volume);
             let mut classes = self.measure(simd, input, layout);
             if suspects.iter().any(|&group| group != 0) {
                 let is_suspect = |vertex: usize| suspects[vertex / LANES] >> (vertex % LANES) & 1 == 1;
-                let triangles = (0..input.count).filter(|&triangle| input.corners(triangle).into_iter().any(is_suspect));
+                let triangles =
+                    (0..input.count).filter(|&triangle| input.corners(triangle).into_iter().any(is_suspect));
                 classes.suspect = triangles.map(|triangle| 1 << triangle).sum();
             }
             classes.outside &= classes.all & !classes.suspect;
             let rest = classes.all & !classes.suspect & !classes.outside;
-            Classes { clockwise: classes.clockwise & rest, counter_clockwise: classes.counter_clockwise & rest, ..classes }
+            Classes {
+                clockwise: classes.clockwise & rest,
+                counter_clockwise: classes.counter_clockwise & rest,
+                ..classes
+            }
         })
     }
 
@@ -150,7 +155,7 @@ impl Batch {
         input: &Input<'_>,
         volume: &Volume,
     ) -> impl Fn(usize) -> bool + use<> {
-        let suspects = dispatch!(simd, simd => self.project(simd, input.vertices.numbers, volume));
+        let suspects = dispatch!(simd, |simd| self.project(simd, input.vertices.numbers, volume));
         move |vertex| suspects[vertex / LANES] >> (vertex % LANES) & 1 == 0
     }
 

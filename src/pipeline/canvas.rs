@@ -20,7 +20,7 @@ impl Background {
     pub fn new(simd: SimdLevel, premultiplied: Option<[f32; 4]>) -> Self {
         premultiplied.map_or(Self::Kept, |premultiplied| Self::Plain {
             premultiplied,
-            encoded: dispatch!(simd, simd => encode_premultiplied(Vector::splat(simd, premultiplied))[0]),
+            encoded: dispatch!(simd, |simd| encode_premultiplied(Vector::splat(simd, premultiplied))[0]),
         })
     }
 }
@@ -74,7 +74,7 @@ impl Canvas {
         let mut shaded = 0;
         let (level, draws) = (surfaces.drawing.simd, surfaces.drawing.draws);
         if let Background::Plain { encoded, .. } = *background {
-            dispatch!(level, _simd => self.pixels.fill(encoded));
+            dispatch!(level, |_simd| self.pixels.fill(encoded));
         }
         // With nothing to blend or average, colours can go straight to bytes. The result is the same.
         let direct = blended.is_empty() && samples == 1;
@@ -84,12 +84,14 @@ impl Canvas {
             let draw = &draws[packets[0].draw as usize];
             draw.shader.shade_run(&Run::new(surfaces, packets, &mut self.inputs), &mut self.colors);
             let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
-            shaded += dispatch!(level, simd => {
+            shaded += dispatch!(level, |simd| {
                 match (direct, blend, samples) {
                     (true, ..) => self.encode(simd, packets),
                     // The common cases get loops of their own.
                     (_, Some(Blend::Over), 1) => self.combine(simd, packets, Some(Blend::Over), 1, background),
-                    (_, None, MAX_SAMPLES) if blended.is_empty() && packets.iter().all(Packet::is_whole) => self.encode(simd, packets),
+                    (_, None, MAX_SAMPLES) if blended.is_empty() && packets.iter().all(Packet::is_whole) => {
+                        self.encode(simd, packets)
+                    }
                     (_, None, MAX_SAMPLES) => self.combine(simd, packets, None, MAX_SAMPLES, background),
                     _ => self.combine(simd, packets, blend, samples, background),
                 }
@@ -101,7 +103,7 @@ impl Canvas {
             });
         }
         if !direct {
-            dispatch!(level, simd => self.resolve(simd));
+            dispatch!(level, |simd| self.resolve(simd));
         }
         shaded
     }

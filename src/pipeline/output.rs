@@ -59,11 +59,13 @@ impl Output {
 
     /// Finishes columns in which nothing is drawn.
     pub fn clear(&self, band: &mut Band<'_, TILE_SIZE>, columns: Range<usize>) {
-        dispatch!(self.simd, _simd => {
+        dispatch!(self.simd, |_simd| {
             if let Background::Plain { encoded, .. } = self.background {
                 band.fill_colors(columns.clone(), encoded);
             }
-            for plane in Plane::ALL.into_iter().filter(|&plane| self.keep != Keep::ColorAndDepth || plane == Plane::Overdraw) {
+            for plane in
+                Plane::ALL.into_iter().filter(|&plane| self.keep != Keep::ColorAndDepth || plane == Plane::Overdraw)
+            {
                 band.rows(plane, columns.clone()).for_each(|(row, _)| row.fill(0));
             }
         });
@@ -95,7 +97,7 @@ impl Output {
         (tile, samples, canvas): (&Tile<'_>, &Samples, &Canvas),
         extras: &Extras,
     ) {
-        dispatch!(self.simd, _simd => band.write_colors(columns.clone(), &canvas.pixels));
+        dispatch!(self.simd, |_simd| band.write_colors(columns.clone(), &canvas.pixels));
         for (plane, words) in [(Plane::Depth, samples.depths(0)), (Plane::Overdraw, samples.overdraw())] {
             band.rows(plane, columns.clone())
                 .for_each(|(row, start)| row.copy_from_slice(&words[start..][..row.len()]));

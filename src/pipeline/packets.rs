@@ -21,7 +21,7 @@ impl Packets {
     pub fn collect(&mut self, tile: &Tile<'_>, samples: &Samples) {
         self.list.clear();
         self.partial.clear();
-        dispatch!(tile.drawing.simd, simd => match tile.grid().samples() {
+        dispatch!(tile.drawing.simd, |simd| match tile.grid().samples() {
             1 => self.collect_with::<_, 1>(simd, tile, samples),
             _ => self.collect_with::<_, MAX_SAMPLES>(simd, tile, samples),
         });

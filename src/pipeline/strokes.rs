@@ -58,7 +58,7 @@ impl Output<'_> {
         };
         let clip = |vertex: usize| batch.clip.get(vertex).as_dvec4();
 
-        dispatch!(drawing.simd, _simd => for number in 0..input.count {
+        dispatch!(drawing.simd, |_simd| for number in 0..input.count {
             let vertices @ [a, b, c] = input.corners(number);
             pen.blank.triangle = input.triangle_numbers[number];
             let plain = is_plain(a) && is_plain(b) && is_plain(c);

@@ -53,13 +53,17 @@ impl<T: Shader> Kernel for T {
     }
 
     fn shade_run(&self, run: &Run<'_>, colors: &mut [Stored<4>; RUN]) {
-        dispatch!(run.surfaces.drawing.simd, simd => for (slot, color) in colors.iter_mut().enumerate().take(run.packets.len()) {
+        dispatch!(run.surfaces.drawing.simd, |simd| for (slot, color) in
+            colors.iter_mut().enumerate().take(run.packets.len())
+        {
             color.store(self.shade(&Fragments::new(simd, run, slot)));
         });
     }
 
     fn discard_from_run(&self, run: &Run<'_>, kept: &mut [u16; RUN]) {
-        dispatch!(run.surfaces.drawing.simd, simd => for (slot, kept) in kept.iter_mut().enumerate().take(run.packets.len()) {
+        dispatch!(run.surfaces.drawing.simd, |simd| for (slot, kept) in
+            kept.iter_mut().enumerate().take(run.packets.len())
+        {
             *kept &= self.keep(&Fragments::new(simd, run, slot)).to_bitmask() as u16;
         });
     }

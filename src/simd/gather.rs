@@ -259,11 +259,17 @@ mod tests {
                         column(1, k)[lane] >> shift & 0xFFFF | column(1, k + 5)[lane] >> shift << 16
                     })
                 };
-                dispatch!(level, simd => {
+                dispatch!(level, |simd| {
                     assert_eq!(*gather(&words, U32::load_array(simd, index)), column(1, 0));
-                    assert_eq!(gather_squares::<_, 5>(simd, &words, &index).map(|v| *v), [(0, 0), (0, 16), (1, 0), (1, 16)].map(pairs));
+                    assert_eq!(
+                        gather_squares::<_, 5>(simd, &words, &index).map(|v| *v),
+                        [(0, 0), (0, 16), (1, 0), (1, 16)].map(pairs)
+                    );
                     assert_eq!(gather_rows(simd, &words, &index, 3).map(|v| *v), [0, 1, 2, 3].map(|k| column(3, k)));
-                    assert_eq!(gather_long_rows::<_, 2>(simd, &words, &index, 3)[1].map(|v| *v), [4, 5, 6, 7].map(|k| column(3, k)));
+                    assert_eq!(
+                        gather_long_rows::<_, 2>(simd, &words, &index, 3)[1].map(|v| *v),
+                        [4, 5, 6, 7].map(|k| column(3, k))
+                    );
                     let mut stored = [0; 5 * LANES];
                     store_rows(gather_rows(simd, &words, &index, 3), &mut stored, 5);
                     assert!((0..4).all(|k| stored[k..].iter().step_by(5).eq(&column(3, k))));

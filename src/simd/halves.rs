@@ -67,9 +67,12 @@ mod tests {
         let multiplied = Vec::from_iter(low.zip(high).map(|(low, high)| low >> 16 | high & 0xFFFF_0000));
         let dotted = Vec::from_iter(low_15.zip(high_15).map(|(low, high)| (low + high) as i32));
         for level in SimdLevel::available() {
-            dispatch!(level, simd => {
+            dispatch!(level, |simd| {
                 let (a, b) = (U32::load_array(simd, a), U32::load_array(simd, b));
-                assert_eq!([multiply_halves(a, b).as_slice(), multiply_halves_portably(a, b).as_slice()], [&multiplied; 2]);
+                assert_eq!(
+                    [multiply_halves(a, b).as_slice(), multiply_halves_portably(a, b).as_slice()],
+                    [&multiplied; 2]
+                );
                 assert_eq!(dot_halves(a & 0x7FFF_7FFF, b & 0x7FFF_7FFF).as_slice(), dotted);
             });
         }

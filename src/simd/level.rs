@@ -68,6 +68,14 @@ impl Default for SimdLevel {
     }
 }
 
+impl PartialEq for SimdLevel {
+    fn eq(&self, other: &Self) -> bool {
+        std::mem::discriminant(&self.0) == std::mem::discriminant(&other.0)
+    }
+}
+
+impl Eq for SimdLevel {}
+
 /// Prints `avx512`, `avx2` or `baseline`.
 impl fmt::Display for SimdLevel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -89,18 +97,24 @@ pub(crate) enum Token {
     Sse2(fearless_simd::x86::Sse2),
 }
 
-/// Runs `$kernel` with `$simd` bound to the token of a [`SimdLevel`].
+/// Runs `$kernel` with `$simd` bound to the token of a [`SimdLevel`]. It is written as a closure, which rustfmt knows.
 ///
 /// Each use declares its own entry points. Profiles then name them after the caller, and they are compiled in parallel
 /// with the caller's module, where `Simd::vectorize` would put every kernel under one name and in one codegen unit.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 macro_rules! dispatch {
-    ($level:expr, $simd:ident => $kernel:expr) => {{
+    ($level:expr, |$simd:ident| $kernel:expr) => {{
         let mut result = None;
         match $level.token() {
-            $crate::simd::Token::Avx512($simd) => $crate::simd::dispatch!(@enter avx512 Avx512, $simd, result = Some($kernel)),
-            $crate::simd::Token::Avx2($simd) => $crate::simd::dispatch!(@enter avx2 Avx2, $simd, result = Some($kernel)),
-            $crate::simd::Token::Sse2($simd) => $crate::simd::dispatch!(@enter sse2 Sse2, $simd, result = Some($kernel)),
+            $crate::simd::Token::Avx512($simd) => {
+                $crate::simd::dispatch!(@enter avx512 Avx512, $simd, result = Some($kernel))
+            }
+            $crate::simd::Token::Avx2($simd) => {
+                $crate::simd::dispatch!(@enter avx2 Avx2, $simd, result = Some($kernel))
+            }
+            $crate::simd::Token::Sse2($simd) => {
+                $crate::simd::dispatch!(@enter sse2 Sse2, $simd, result = Some($kernel))
+            }
         }
         result.expect("the kernel has run")
     }};
@@ -116,7 +130,7 @@ macro_rules! dispatch {
 
 #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
 macro_rules! dispatch {
-    ($level:expr, $simd:ident => $kernel:expr) => {
+    ($level:expr, |$simd:ident| $kernel:expr) => {
         fearless_simd::dispatch!($level.level(), $simd => $kernel)
     };
 }

@@ -71,7 +71,7 @@ pub struct MatrixTransform;
 
 impl Transform for MatrixTransform {
     fn transform(&self, simd: SimdLevel, input: Vertices<'_>, to_clip: &Mat4, output: &mut ClipVertices) {
-        dispatch!(simd, simd => multiply(simd, input, *to_clip, output));
+        dispatch!(simd, |simd| multiply(simd, input, *to_clip, output));
     }
 
     fn follows_matrix(&self) -> bool {

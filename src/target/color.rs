@@ -137,7 +137,7 @@ mod tests {
     use crate::simd::{SimdLevel, dispatch};
 
     fn encode(linear: f32) -> u32 {
-        dispatch!(SimdLevel::best(), simd => srgb_bytes(Vector::splat(simd, [linear; 3]))[0][0])
+        dispatch!(SimdLevel::best(), |simd| srgb_bytes(Vector::splat(simd, [linear; 3]))[0][0])
     }
 
     #[test]

@@ -44,7 +44,7 @@ impl TileContents {
         self.pieces.clear();
         self.cuts.clear();
         self.face_normals.get_mut().clear();
-        dispatch!(drawing.simd, simd => {
+        dispatch!(drawing.simd, |simd| {
             let (mut flags, mut some_draws, mut all_draws) = (0, 0, u32::MAX);
             for (list, numbers) in chosen.clone() {
                 let source = &list.primitives[..];
@@ -52,7 +52,8 @@ impl TileContents {
                 for (i, &number) in numbers.iter().enumerate() {
                     prefetch(source, *numbers.get(i + AHEAD).unwrap_or(&number) as usize);
                     let primitive = &source[number as usize];
-                    (flags, some_draws, all_draws) = (flags | primitive.flags, some_draws | primitive.draw, all_draws & primitive.draw);
+                    (flags, some_draws, all_draws) =
+                        (flags | primitive.flags, some_draws | primitive.draw, all_draws & primitive.draw);
                     self.primitives.extend_from_slice(std::slice::from_ref(primitive));
                 }
             }

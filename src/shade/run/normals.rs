@@ -16,9 +16,10 @@ impl<'a> Run<'a> {
         // With a texture the taps are wanted next, and placing them finds the weights.
         let _taps = self.draw.material().texture.as_ref().map(|map| self.base_taps(map, true));
         let weights = self.weights();
-        dispatch!(level, simd => for group in self.groups() {
+        dispatch!(level, |simd| for group in self.groups() {
             let packet = &self.packets[group.start];
-            let (corners, front) = (self.corners(simd, values, packet, &weights[group.start]), self.sides(simd, packet));
+            let (corners, front) =
+                (self.corners(simd, values, packet, &weights[group.start]), self.sides(simd, packet));
             let normal = |corner: &Corner| values.get(corner.vertex as usize);
             let is_flat = |[a, b, c]: &[Corner; 3]| normal(a) == normal(b) && normal(a) == normal(c);
             if self.single(packet).is_some_and(|primitive| is_flat(&primitive.corners)) {
@@ -36,7 +37,7 @@ impl<'a> Run<'a> {
 
     fn find_face_normals(&self, normals: &mut [Stored<3>; RUN]) {
         let table = self.face_normals();
-        dispatch!(self.surfaces.drawing.simd, simd => for (packet, normal) in self.packets.iter().zip(normals) {
+        dispatch!(self.surfaces.drawing.simd, |simd| for (packet, normal) in self.packets.iter().zip(normals) {
             normal.store(if packet.single {
                 Vector::splat(simd, table[packet.owners[0] as usize]).truncate()
             } else {

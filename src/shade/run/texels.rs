@@ -49,7 +49,7 @@ impl Texels {
 impl<'a> Run<'a> {
     pub(super) fn find_vertex_colors(&self, colors: &mut [Stored<4>; RUN]) {
         let (weights, values) = (self.weights(), bytemuck::cast_slice::<_, [f32; 4]>(self.draw.mesh.colors()));
-        dispatch!(self.surfaces.drawing.simd, simd => for group in self.groups() {
+        dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
             let corners = self.corners(simd, values, &self.packets[group.start], &weights[group.start]);
             for slot in group {
                 colors[slot].store(corners.at(&weights[slot]));
@@ -75,7 +75,7 @@ impl<'a> Run<'a> {
     /// Finds the weights too. `colors` says what to prefetch.
     pub(super) fn place_taps(&self, map: &TextureMap, colors: bool, taps: &mut Taps) {
         self.find_coordinates(map, &mut taps.coordinates);
-        dispatch!(self.surfaces.drawing.simd, simd => {
+        dispatch!(self.surfaces.drawing.simd, |simd| {
             let (Taps { coordinates, lookups, list, ends }, texture) = (&mut *taps, map.texture.reader());
             let (lookups, list, colors, mut count) = (&mut lookups[..self.packets.len()], &mut list[..TAPS], colors, 0);
             for (lookup, stored) in lookups.iter_mut().zip(coordinates) {
@@ -98,21 +98,23 @@ impl<'a> Run<'a> {
         let (weights, transformed) =
             (&mut *self.inputs.weights.values.borrow_mut(), map.transform != Affine2::IDENTITY);
         self.inputs.weights.ready.set(true);
-        dispatch!(self.surfaces.drawing.simd, simd => for group in self.groups() {
+        dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
             let triangle = self.triangle(simd, &self.packets[group.start], &mut weights[group.start]);
             let mut corners = self.corners(simd, uvs, &self.packets[group.start], &weights[group.start]);
             if transformed {
                 corners = transform(corners, &map.transform);
             }
             // By the quotient rule, a step in texels is `(slope - change * slope of the sum) / sum`.
-            let (size, [Vector([a, b, across]), Vector([c, d, down])]) = (Vector::splat(simd, texture.size()), triangle.slopes);
+            let (size, [Vector([a, b, across]), Vector([c, d, down])]) =
+                (Vector::splat(simd, texture.size()), triangle.slopes);
             let slopes = [corners.change(Vector([a, b])) * size, corners.change(Vector([c, d])) * size];
             let sums = [size * across, size * down];
             for slot in group {
                 let (values, inverse) = triangle.weigh(self.pixels_in_tile(simd, &self.packets[slot]));
                 weights[slot].values.store(values);
                 let change = corners.change(values);
-                let size = texels_squared((slopes[0] - change * sums[0]) * inverse, (slopes[1] - change * sums[1]) * inverse);
+                let size =
+                    texels_squared((slopes[0] - change * sums[0]) * inverse, (slopes[1] - change * sums[1]) * inverse);
                 let Vector([u, v]) = corners.first + change;
                 coordinates[slot].store(Vector([u, v, size]));
             }
@@ -121,7 +123,7 @@ impl<'a> Run<'a> {
 
     /// Without `colors`, only the alphas are found.
     pub(super) fn filter(&self, texture: &Texture, taps: &Taps, colors: bool, texels: &mut [Stored<4>; RUN]) {
-        dispatch!(self.surfaces.drawing.simd, simd => {
+        dispatch!(self.surfaces.drawing.simd, |simd| {
             let (texture, list, colors, mut first) = (texture.reader(), &taps.list[..TAPS], colors, 0);
             for (texel, &end) in texels.iter_mut().zip(&taps.ends[..self.packets.len()]) {
                 let mut sum = Sum::new(simd);

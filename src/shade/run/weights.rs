@@ -83,7 +83,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn find_weights(&self, weights: &mut [Weights; RUN], mut steps: Option<&mut [[Stored<2>; 2]; RUN]>) {
-        dispatch!(self.surfaces.drawing.simd, simd => for group in self.groups() {
+        dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
             let triangle = self.triangle(simd, &self.packets[group.start], &mut weights[group.start]);
             for slot in group {
                 let (values, inverse) = triangle.weigh(self.pixels_in_tile(simd, &self.packets[slot]));
@@ -100,7 +100,7 @@ impl<'a> Run<'a> {
     /// In the camera's space.
     pub(super) fn find_positions(&self, positions: &mut [Stored<3>; RUN]) {
         let (drawing, mut unused) = (self.surfaces.drawing, Weights::default());
-        dispatch!(drawing.simd, simd => for group in self.groups() {
+        dispatch!(drawing.simd, |simd| for group in self.groups() {
             let triangle = self.triangle(simd, &self.packets[group.start], &mut unused);
             for slot in group {
                 let (Vector([second, third]), inverse) = triangle.weigh(self.pixels_in_tile(simd, &self.packets[slot]));

@@ -94,7 +94,7 @@ fn build_layer<const N: usize, L: Layer<N>>(
     let mut windows: Vec<Window> = levels.iter().copied().map(Window::new).collect();
     let width = levels[0].width as usize;
     let (mut sums, mut means) = ([(); N].map(|()| vec![0.0; width]), [(); N].map(|()| vec![0.0; width]));
-    dispatch!(SimdLevel::best(), simd => for row in rgba.chunks_exact(width) {
+    dispatch!(SimdLevel::best(), |simd| for row in rgba.chunks_exact(width) {
         import_row(simd, layer, row, windows[0].next_row());
         windows[0].finish_row(wrap, &mut words);
         for number in 1..windows.len() {

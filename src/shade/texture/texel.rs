@@ -59,7 +59,7 @@ mod tests {
             let linear = bytes.map(|byte| LINEAR_OF_SRGB[byte]);
             let found = unpack(pack(linear.map(root)));
             assert!(found.iter().zip(linear).all(|(found, linear)| (found - linear).abs() < 0.0015), "{bytes:?}");
-            let encoded = dispatch!(SimdLevel::best(), simd => encode_opaque(Vector::splat(simd, found))[0]);
+            let encoded = dispatch!(SimdLevel::best(), |simd| encode_opaque(Vector::splat(simd, found))[0]);
             assert_eq!(encoded.to_le_bytes()[..3], bytes.map(|byte| byte as u8));
         }
     }

@@ -23,7 +23,7 @@ impl Floors {
     /// Catches up if enough has been drawn to repay that, and returns whether any cell is full.
     #[inline]
     pub fn refresh(&mut self, tile: &Tile<'_>, buffers: &Buffers) -> bool {
-        if !buffers.is_blank() && buffers.written - self.written >= 1024 * tile.grid().samples() as u64 {
+        if !buffers.blank && buffers.written - self.written >= 1024 * tile.grid().samples() as u64 {
             let (old, new) = (*self, Self::measure(tile, buffers));
             *self = Self { written: buffers.written, ..new };
             if old.any {
@@ -41,7 +41,7 @@ impl Floors {
 
     pub fn measure(tile: &Tile<'_>, buffers: &Buffers) -> Self {
         let mut floors = Self::default();
-        dispatch!(tile.drawing.simd, simd => for (band, cells) in floors.cells.iter_mut().enumerate() {
+        dispatch!(tile.drawing.simd, |simd| for (band, cells) in floors.cells.iter_mut().enumerate() {
             let mut lowest = [u32x8::splat(simd, u32::MAX); CELLS];
             for sample in 0..tile.grid().samples() {
                 let rows = buffers.depths()[Buffers::index(0, band * CELL, sample)..].as_chunks::<TILE_SIZE>().0;

@@ -2,6 +2,7 @@
 
 mod blended;
 mod buffers;
+mod claim;
 mod floors;
 mod queue;
 mod stamp;
@@ -131,7 +132,7 @@ impl Samples {
                 }
                 Opacity::Blended => {
                     self.sift(tile, run, test);
-                    dispatch!(tile.drawing.simd, _simd => {
+                    dispatch!(tile.drawing.simd, |_simd| {
                         self.blended.extend(&self.packets);
                         self.buffers.count_blended(&self.packets);
                     });

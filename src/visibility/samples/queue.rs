@@ -42,7 +42,7 @@ impl Queue {
     pub fn advance(&mut self, tile: &Tile<'_>, floors: Option<&Floors>) {
         self.wide.clear();
         self.narrow.clear();
-        dispatch!(tile.drawing.simd, simd => self.sort(simd, tile, floors));
+        dispatch!(tile.drawing.simd, |simd| self.sort(simd, tile, floors));
     }
 
     #[inline(always)]

@@ -66,7 +66,7 @@ fn load<S: Simd>(simd: S, tile: &Tile<'_>, group: &[u32]) -> ([u32; LANES], [[i3
 
 /// Draws opaque primitives whose [`Reach`](crate::stage::Reach) is narrow.
 pub(super) fn draw_narrow(tile: &Tile<'_>, primitives: &[u32], buffers: &mut Buffers) {
-    dispatch!(tile.drawing.simd, simd => for group in primitives.chunks(LANES) {
+    dispatch!(tile.drawing.simd, |simd| for group in primitives.chunks(LANES) {
         let (_, corners) = load(simd, tile, group);
         for sample in 0..tile.grid().samples() {
             let edges = Edges::new(tile, corners, sample);
@@ -95,13 +95,16 @@ fn pick<S: Simd, const N: usize>(vectors: &[i32x16<S>; N], lane: usize) -> [i32;
 impl Stamp {
     /// Draws opaque primitives whose [`Reach`](crate::stage::Reach) is tiny.
     pub fn draw_tiny(&mut self, tile: &Tile<'_>, primitives: &[u32], buffers: &mut Buffers) {
-        dispatch!(tile.drawing.simd, simd => for group in primitives.chunks(LANES) {
+        dispatch!(tile.drawing.simd, |simd| for group in primitives.chunks(LANES) {
             let (numbers, corners) = load(simd, tile, group);
             let planes = DepthPlane::load(simd, tile.planes(), &numbers);
             for sample in 0..tile.grid().samples() {
                 let count = self.cover(tile, sample, Edges::new(tile, corners, sample), planes, group.len());
                 let samples = self.places[..count].iter().zip(&self.depths);
-                buffers.claim_each(tile, samples.map(|(&place, &depth)| (place as usize / LANES, depth, numbers[place as usize % LANES])));
+                buffers.claim_each(
+                    tile,
+                    samples.map(|(&place, &depth)| (place as usize / LANES, depth, numbers[place as usize % LANES])),
+                );
             }
         });
     }
