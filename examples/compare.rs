@@ -22,7 +22,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let materials = puzzles::paints(*alpha);
         let draws = [0, 1, 2].map(|i| Draw::new(&meshes[i], &Unlit).with_material(&materials[i]));
         let strategies: [(_, Box<dyn Visibility>); 8] = [
-            ("z-buffer", Box::new(ZBuffer)),
+            ("z-buffer", Box::new(ZBuffer::new())),
             ("painter's", Box::new(Painter::new())),
             ("BSP order", Box::new(Bsp::new(draws)?)),
             ("depth sort", Box::new(DepthSort::new())),

@@ -17,7 +17,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let camera = common::puzzles::camera();
 
     let strategies: [(_, Box<dyn Visibility>); 3] = [
-        ("z-buffer", Box::new(ZBuffer)),
+        ("z-buffer", Box::new(ZBuffer::new())),
         ("painter's", Box::new(Painter::new())),
         ("BSP order", Box::new(Bsp::new(draws)?)),
     ];

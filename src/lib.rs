@@ -22,6 +22,12 @@
 //! | work with cameras, meshes and bounds | [`geometry`] |
 //! | draw a large scene quickly, or pick from it | [`SceneRenderer`], [`Scene::pick`] |
 //! | cull for another engine | [`spatial`], [`occlusion`], [`indoor`] |
+//!
+//! The crates whose types appear in the API are re-exported, so that your versions match. Limits, such as
+//! [`Target::MAX_SIZE`], may rise in a later version. The bytes of a type with private fields are not part of the API,
+//! even if it is [`Pod`](bytemuck::Pod).
+
+#![warn(missing_debug_implementations)]
 
 mod error;
 pub mod geometry;
@@ -46,7 +52,7 @@ pub use pipeline::{Frame, Renderer, Stats};
 pub use scene::{Node, NodeId, Scene, SceneRenderer};
 pub use shade::{AlphaMode, Draw, Headlight, Light, Lit, Material, Program, Sampler, Style, Texture, Unlit};
 pub use target::{Color, Keep, PixelFormat, Pixels, Rect, Target};
-pub use {bytemuck, fearless_simd, glam};
+pub use {bytemuck, fearless_simd, glam, rayon};
 
 /// Compiles the code in the README and the manual.
 #[cfg(all(doctest, feature = "gltf"))]

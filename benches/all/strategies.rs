@@ -7,7 +7,7 @@ use rastrum::{Camera, Draw, Headlight, Renderer, Target, shapes};
 type Prepare = fn(Draw<'_>) -> Box<dyn Visibility>;
 
 const STRATEGIES: [(&str, Prepare); 8] = [
-    ("zbuffer", |_| Box::new(ZBuffer)),
+    ("zbuffer", |_| Box::new(ZBuffer::new())),
     ("painter", |_| Box::new(Painter::new())),
     ("bsp", |draw| Box::new(Bsp::new([draw]).unwrap())),
     ("depth-sort", |_| Box::new(DepthSort::new())),

@@ -123,7 +123,7 @@ fn set_up_culling(options: &Options, renderer: &mut SceneRenderer, scene: &mut S
 fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
     Ok(match choice {
         Strategy::Abuffer => Box::new(ABuffer::new()),
-        Strategy::Zbuffer => Box::new(ZBuffer),
+        Strategy::Zbuffer => Box::new(ZBuffer::new()),
         Strategy::Painter => Box::new(Painter::new()),
         Strategy::Scanline => Box::new(ScanLine::new()),
         Strategy::Warnock => Box::new(Warnock::new()),

@@ -15,7 +15,7 @@ use winit::keyboard::KeyCode;
 type Make = fn(&Scene) -> Result<Box<dyn Visibility>>;
 
 const STRATEGIES: [(KeyCode, &str, Make); 8] = [
-    (KeyCode::Digit1, "z-buffer", |_| Ok(Box::new(ZBuffer))),
+    (KeyCode::Digit1, "z-buffer", |_| Ok(Box::new(ZBuffer::new()))),
     (KeyCode::Digit2, "painter's", |_| Ok(Box::new(Painter::new()))),
     (KeyCode::Digit3, "BSP", |scene| Ok(Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?))),
     (KeyCode::Digit4, "depth sort", |_| Ok(Box::new(DepthSort::new()))),

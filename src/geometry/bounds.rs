@@ -86,3 +86,10 @@ impl Aabb {
         Self::from_points(self.corners().map(|corner| (transform * corner.as_dvec3().extend(1.0)).truncate().as_vec3()))
     }
 }
+
+/// [`Aabb::EMPTY`].
+impl Default for Aabb {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}

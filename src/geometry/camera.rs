@@ -5,7 +5,7 @@ use crate::{Error, Result};
 use glam::{DMat4, DVec3, DVec4, Mat3, Mat4, Vec3};
 
 /// Where a projection matrix of your own puts the near and far planes, after dividing by `w`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DepthRange {
     /// Near is -1 and far is 1, as in OpenGL.
@@ -22,7 +22,8 @@ pub enum DepthRange {
 ///
 /// ```
 /// use rastrum::{Camera, glam::Vec3};
-/// let camera = Camera::perspective(60f32.to_radians(), 0.1, f32::INFINITY).look_at(Vec3::new(0.0, 1.0, 4.0), Vec3::ZERO);
+/// let eye = Vec3::new(0.0, 1.0, 4.0);
+/// let camera = Camera::perspective(60f32.to_radians(), 0.1, f32::INFINITY).look_at(eye, Vec3::ZERO);
 /// assert_eq!(camera.view(200, 100)?.project(Vec3::ZERO).map(|point| point.x), Some(100.0));
 /// # Ok::<(), rastrum::Error>(())
 /// ```
@@ -61,6 +62,9 @@ impl Camera {
     ///
     /// The projection may be off-centre, infinite or orthographic. An oblique near plane is an error: give the renderer
     /// a clip plane instead.
+    ///
+    /// # Errors
+    /// [`Error::Camera`] for a projection of any other kind.
     pub fn from_matrices(view: Mat4, projection: Mat4, range: DepthRange) -> Result<Self> {
         let [x, y, z, w] = [0, 1, 2, 3].map(|row| projection.as_dmat4().row(row));
         let perspective = w.z < 0.0 && w.w == 0.0;
@@ -87,7 +91,8 @@ impl Camera {
     /// A pinhole camera from OpenCV's matrix of intrinsics, for a picture of this width and height.
     ///
     /// The matrix has the rows `(fx, skew, cx)`, `(0, fy, cy)` and `(0, 0, 1)`; glam lists columns. As in OpenCV, the
-    /// centre of the first pixel is (0, 0). Another size of picture shows the same view, scaled. There is no distortion.
+    /// centre of the first pixel is (0, 0). Another size of picture shows the same view, scaled. There is no
+    /// distortion.
     ///
     /// ```
     /// use rastrum::{Camera, glam::{Mat3, Vec3}};
@@ -96,6 +101,9 @@ impl Camera {
     /// assert_eq!(camera.view(640, 480)?.project(Vec3::new(1.0, 1.0, 0.0)), Some(Vec3::new(420.5, 340.5, 5.0)));
     /// # Ok::<(), rastrum::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// [`Error::Camera`] if the last row of `intrinsics` is not (0, 0, 1), and as for [`view`](Self::view).
     pub fn opencv(intrinsics: Mat3, width: u32, height: u32, near: f32, far: f32) -> Result<Self> {
         let [across, down, last] = [0, 1, 2].map(|row| intrinsics.row(row).as_dvec3());
         if last != DVec3::Z {
@@ -110,8 +118,8 @@ impl Camera {
         camera.view(width, height).map(|_| camera)
     }
 
-    /// Places the camera by OpenCV's extrinsics: `rotation * point + translation` takes a point of the world to a camera
-    /// whose X is right, Y down and Z ahead.
+    /// Places the camera by OpenCV's extrinsics: `rotation * point + translation` takes a point of the world to a
+    /// camera whose X is right, Y down and Z ahead.
     #[must_use]
     pub fn with_opencv_pose(mut self, rotation: Mat3, translation: Vec3) -> Self {
         let extrinsics = DMat4::from_mat3_translation(rotation.as_dmat3(), translation.as_dvec3());
@@ -208,7 +216,11 @@ impl Camera {
         self.depth
     }
 
-    /// What the camera sees in a picture of this size, or the reason why it sees nothing.
+    /// What the camera sees in a picture of this size.
+    ///
+    /// # Errors
+    /// [`Error::Size`] for a side of zero or above [`View::MAX_SIZE`]. [`Error::Camera`] if the pose or the lens is
+    /// singular or not finite, or the near and far distances enclose nothing.
     pub fn view(&self, width: u32, height: u32) -> Result<View> {
         Error::check_size(width, height, View::MAX_SIZE)?;
         let DepthScale { near, far, perspective } = self.depth;

@@ -36,22 +36,34 @@ pub struct MeshRef<'a> {
 }
 
 impl<'a> MeshRef<'a> {
-    /// Indexed triangles. An index out of range is an error.
+    /// Indexed triangles.
+    ///
+    /// # Errors
+    /// [`Error::Index`] for an index out of range, and [`Error::Limit`] beyond [`Mesh::MAX_ELEMENTS`].
     pub fn new(positions: &'a [Vec3], triangles: &'a [[u32; 3]]) -> Result<Self> {
         Ok(Self::bare(positions, Indices::listed(triangles, positions.len())?))
     }
 
     /// Triangles of three positions each.
+    ///
+    /// # Errors
+    /// [`Error::Length`] if positions are left over, and [`Error::Limit`] beyond [`Mesh::MAX_ELEMENTS`].
     pub fn plain(positions: &'a [Vec3]) -> Result<Self> {
         Ok(Self::bare(positions, Indices::plain(positions.len())?))
     }
 
-    /// Indexed lines. An index out of range is an error.
+    /// Indexed lines.
+    ///
+    /// # Errors
+    /// [`Error::Index`] for an index out of range, and [`Error::Limit`] beyond [`Mesh::MAX_ELEMENTS`].
     pub fn lines(positions: &'a [Vec3], lines: &'a [[u32; 2]]) -> Result<Self> {
         Ok(Self::bare(positions, Indices::lines(lines, positions.len())?))
     }
 
     /// A point at every position.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] beyond [`Mesh::MAX_ELEMENTS`].
     pub fn points(positions: &'a [Vec3]) -> Result<Self> {
         Ok(Self::bare(positions, Indices::points(positions.len())?))
     }
@@ -61,16 +73,25 @@ impl<'a> MeshRef<'a> {
     }
 
     /// Adds one normal per vertex. Without normals, faces are shaded flat.
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless there is one for each position.
     pub fn with_normals(self, normals: &'a [Vec3]) -> Result<Self> {
         Error::check_length("normals", self.positions.len(), normals.len()).map(|()| Self { normals, ..self })
     }
 
     /// Adds one texture coordinate per vertex. (0, 0) is the top left corner of a texture.
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless there is one for each position.
     pub fn with_uvs(self, uvs: &'a [Vec2]) -> Result<Self> {
         Error::check_length("texture coordinates", self.positions.len(), uvs.len()).map(|()| Self { uvs, ..self })
     }
 
     /// Adds one linear colour with straight alpha per vertex.
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless there is one for each position.
     pub fn with_colors(self, colors: &'a [Vec4]) -> Result<Self> {
         Error::check_length("vertex colours", self.positions.len(), colors.len()).map(|()| Self { colors, ..self })
     }
@@ -173,14 +194,20 @@ impl Mesh {
     /// The most vertices, and the most triangles or lines, in one mesh: 2^29.
     pub const MAX_ELEMENTS: usize = Indices::LIMIT;
 
-    /// Indexed triangles. An index out of range is an error.
+    /// Indexed triangles.
+    ///
+    /// # Errors
+    /// [`Error::Index`] for an index out of range, and [`Error::Limit`] beyond [`Mesh::MAX_ELEMENTS`].
     pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Result<Self> {
         Indices::listed(&triangles, positions.len())?;
         let bounds = bounds_in_use(&positions, triangles.as_flattened());
         Ok(Self::bare(positions, Primitives::Triangles(triangles), bounds))
     }
 
-    /// Indexed lines. An index out of range is an error.
+    /// Indexed lines.
+    ///
+    /// # Errors
+    /// [`Error::Index`] for an index out of range, and [`Error::Limit`] beyond [`Mesh::MAX_ELEMENTS`].
     pub fn lines(positions: Vec<Vec3>, lines: Vec<[u32; 2]>) -> Result<Self> {
         Indices::lines(&lines, positions.len())?;
         let bounds = bounds_in_use(&positions, lines.as_flattened());
@@ -188,6 +215,9 @@ impl Mesh {
     }
 
     /// A point at every position.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] beyond [`Mesh::MAX_ELEMENTS`].
     pub fn points(positions: Vec<Vec3>) -> Result<Self> {
         Indices::points(positions.len())?;
         let bounds = Aabb::from_points(positions.iter().copied());
@@ -200,24 +230,36 @@ impl Mesh {
     }
 
     /// Triangles of three positions each.
+    ///
+    /// # Errors
+    /// [`Error::Length`] if positions are left over, and [`Error::Limit`] beyond [`Mesh::MAX_ELEMENTS`].
     pub fn plain(positions: Vec<Vec3>) -> Result<Self> {
         let indices = Indices::plain(positions.len())?;
         Self::new(positions, (0..indices.len()).map(|triangle| indices.get(triangle)).collect())
     }
 
     /// Adds one normal per vertex. Without normals, faces are shaded flat.
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless there is one for each position.
     pub fn with_normals(self, normals: Vec<Vec3>) -> Result<Self> {
         self.view().with_normals(&normals)?;
         Ok(Self { normals, ..self })
     }
 
     /// Adds one texture coordinate per vertex. (0, 0) is the top left corner of a texture.
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless there is one for each position.
     pub fn with_uvs(self, uvs: Vec<Vec2>) -> Result<Self> {
         self.view().with_uvs(&uvs)?;
         Ok(Self { uvs, ..self })
     }
 
     /// Adds one linear colour with straight alpha per vertex.
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless there is one for each position.
     pub fn with_colors(self, colors: Vec<Vec4>) -> Result<Self> {
         self.view().with_colors(&colors)?;
         Ok(Self { colors, ..self })

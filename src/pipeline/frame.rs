@@ -17,7 +17,7 @@ use crate::target::{self, Buffers, DepthPyramid, Settings};
 use crate::visibility::Order;
 use crate::{Error, Result};
 use glam::DVec4;
-use std::fmt;
+use std::{fmt, sync::PoisonError};
 
 /// What a renderer keeps from frame to frame, so that a steady frame allocates nothing.
 #[derive(Debug, Default)]
@@ -72,6 +72,7 @@ pub struct Frame<'r, 'a> {
 impl<'r, 'a> Frame<'r, 'a> {
     pub(super) fn new(renderer: &'r mut Renderer, view: View, target: Option<&Settings>) -> Result<Self> {
         let Renderer { stages, simd, clip_planes, memory } = renderer;
+        let memory = memory.get_mut().unwrap_or_else(PoisonError::into_inner);
         if !clip_planes.iter().all(|plane| plane.coefficients().is_finite()) {
             return Err(Error::Argument("a clip plane is not finite"));
         }
@@ -150,8 +151,8 @@ impl<'r, 'a> Frame<'r, 'a> {
 
     /// Z-buffers the opaque and cutout draws so far, and returns their depth.
     ///
-    /// From then on the pipeline also drops the clusters of later draws that this depth hides. With the default strategy
-    /// the extra cost is at most that of storing and reloading the tiles that were touched.
+    /// From then on the pipeline also drops the clusters of later draws that this depth hides. With the default
+    /// strategy the extra cost is at most that of storing and reloading the tiles that were touched.
     pub fn settle(&mut self) -> &DepthPyramid {
         if self.planned < self.draws.len() || self.memory.settled.pyramid.is_empty() {
             self.assemble(false);

@@ -11,7 +11,7 @@ use crate::stage::{
 };
 use crate::target::{Pixels, Target};
 use crate::visibility::{Visibility, ZBuffer};
-use std::fmt;
+use std::{fmt, sync::Mutex};
 
 pub(super) struct Stages {
     pub transform: Box<dyn Transform>,
@@ -23,14 +23,15 @@ pub(super) struct Stages {
 
 /// Draws frames. Keep one and use it again: it holds the memory that the next frame needs.
 ///
-/// It works on rayon's global pool, or on yours if you call it inside `ThreadPool::install`.
+/// It works on rayon's global pool, or on yours if you call it inside [`rayon::ThreadPool::install`].
 ///
 /// ```
 /// use rastrum::{Camera, Draw, Lit, Renderer, Target, shapes, visibility::Painter};
 /// let (ring, mut target) = (shapes::torus(1.0, 0.4, 48), Target::new(320, 240)?);
 /// let mut renderer = Renderer::new();
 /// renderer.set_visibility(Painter::new());
-/// let stats = renderer.render(&mut target, &Camera::fitted(ring.bounds(), 4.0 / 3.0), &[Draw::new(&ring, &Lit::default())])?;
+/// let camera = Camera::fitted(ring.bounds(), 4.0 / 3.0);
+/// let stats = renderer.render(&mut target, &camera, &[Draw::new(&ring, &Lit::default())])?;
 /// assert_eq!(stats.triangles_submitted, 48 * 48);
 /// # Ok::<(), rastrum::Error>(())
 /// ```
@@ -38,7 +39,8 @@ pub struct Renderer {
     pub(super) stages: Stages,
     pub(super) simd: SimdLevel,
     pub(super) clip_planes: Vec<Plane>,
-    pub(super) memory: Memory,
+    /// Never locked: frames borrow the renderer mutably. The mutex only makes the renderer `Sync`.
+    pub(super) memory: Mutex<Memory>,
 }
 
 impl Renderer {
@@ -52,9 +54,9 @@ impl Renderer {
             clip: Box::new(SutherlandHodgman),
             face_cull: Box::new(WindingCull),
             raster: Box::new(ScanlineRaster),
-            visibility: Box::new(ZBuffer),
+            visibility: Box::new(ZBuffer::new()),
         };
-        Self { stages, simd: SimdLevel::best(), clip_planes: Vec::new(), memory: Memory::default() }
+        Self { stages, simd: SimdLevel::best(), clip_planes: Vec::new(), memory: Mutex::default() }
     }
 
     /// Replaces the transform stage.
@@ -104,12 +106,20 @@ impl Renderer {
         self
     }
 
-    /// Fills `target` with `draws` as `camera` sees them. An error leaves the target as it was.
+    /// Fills `target` with `draws` as `camera` sees them.
+    ///
+    /// # Errors
+    /// Those of [`Camera::view`] for the viewport, and of [`Visibility::order`]. [`Error::Limit`](crate::Error::Limit)
+    /// beyond [`MAX_TRIANGLES`](Self::MAX_TRIANGLES). [`Error::Argument`](crate::Error::Argument) if a clip plane is
+    /// not finite, or the target is to keep depths that it lacks. The target is then as it was.
     pub fn render(&mut self, target: &mut Target<impl Pixels>, camera: &Camera, draws: &[Draw<'_>]) -> Result<Stats> {
         self.render_with(target, camera, |frame| draws.iter().for_each(|&draw| frame.draw(draw)))
     }
 
     /// As [`render`](Self::render), with the draws that `submit` gives to a [`Frame`], which it can ask what is hidden.
+    ///
+    /// # Errors
+    /// As for [`render`](Self::render).
     pub fn render_with<'a>(
         &mut self,
         target: &mut Target<impl Pixels>,
@@ -126,6 +136,10 @@ impl Renderer {
     }
 
     /// Runs `ask` on a [`Frame`] that is never shaded: for occlusion queries without a picture.
+    ///
+    /// # Errors
+    /// [`Error::Limit`](crate::Error::Limit) beyond [`MAX_TRIANGLES`](Self::MAX_TRIANGLES), and
+    /// [`Error::Argument`](crate::Error::Argument) if a clip plane is not finite.
     pub fn probe<'a, T>(&mut self, view: &View, ask: impl FnOnce(&mut Frame<'_, 'a>) -> T) -> Result<T> {
         let mut frame = Frame::new(self, *view, None)?;
         let answer = ask(&mut frame);

@@ -43,7 +43,7 @@ impl Shader for Normals {
 }
 
 /// Shows the distance from the camera as a grey.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Distances {
     white: f32,
     black: f32,

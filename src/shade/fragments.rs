@@ -6,6 +6,7 @@ use crate::geometry::{ObjectId, View};
 use crate::simd::{F32, Mask, U32, Vector, mask_from_bits, prelude::*};
 use crate::stage::Primitive;
 use glam::{Mat4, Vec2, Vec3, Vec4};
+use std::fmt;
 
 /// A vertex attribute of `N` numbers, up to four.
 pub trait Attribute<const N: usize>: bytemuck::Pod + sealed::Sealed {}
@@ -204,5 +205,11 @@ impl<'a, S: Simd> Fragments<'a, S> {
     #[inline(always)]
     pub fn sample(&self, map: &TextureMap) -> Vector<S, 4> {
         self.run.texels(map)[self.slot].load(self.simd)
+    }
+}
+
+impl<S: Simd> fmt::Debug for Fragments<'_, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Fragments").field("object", &self.object()).finish_non_exhaustive()
     }
 }

@@ -6,10 +6,11 @@ use glam::Affine2;
 use std::sync::Arc;
 
 /// What the alpha of a surface means.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum AlphaMode {
     /// Nothing: the surface hides what is behind it.
+    #[default]
     Opaque,
     /// The surface has holes where the alpha of its base colour is below this cutoff, and is opaque elsewhere.
     Mask(f32),

@@ -94,7 +94,11 @@ impl<T: Varying> Fragment<T> {
 /// ```
 /// use rastrum::{Camera, Color, Program, Renderer, Target, glam::{Vec2, Vec3}};
 /// let corners = [(Vec2::new(-1.0, -1.0), Vec3::X), (Vec2::new(1.0, -1.0), Vec3::Y), (Vec2::Y, Vec3::Z)];
-/// let program = Program::new(&corners, |&(point, tint)| (point.extend(-1.0), tint), |pixel| Color::from(pixel.varyings()));
+/// let program = Program::new(
+///     &corners,
+///     |&(point, tint)| (point.extend(-1.0), tint),
+///     |pixel| Color::from(pixel.varyings()),
+/// );
 /// let mut target = Target::new(64, 64)?;
 /// Renderer::new().render(&mut target, &Camera::orthographic(2.0, 0.0, 2.0), &[program.draw()?])?;
 /// assert!(target.pixel(2, 62).is_some_and(|[red, ..]| red > 240));
@@ -120,21 +124,33 @@ where
     }
 
     /// Draws triangles of three vertices each.
+    ///
+    /// # Errors
+    /// As for [`MeshRef::plain`].
     pub fn draw(&self) -> Result<Draw<'_>> {
         Ok(self.draw_with(Indices::plain(self.vertices.len())?))
     }
 
-    /// Draws indexed triangles. An index out of range is an error.
+    /// Draws indexed triangles.
+    ///
+    /// # Errors
+    /// As for [`MeshRef::new`].
     pub fn draw_indexed<'b>(&'b self, triangles: &'b [[u32; 3]]) -> Result<Draw<'b>> {
         Ok(self.draw_with(Indices::listed(triangles, self.vertices.len())?))
     }
 
-    /// Draws indexed lines. An index out of range is an error.
+    /// Draws indexed lines.
+    ///
+    /// # Errors
+    /// As for [`MeshRef::lines`].
     pub fn draw_lines<'b>(&'b self, lines: &'b [[u32; 2]]) -> Result<Draw<'b>> {
         Ok(self.draw_with(Indices::lines(lines, self.vertices.len())?))
     }
 
     /// Draws a point at every vertex.
+    ///
+    /// # Errors
+    /// As for [`MeshRef::points`].
     pub fn draw_points(&self) -> Result<Draw<'_>> {
         Ok(self.draw_with(Indices::points(self.vertices.len())?))
     }

@@ -20,7 +20,10 @@ pub struct ShadowMap<'a> {
 }
 
 impl<'a> ShadowMap<'a> {
-    /// The depths of `target`, as `light` has drawn them. A target without depths is an error.
+    /// The depths of `target`, as `light` has drawn them.
+    ///
+    /// # Errors
+    /// [`Error::Argument`](crate::Error::Argument) if the target has no depths, and as for [`Camera::view`].
     pub fn new(target: &'a Target<impl Pixels>, light: &Camera) -> Result<Self> {
         let viewport = target.viewport();
         let half = DVec3::new(viewport.width.into(), viewport.height.into(), 0.0) / 2.0;

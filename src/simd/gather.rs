@@ -1,7 +1,8 @@
 //! Loading from a different place in each lane.
 //!
 //! Texturing and attribute fetch spend most of their time here, so x86 has versions with one bounds check for all
-//! lanes. Where neighbouring words are wanted too they use plain loads and shuffles, which beat the gather instructions.
+//! lanes. Where neighbouring words are wanted too they use plain loads and shuffles, which beat the gather
+//! instructions.
 #![allow(unsafe_code)]
 
 use super::{LANES, U32};

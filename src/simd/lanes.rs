@@ -84,12 +84,14 @@ impl<S: Simd, const N: usize> Vector<S, N> {
 
     /// The unit vector in the same direction. Zero stays zero.
     #[inline(always)]
+    #[must_use]
     pub fn normalize(self) -> Self {
         self * at_least(self.length(), f32::MIN_POSITIVE).recip()
     }
 
     /// This vector where `mask` is set, and `other` elsewhere.
     #[inline(always)]
+    #[must_use]
     pub fn select(mut self, mask: Mask<S>, other: Self) -> Self {
         for i in 0..N {
             self[i] = mask.select(self[i], other[i]);
@@ -101,6 +103,7 @@ impl<S: Simd, const N: usize> Vector<S, N> {
 impl<S: Simd> Vector<S, 3> {
     /// The cross product.
     #[inline(always)]
+    #[must_use]
     pub fn cross(self, other: Self) -> Self {
         let (Self([x, y, z]), Self([u, v, w])) = (self, other);
         Self([y * w - z * v, z * u - x * w, x * v - y * u])
@@ -114,6 +117,7 @@ impl<S: Simd> Vector<S, 3> {
 
     /// `matrix * self`.
     #[inline(always)]
+    #[must_use]
     pub fn transform(self, matrix: &Mat3) -> Self {
         let mut result = self;
         for i in 0..3 {

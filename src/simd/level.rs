@@ -23,7 +23,10 @@ impl SimdLevel {
         Self(Level::baseline())
     }
 
-    /// AVX2, or [`Error::Simd`] if the processor lacks it.
+    /// AVX2.
+    ///
+    /// # Errors
+    /// [`Error::Simd`] if the processor lacks it.
     pub fn avx2() -> Result<Self> {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         if let Some(avx2) = Level::new().as_avx2() {
@@ -32,7 +35,10 @@ impl SimdLevel {
         Err(Error::Simd("AVX2"))
     }
 
-    /// AVX-512 as on Ice Lake and Zen 4, or [`Error::Simd`] if the processor lacks it.
+    /// AVX-512 as on Ice Lake and Zen 4.
+    ///
+    /// # Errors
+    /// [`Error::Simd`] if the processor lacks it.
     pub fn avx512() -> Result<Self> {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         if let Some(avx512) = Level::new().as_avx512() {

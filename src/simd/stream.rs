@@ -20,7 +20,8 @@ pub(crate) fn write_past_cache<'a>(
             pixels.iter_mut().zip(words).for_each(|(pixel, &word)| *pixel = pack(word));
             #[cfg(target_arch = "x86_64")]
             for (i, part) in bytemuck::cast::<_, [std::arch::x86_64::__m128i; 4]>(pixels).into_iter().enumerate() {
-                // SAFETY: this is a quarter of `line`, which `align_offset` has aligned. It is not read before the fence.
+                // SAFETY: this is a quarter of `line`, which `align_offset` has aligned. It is not read before the
+                // fence.
                 unsafe { std::arch::x86_64::_mm_stream_si128(line.as_mut_ptr().add(4 * i).cast(), part) }
             }
             #[cfg(not(target_arch = "x86_64"))]

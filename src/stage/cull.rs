@@ -15,7 +15,7 @@ pub enum Cull {
 /// Which way the triangles of one batch face. Bit `i` stands for the batch's triangle `i`.
 ///
 /// The facing is exact for the snapped corners, and already corrected for mirroring transforms.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Faces {
     /// The triangles that show their front.

@@ -24,7 +24,8 @@ impl Corner {
         DVec2::new(self.x.into(), self.y.into())
     }
 
-    /// Twice the area in square pixels, positive if the corners run clockwise in the picture. Exact for snapped corners.
+    /// Twice the area in square pixels, positive if the corners run clockwise in the picture. Exact for snapped
+    /// corners.
     #[inline]
     pub fn area([a, b, c]: &[Self; 3]) -> f64 {
         (b.point() - a.point()).perp_dot(c.point() - a.point())

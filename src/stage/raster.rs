@@ -25,7 +25,8 @@ pub trait Raster: Send + Sync {
     /// For each number in `batch`, in order, appends the spans that `outlines[number]` covers on `grid`.
     fn scan(&self, simd: SimdLevel, outlines: &[Outline], batch: &[u32], grid: &Grid, spans: &mut Spans);
 
-    /// Whether it covers exactly what [`ScanlineRaster`] does. Only then may tiny triangles take a shorter way past it.
+    /// Whether it covers exactly what [`ScanlineRaster`] does. Only then may narrow and tiny triangles take a shorter
+    /// way past it.
     fn is_standard(&self) -> bool {
         false
     }

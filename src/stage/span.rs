@@ -6,7 +6,8 @@ use std::ops::{Deref, Range};
 /// The width and height of a tile in pixels. Its depths and owners fit the first-level cache, and a row fits a `u64`.
 pub const TILE_SIZE: usize = 64;
 
-/// The most samples in a pixel.
+/// The most samples in a pixel. A later version may raise it: [`Grid::samples`](super::Grid::samples) is what a tile
+/// has.
 pub const MAX_SAMPLES: usize = 4;
 
 /// Neighbouring pixels in one row of a tile, in each of which one primitive covers the same sample.

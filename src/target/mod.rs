@@ -51,7 +51,10 @@ impl Target {
     /// The longest side, of a target and of a viewport.
     pub const MAX_SIZE: u32 = View::MAX_SIZE;
 
-    /// A picture with a black background. A side of zero or above [`MAX_SIZE`](Self::MAX_SIZE) is an error.
+    /// A picture with a black background.
+    ///
+    /// # Errors
+    /// [`Error::Size`] for a side of zero or above [`MAX_SIZE`](Self::MAX_SIZE).
     pub fn new(width: u32, height: u32) -> Result<Self> {
         let blank = Self::without_colors(width, height)?;
         let length = blank.settings.stride * height as usize;
@@ -62,6 +65,9 @@ impl Target {
     }
 
     /// Depths without colours, so that nothing is shaded: for a shadow map. Ids and normals may be added.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
     pub fn depth_only(width: u32, height: u32) -> Result<Self> {
         Self::without_colors(width, height).map(Self::with_depth)
     }
@@ -96,11 +102,16 @@ impl<'a> Target<&'a mut [u8]> {
     /// ```
     /// use rastrum::{Camera, Color, PixelFormat, Renderer, Target};
     /// let mut window = vec![0u32; 640 * 480];
-    /// let mut target = Target::borrowed(&mut window, 640, 480, 640, PixelFormat::Xrgb32)?.with_background(Color::WHITE);
+    /// let mut target = Target::borrowed(&mut window, 640, 480, 640, PixelFormat::Xrgb32)?
+    ///     .with_background(Color::WHITE);
     /// Renderer::new().render(&mut target, &Camera::perspective(1.0, 0.1, 100.0), &[])?;
     /// assert_eq!(window[0], 0x00FF_FFFF);
     /// # Ok::<(), rastrum::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// As for [`Target::new`]. Also [`Error::Argument`] if the stride is shorter than a row, and [`Error::Length`] if
+    /// the slice is too short.
     pub fn borrowed<T: bytemuck::Pod>(
         pixels: &'a mut [T],
         width: u32,
@@ -165,6 +176,9 @@ impl<P: Pixels> Target<P> {
     ///
     /// Four samples smooth the edges of triangles. A triangle is still shaded once per pixel, at the centre. Everything
     /// but the colour is that of the pixel's first sample.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] for any other number.
     pub fn with_samples(mut self, samples: u32) -> Result<Self> {
         self.settings.samples = match samples {
             1 | 4 => samples,

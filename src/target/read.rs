@@ -29,7 +29,8 @@ impl<P: Pixels> Target<P> {
         self.depth_scale?.distance(self.depth(x, y)?)
     }
 
-    /// The object whose opaque surface a pixel shows. `None` where there is none, or without [`with_ids`](Self::with_ids).
+    /// The object whose opaque surface a pixel shows. `None` where there is none, or without
+    /// [`with_ids`](Self::with_ids).
     #[inline]
     pub fn object(&self, x: u32, y: u32) -> Option<ObjectId> {
         self.triangle(x, y).and(self.word(Plane::Object, x, y)).map(|word| ObjectId(word.wrapping_sub(1)))
@@ -60,6 +61,48 @@ impl<P: Pixels> Target<P> {
     /// How many times a pixel was written or blended, or `None` without [`with_overdraw`](Self::with_overdraw).
     pub fn overdraw(&self, x: u32, y: u32) -> Option<u32> {
         self.word(Plane::Overdraw, x, y)
+    }
+
+    /// The [`distance`](Self::distance) of every pixel, row by row.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] without [`with_depth`](Self::with_depth).
+    pub fn distances(&self) -> Result<impl ExactSizeIterator<Item = Option<f32>>> {
+        self.every_pixel(Plane::Depth, Self::distance)
+    }
+
+    /// The [`object`](Self::object) of every pixel, row by row.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] without [`with_ids`](Self::with_ids).
+    pub fn objects(&self) -> Result<impl ExactSizeIterator<Item = Option<ObjectId>>> {
+        self.every_pixel(Plane::Object, Self::object)
+    }
+
+    /// The [`triangle`](Self::triangle) of every pixel, row by row.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] without [`with_ids`](Self::with_ids).
+    pub fn triangles(&self) -> Result<impl ExactSizeIterator<Item = Option<TriangleId>>> {
+        self.every_pixel(Plane::Triangle, Self::triangle)
+    }
+
+    /// The [`normal`](Self::normal) of every pixel, row by row.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] without [`with_normals`](Self::with_normals).
+    pub fn normals(&self) -> Result<impl ExactSizeIterator<Item = Option<Vec3>>> {
+        self.every_pixel(Plane::Normal, Self::normal)
+    }
+
+    fn every_pixel<T>(
+        &self,
+        plane: Plane,
+        read: impl Fn(&Self, u32, u32) -> T,
+    ) -> Result<impl ExactSizeIterator<Item = T>> {
+        self.required(plane)?;
+        let width = self.width();
+        Ok((0..width * self.height()).map(move |index| read(self, index % width, index / width)))
     }
 
     /// The colours as red, green, blue and alpha bytes, row by row.

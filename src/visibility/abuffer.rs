@@ -25,7 +25,7 @@ use crate::stage::{MAX_SAMPLES, Opacity, Span, Spans, TILE_SIZE};
 /// A pixel holds at most four opaque fragments and [`with_layers`](Self::with_layers) blended ones, of 28 bytes each,
 /// and a thread holds one tile of 4096 pixels: under 8 MB with the default of 64 layers. Beyond that a pixel's farthest
 /// blended fragment is dropped, and counted in [`Stats::fragments_dropped`](crate::Stats::fragments_dropped).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct ABuffer {
     layers: usize,
 }

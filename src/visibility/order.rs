@@ -4,6 +4,7 @@ use crate::geometry::{Topology, View};
 use crate::shade::{Draw, Drawing};
 use crate::stage::{Clip, Cut, Piece, Primitive, PrimitiveList, SutherlandHodgman};
 use glam::{DVec2, DVec3, DVec4};
+use std::fmt;
 
 /// The frame's primitives, and the new order that a strategy gives them.
 ///
@@ -95,5 +96,11 @@ impl<'a> Order<'a> {
     /// Adds to the frame's count of [`splits`](crate::Stats::splits).
     pub fn count_splits(&mut self, splits: u64) {
         self.splits += splits;
+    }
+}
+
+impl fmt::Debug for Order<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Order").field("view", self.view()).finish_non_exhaustive()
     }
 }

@@ -1,13 +1,15 @@
 //! What a strategy sees of one tile.
 
 use super::TileContents;
-use crate::geometry::View;
+use crate::geometry::{TriangleId, View};
 use crate::shade::{Draw, Drawing, Surfaces};
 use crate::stage::{DepthPlane, Grid, Opacity, Outline, Primitive, Raster, Reach, Spans};
 use glam::Vec2;
+use std::fmt;
 
 /// The primitives that touch one tile of the picture, numbered from 0 in the frame's order.
 ///
+/// # Panics
 /// Methods that take such a number panic if it is [`len`](Self::len) or more.
 pub struct Tile<'a> {
     pub(crate) drawing: &'a Drawing<'a>,
@@ -77,7 +79,7 @@ impl<'a> Tile<'a> {
 
     /// The triangle that a primitive comes from.
     #[inline]
-    pub fn triangle(&self, primitive: usize) -> crate::geometry::TriangleId {
+    pub fn triangle(&self, primitive: usize) -> TriangleId {
         self.contents.primitives[primitive].triangle()
     }
 
@@ -175,5 +177,11 @@ impl<'a> Tile<'a> {
             origin: self.origin,
             face_normals: &self.contents.face_normals,
         }
+    }
+}
+
+impl fmt::Debug for Tile<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tile").field("origin", &self.origin).field("len", &self.len()).finish_non_exhaustive()
     }
 }

@@ -7,8 +7,16 @@ use super::{Samples, Scratch, Test, Tile, Visibility};
 /// The pipeline sorts triangles roughly from near to far, so most hidden samples fail the test and are never written.
 /// Blended objects are drawn afterwards, from far to near by their centres, which is wrong where they overlap
 /// themselves or pass through each other.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct ZBuffer;
+
+impl ZBuffer {
+    /// A z-buffer.
+    pub fn new() -> Self {
+        Self
+    }
+}
 
 impl Visibility for ZBuffer {
     fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, _: &mut Scratch) {

@@ -28,7 +28,7 @@ fn pictures(fixed: &[Draw<'_>], camera: &Camera, draws: &[Draw<'_>]) -> [Target;
 }
 
 fn assert_matches_depths(fixed: &[Draw<'_>], camera: &Camera, draws: &[Draw<'_>]) {
-    let expected = render(ZBuffer, camera, draws);
+    let expected = render(ZBuffer::new(), camera, draws);
     for found in pictures(fixed, camera, draws) {
         for (x, y) in (0..SIDE * SIDE).map(|i| (i % SIDE, i / SIDE)) {
             match (expected.distance(x, y), found.distance(x, y)) {
@@ -148,7 +148,7 @@ fn coplanar_and_moving_layers_show_as_with_a_z_buffer() {
         [at(-5.0, &red_glass), at(-3.0, &blue)],
         [at(-5.0, &red), at(-7.0, &blue_glass)],
     ] {
-        let expected = render(ZBuffer, &camera(), &draws);
+        let expected = render(ZBuffer::new(), &camera(), &draws);
         for fixed in [&draws[..], &draws[..1], &[]] {
             assert!(
                 pictures(fixed, &camera(), &draws).iter().all(|found| found.rgba() == expected.rgba()),

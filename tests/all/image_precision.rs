@@ -22,7 +22,7 @@ fn draw_with(
 
 /// Checks the pictures and the overdraw, and gives the counts of the scan line and of area subdivision.
 fn check(camera: &Camera, draws: &[Draw<'_>], samples: u32) -> [Stats; 2] {
-    let (expected, _) = draw_with(ZBuffer, camera, draws, samples);
+    let (expected, _) = draw_with(ZBuffer::new(), camera, draws, samples);
     let blended = draws.iter().any(|draw| draw.opacity() == rastrum::stage::Opacity::Blended);
     let found = [
         ("scan-line", draw_with(ScanLine::new(), camera, draws, samples)),

@@ -1,5 +1,6 @@
 //! The integration tests, as one binary so that they link once.
 
+mod api;
 mod bad_input;
 mod bsp;
 mod buildings;

@@ -201,7 +201,7 @@ fn a_line_passes_through_a_wall_and_has_its_number() {
 
 fn strategies(scene: &Scene) -> [Box<dyn Visibility>; 8] {
     [
-        Box::new(ZBuffer),
+        Box::new(ZBuffer::new()),
         Box::new(ABuffer::new()),
         Box::new(ScanLine::new()),
         Box::new(Warnock::new()),

@@ -134,16 +134,26 @@ impl Texture {
     pub const MAX_SIZE: u32 = 16384;
 
     /// From rows of sRGB red, green, blue and straight alpha bytes, top row first.
+    ///
+    /// # Errors
+    /// [`Error::Size`] for a side of zero or above [`MAX_SIZE`](Self::MAX_SIZE). [`Error::Length`] unless there are
+    /// four bytes for each texel.
     pub fn srgb(width: u32, height: u32, rgba: &[u8], sampler: Sampler) -> Result<Self> {
         Self::new(width, height, rgba, sampler, &crate::target::LINEAR_OF_SRGB)
     }
 
     /// As [`srgb`](Self::srgb), for bytes that are data and need no decoding.
+    ///
+    /// # Errors
+    /// As for [`srgb`](Self::srgb).
     pub fn linear(width: u32, height: u32, rgba: &[u8], sampler: Sampler) -> Result<Self> {
         Self::new(width, height, rgba, sampler, &std::array::from_fn(|byte| byte as f32 / 255.0))
     }
 
     /// From the colours of a finished target, such as for a screen inside the scene.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if the target has only depths.
     pub fn from_target(target: &Target<impl Pixels>, sampler: Sampler) -> Result<Self> {
         Self::srgb(target.width(), target.height(), &target.rgba_rows()?, sampler)
     }

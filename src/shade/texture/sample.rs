@@ -171,7 +171,8 @@ pub(in crate::shade) fn texels_squared<S: Simd>(across: Vector<S, 2>, down: Vect
     at_least(across.dot(across), 1.0).max(at_least(down.dot(down), 1.0))
 }
 
-/// The column or row of a bordered level, with 16 bits of fraction. Texel centres are at halves, and the border adds one.
+/// The column or row of a bordered level, with 16 bits of fraction. Texel centres are at halves, and the border adds
+/// one.
 #[inline(always)]
 fn position<S: Simd>(coordinate: F32<S>, scale: f32) -> U32<S> {
     (coordinate * scale + 32_768.0).to_int::<i32x16<S>>().cast_unsigned()

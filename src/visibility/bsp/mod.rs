@@ -32,7 +32,7 @@ use std::{cmp::Ordering, fmt};
 use tree::{Piece, Tree};
 
 /// The direction in which a [`Bsp`] is walked. Both give the same picture.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Traversal {
     /// Each piece is painted over what is there.
@@ -82,7 +82,10 @@ impl Bsp {
     /// The most pieces in a tree. A smooth mesh has a few for each triangle, and a tangle of crossing ones many more.
     pub const MAX_PIECES: usize = 1 << 23;
 
-    /// Builds the tree of `draws`, on rayon's threads. More than [`MAX_PIECES`](Self::MAX_PIECES) is an error.
+    /// Builds the tree of `draws`, on rayon's threads.
+    ///
+    /// # Errors
+    /// [`Error::Limit`](crate::Error::Limit) beyond [`MAX_PIECES`](Self::MAX_PIECES).
     pub fn new<'a>(draws: impl IntoIterator<Item = Draw<'a>>) -> Result<Self> {
         let (mut members, mut triangles) = (Members::default(), Vec::new());
         for draw in draws {

@@ -20,7 +20,7 @@ use queue::Queue;
 use stamp::Stamp;
 
 /// What a primitive must pass at a sample.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Test {
     /// Nothing.
@@ -169,12 +169,18 @@ impl Samples {
     }
 
     /// The depth of a sample.
+    ///
+    /// # Panics
+    /// May panic for a sample outside the tile's [`Grid`].
     #[inline]
     pub fn depth(&self, column: usize, row: usize, sample: usize) -> Depth {
         Depth(self.buffers.depths()[Buffers::index(column, row, sample)])
     }
 
     /// The primitive that owns a sample.
+    ///
+    /// # Panics
+    /// May panic for a sample outside the tile's [`Grid`].
     #[inline]
     pub fn owner(&self, column: usize, row: usize, sample: usize) -> Option<usize> {
         Some(self.buffers.owners()[Buffers::index(column, row, sample)])

@@ -1,4 +1,4 @@
-//! Deals a tile's primitives out in batches: drops the hidden ones, and sorts the rest by the way that suits their size.
+//! Deals a tile's primitives out in batches: drops the hidden ones, and sorts the rest into wide, narrow and tiny.
 
 use super::Tile;
 use super::floors::Floors;

@@ -40,7 +40,7 @@ use spans::Judge;
 /// ```
 /// rastrum::Renderer::new().set_visibility(rastrum::visibility::ScanLine::new());
 /// ```
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ScanLine;
 

@@ -40,7 +40,7 @@ use std::ops::Range;
 /// ```
 /// rastrum::Renderer::new().set_visibility(rastrum::visibility::Warnock::new());
 /// ```
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Warnock;
 
