@@ -50,7 +50,10 @@ impl CellsBuilder {
         Self::default()
     }
 
-    /// Adds a box as a cell. It must be finite and have a volume.
+    /// Adds a box as a cell.
+    ///
+    /// # Errors
+    /// If it has no volume or reaches beyond 10<sup>15</sup> from the origin, or past [`Cells::MAX_CELLS`].
     pub fn add_box(&mut self, bounds: Aabb) -> Result<CellId> {
         if !bounds.min.cmplt(bounds.max).all() {
             return Err(Error::Argument("a cell must have a volume"));
@@ -58,7 +61,11 @@ impl CellsBuilder {
         self.push(Cell::from_box(bounds), bounds.corners().map(|corner| corner.as_dvec3()).to_vec())
     }
 
-    /// Adds the cell that lies inside all `planes`. It must be closed on all sides and have a volume.
+    /// Adds the cell that lies inside all `planes`.
+    ///
+    /// # Errors
+    /// Those of [`add_box`](Self::add_box). Also if the planes are not finite, leave a side open, or are more than
+    /// [`MAX_SIDES`](Self::MAX_SIDES).
     pub fn add_cell(&mut self, planes: &[Plane]) -> Result<CellId> {
         if planes.len() > Self::MAX_SIDES {
             return Err(Error::limit("planes of a cell", Self::MAX_SIDES as u64));
@@ -98,6 +105,10 @@ impl CellsBuilder {
     ///
     /// The corners go either way round a flat, convex polygon, whose plane has one cell on each side. The id is that of
     /// the portal from `first` to `second`, and the way back has the next.
+    ///
+    /// # Errors
+    /// If the cells are not two different ones of this builder, if the corners are not such a polygon, or past
+    /// [`MAX_SIDES`](Self::MAX_SIDES) or [`Cells::MAX_PORTALS`].
     pub fn add_portal(&mut self, first: CellId, second: CellId, corners: &[Vec3]) -> Result<PortalId> {
         let (mut there, mut back) = (self.portal(first, second, corners)?, self.portal(second, first, corners)?);
         let id = self.portals.len() as u32;
@@ -107,6 +118,9 @@ impl CellsBuilder {
     }
 
     /// Adds an opening through which `from` sees `to`, but not the reverse.
+    ///
+    /// # Errors
+    /// Those of [`add_portal`](Self::add_portal).
     pub fn add_one_way_portal(&mut self, from: CellId, to: CellId, corners: &[Vec3]) -> Result<PortalId> {
         self.portals.push(self.portal(from, to, corners)?);
         Ok(PortalId(self.portals.len() as u32 - 1))
@@ -134,6 +148,9 @@ impl CellsBuilder {
     }
 
     /// The cells, with all portals open.
+    ///
+    /// # Errors
+    /// If the cells have more faces than an index can hold.
     pub fn build(self) -> Result<Cells> {
         let tolerance = self.cells.iter().map(|cell| tolerance(&cell.bounds())).fold(0.0, f32::max);
         Cells::assemble(self.cells, self.portals, tolerance, false)

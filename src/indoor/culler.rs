@@ -29,7 +29,8 @@ impl Indoor {
 
     /// Culls by the potentially visible sets of these cells, which `eye` narrows to each view.
     ///
-    /// Sets that were built for other cells are [`PvsError::Stale`].
+    /// # Errors
+    /// [`PvsError::Stale`] if the sets were built for other cells.
     pub fn by_pvs(cells: Cells, pvs: Pvs, eye: EyeCull) -> Result<Self, PvsError> {
         if pvs.is_for(&cells) {
             Ok(Self { cells, method: Method::Sets(pvs, Box::new(eye)) })

@@ -92,7 +92,7 @@ impl PortalWalk {
         known
     }
 
-    /// Walks from a cell of your choice, seen between two corners of the picture. Returns false if there is no such cell.
+    /// Walks from a cell of your choice, seen between two corners of the picture. Returns false for an unknown cell.
     ///
     /// For a mirror, give the cell that it faces, the rectangle that it takes up, the reflected view, and its plane.
     pub fn walk_from(

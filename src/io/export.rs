@@ -22,21 +22,29 @@ pub enum Layer {
     Normal,
 }
 
-/// Each of these is an error for a target that lacks the buffer.
 impl<P: Pixels> Target<P> {
     /// A copy of the colours.
+    ///
+    /// # Errors
+    /// If the target has no colours.
     pub fn to_image(&self) -> Result<RgbaImage> {
         Ok(RgbaImage::from_raw(self.width(), self.height(), self.rgba_rows()?.into_owned())
             .expect("there are four bytes for each pixel"))
     }
 
     /// The [`distance`](Self::distance) of each pixel, or zero.
-    pub fn distance_image(&self) -> Result<ImageBuffer<Luma<f32>, Vec<f32>>> {
+    ///
+    /// # Errors
+    /// If the target keeps no depth.
+    pub fn to_distance_image(&self) -> Result<ImageBuffer<Luma<f32>, Vec<f32>>> {
         self.image(Plane::Depth, |x, y| Luma([self.distance(x, y).unwrap_or(0.0)]))
     }
 
     /// The [`normal`](Self::normal) of each pixel, or zero.
-    pub fn normal_image(&self) -> Result<Rgb32FImage> {
+    ///
+    /// # Errors
+    /// If the target keeps no normals.
+    pub fn to_normal_image(&self) -> Result<Rgb32FImage> {
         self.image(Plane::Normal, |x, y| Rgb(self.normal(x, y).unwrap_or_default().to_array()))
     }
 
@@ -47,6 +55,9 @@ impl<P: Pixels> Target<P> {
     /// target.to_image16(rastrum::io::Layer::Distance(1000.0))?.save("millimetres.png")?;
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the target lacks the buffer, or an id does not fit.
     pub fn to_image16(&self, layer: Layer) -> Result<DynamicImage> {
         let ids = |plane| {
             let words = self.required(plane)?;
@@ -74,6 +85,9 @@ impl<P: Pixels> Target<P> {
     }
 
     /// The colours as the bytes of a PNG file.
+    ///
+    /// # Errors
+    /// If the target has no colours.
     pub fn to_png(&self) -> Result<Vec<u8>> {
         let (mut bytes, rgba) = (Vec::new(), self.rgba_rows()?);
         let image = ImageBuffer::<Rgba<u8>, _>::from_raw(self.width(), self.height(), rgba);
@@ -83,7 +97,10 @@ impl<P: Pixels> Target<P> {
         Ok(bytes)
     }
 
-    /// Writes the colours to a PNG file. If that fails, a file that was already there stays as it was.
+    /// Writes the colours to a PNG file.
+    ///
+    /// # Errors
+    /// If the target has no colours, or the file cannot be written. A file that was already there stays as it was.
     pub fn save_png(&self, path: impl AsRef<Path>) -> io::Result<()> {
         let path = path.as_ref();
         (self.to_png().map_err(io::Error::other).and_then(|bytes| replace(path, &bytes)))

@@ -15,6 +15,9 @@ use std::path::{Path, PathBuf};
 /// println!("{} triangles", loaded.scene.triangle_count());
 /// # Ok::<(), rastrum::io::LoadError>(())
 /// ```
+///
+/// # Errors
+/// If the model cannot be read, is invalid or unsupported, or passes a limit. [`LoadError::kind`] says which.
 pub fn load(path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
     Loader::new().load(path)
 }
@@ -104,6 +107,9 @@ impl Loader {
     }
 
     /// Loads a file.
+    ///
+    /// # Errors
+    /// If the model cannot be read, is invalid or unsupported, or passes a limit. [`LoadError::kind`] says which.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
         let path = path.as_ref();
         let mut context = self.context(Some(path));
@@ -113,6 +119,9 @@ impl Loader {
     }
 
     /// Loads a model that is already in memory.
+    ///
+    /// # Errors
+    /// Those of [`load`](Self::load).
     pub fn load_bytes(&self, bytes: &[u8]) -> Result<Loaded, LoadError> {
         let mut context = self.context(None);
         context.limits.bytes.spend(bytes.len() as u64)?;

@@ -126,8 +126,8 @@ impl Triangulator {
         None
     }
 
-    /// Where a face touches itself, a corner can become an ear with no change beside it. So all that are left are tested
-    /// again; and if none is an ear, the one with the smallest triangle does the least harm.
+    /// Where a face touches itself, a corner can become an ear with no change beside it. So all that are left are
+    /// tested again; and if none is an ear, the one with the smallest triangle does the least harm.
     fn last_resort(&mut self, living: usize, left: usize) -> usize {
         let Some(work_left) = self.work_left.checked_sub(16 * left as u64) else {
             self.gave_up = true;

@@ -1,8 +1,8 @@
 //! Occlusion culling: leaving out what other things hide.
 //!
 //! Every method works from near to far within one frame and keeps nothing for the next, so a single picture or a camera
-//! cut gains as much as a slow walk. All are conservative: what they hide could not have changed a pixel. None needs the
-//! scene graph. For occlusion queries see [`Frame`](crate::Frame).
+//! cut gains as much as a slow walk. All are conservative: what they hide could not have changed a pixel. None needs
+//! the scene graph. For occlusion queries see [`Frame`](crate::Frame).
 
 mod coverage;
 mod hierarchical;

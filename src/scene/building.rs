@@ -9,6 +9,9 @@ impl Scene {
     ///
     /// Objects with levels of detail give no walls, since a coarser level need not cover what they do. If something
     /// large will move, such as a door, call this before adding it.
+    ///
+    /// # Errors
+    /// Those of [`Cells::find`].
     pub fn find_cells(&self, options: FindOptions) -> Result<Cells> {
         let fixed = self.objects().filter(|object| object.lod().is_none());
         Cells::find(&Vec::from_iter(fixed.map(|object| object.draw(&Unlit))), options)

@@ -57,12 +57,18 @@ impl Detail {
     }
 
     /// An object changes level only once its size is past the limit by the factor `1 + share`. Zero turns that off.
+    ///
+    /// # Errors
+    /// If `share` is negative or not finite.
     pub fn set_hysteresis(&mut self, share: f32) -> Result<&mut Self> {
         self.hysteresis = checked(share, "hysteresis must be finite and not negative")?;
         Ok(self)
     }
 
     /// Detail culling: hides every object whose [size](Object::projected_size) is below this. Zero turns that off.
+    ///
+    /// # Errors
+    /// If `pixels` is negative or not finite.
     pub fn set_min_size(&mut self, pixels: f32) -> Result<&mut Self> {
         self.min_size = checked(pixels, "the least size must be finite and not negative")?;
         Ok(self)
@@ -119,7 +125,7 @@ fn checked(value: f32, complaint: &'static str) -> Result<f32> {
 impl Object {
     /// How many pixels the diagonal of the mesh's box would span in `view`, held across the view at the box's middle.
     ///
-    /// Turning the object does not change it. It is infinite if the box may reach level with a perspective eye or behind.
+    /// Turning the object does not change it. It is infinite unless the box is surely in front of a perspective eye.
     pub fn projected_size(&self, view: &View) -> f32 {
         let ellipsoid = Ellipsoid::new(self.mesh().bounds(), &self.transform());
         let (to_clip, reach) = (view.to_clip(), ellipsoid.half_diagonal());

@@ -40,11 +40,17 @@ impl Scene {
     }
 
     /// Adds a node that moves with `parent`, after its other children.
+    ///
+    /// # Errors
+    /// If `parent` is not in this scene.
     pub fn add_child(&mut self, parent: NodeId, node: Node) -> Result<NodeId> {
         Ok(self.insert(self.position(parent)?, node))
     }
 
     /// Sets the transform from a node's space to its parent's. The cost follows the size of the node's subtree.
+    ///
+    /// # Errors
+    /// If the node is not in this scene.
     pub fn set_transform(&mut self, node: NodeId, transform: Mat4) -> Result<()> {
         let slot = self.position(node)?;
         let old = self.bounds_for_parent(slot);
@@ -53,9 +59,10 @@ impl Scene {
         Ok(())
     }
 
-    /// Makes a node the last child of `parent`, or a top node. It keeps its own transform, which now leads to that parent.
+    /// Makes a node the last child of `parent`, or a top node. It keeps its transform, which now leads to that parent.
     ///
-    /// It is an error if `parent` is the node itself or lies below it.
+    /// # Errors
+    /// If either node is not in this scene, or `parent` is the node itself or lies below it.
     pub fn reparent(&mut self, node: NodeId, parent: Option<NodeId>) -> Result<()> {
         let (slot, parent) = (self.position(node)?, parent.map_or(Ok(ROOT), |parent| self.position(parent))?);
         if self.tree.ancestors(parent).any(|above| above == slot) {
@@ -70,6 +77,9 @@ impl Scene {
     /// Removes a node and all below it, with their objects, lights and cameras.
     ///
     /// Their [`NodeId`]s are refused from then on. Other objects keep their ids, and new objects take the freed ones.
+    ///
+    /// # Errors
+    /// If the node is not in this scene.
     pub fn remove(&mut self, node: NodeId) -> Result<()> {
         let top = self.position(node)?;
         self.detach(top);
@@ -86,6 +96,9 @@ impl Scene {
     }
 
     /// Gives a node a light, in place of any that it has.
+    ///
+    /// # Errors
+    /// If the node is not in this scene.
     pub fn set_light(&mut self, node: NodeId, light: Light) -> Result<()> {
         let slot = self.position(node)?;
         if self.tree[slot].extras.get_or_insert_default().light.replace(light).is_none() {
@@ -121,12 +134,18 @@ impl Scene {
         self.store.index()
     }
 
-    /// Replaces the index, and builds it at once: so add most objects first. A clone of the scene has the default again.
+    /// Replaces the index, and builds it at once: so add most objects first. A clone of the scene has the default.
+    ///
+    /// # Errors
+    /// Those of [`SpatialIndex::rebuild`]. The scene then keeps the index that it had.
     pub fn set_index(&mut self, index: impl SpatialIndex + 'static) -> Result<()> {
         self.store.set_index(Box::new(index))
     }
 
     /// Builds the index afresh, which makes it faster to search after many objects were added or have moved far.
+    ///
+    /// # Errors
+    /// Those of [`SpatialIndex::rebuild`].
     pub fn rebuild_index(&mut self) -> Result<()> {
         self.store.rebuild_index()
     }

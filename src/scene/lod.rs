@@ -48,7 +48,11 @@ impl Lod {
         Self::default()
     }
 
-    /// Adds a mesh that is drawn, in the part's material, below `size` pixels. Each size must be below the last.
+    /// Adds a mesh that is drawn, in the part's material, below `size` pixels.
+    ///
+    /// # Errors
+    /// If `size` is not above zero and below the one before, if there is a quad already, or past
+    /// [`MAX_LEVELS`](Self::MAX_LEVELS).
     pub fn with_level(mut self, size: f32, mesh: impl Into<Arc<Mesh>>) -> Result<Self> {
         self.push(size)?;
         self.meshes.push(mesh.into());
@@ -58,6 +62,9 @@ impl Lod {
     /// Adds the last level: a rectangle of one colour that faces the camera, below `size` pixels.
     ///
     /// It covers about as much as the ellipsoid inside the mesh's box. It is blended if the colour is not opaque.
+    ///
+    /// # Errors
+    /// Those of [`with_level`](Self::with_level).
     pub fn with_quad(mut self, size: f32, color: Color) -> Result<Self> {
         self.push(size)?;
         let material = Material::new(color).double_sided();

@@ -30,7 +30,10 @@ use std::fmt::Debug;
 /// # Ok::<(), rastrum::Error>(())
 /// ```
 pub trait SpatialIndex: Send + Sync + Debug {
-    /// Replaces the contents. Of several boxes for one id, the last counts. 2<sup>31</sup> or more are an error.
+    /// Replaces the contents. Of several boxes for one id, the last counts.
+    ///
+    /// # Errors
+    /// If there are more boxes than the index can hold, which for those of this crate is 2<sup>31</sup> or more.
     fn rebuild(&mut self, objects: &[(ObjectId, Aabb)]) -> Result<()>;
 
     /// Adds an object, moves it, or with an empty box removes it.

@@ -402,6 +402,34 @@ fn huge_faces_are_covered() {
     cut(scribble);
 }
 
+#[test]
+fn a_face_that_is_too_tangled_gives_a_warning_in_every_format() {
+    let warnings_of = |corners: Vec<[u32; 2]>| {
+        let count = corners.len();
+        let vertices = |word: &str| String::from_iter(corners.iter().map(|[x, y]| format!("{word}{x} {y} 0\n")));
+        let face = |first: usize| String::from_iter((first..first + count).map(|index| format!(" {index}")));
+        let header = format!(
+            "ply\nformat ascii 1.0\nelement vertex {count}\nproperty float x\nproperty float y\nproperty float z\n\
+             element face 1\nproperty list int int vertex_indices\nend_header\n"
+        );
+        let obj = format!("{}f{}", vertices("v "), face(1));
+        let ply = format!("{header}{}{count}{}\n", vertices(""), face(0));
+        let stl = format!("solid\nfacet normal 0 0 1\nouter loop\n{}endloop\nendfacet\nendsolid", vertices("vertex "));
+        [obj, ply, stl].map(|text| warnings(&Loader::new().load_bytes(text.as_bytes()).unwrap()))
+    };
+    let scribble = (0..4000).map(|i| [i * i % 1009, i * i % 997 * i % 997]);
+    assert!(warnings_of(scribble.collect()).iter().all(|list| list.len() == 1 && list[0].contains("too tangled")));
+    let saw = (0..4000).map(|i| [i, 1 + i % 2]).chain([[3999, 0], [0, 0]]);
+    assert!(warnings_of(saw.collect()).iter().all(Vec::is_empty));
+}
+
+#[test]
+fn a_file_that_cannot_be_read_keeps_the_system_error_as_its_source() {
+    let error = io::load("no such folder/model.obj").unwrap_err();
+    let source = std::error::Error::source(&error).and_then(|source| source.downcast_ref::<std::io::Error>());
+    assert_eq!(source.unwrap().kind(), std::io::ErrorKind::NotFound);
+}
+
 /// Reverses stretches of a closed path until no edges cross. Gives nothing if a corner then touches another edge.
 fn untangled(mut path: Vec<DVec2>) -> Option<Vec<DVec2>> {
     let count = path.len();

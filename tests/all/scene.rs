@@ -262,3 +262,38 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn one_instance_takes_another_material() {
+    let (mut scene, part) = (Scene::new(), Part::new(shapes::cuboid(Vec3::ONE), Material::default()));
+    let node = scene.add(Node::new().with_transform(shift(3.0)).with_parts([part.clone(), part]));
+    let (bounds, red) = (scene.object_bounds(), Color::srgb(255, 0, 0));
+    scene.set_material(ObjectId(0), Material::new(red)).unwrap();
+    assert!(scene.parts(node).map(|object| object.material().color).eq([red, Material::default().color]));
+    assert_eq!(scene.object_bounds(), bounds);
+    scene.remove(node).unwrap();
+    assert!([0, 2].iter().all(|&id| scene.set_material(ObjectId(id), Material::default()).is_err()));
+}
+
+#[test]
+fn a_new_material_widens_what_culling_keeps() {
+    let beside = Mesh::points(vec![Vec3::new(1.2, 0.0, -1.0)]).unwrap();
+    let (mut scene, mut renderer) = (Scene::new(), rastrum::SceneRenderer::new());
+    scene.add(Node::new().with_part(beside, Material::default()));
+    let view = Camera::orthographic(2.0, 0.1, 10.0).view(64, 64).unwrap();
+    assert_eq!(renderer.cull(&view, &scene).unwrap(), []);
+    scene.set_material(ObjectId(0), Material::default().with_width(32.0)).unwrap();
+    assert_eq!(renderer.cull(&view, &scene).unwrap(), [ObjectId(0)]);
+}
+
+#[test]
+fn scenes_and_what_culls_them_can_be_shared_between_threads() {
+    use rastrum::{SceneRenderer, indoor::*, occlusion::*, spatial::*};
+    fn shared<T: Send + Sync + std::fmt::Debug + 'static>() {}
+    shared::<(Scene, SceneRenderer, Node, Part)>();
+    shared::<(Cells, CellsBuilder, Pvs, PvsError, PortalWalk, EyeCull, Indoor, Sightlines)>();
+    shared::<(Bvh, Octree, UniformGrid, KdTree, Queue, Box<dyn SpatialIndex>)>();
+    shared::<(CoverageBuffer, HierarchicalZ, Horizon, Box<dyn Occlusion>)>();
+    #[cfg(feature = "files")]
+    shared::<(rastrum::io::Loader, rastrum::io::Loaded, rastrum::io::LoadError)>();
+}

@@ -220,13 +220,13 @@ fn buffers_survive_a_16_bit_png() {
     assert_eq!(stored(Layer::Distance(1e5)), [[0; 3]; 2]);
     assert_eq!([stored(Layer::Object), stored(Layer::Triangle)], [[[301; 3], [0; 3]], [[1; 3], [0; 3]]]);
     assert_eq!(stored(Layer::Normal), [[32768, 32768, 65535], [0; 3]]);
-    assert_close(Some(target.distance_image().unwrap()[(10, 10)][0]), 2.5, 1e-5);
-    assert_eq!(target.normal_image().unwrap()[(10, 10)].0, [0.0, 0.0, 1.0]);
+    assert_close(Some(target.to_distance_image().unwrap()[(10, 10)][0]), 2.5, 1e-5);
+    assert_eq!(target.to_normal_image().unwrap()[(10, 10)].0, [0.0, 0.0, 1.0]);
     assert_eq!(target.to_image().unwrap().as_raw(), target.rgba());
 
     Renderer::new().render(&mut target, &plain_camera(), &[draw.with_object(ObjectId(65535))]).unwrap();
     assert!(matches!(target.to_image16(Layer::Object), Err(Error::Limit { .. })));
     assert!(
-        Target::new(1, 1).unwrap().distance_image().is_err() && Target::depth_only(1, 1).unwrap().to_png().is_err()
+        Target::new(1, 1).unwrap().to_distance_image().is_err() && Target::depth_only(1, 1).unwrap().to_png().is_err()
     );
 }

@@ -80,10 +80,10 @@ impl Cells {
 
     /// Finds the cells and portals of a model. Give it only draws that stay where they are and are always drawn.
     ///
-    /// Walls are the large, opaque faces that lie along the world's axes, however they are triangulated. Cutout, blended
-    /// and biased draws and those of a [`Program`](crate::Program) give none. A wall stops sight only from a side on
-    /// which it is drawn, so the inside of a thick wall is a cell that sees out, and that nothing sees into. A gap of
-    /// less than a quarter of the [`tolerance`](Self::tolerance) is taken for rounding, and closed.
+    /// Walls are the large, opaque faces that lie along the world's axes, however they are triangulated. Cutout,
+    /// blended and biased draws and those of a [`Program`](crate::Program) give none. A wall stops sight only from a
+    /// side on which it is drawn, so the inside of a thick wall is a cell that sees out, and that nothing sees into. A
+    /// gap of less than a quarter of the [`tolerance`](Self::tolerance) is taken for rounding, and closed.
     ///
     /// The cells are boxes that together fill a box, with room to spare around the model. The result does not depend on
     /// the number of threads.
@@ -97,6 +97,9 @@ impl Cells {
     /// assert!(cells.portals().iter().all(|portal| portal.to() != inside));
     /// # Ok::<(), rastrum::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If an option is out of its range, or the model passes a limit such as [`MAX_WALLS`](Self::MAX_WALLS).
     pub fn find(draws: &[Draw<'_>], options: FindOptions) -> Result<Self> {
         options.check()?;
         let walls = Walls::of(draws, options.min_wall_size)?;
@@ -120,7 +123,7 @@ impl Cells {
     }
 }
 
-/// Adds the boxes that fill `outer` around `inner`, and returns what is left. That has a volume even if `inner` is flat.
+/// Adds the boxes that fill `outer` around `inner`, and returns what is left. That always has a volume.
 fn surround(inner: Aabb, outer: Aabb, boxes: &mut Vec<Aabb>) -> Aabb {
     let mut rest = outer;
     for axis in [1, 0, 2] {

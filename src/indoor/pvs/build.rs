@@ -52,14 +52,19 @@ impl PvsOptions {
 
 impl Pvs {
     /// Finds what each cell sees of the other cells, and of `objects`, which are boxes in the world with distinct ids.
+    ///
+    /// # Errors
+    /// [`PvsError::Argument`] if two objects have one id, or the margin is negative or not finite.
     pub fn build(cells: &Cells, objects: &[(ObjectId, Aabb)], options: PvsOptions) -> Result<Self, PvsError> {
         Self::build_with_progress(cells, objects, options, |_, _| ControlFlow::Continue(()))
     }
 
     /// The same, but tells `progress` now and then how many cells are done, and how many there are.
     ///
-    /// It is called on this thread, first with none done and last with all. If it breaks, the result is
-    /// [`PvsError::Cancelled`].
+    /// It is called on this thread, first with none done and last with all.
+    ///
+    /// # Errors
+    /// Those of [`build`](Self::build), and [`PvsError::Cancelled`] if `progress` breaks.
     pub fn build_with_progress(
         cells: &Cells,
         objects: &[(ObjectId, Aabb)],

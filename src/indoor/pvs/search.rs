@@ -3,7 +3,7 @@
 //! The stab tree is walked depth first, once for each octant of directions, narrowing a bundle of lines at each portal.
 //! A branch ends when no line is left, or when its cell was already entered with all of its lines.
 //!
-//! In an open hall there are far more portal sequences than cells. So past a budget the search changes to a sweep, which
+//! In an open hall there are far more portal sequences than cells. So past a budget the search becomes a sweep, which
 //! keeps one bundle for each cell: the convex hull of all that arrive there. That sees a little more, but walls still
 //! stop it, and it visits each cell only a few times.
 

@@ -31,6 +31,9 @@ impl Pvs {
 
     /// Reads what [`to_bytes`](Self::to_bytes) made. `cells` and `objects` must be those that the sets were built for,
     /// though doors may have moved and the objects may come in another order.
+    ///
+    /// # Errors
+    /// If the data is not a PVS, is of a later version, is cut off or damaged, or was made for other geometry.
     pub fn from_bytes(bytes: &[u8], cells: &Cells, objects: &[(ObjectId, Aabb)]) -> Result<Self, PvsError> {
         let header = Header::read(bytes)?;
         let mut body = &bytes[HEADER_LENGTH..];
@@ -58,11 +61,17 @@ impl Pvs {
     }
 
     /// Writes the sets to a file.
+    ///
+    /// # Errors
+    /// [`PvsError::Io`] if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), PvsError> {
         std::fs::write(&path, self.to_bytes()).map_err(|error| PvsError::io(path.as_ref(), error))
     }
 
     /// Reads a file, as [`from_bytes`](Self::from_bytes) does. Of another kind of file, it reads only the start.
+    ///
+    /// # Errors
+    /// Those of [`from_bytes`](Self::from_bytes), and [`PvsError::Io`] if the file cannot be read.
     pub fn load(path: impl AsRef<Path>, cells: &Cells, objects: &[(ObjectId, Aabb)]) -> Result<Self, PvsError> {
         let failed = |error| PvsError::io(path.as_ref(), error);
         let (file, mut bytes) = (std::fs::File::open(&path).map_err(failed)?, Vec::new());

@@ -42,6 +42,10 @@ impl Sightlines {
     ///
     /// A line still counts if it misses a portal or box by up to `margin` along each axis. That must be positive, and
     /// should be above the rounding error of the corners.
+    ///
+    /// # Errors
+    /// If there are fewer than three corners, a number is not finite, or the normal is zero. Also if `margin` is not
+    /// positive.
     pub fn new(corners: &[Vec3], normal: Vec3, margin: f32) -> Result<Self> {
         check_portal(corners, normal)?;
         if !(margin > 0.0 && margin.is_finite()) {
@@ -55,6 +59,9 @@ impl Sightlines {
     }
 
     /// Keeps the lines that also cross this portal towards its `normal`, and returns whether any are left.
+    ///
+    /// # Errors
+    /// If there are fewer than three corners, a number is not finite, or the normal is zero.
     pub fn pass(&mut self, corners: &[Vec3], normal: Vec3) -> Result<bool> {
         check_portal(corners, normal)?;
         self.bundles.retain_mut(|(octant, bundle)| bundle.pass(octant, corners, normal));

@@ -1,8 +1,8 @@
 //! Wavefront OBJ, with its MTL libraries.
 //!
-//! One pass reads the file into lists, as it is written: a face's corner has its own index for the position, the texture
-//! coordinate and the normal. Faces are cut and vertices made only after that, since a face may come before its
-//! vertices, a smoothing group may span materials, and the whole model decides whether it is recentred.
+//! One pass reads the file into lists, as it is written: a face's corner has its own index for the position, the
+//! texture coordinate and the normal. Faces are cut and vertices made only after that, since a face may come before
+//! its vertices, a smoothing group may span materials, and the whole model decides whether it is recentred.
 //!
 //! Each `o` becomes a node and each `g` a node below it, with one mesh for each material and kind of element.
 

@@ -23,7 +23,7 @@ use waves::Waves;
 
 /// Draws a [`Scene`] at a cost that follows what is visible, not the size of the world.
 ///
-/// It walks the scene's index from near to far, and skips whatever is outside the view or hidden. That changes no pixel.
+/// It walks the scene's index from near to far, and skips what is outside the view or hidden. That changes no pixel.
 /// Keep one for each viewer: it reuses its memory, and remembers levels of detail.
 ///
 /// ```
@@ -130,7 +130,10 @@ impl SceneRenderer {
         self
     }
 
-    /// Fills `target` with `scene` as `camera` sees it. An error leaves the target as it was.
+    /// Fills `target` with `scene` as `camera` sees it.
+    ///
+    /// # Errors
+    /// Those of [`Renderer::render`]. The target stays as it was.
     pub fn render(
         &mut self,
         target: &mut Target<impl Pixels>,
@@ -144,6 +147,9 @@ impl SceneRenderer {
     }
 
     /// The objects that may show in `view`, without drawing a picture: for an engine that draws them itself.
+    ///
+    /// # Errors
+    /// Those of [`Renderer::probe`].
     pub fn cull(&mut self, view: &View, scene: &Scene) -> Result<&[ObjectId]> {
         self.pipeline.probe(view, |frame| self.culler.submit(frame, scene, &Unlit))?;
         Ok(self.submitted())
