@@ -32,7 +32,7 @@
 mod error;
 pub mod geometry;
 pub mod indoor;
-#[cfg(feature = "image")]
+#[cfg(feature = "png")]
 pub mod io;
 pub mod occlusion;
 mod pipeline;

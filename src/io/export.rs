@@ -1,14 +1,13 @@
-//! Writing pictures.
+//! Writing a target's buffers as PNG files.
 
 use crate::target::Plane;
 use crate::{Error, Pixels, Result, Target};
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{DynamicImage, ImageBuffer, Luma, Pixel, Rgb, Rgb32FImage, Rgba, RgbaImage};
+use png::{BitDepth, ColorType, Compression, Encoder};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fs, io};
 
-/// A buffer of a target, as [`Target::to_image16`] puts it into 16 bits. Zero stands for no surface.
+/// A buffer of a target, as [`Target::save_png16`] puts it into 16 bits. Zero stands for no surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Layer {
@@ -22,90 +21,74 @@ pub enum Layer {
     Normal,
 }
 
+/// # Errors
+/// Each of these fails for a target that lacks the buffer.
 impl<P: Pixels> Target<P> {
-    /// A copy of the colours.
-    ///
-    /// # Errors
-    /// If the target has no colours.
-    pub fn to_image(&self) -> Result<RgbaImage> {
-        Ok(RgbaImage::from_raw(self.width(), self.height(), self.rgba_rows()?.into_owned())
-            .expect("there are four bytes for each pixel"))
+    /// The colours as the bytes of a PNG file.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        Ok(self.encode(&self.rgba_rows()?, ColorType::Rgba, BitDepth::Eight))
     }
 
-    /// The [`distance`](Self::distance) of each pixel, or zero.
-    ///
-    /// # Errors
-    /// If the target keeps no depth.
-    pub fn to_distance_image(&self) -> Result<ImageBuffer<Luma<f32>, Vec<f32>>> {
-        self.image(Plane::Depth, |x, y| Luma([self.distance(x, y).unwrap_or(0.0)]))
+    /// Another buffer as the bytes of a PNG file with 16 bits a channel.
+    pub fn to_png16(&self, layer: Layer) -> Result<Vec<u8>> {
+        let bytes = Vec::from_iter(self.samples16(layer)?.into_iter().map(u16::to_be_bytes));
+        let channels = if layer == Layer::Normal { ColorType::Rgb } else { ColorType::Grayscale };
+        Ok(self.encode(bytes.as_flattened(), channels, BitDepth::Sixteen))
     }
 
-    /// The [`normal`](Self::normal) of each pixel, or zero.
-    ///
-    /// # Errors
-    /// If the target keeps no normals.
-    pub fn to_normal_image(&self) -> Result<Rgb32FImage> {
-        self.image(Plane::Normal, |x, y| Rgb(self.normal(x, y).unwrap_or_default().to_array()))
+    /// Writes the colours to a PNG file. If that fails, a file that was already there stays as it was.
+    pub fn save_png(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        save(path.as_ref(), self.to_png())
     }
 
-    /// A buffer in 16 bits a channel, which `save` writes as a 16-bit PNG.
+    /// The same for another buffer, with 16 bits a channel.
     ///
     /// ```no_run
     /// # let target = rastrum::Target::depth_only(640, 480)?;
-    /// target.to_image16(rastrum::io::Layer::Distance(1000.0))?.save("millimetres.png")?;
+    /// target.save_png16(rastrum::io::Layer::Distance(1000.0), "millimetres.png")?;
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    ///
-    /// # Errors
-    /// If the target lacks the buffer, or an id does not fit.
-    pub fn to_image16(&self, layer: Layer) -> Result<DynamicImage> {
+    pub fn save_png16(&self, layer: Layer, path: impl AsRef<Path>) -> io::Result<()> {
+        save(path.as_ref(), self.to_png16(layer))
+    }
+
+    /// Row by row: three for each pixel of normals, and one otherwise.
+    pub(super) fn samples16(&self, layer: Layer) -> Result<Vec<u16>> {
+        let places = (0..self.height()).flat_map(|y| (0..self.width()).map(move |x| (x, y)));
         let ids = |plane| {
-            let words = self.required(plane)?;
-            if words.iter().any(|&word| word > u16::MAX.into()) {
-                return Err(Error::limit("ids in a 16-bit image", u16::MAX.into()));
-            }
-            self.image(plane, |x, y| Luma([words[(y * self.width() + x) as usize] as u16])).map(Into::into)
+            let too_many = |_| Error::limit("ids in a 16-bit image", u16::MAX.into());
+            self.required(plane)?.iter().map(|&word| u16::try_from(word).map_err(too_many)).collect()
         };
         match layer {
             Layer::Distance(factor) => {
-                let steps = |x, y| u16::try_from((self.distance(x, y)? * factor).round() as i64).ok();
-                self.image(Plane::Depth, |x, y| Luma([steps(x, y).unwrap_or(0)])).map(Into::into)
+                let steps = |(x, y)| u16::try_from((self.distance(x, y)? * factor).round() as i64).ok();
+                self.required(Plane::Depth).map(|_| places.map(|place| steps(place).unwrap_or(0)).collect())
             }
             Layer::Object => ids(Plane::Object),
             Layer::Triangle => ids(Plane::Triangle),
             Layer::Normal => {
-                let steps = |x, y| Some((self.normal(x, y)? * 32767.5 + 32768.0).to_array().map(|step| step as u16));
-                self.image(Plane::Normal, |x, y| Rgb(steps(x, y).unwrap_or_default())).map(Into::into)
+                let steps = |(x, y)| Some((self.normal(x, y)? * 32767.5 + 32768.0).to_array().map(|step| step as u16));
+                self.required(Plane::Normal)
+                    .map(|_| places.flat_map(|place| steps(place).unwrap_or_default()).collect())
             }
         }
     }
 
-    fn image<T: Pixel>(&self, plane: Plane, pixel: impl Fn(u32, u32) -> T) -> Result<ImageBuffer<T, Vec<T::Subpixel>>> {
-        self.required(plane).map(|_| ImageBuffer::from_fn(self.width(), self.height(), pixel))
+    fn encode(&self, rows: &[u8], channels: ColorType, depth: BitDepth) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let mut encoder = Encoder::new(&mut bytes, self.width(), self.height());
+        encoder.set_color(channels);
+        encoder.set_depth(depth);
+        encoder.set_compression(Compression::Fast);
+        (encoder.write_header().and_then(|mut writer| writer.write_image_data(rows)))
+            .expect("a target has a valid size, and writing to memory does not fail");
+        bytes
     }
+}
 
-    /// The colours as the bytes of a PNG file.
-    ///
-    /// # Errors
-    /// If the target has no colours.
-    pub fn to_png(&self) -> Result<Vec<u8>> {
-        let (mut bytes, rgba) = (Vec::new(), self.rgba_rows()?);
-        let image = ImageBuffer::<Rgba<u8>, _>::from_raw(self.width(), self.height(), rgba);
-        let encoder = PngEncoder::new_with_quality(&mut bytes, CompressionType::Fast, FilterType::Adaptive);
-        let written = image.map(|image| image.write_with_encoder(encoder));
-        assert!(matches!(written, Some(Ok(()))), "a target has a valid size, and writing to memory does not fail");
-        Ok(bytes)
-    }
-
-    /// Writes the colours to a PNG file.
-    ///
-    /// # Errors
-    /// If the target has no colours, or the file cannot be written. A file that was already there stays as it was.
-    pub fn save_png(&self, path: impl AsRef<Path>) -> io::Result<()> {
-        let path = path.as_ref();
-        (self.to_png().map_err(io::Error::other).and_then(|bytes| replace(path, &bytes)))
-            .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))
-    }
+fn save(path: &Path, bytes: Result<Vec<u8>>) -> io::Result<()> {
+    (bytes.map_err(io::Error::other).and_then(|bytes| replace(path, &bytes)))
+        .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))
 }
 
 /// Writes beside the file and renames, unless it is a pipe or a device.

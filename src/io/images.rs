@@ -1,13 +1,12 @@
-//! Decoding PNG and JPEG images.
+//! The images of a model.
 //!
 //! The header is read first and alone, so that an image is held to the limits before its pixels take any memory.
 
 use super::error::{LoadError, LoadErrorKind, Result};
 use super::limits::{Limits, exceeded};
-use super::{WarningKind, files, files::Folder, loader::Context};
+use super::{WarningKind, codecs, files, files::Folder, loader::Context};
 use crate::{Sampler, Texture};
-use image::{ImageError, ImageReader, RgbaImage};
-use std::{borrow::Cow, io::Cursor, path::PathBuf};
+use std::{borrow::Cow, path::PathBuf};
 
 /// No file is denser than a PNG of one bit per pixel at deflate's best ratio.
 const MOST_TEXELS_PER_BYTE: u64 = 8 * 1032;
@@ -49,12 +48,13 @@ pub(super) fn or_warn<T>(result: Result<T>, name: &str, context: &mut Context) -
 /// An image file whose header states a believable size.
 pub(super) struct Encoded<'a> {
     bytes: Cow<'a, [u8]>,
+    size: (u32, u32),
     pub texels: u64,
 }
 
 impl<'a> Encoded<'a> {
     pub fn new(bytes: Cow<'a, [u8]>, limits: &Limits) -> Result<Self> {
-        let (width, height) = reader(&bytes)?.into_dimensions().map_err(undecodable)?;
+        let (width, height) = codecs::size(&bytes)?;
         let texels = u64::from(width) * u64::from(height);
         if texels > MOST_TEXELS_PER_BYTE * bytes.len() as u64 {
             return Err(LoadError::invalid(format_args!("{} bytes cannot hold {width}x{height} pixels", bytes.len())));
@@ -63,43 +63,32 @@ impl<'a> Encoded<'a> {
             let error = exceeded("pixels on a side of an image", limits.image_side);
             return Err(error.within(format_args!("{width}x{height}")));
         }
-        Ok(Self { bytes, texels })
+        Ok(Self { bytes, size: (width, height), texels })
     }
 
     pub fn decode(self) -> Result<Pixels> {
-        let mut reader = reader(&self.bytes)?;
-        let mut limits = image::Limits::default();
-        // The default refuses the largest textures, at up to eight bytes a pixel.
-        limits.max_alloc = limits.max_alloc.map(|bytes| bytes + 8 * self.texels);
-        reader.limits(limits);
-        Ok(Pixels(reader.decode().map_err(undecodable)?.into_rgba8()))
+        Ok(Pixels { width: self.size.0, height: self.size.1, rgba: codecs::decode(&self.bytes)? })
     }
 }
 
 /// A decoded image.
-pub(super) struct Pixels(pub RgbaImage);
+pub(super) struct Pixels {
+    pub width: u32,
+    pub height: u32,
+    pub rgba: Vec<u8>,
+}
 
 impl Pixels {
     /// Takes the pixels as sRGB colours.
     pub fn texture(&self, sampler: Sampler) -> Result<Texture> {
-        Texture::srgb(self.0.width(), self.0.height(), &self.0, sampler).map_err(LoadError::refused)
+        Texture::srgb(self.width, self.height, &self.rgba, sampler).map_err(LoadError::refused)
     }
 
     /// Takes the pixels as data from 0 to 1, and averages each channel.
     #[cfg(feature = "gltf")]
     pub fn mean(&self) -> glam::Vec4 {
-        let texels = self.0.as_chunks::<4>().0;
+        let texels = self.rgba.as_chunks::<4>().0;
         let add = |sums: [u64; 4], texel: &[u8; 4]| std::array::from_fn(|k| sums[k] + u64::from(texel[k]));
         texels.iter().fold([0; 4], add).map(|sum| (sum as f64 / (255.0 * texels.len() as f64)) as f32).into()
     }
-}
-
-/// The format is told from the content, since names and media types are often wrong.
-fn reader(bytes: &[u8]) -> Result<ImageReader<Cursor<&[u8]>>> {
-    let unknown = |_| LoadError::new(LoadErrorKind::Unsupported, "not a PNG or JPEG image");
-    Ok(ImageReader::with_format(Cursor::new(bytes), image::guess_format(bytes).map_err(unknown)?))
-}
-
-fn undecodable(error: ImageError) -> LoadError {
-    LoadError::invalid(format_args!("cannot be decoded: {error}"))
 }

@@ -1,9 +1,11 @@
-//! Reading models from files.
+//! Reading models from files, and writing pictures.
 //!
 //! No file is trusted. Whatever it holds, loading ends with a scene or with a [`LoadError`] that names the cause, and
 //! every count is checked against the bytes behind it before memory is taken. What can be left out without losing the
 //! shape of the model, such as a missing texture, is a [`Warning`].
 
+#[cfg(feature = "files")]
+mod codecs;
 #[cfg(feature = "files")]
 mod error;
 mod export;
@@ -13,6 +15,8 @@ mod files;
 mod format;
 #[cfg(feature = "gltf")]
 mod gltf;
+#[cfg(feature = "image")]
+mod image_types;
 #[cfg(feature = "files")]
 mod images;
 #[cfg(feature = "files")]

@@ -1,6 +1,6 @@
 //! The glTF loader, on files that the tests make.
 
-use gltf::json::{Value, deserialize};
+use gltf_json::{Value, deserialize};
 use proptest::{prelude::*, sample::Index, test_runner::RngSeed};
 use rastrum::geometry::Topology;
 use rastrum::glam::{Mat4, Vec2, Vec3, Vec4};

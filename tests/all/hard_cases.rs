@@ -121,6 +121,6 @@ fn a_half_covered_pixel_has_straight_alpha() {
     let mut picture = target(1, 1).with_samples(4).unwrap().with_background(Color::TRANSPARENT);
     Renderer::new().render(&mut picture, &plain_camera(), &[unlit(&half, &paint(1.0, 1.0, 1.0))]).unwrap();
     assert_eq!(picture.rgba(), [255, 255, 255, 128]);
-    #[cfg(feature = "image")]
+    #[cfg(feature = "png")]
     assert_eq!(image::load_from_memory(&picture.to_png().unwrap()).unwrap().as_bytes(), [255, 255, 255, 128]);
 }

@@ -68,7 +68,7 @@ fn threads_and_instruction_sets_change_nothing() {
     }
 }
 
-#[cfg(feature = "image")]
+#[cfg(feature = "png")]
 #[test]
 fn golden_pictures() {
     let orthographic = Camera::orthographic(4.0, 0.0, 20.0);

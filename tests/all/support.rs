@@ -131,12 +131,9 @@ pub fn assert_same_colors(name: &str, found: &Target, expected: &[u8]) {
     }
     let pairs = found.rgba().chunks(4).zip(expected.chunks(4));
     let marks: Vec<_> = pairs.map(|(found, expected)| if found == expected { BLACK } else { RED }).collect();
-    #[cfg(feature = "image")]
-    {
-        let path = format!("{}/{name}-diff.png", env!("CARGO_TARGET_TMPDIR"));
-        let sheet = [found.rgba(), expected, marks.as_flattened()].concat();
-        image::save_buffer(&path, &sheet, found.width(), 3 * found.height(), image::ColorType::Rgba8).unwrap();
-        eprintln!("see {path}");
-    }
+    let path = format!("{}/{name}-diff.png", env!("CARGO_TARGET_TMPDIR"));
+    let sheet = [found.rgba(), expected, marks.as_flattened()].concat();
+    image::save_buffer(&path, &sheet, found.width(), 3 * found.height(), image::ColorType::Rgba8).unwrap();
+    eprintln!("see {path}");
     panic!("{name}: {} pixels differ", marks.iter().filter(|&&mark| mark == RED).count());
 }

@@ -203,7 +203,7 @@ fn a_shadow_map_darkens_what_lies_behind_a_blocker() {
     }
 }
 
-#[cfg(feature = "image")]
+#[cfg(feature = "png")]
 #[test]
 fn buffers_survive_a_16_bit_png() {
     use rastrum::io::Layer;
@@ -211,22 +211,28 @@ fn buffers_survive_a_16_bit_png() {
     let draw = Draw::new(&mesh, &Unlit).with_object(ObjectId(300));
     Renderer::new().render(&mut target, &plain_camera(), &[draw]).unwrap();
     let stored = |layer| {
-        let mut file = std::io::Cursor::new(Vec::new());
-        target.to_image16(layer).unwrap().write_to(&mut file, image::ImageFormat::Png).unwrap();
-        let image = image::load_from_memory(file.get_ref()).unwrap().into_rgb16();
+        let image = image::load_from_memory(&target.to_png16(layer).unwrap()).unwrap();
+        #[cfg(feature = "image")]
+        assert_eq!(image, target.to_image16(layer).unwrap());
+        let image = image.into_rgb16();
         [image[(10, 11)].0, image[(0, 0)].0]
     };
     assert_eq!(stored(Layer::Distance(1000.0)), [[2500; 3], [0; 3]]);
     assert_eq!(stored(Layer::Distance(1e5)), [[0; 3]; 2]);
     assert_eq!([stored(Layer::Object), stored(Layer::Triangle)], [[[301; 3], [0; 3]], [[1; 3], [0; 3]]]);
     assert_eq!(stored(Layer::Normal), [[32768, 32768, 65535], [0; 3]]);
-    assert_close(Some(target.to_distance_image().unwrap()[(10, 10)][0]), 2.5, 1e-5);
-    assert_eq!(target.to_normal_image().unwrap()[(10, 10)].0, [0.0, 0.0, 1.0]);
-    assert_eq!(target.to_image().unwrap().as_raw(), target.rgba());
+    #[cfg(feature = "image")]
+    {
+        assert_close(Some(target.to_distance_image().unwrap()[(10, 10)][0]), 2.5, 1e-5);
+        assert_eq!(target.to_normal_image().unwrap()[(10, 10)].0, [0.0, 0.0, 1.0]);
+        assert_eq!(target.to_image().unwrap().as_raw(), target.rgba());
+        assert!(Target::new(1, 1).unwrap().to_distance_image().is_err());
+    }
 
     Renderer::new().render(&mut target, &plain_camera(), &[draw.with_object(ObjectId(65535))]).unwrap();
-    assert!(matches!(target.to_image16(Layer::Object), Err(Error::Limit { .. })));
+    assert!(matches!(target.to_png16(Layer::Object), Err(Error::Limit { .. })));
     assert!(
-        Target::new(1, 1).unwrap().to_distance_image().is_err() && Target::depth_only(1, 1).unwrap().to_png().is_err()
+        Target::new(1, 1).unwrap().to_png16(Layer::Normal).is_err()
+            && Target::depth_only(1, 1).unwrap().to_png().is_err()
     );
 }

@@ -5,8 +5,8 @@
 use super::document::{Document, get, known, slice};
 use crate::io::error::{LoadError, Result};
 use bytemuck::Pod;
-use gltf::json::accessor::{ComponentType, sparse::Sparse};
-use gltf::json::{self, Index};
+use gltf_json::accessor::{ComponentType, sparse::Sparse};
+use gltf_json::{self as json, Index};
 use std::ops::{Range, RangeInclusive};
 
 /// Which elements to read.

@@ -2,7 +2,7 @@
 
 use crate::io::error::{LoadError, LoadErrorKind, Result};
 use crate::io::warning::{WarningKind, Warnings};
-use gltf::json::{self, Root, Value};
+use gltf_json::{self as json, Root, Value};
 use std::fmt::Display;
 
 /// The extensions that are read, in full or as an approximation.

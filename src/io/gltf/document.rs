@@ -3,7 +3,7 @@
 use super::{container, uri};
 use crate::io::error::{LoadError, Result};
 use crate::io::loader::Context;
-use gltf::json::{Buffer, Index, Root, buffer::View, validation::Checked};
+use gltf_json::{Buffer, Index, Root, buffer::View, validation::Checked};
 use std::borrow::Cow;
 
 pub(super) struct Document<'a> {

@@ -9,8 +9,8 @@ use crate::io::error::{LoadError, Result};
 use crate::io::warning::{WarningKind, Warnings};
 use crate::{Light, NodeId, Scene};
 use glam::Vec3;
-use gltf::json::extensions::scene::khr_lights_punctual::{Light as Punctual, Type};
-use gltf::json::{Index, Root};
+use gltf_json::extensions::scene::khr_lights_punctual::{Light as Punctual, Type};
+use gltf_json::{Index, Root};
 use std::f32::consts::FRAC_1_PI;
 
 /// The most light, from all sides together, that reaches the middle of the model.

@@ -10,8 +10,8 @@ use crate::io::warning::{WarningKind, Warnings};
 use crate::shade::{AlphaMode, Blend, Material};
 use crate::stage::Cull;
 use glam::{Vec3, Vec4};
-use gltf::json::extensions::material::Transmission;
-use gltf::json::{self, Index, Root, texture::Info};
+use gltf_json::extensions::material::Transmission;
+use gltf_json::{self as json, Index, Root, texture::Info};
 use std::{collections::HashMap, sync::Arc};
 
 /// The opacity left to fully transmitting glass, which would vanish at zero.

@@ -7,7 +7,7 @@ use crate::io::warning::{WarningKind, Warnings};
 use crate::io::{limits::exceeded, loader::Context};
 use crate::{Camera, Node, NodeId, Scene};
 use glam::{DMat4, DQuat, DVec4, Mat4, Vec3};
-use gltf::json::{self, Index, Root, camera::Type};
+use gltf_json::{self as json, Index, Root, camera::Type};
 
 /// The nodes of one scene in depth-first order, each with the position of its parent in that order.
 pub(super) struct Tree<'a>(Vec<(&'a json::Node, Option<usize>)>);

@@ -11,9 +11,9 @@ use crate::io::warning::{WarningKind, Warnings};
 use crate::io::{images::Encoded, loader::Context};
 use crate::shade::{Filter, Sampler, Texture, TextureMap, Wrap};
 use glam::{Affine2, Vec2, Vec4};
-use gltf::json::extensions::texture::TextureTransform;
-use gltf::json::texture::{Info, MagFilter, MinFilter, WrappingMode};
-use gltf::json::{self, Image, Index, Root};
+use gltf_json::extensions::texture::TextureTransform;
+use gltf_json::texture::{Info, MagFilter, MinFilter, WrappingMode};
+use gltf_json::{self as json, Image, Index, Root};
 use rayon::prelude::*;
 use std::{borrow::Cow, collections::BTreeMap, sync::Arc};
 

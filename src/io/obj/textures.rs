@@ -8,7 +8,6 @@ use crate::io::images::{self, Encoded, Pixels};
 use crate::io::{files, loader::Context};
 use crate::shade::Wrap;
 use crate::{Sampler, Texture};
-use image::{Pixel, Rgba, RgbaImage};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -89,30 +88,33 @@ fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)>
     let mut faults = Vec::new();
     let [color, mask] = images.map(|image| {
         let (name, encoded) = image?;
-        encoded.decode().map(|pixels| pixels.0).map_err(|error| faults.push((name, error))).ok()
+        encoded.decode().map_err(|error| faults.push((name, error))).ok()
     });
     let has_color = color.is_some();
-    let white = |mask: &RgbaImage| RgbaImage::from_pixel(mask.width(), mask.height(), Rgba([255; 4]));
+    let white = |mask: &Pixels| Pixels { rgba: vec![u8::MAX; mask.rgba.len()], ..*mask };
     let Some(mut pixels) = color.or_else(|| mask.as_ref().map(white)) else { return Ok((None, faults)) };
     let channel = recipe.opacity.as_ref().and_then(|&(_, channel)| channel);
     let same_image = recipe.color.as_ref() == recipe.opacity.as_ref().map(|(source, _)| source);
     // The brightness of a colour image is not meant as its opacity.
     let opacity = mask.map(|mask| merge(&mut pixels, &mask, channel.or(same_image.then_some(3))));
     let sampler = Sampler::TRILINEAR.with_wrap(if recipe.clamps { Wrap::Clamp } else { Wrap::Repeat });
-    let texture = Pixels(pixels).texture(sampler)?;
+    let texture = pixels.texture(sampler)?;
     Ok((Some(Made { texture: Arc::new(texture), has_color, opacity }), faults))
 }
 
 /// Takes alpha from the mask, stretched to fit: from the stated channel, or its own alpha if used, or its brightness.
-fn merge(pixels: &mut RgbaImage, mask: &RgbaImage, channel: Option<usize>) -> Opacity {
-    let channel = channel.or_else(|| mask.pixels().any(|texel| texel[3] < 255).then_some(3));
-    let (width, height) = pixels.dimensions();
+fn merge(pixels: &mut Pixels, mask: &Pixels, channel: Option<usize>) -> Opacity {
+    let sources = mask.rgba.as_chunks::<4>().0;
+    let channel = channel.or_else(|| sources.iter().any(|texel| texel[3] < 255).then_some(3));
+    let (width, height) = (pixels.width, pixels.height);
     let nearest =
         |at: u32, from: u32, to: u32| ((2 * u64::from(at) + 1) * u64::from(to) / (2 * u64::from(from))) as u32;
     let (mut partial, mut solid) = (0u64, 0u64);
-    for (x, y, texel) in pixels.enumerate_pixels_mut() {
-        let source = mask.get_pixel(nearest(x, width, mask.width()), nearest(y, height, mask.height()));
-        texel[3] = channel.map_or_else(|| source.to_luma()[0], |channel| source[channel]);
+    for (texel, i) in pixels.rgba.as_chunks_mut::<4>().0.iter_mut().zip(0..) {
+        let (column, row) = (nearest(i % width, width, mask.width), nearest(i / width, height, mask.height));
+        let source = sources[(row * mask.width + column) as usize];
+        let [red, green, blue, _] = source.map(u32::from);
+        texel[3] = channel.map_or(((2126 * red + 7152 * green + 722 * blue) / 10_000) as u8, |channel| source[channel]);
         partial += u64::from((16..240).contains(&texel[3]));
         solid += u64::from(texel[3] >= 240);
     }
