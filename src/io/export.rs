@@ -2,6 +2,7 @@
 
 use crate::target::Plane;
 use crate::{Error, Pixels, Result, Target};
+use glam::Vec3;
 use png::{BitDepth, ColorType, Compression, Encoder};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -54,22 +55,20 @@ impl<P: Pixels> Target<P> {
 
     /// Row by row: three for each pixel of normals, and one otherwise.
     pub(super) fn samples16(&self, layer: Layer) -> Result<Vec<u16>> {
-        let places = (0..self.height()).flat_map(|y| (0..self.width()).map(move |x| (x, y)));
         let ids = |plane| {
             let too_many = |_| Error::limit("ids in a 16-bit image", u16::MAX.into());
             self.required(plane)?.iter().map(|&word| u16::try_from(word).map_err(too_many)).collect()
         };
         match layer {
             Layer::Distance(factor) => {
-                let steps = |(x, y)| u16::try_from((self.distance(x, y)? * factor).round() as i64).ok();
-                self.required(Plane::Depth).map(|_| places.map(|place| steps(place).unwrap_or(0)).collect())
+                let steps = |distance: f32| u16::try_from((distance * factor).round() as i64).unwrap_or(0);
+                Ok(self.distances()?.map(|distance| distance.map_or(0, steps)).collect())
             }
             Layer::Object => ids(Plane::Object),
             Layer::Triangle => ids(Plane::Triangle),
             Layer::Normal => {
-                let steps = |(x, y)| Some((self.normal(x, y)? * 32767.5 + 32768.0).to_array().map(|step| step as u16));
-                self.required(Plane::Normal)
-                    .map(|_| places.flat_map(|place| steps(place).unwrap_or_default()).collect())
+                let steps = |normal: Vec3| (normal * 32767.5 + 32768.0).to_array().map(|step| step as u16);
+                Ok(self.normals()?.flat_map(|normal| normal.map_or([0; 3], steps)).collect())
             }
         }
     }

@@ -1,9 +1,8 @@
 //! A target's buffers as types of the `image` crate.
 
 use super::Layer;
-use crate::target::Plane;
 use crate::{Pixels, Result, Target};
-use image::{DynamicImage, ImageBuffer, Luma, Pixel, Rgb, Rgb32FImage, RgbaImage};
+use image::{DynamicImage, ImageBuffer, Luma, Pixel, Rgb32FImage, RgbaImage};
 
 /// With the feature `image`.
 ///
@@ -26,16 +25,12 @@ impl<P: Pixels> Target<P> {
 
     /// The [`distance`](Self::distance) of each pixel, or zero.
     pub fn to_distance_image(&self) -> Result<ImageBuffer<Luma<f32>, Vec<f32>>> {
-        self.image(Plane::Depth, |x, y| Luma([self.distance(x, y).unwrap_or(0.0)]))
+        Ok(self.wrap(self.distances()?.map(|distance| distance.unwrap_or(0.0)).collect()))
     }
 
     /// The [`normal`](Self::normal) of each pixel, or zero.
     pub fn to_normal_image(&self) -> Result<Rgb32FImage> {
-        self.image(Plane::Normal, |x, y| Rgb(self.normal(x, y).unwrap_or_default().to_array()))
-    }
-
-    fn image<T: Pixel>(&self, plane: Plane, pixel: impl Fn(u32, u32) -> T) -> Result<ImageBuffer<T, Vec<T::Subpixel>>> {
-        self.required(plane).map(|_| ImageBuffer::from_fn(self.width(), self.height(), pixel))
+        Ok(self.wrap(self.normals()?.flat_map(|normal| normal.unwrap_or_default().to_array()).collect()))
     }
 
     fn wrap<T: Pixel>(&self, samples: Vec<T::Subpixel>) -> ImageBuffer<T, Vec<T::Subpixel>> {
