@@ -143,10 +143,10 @@ impl Cluster {
     /// Whether every face turns its back (`side` 1) or its front (`side` -1) to a homogeneous eye.
     pub fn faces_away(&self, eye: Vec4, side: f32) -> bool {
         /// Leaves faces that are almost edge-on to the exact test on snapped vertices.
-        const MARGIN: f32 = 0.02;
+        const EDGE_ON: f32 = 0.02;
         let sight = self.bounds.center() * eye.w - eye.truncate();
         let radius = self.bounds.half_size().length() * eye.w;
-        side * sight.dot(self.axis) > (self.spread + MARGIN) * (sight.length() + radius) + radius
+        side * sight.dot(self.axis) > (self.spread + EDGE_ON) * (sight.length() + radius) + radius
     }
 }
 

@@ -5,14 +5,9 @@
 //! pipeline's and its own. Every step of the box test is monotonic, so a box passes whenever a box within it does, and
 //! a hierarchy keeps exactly what testing its objects one by one would.
 
+use super::tolerance::{FRUSTUM_MARGIN, TIGHT_SNAP_MARGIN};
 use super::{Aabb, Obb, Plane, Sphere, View};
 use glam::{DMat4, DVec2, DVec4, Vec2, Vec3, Vec4};
-
-/// Well above the error of transforming a vertex in `f32` and then testing a plane, relative to the size of the terms.
-const ROUNDING: f64 = 3e-6;
-
-/// Well above the snapping of a vertex, in pixels.
-const SNAPPING: f64 = 1.0 / 128.0;
 
 /// The planes of a [`Frustum`] that a box still has to be tested against.
 ///
@@ -87,7 +82,7 @@ impl Frustum {
     /// What `view` shows through the rectangle between two corners in picture coordinates. It may be a single point.
     pub fn through(view: &View, min: Vec2, max: Vec2) -> Self {
         let size = DVec2::new(view.width().into(), view.height().into());
-        let [low, high] = [min.min(max).as_dvec2() - SNAPPING, min.max(max).as_dvec2() + SNAPPING]
+        let [low, high] = [min.min(max).as_dvec2() - TIGHT_SNAP_MARGIN, min.max(max).as_dvec2() + TIGHT_SNAP_MARGIN]
             .map(|corner| corner * 2.0 / size - 1.0);
         Self::between(view, DVec2::new(low.x, -high.y), DVec2::new(high.x, -low.y))
     }
@@ -130,7 +125,7 @@ impl Frustum {
     fn add(&mut self, plane: DVec4, terms: DVec4) {
         // With so short a normal, no dot product with a finite point overflows.
         let scale = 0.5 / plane.truncate().length();
-        let (plane, slack) = ((plane * scale).as_vec4(), (terms * scale * ROUNDING).as_vec4());
+        let (plane, slack) = ((plane * scale).as_vec4(), (terms * scale * FRUSTUM_MARGIN).as_vec4());
         if self.count < Self::MAX_PLANES && plane.is_finite() && slack.is_finite() {
             let (group, lane) = (&mut self.groups[self.count / 4], self.count % 4);
             for coefficient in 0..4 {

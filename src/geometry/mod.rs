@@ -16,6 +16,7 @@ mod ray;
 mod screen_bounds;
 pub mod shapes;
 mod sphere;
+pub(crate) mod tolerance;
 mod trigonometry;
 mod view;
 

@@ -3,6 +3,7 @@
 //! A ray is tested many times, so it keeps what the tests need to know of its direction. The arithmetic is in `f64`,
 //! which leaves room to aim between neighbouring `f32` points.
 
+use super::tolerance::RAY_BOX_MARGIN;
 use super::{Aabb, Obb, Sphere};
 use glam::{DMat3, DVec3};
 use std::ops::RangeInclusive;
@@ -99,7 +100,7 @@ impl Ray {
             enter = if near > enter { near } else { enter };
             leave = if far < leave { far } else { leave };
         }
-        enter -= enter.abs() * (8.0 * f64::EPSILON);
+        enter -= enter.abs() * RAY_BOX_MARGIN;
         // A ray that runs beside a slab leaves it at minus infinity, which is no hit even if its range starts there.
         (enter <= leave && leave > f64::NEG_INFINITY && !bounds.is_empty()).then(|| enter.max(self.start))
     }

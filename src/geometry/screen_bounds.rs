@@ -1,5 +1,6 @@
 //! Where a box lies in a picture.
 
+use super::tolerance::{ROUNDING_MARGIN, SNAP_MARGIN};
 use super::{Aabb, Depth, View};
 use glam::{DMat4, DVec2, DVec4, Vec2};
 
@@ -33,15 +34,11 @@ impl View {
 
     /// The same for a box in the space that `to_clip` starts from.
     pub(crate) fn screen_bounds_through(&self, bounds: &Aabb, to_clip: &DMat4) -> Option<ScreenBounds> {
-        /// Well above the relative error of a vertex that is transformed in `f32`.
-        const ROUNDING: f64 = 1e-6;
-        /// Well above the snapping of a vertex, in pixels.
-        const MARGIN: f64 = 1.0 / 32.0;
         if bounds.is_empty() {
             return None;
         }
         let (center, half) = (bounds.center().as_dvec3(), bounds.half_size().as_dvec3());
-        let error = to_clip.abs() * (center.abs() + half).extend(1.0) * ROUNDING;
+        let error = to_clip.abs() * (center.abs() + half).extend(1.0) * ROUNDING_MARGIN;
         let (center, axes) = (
             *to_clip * center.extend(1.0),
             [to_clip.x_axis * half.x, to_clip.y_axis * half.y, to_clip.z_axis * half.z],
@@ -76,10 +73,11 @@ impl View {
             return Some(ScreenBounds { min: Vec2::ZERO, max: size.as_vec2(), nearest: Depth::NEAREST });
         }
         let error = error / (least_w - error.w);
-        let margin = (DVec2::new(error.x, error.y) + error.w) * 0.5 * size + MARGIN;
+        let margin = (DVec2::new(error.x, error.y) + error.w) * 0.5 * size + SNAP_MARGIN;
         let (min, max) =
             (((low + 1.0) * 0.5 * size - margin).max(DVec2::ZERO), ((high + 1.0) * 0.5 * size + margin).min(size));
-        let nearest = Depth(((nearness * (1.0 + error.w + ROUNDING) + error.z) * f64::from(u32::MAX) + 2.0) as u32);
+        let nearest =
+            Depth(((nearness * (1.0 + error.w + ROUNDING_MARGIN) + error.z) * f64::from(u32::MAX) + 2.0) as u32);
         min.cmplt(max).all().then(|| ScreenBounds { min: min.as_vec2(), max: max.as_vec2(), nearest })
     }
 }

@@ -1,9 +1,9 @@
 //! Cells and portals that the caller describes.
 
-use super::cells::RELATIVE_TOLERANCE;
 use super::outline::faces;
 use super::polygon::{height, unit};
 use super::{Cell, CellId, Cells, Portal, PortalId};
+use crate::geometry::tolerance::CELL_TOLERANCE;
 use crate::geometry::{Aabb, Plane};
 use crate::{Error, Result};
 use glam::{DVec3, DVec4, Vec3};
@@ -193,5 +193,5 @@ pub(super) fn magnitude(bounds: &Aabb) -> f32 {
 }
 
 fn tolerance(bounds: &Aabb) -> f32 {
-    RELATIVE_TOLERANCE * magnitude(bounds)
+    CELL_TOLERANCE * magnitude(bounds)
 }

@@ -9,9 +9,6 @@ use crate::geometry::{Aabb, ObjectId, Plane};
 use crate::spatial::{Bvh, SpatialIndex};
 use glam::{DVec4, Vec3};
 
-/// The tolerance as a share of the size of the coordinates: some tens of their rounding errors.
-pub(super) const RELATIVE_TOLERANCE: f32 = 4e-6;
-
 /// The position of a cell in [`Cells::cells`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CellId(pub u32);

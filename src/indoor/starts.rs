@@ -7,11 +7,10 @@
 use super::outline::Outline;
 use super::polygon::{Polygon, grown, height, sides, unit, widened};
 use super::{CellId, Cells};
+use crate::geometry::tolerance::ROUNDING_MARGIN;
 use crate::geometry::{Plane, View};
 use glam::{DVec2, DVec3, DVec4};
 
-/// Well above the relative error of a vertex that is transformed in `f32`.
-const ROUNDING: f64 = 1e-6;
 /// A clip plane is followed for this many times the size of the cells and their distance.
 const REACH: f64 = 1e5;
 
@@ -30,7 +29,7 @@ impl Cells {
 
     /// The tolerance, with room for the rounding that comes from the camera's place.
     pub(super) fn margin(&self, view: &View) -> f64 {
-        f64::from(self.tolerance()) + ROUNDING * view.view_to_world.w_axis.truncate().abs().max_element()
+        f64::from(self.tolerance()) + ROUNDING_MARGIN * view.view_to_world.w_axis.truncate().abs().max_element()
     }
 
     /// Visits the same cells, perhaps more than once, each with a polygon in it on which lines begin.

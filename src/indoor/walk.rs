@@ -6,12 +6,11 @@
 
 use super::polygon::{Polygon, grown, unit, widened};
 use super::{CellId, Cells};
+use crate::geometry::tolerance::{SNAP_MARGIN, TIGHT_SNAP_MARGIN, TILT_MARGIN};
 use crate::geometry::{Aabb, Plane, View};
 use glam::{DVec2, DVec4, UVec2, Vec2, Vec4Swizzles};
 use std::collections::VecDeque;
 
-/// Well above the snapping of a vertex, in pixels.
-const SNAPPING: f64 = 1.0 / 32.0;
 /// Up to this many reached cells are quicker to try one by one than to look up in the tree.
 const FEW: usize = 64;
 /// The slot of a cell that was not reached.
@@ -192,7 +191,7 @@ impl PortalWalk {
     fn spread(&mut self, cells: &Cells, lens: Lens) {
         let eye = lens.view.eye();
         // An orthographic eye is a direction, which rounding can only tilt.
-        let edge_on = if lens.view.is_perspective() { lens.margin } else { 1e-5 * eye.length() };
+        let edge_on = if lens.view.is_perspective() { lens.margin } else { TILT_MARGIN * eye.length() };
         while let Some(slot) = self.queue.pop_front() {
             self.is_queued[slot] = false;
             let ReachedCell { cell, min, max } = self.reached[slot];
@@ -236,7 +235,8 @@ impl Lens {
 
     /// The planes around what shows in a rectangle.
     fn sides(&self, [min, max]: [Vec2; 2]) -> [DVec4; 4] {
-        let [low, high] = [min.as_dvec2() - SNAPPING, max.as_dvec2() + SNAPPING].map(|at| 2.0 * at / self.size - 1.0);
+        let [low, high] =
+            [min.as_dvec2() - SNAP_MARGIN, max.as_dvec2() + SNAP_MARGIN].map(|at| 2.0 * at / self.size - 1.0);
         [DVec4::X.with_w(-low.x), DVec4::NEG_X.with_w(high.x), DVec4::NEG_Y.with_w(-low.y), DVec4::Y.with_w(high.y)]
             .map(|side| self.to_world(side))
     }
@@ -255,13 +255,13 @@ impl Lens {
             (low, high) = (low.min(place - doubt), high.max(place + doubt));
         }
         let [low, high] = [low, high].map(|place| (place + 1.0) * 0.5 * self.size);
-        [(low - SNAPPING).floor().as_vec2().max(min), (high + SNAPPING).ceil().as_vec2().min(max)]
+        [(low - SNAP_MARGIN).floor().as_vec2().max(min), (high + SNAP_MARGIN).ceil().as_vec2().min(max)]
     }
 
     /// How far behind a wall a box can be and still show, since snapping shifts the depths of both.
     fn padding(&self, bounds: &Aabb) -> f32 {
         let (row, bounds) = (self.view.to_clip().row(3), bounds.finite());
         let farthest = row.dot(bounds.center().as_dvec3().extend(1.0)) + row.xyz().abs().dot(bounds.half_size().into());
-        (self.margin + farthest.max(0.0) * self.pixel / 128.0) as f32
+        (self.margin + farthest.max(0.0) * self.pixel * TIGHT_SNAP_MARGIN) as f32
     }
 }

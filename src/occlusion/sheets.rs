@@ -17,15 +17,12 @@
 
 use super::runs::{Crossing, Edge, Facet, Run};
 use crate::Draw;
+use crate::geometry::tolerance::{ROUNDING_MARGIN, SNAP_MARGIN};
 use crate::geometry::{Aabb, Plane, View};
 use crate::shade::Placement;
 use crate::stage::{Clip, Cull, Opacity, SutherlandHodgman};
 use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Vec3Swizzles, Vec4Swizzles};
 
-/// Well above the relative error of a vertex that is transformed in `f32`, and of a depth.
-const ROUNDING: f64 = 1e-6;
-/// Well above the snapping of a vertex, in pixels.
-const SNAPPING: f64 = 1.0 / 32.0;
 /// Occluders are cut off at this many times the picture's size, which keeps that part of their rim out of it.
 const BORDER: f64 = 1.125;
 
@@ -134,7 +131,7 @@ impl Sheets {
         let triangles = || (0..mesh.triangle_count()).map(|i| mesh.indices.get(i).map(|at| occluder.position(at)));
         let bounds = mesh.owner.map_or_else(|| Aabb::from_points(triangles().flatten()), |mesh| mesh.bounds());
         let (to_clip, size) = (placement.to_clip.as_dmat4(), DVec2::new(view.width().into(), view.height().into()));
-        let error = to_clip.abs() * bounds.min.abs().max(bounds.max.abs()).as_dvec3().extend(1.0) * ROUNDING;
+        let error = to_clip.abs() * bounds.min.abs().max(bounds.max.abs()).as_dvec3().extend(1.0) * ROUNDING_MARGIN;
         let Some(seen) = view.screen_bounds_through(&bounds, &to_clip) else { return };
         let is_large = (seen.max - seen.min).element_product() >= self.min_area * size.element_product() as f32;
         // Beyond this the pipeline's `f32` may overflow.
@@ -187,12 +184,12 @@ impl Sheets {
             (from, from_key) = (to, to_key);
         }
         let error = error / (least_w - error.w);
-        let margin = ((error.xy() + error.w * BORDER) * 0.5 * size).max_element() + SNAPPING;
+        let margin = ((error.xy() + error.w * BORDER) * 0.5 * size).max_element() + SNAP_MARGIN;
         // A sliver's facing and slope are not to be trusted.
         if least_w > 0.0 && error.w >= 0.0 && normal.z > 2.0 * margin * (high - low).xy().element_sum() {
             let slope = -normal.xy() / normal.z;
-            let loss = error.z + slope.abs().element_sum() * SNAPPING + 4.0 / f64::from(u32::MAX);
-            let (edges, share) = (first_edge..self.edges.len(), (1.0 - error.w - ROUNDING).max(0.0));
+            let loss = error.z + slope.abs().element_sum() * SNAP_MARGIN + 4.0 / f64::from(u32::MAX);
+            let (edges, share) = (first_edge..self.edges.len(), (1.0 - error.w - ROUNDING_MARGIN).max(0.0));
             self.facets.push(Facet { sheet, edges, left: low.x, right: high.x, origin, slope, margin, share, loss });
         } else {
             self.edges.truncate(first_edge);

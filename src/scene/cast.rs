@@ -5,6 +5,7 @@
 //! whatever the scale.
 
 use super::{Object, Scene};
+use crate::geometry::tolerance::ROUNDING_MARGIN;
 use crate::geometry::{MeshRef, ObjectId, Ray, TriangleId};
 use crate::shade::{AlphaMode, Blend};
 use crate::stage::Cull;
@@ -92,7 +93,7 @@ impl Scene {
         self.cast(query, |hit| {
             nearest = nearest.filter(|nearest| nearest.order(&hit).is_lt()).or(Some(hit));
             // Boxes are rounded to `f32`, so one that holds an equal hit may begin just beyond this one.
-            hit.distance + 1e-6 * (hit.distance.abs() + hit.point.abs().max_element() / speed)
+            hit.distance + ROUNDING_MARGIN * (hit.distance.abs() + hit.point.abs().max_element() / speed)
         });
         nearest
     }

@@ -2,6 +2,7 @@
 
 use super::{Lod, NodeId, Part};
 use crate::geometry::Topology;
+use crate::geometry::tolerance::ROUNDING_MARGIN;
 use crate::shade::Shader;
 use crate::{Aabb, Draw, Material, Mesh, ObjectId};
 use glam::{Mat3, Mat4};
@@ -37,7 +38,7 @@ impl Object {
         // moved back has larger terms than those.
         let reach = |bounds: Aabb| bounds.min.abs().max(bounds.max.abs());
         let excess = Mat3::from_mat4(transform).abs() * reach(own) - 4.0 * reach(self.bounds).max_element();
-        let margin = (excess * 1e-6).max_element();
+        let margin = (excess * ROUNDING_MARGIN as f32).max_element();
         if margin > 0.0 && margin.is_finite() {
             self.bounds = Aabb::new(self.bounds.min - margin, self.bounds.max + margin);
         }

@@ -1,9 +1,9 @@
 //! The rectangles that a mesh's axis-aligned triangles cover, in the mesh's own space.
 
 use super::region::{Rectangle, Region, flatten};
+use crate::geometry::tolerance::CELL_TOLERANCE;
 use crate::geometry::{Aabb, MeshRef};
 use crate::indoor::builder::{MAX_COORDINATE, magnitude};
-use crate::indoor::cells::RELATIVE_TOLERANCE;
 use glam::Vec3;
 
 /// Coordinates are made equal if they are within this share of the tolerance.
@@ -30,10 +30,10 @@ pub(super) fn of_mesh(mesh: &MeshRef<'_>) -> Vec<Face> {
     let is_aligned = |corners: &[Vec3; 3]| {
         let bounds = Aabb::from_points(*corners);
         corners.iter().all(|corner| corner.abs().cmple(Vec3::splat(MAX_COORDINATE)).all())
-            && (bounds.max - bounds.min).min_element() <= SNAP * RELATIVE_TOLERANCE * magnitude(&bounds)
+            && (bounds.max - bounds.min).min_element() <= SNAP * CELL_TOLERANCE * magnitude(&bounds)
     };
     let mut points: Vec<Vec3> = (0..mesh.triangle_count()).map(corners).filter(is_aligned).flatten().collect();
-    let reach = RELATIVE_TOLERANCE * SNAP * usual(points.iter().map(|point| point.abs().max_element()).collect());
+    let reach = CELL_TOLERANCE * SNAP * usual(points.iter().map(|point| point.abs().max_element()).collect());
     snap(&mut points, reach);
 
     let mut triangles = Vec::new();

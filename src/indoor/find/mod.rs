@@ -14,9 +14,9 @@ mod subdivide;
 mod walls;
 
 use super::builder::{MAX_COORDINATE, magnitude};
-use super::cells::RELATIVE_TOLERANCE;
 use super::{Cell, Cells};
 use crate::geometry::Aabb;
+use crate::geometry::tolerance::CELL_TOLERANCE;
 use crate::{Draw, Error, Result};
 use glam::Vec3;
 use walls::Walls;
@@ -118,7 +118,7 @@ impl Cells {
             subdivide::subdivide(inner, &walls, &options, &mut boxes);
         }
         let portals = portals::between(&boxes, &walls.list)?;
-        let tolerance = if inner.is_empty() { RELATIVE_TOLERANCE * magnitude(&outer) } else { walls.tolerance };
+        let tolerance = if inner.is_empty() { CELL_TOLERANCE * magnitude(&outer) } else { walls.tolerance };
         Self::assemble(boxes.into_iter().map(Cell::from_box).collect(), portals, tolerance, true)
     }
 }

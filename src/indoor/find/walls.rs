@@ -5,10 +5,10 @@
 
 use super::faces::{self, Face, SNAP, snap, usual};
 use super::region::Rectangle;
+use crate::geometry::tolerance::CELL_TOLERANCE;
 use crate::geometry::{Aabb, Indices, MeshRef};
 use crate::indoor::Cells;
 use crate::indoor::builder::{MAX_COORDINATE, magnitude};
-use crate::indoor::cells::RELATIVE_TOLERANCE;
 use crate::stage::{Cull, DepthBias, Opacity};
 use crate::{Draw, Error, Result};
 use glam::{DMat4, Vec3};
@@ -74,7 +74,7 @@ impl Walls {
             }
         }
 
-        let tolerance = RELATIVE_TOLERANCE * usual(sizes);
+        let tolerance = CELL_TOLERANCE * usual(sizes);
         let mut corners: Vec<Vec3> = list.iter().flat_map(|wall| [wall.bounds.min, wall.bounds.max]).collect();
         snap(&mut corners, SNAP * tolerance);
         for (wall, corners) in list.iter_mut().zip(corners.chunks_exact(2)) {
@@ -127,7 +127,7 @@ impl Instance {
         let columns = [0, 1, 2].map(|axis| transform.col(axis).truncate().abs());
         let axes = columns.map(Vec3::max_position);
         let is_aligned = |column: &Vec3| {
-            let straying = column.cmpgt(Vec3::splat(column.max_element() * SNAP * RELATIVE_TOLERANCE));
+            let straying = column.cmpgt(Vec3::splat(column.max_element() * SNAP * CELL_TOLERANCE));
             straying.bitmask().count_ones() == 1
         };
         let is_wall = draw.source.is_none()

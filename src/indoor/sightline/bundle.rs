@@ -20,6 +20,7 @@
 
 use super::Polygon;
 use crate::geometry::Aabb;
+use crate::geometry::tolerance::SLOPE_MARGIN;
 use glam::{DVec2, DVec3, Vec3};
 
 /// The axes that are `u` and `v` when looking along each axis.
@@ -121,7 +122,7 @@ impl Bundle {
     fn slopes_agree(&self) -> bool {
         let [x, y, z] = self.0.each_ref().map(|lines| DVec2::from(lines.span()));
         let excess = x * y * z - (1.0 - x) * (1.0 - y) * (1.0 - z);
-        excess.x <= 1e-12 && excess.y >= -1e-12
+        excess.x <= SLOPE_MARGIN && excess.y >= -SLOPE_MARGIN
     }
 
     /// Whether some line may meet a box.

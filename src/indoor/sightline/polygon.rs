@@ -3,12 +3,10 @@
 //! They have a fixed capacity, so that a search can copy them freely. What does not fit makes a polygon larger, never
 //! smaller.
 
+use crate::geometry::tolerance::SIGHTLINE_MARGIN;
 use glam::{DVec2, DVec3};
 
 const CAPACITY: usize = 14;
-
-/// Rounding that comparisons forgive, in the polygon's own units.
-const ROUNDING: f64 = 1e-11;
 
 /// A convex polygon with counter-clockwise corners. It may have no area, or no corners.
 #[derive(Clone, Copy, Debug)]
@@ -77,14 +75,15 @@ impl Polygon {
         corners.iter().zip(corners.iter().skip(1).chain(corners.first())).filter_map(|(&from, &to)| {
             let normal = (to - from).perp();
             let length = normal.abs().element_sum();
-            (length > 100.0 * ROUNDING).then(|| normal.extend(-normal.dot(from)) / length)
+            (length > 100.0 * SIGHTLINE_MARGIN).then(|| normal.extend(-normal.dot(from)) / length)
         })
     }
 
     /// Whether all of `other` is inside.
     pub fn contains(&self, other: &Self) -> bool {
         let mut edges = 0;
-        let holds = |line: DVec3| other.corners().iter().all(|corner| line.dot(corner.extend(1.0)) >= -ROUNDING);
+        let holds =
+            |line: DVec3| other.corners().iter().all(|corner| line.dot(corner.extend(1.0)) >= -SIGHTLINE_MARGIN);
         // Fewer than three edges enclose nothing.
         self.edges().inspect(|_| edges += 1).all(holds) && (edges >= 3 || self.corners() == other.corners())
     }

@@ -5,14 +5,10 @@
 //! both kinds of camera and needs no clipping of portals that reach behind the eye.
 
 use super::Polygon;
+use crate::geometry::tolerance::{ROUNDING_MARGIN, SNAP_MARGIN};
 use crate::geometry::{Aabb, View};
 use crate::indoor::{CellId, Cells, Portal};
 use glam::{DVec2, DVec3, DVec4, Vec3, Vec4Swizzles};
-
-/// Well above the relative error of a vertex that is transformed in `f32`.
-const ROUNDING: f64 = 1e-6;
-/// Well above the snapping of a vertex, in pixels.
-const SNAPPING: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Debug)]
 struct Window {
@@ -108,13 +104,13 @@ impl Windows {
 }
 
 fn snapping(view: &View) -> DVec2 {
-    2.0 * SNAPPING / DVec2::new(view.width().into(), view.height().into())
+    2.0 * SNAP_MARGIN / DVec2::new(view.width().into(), view.height().into())
 }
 
 /// How far `x`, `y` and `w` in clip space may be off for a point of a box that is itself off by `tolerance`.
 fn clip_error(view: &View, bounds: &Aabb, tolerance: f32) -> DVec3 {
     let reach = bounds.min.abs().max(bounds.max.abs()).as_dvec3();
-    (view.to_clip().abs() * (reach * ROUNDING + f64::from(tolerance)).extend(ROUNDING)).xyw()
+    (view.to_clip().abs() * (reach * ROUNDING_MARGIN + f64::from(tolerance)).extend(ROUNDING_MARGIN)).xyw()
 }
 
 /// The lowest and highest corner of a box's picture, in the units of a window.
@@ -135,7 +131,7 @@ fn cut_to_rectangle(window: &mut Polygon, min: DVec2, max: DVec2) {
 fn narrow(mut window: Polygon, view: &View, portal: &Portal, tolerance: f32) -> Option<Polygon> {
     let (eye, plane) = (view.eye(), portal.plane().coefficients());
     let ahead = plane.dot(eye);
-    let doubt = 2.0 * f64::from(tolerance) * eye.w.abs() + ROUNDING * eye.abs().element_sum();
+    let doubt = 2.0 * f64::from(tolerance) * eye.w.abs() + ROUNDING_MARGIN * eye.abs().element_sum();
     if ahead > doubt {
         return None;
     }

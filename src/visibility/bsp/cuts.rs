@@ -6,14 +6,12 @@
 //! apart they are. Such a plane cuts the triangle as snapped instead, so that all triangles agree.
 
 use crate::geometry::View;
+use crate::geometry::tolerance::TOP_LEFT_NUDGE;
 use crate::stage::{Cut, Primitive};
-use glam::{DMat4, DVec3, DVec4};
+use glam::{DMat4, DVec2, DVec3, DVec4};
 
 /// A plane is edge on if it moves fewer pixels than this between the depth of a triangle and the greatest depth.
 const EDGE_ON: f64 = 8.0;
-/// Moves a line up and left by less than a snapping step, so that a sample exactly on it follows the top-left rule, as
-/// it does for a triangle that ends at the plane.
-const TOP_LEFT: DVec3 = DVec3::new(1.0 / 1024.0, 1.0 / 4096.0, 0.0);
 
 /// Makes the cuts of one view.
 pub(super) struct Cutter {
@@ -37,6 +35,7 @@ impl Cutter {
         // Subtracting a multiple of the primitive's own plane removes depth, and leaves the line where the two meet.
         let normal = (b - a).cross(c - a);
         let line = seen - normal.extend(-normal.dot(a)) * (seen.z / normal.z);
-        Cut::by_line(line.x, line.y, line.w + line.truncate().dot(TOP_LEFT))
+        // The nudge gives a sample exactly on the line to the side that a triangle ending at the plane would.
+        Cut::by_line(line.x, line.y, line.w + line.truncate().dot(DVec2::from(TOP_LEFT_NUDGE).extend(0.0)))
     }
 }

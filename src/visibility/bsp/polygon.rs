@@ -1,10 +1,8 @@
 //! Triangles, their convex parts and the planes that divide them, as they are while a tree is built.
 
+use crate::geometry::tolerance::WORLD_CORNER_MARGIN;
 use crate::{Draw, TriangleId};
 use glam::{DMat3, DVec3, DVec4};
-
-/// How far rounding may have moved a coordinate, as a fraction of the numbers that it was made from.
-const ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 
 /// A triangle in the world.
 pub(super) struct Triangle {
@@ -20,7 +18,10 @@ impl Triangle {
         let to_world = draw.transform().as_dmat4();
         let largest = local[0].abs().max(local[1].abs()).max(local[2].abs());
         let reach = DMat3::from_mat4(to_world).abs() * largest + to_world.w_axis.truncate().abs();
-        Self { corners: local.map(|corner| (to_world * corner.extend(1.0)).truncate()), error: reach * ROUNDING }
+        Self {
+            corners: local.map(|corner| (to_world * corner.extend(1.0)).truncate()),
+            error: reach * WORLD_CORNER_MARGIN,
+        }
     }
 
     /// Perpendicular to it, and twice as long as its area.

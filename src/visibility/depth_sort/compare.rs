@@ -2,6 +2,7 @@
 
 use super::line::{Line, Vertex};
 use super::polygon::Polygons;
+use crate::geometry::tolerance::SPLIT_LINE_WIDTH;
 
 pub(super) enum Relation {
     /// P hides nothing of Q.
@@ -33,7 +34,7 @@ impl Comparer {
         // A triangle seen edge on has a huge tolerance, but is not in one plane with any that has a small one. The
         // second term sees to it that a crossing is wide enough to be split.
         let tolerance =
-            p_triangle.tolerance.min(q_triangle.tolerance) + 2.0 * Line::WIDTH * (gap.x.abs() + gap.y.abs());
+            p_triangle.tolerance.min(q_triangle.tolerance) + 2.0 * SPLIT_LINE_WIDTH * (gap.x.abs() + gap.y.abs());
         let wins_ties = p_triangle.lies_over(q_triangle);
         let margin = if wins_ties { -tolerance } else { tolerance };
         let (p_outline, q_outline) = (polygons.outline(p), polygons.outline(q));

@@ -1,5 +1,6 @@
 //! Lines in the picture, and convex outlines cut by them.
 
+use crate::geometry::tolerance::{SPLIT_LINE_NUDGE, SPLIT_LINE_WIDTH};
 use crate::stage::Cut;
 use glam::{DVec2, DVec3};
 
@@ -17,10 +18,6 @@ pub(super) struct Vertex {
 }
 
 impl Line {
-    /// A point within this many pixels is on the line. It is far above the rounding of an `f64`, and far below the
-    /// spacing of snapped corners.
-    pub const WIDTH: f64 = 1e-7;
-
     /// Where a linear function of the picture is zero. If it is constant the result [`divides`](Self::divides) nothing.
     pub fn zero_of(function: DVec3) -> Self {
         Self(function / (function.x.abs() + function.y.abs()))
@@ -41,7 +38,7 @@ impl Line {
 
     /// Whether some of `outline` is inside. Touching does not count.
     pub fn admits(self, outline: &[Vertex]) -> bool {
-        outline.iter().any(|vertex| self.distance(vertex.point) > Self::WIDTH)
+        outline.iter().any(|vertex| self.distance(vertex.point) > SPLIT_LINE_WIDTH)
     }
 
     /// Whether `outline` has area on both sides.
@@ -69,6 +66,6 @@ impl Line {
     /// moved by a hair, to give them to the right, or to below if it is level: the top-left rule.
     pub fn cut(self) -> Cut {
         let DVec3 { x: a, y: b, z: c } = self.0;
-        Cut::by_line(a, b, c + 1e-10f64.copysign(if a == 0.0 { b } else { a }))
+        Cut::by_line(a, b, c + SPLIT_LINE_NUDGE.copysign(if a == 0.0 { b } else { a }))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::boxes::Extent;
 use super::line::{Line, Vertex};
+use crate::geometry::tolerance::{DEPTH_GAP_MARGIN, SUBPIXEL, TIGHT_SNAP_MARGIN};
 use crate::stage::{Cut, DepthBias, Opacity, Primitive};
 use crate::visibility::Order;
 use glam::{DVec2, DVec3};
@@ -20,11 +21,6 @@ pub(super) struct Triangle {
 }
 
 impl Triangle {
-    /// Snapping moves the corners of both triangles by up to 1/512 of a pixel. This is twice the sum.
-    const SNAPPING: f64 = 1.0 / 128.0;
-    /// The relative error of a nearness that was worked out in `f32`.
-    const ROUNDING: f64 = 8.0 * f32::EPSILON as f64;
-
     fn new(primitive: &Primitive, order: &Order<'_>) -> Self {
         let [a, b, c] = primitive.corners();
         let normal = (b - a).cross(c - a);
@@ -36,7 +32,7 @@ impl Triangle {
         Self {
             primitive: *primitive,
             plane: slope.extend(a.z - slope.dot(a.truncate()) + if shift.is_finite() { shift } else { 0.0 }),
-            tolerance: Self::SNAPPING * slope.abs().element_sum() + Self::ROUNDING * magnitude,
+            tolerance: TIGHT_SNAP_MARGIN * slope.abs().element_sum() + DEPTH_GAP_MARGIN * magnitude,
             precedence: order.precedence(primitive),
             bias,
         }
@@ -165,7 +161,7 @@ impl Polygons {
         let (outline, mut piece) = (self.outline(polygon), polygon);
         while let Some(parent) = self[piece].parent {
             if let State::Split { pieces: [inside, _], line } = self[parent].state
-                && outline.iter().any(|vertex| line.distance(vertex.point).abs() < 1.0 / 256.0)
+                && outline.iter().any(|vertex| line.distance(vertex.point).abs() < SUBPIXEL)
             {
                 cuts.push(if piece == inside { line.cut() } else { line.cut().other_side() });
             }

@@ -1,6 +1,7 @@
 //! The ray through a sample, and the order of the hits along it.
 
 use crate::geometry::Ray;
+use crate::geometry::tolerance::DEPTH_MARGIN;
 use crate::stage::Grid;
 use crate::visibility::Tile;
 use glam::DVec2;
@@ -49,7 +50,7 @@ impl Sight {
 
     /// A distance past all that tie with `distance`.
     pub fn just_beyond(distance: f64) -> f64 {
-        distance + (1.0 + distance.abs()) * 4.0 * f64::from(f32::EPSILON)
+        distance + (1.0 + distance.abs()) * DEPTH_MARGIN
     }
 }
 

@@ -14,6 +14,7 @@
 //! Depths are rounded, so a lead smaller than the rounding proves nothing about the samples in between. Such a span is
 //! halved. That is why even surfaces that lie in one plane come out as they do in the z-buffer.
 
+use crate::geometry::tolerance::DEPTH_MARGIN;
 use crate::stage::{Span, Spans, TILE_SIZE};
 use crate::visibility::Tile;
 use std::cmp::Reverse;
@@ -41,7 +42,7 @@ impl Segment {
     fn rounding(&self, tile: &Tile<'_>) -> f32 {
         let plane = tile.depth(self.primitive);
         let largest = plane.nearest().0 as f32 + (2 * TILE_SIZE) as f32 * plane.slope().abs().element_sum();
-        4.0 * f32::EPSILON * largest + 2.0
+        DEPTH_MARGIN as f32 * largest + 2.0
     }
 
     /// Whether it is certain to win against `other` at every sample.
