@@ -4,7 +4,7 @@
 
 use super::error::{LoadError, LoadErrorKind, Result};
 use super::limits::{Limits, exceeded};
-use super::{WarningKind, codecs, files, files::Folder, loader::Context};
+use super::{WarningKind, codecs, context::Context, files, files::Folder};
 use crate::{Sampler, Texture};
 use std::{borrow::Cow, path::PathBuf};
 

@@ -1,5 +1,6 @@
 //! The way in: options, and the hand-over to a format.
 
+use super::context::Context;
 use super::warning::{Warning, Warnings};
 use super::{Format, Limits, LoadError, files, files::Folder, obj, ply, stl};
 use crate::Scene;
@@ -56,17 +57,6 @@ pub struct Loader {
     limits: Limits,
 }
 
-/// What a format needs while it reads one model.
-pub(super) struct Context<'a> {
-    /// Where references lead. Without it, the model must hold all its data.
-    pub folder: Option<Folder<'a>>,
-    #[cfg_attr(not(feature = "gltf"), expect(dead_code, reason = "only glTF has several scenes"))]
-    pub scene: Option<usize>,
-    pub skips_textures: bool,
-    pub limits: Limits,
-    pub warnings: Warnings<'a>,
-}
-
 impl Loader {
     /// The default options.
     pub fn new() -> Self {
@@ -114,7 +104,7 @@ impl Loader {
         let path = path.as_ref();
         let mut context = self.context(Some(path));
         let loaded = files::read(path, &mut context.limits.bytes)
-            .and_then(|bytes| context.load(&bytes, self.format(&bytes, Some(path))?));
+            .and_then(|bytes| read(&bytes, self.format(&bytes, Some(path))?, context));
         loaded.map_err(|error| error.in_file(path))
     }
 
@@ -125,7 +115,7 @@ impl Loader {
     pub fn load_bytes(&self, bytes: &[u8]) -> Result<Loaded, LoadError> {
         let mut context = self.context(None);
         context.limits.bytes.spend(bytes.len() as u64)?;
-        context.load(bytes, self.format(bytes, None)?)
+        read(bytes, self.format(bytes, None)?, context)
     }
 
     fn format(&self, bytes: &[u8], file: Option<&Path>) -> Result<Format, LoadError> {
@@ -144,17 +134,16 @@ impl Loader {
     }
 }
 
-impl Context<'_> {
-    fn load(mut self, bytes: &[u8], format: Format) -> Result<Loaded, LoadError> {
-        let scene = match format {
-            #[cfg(feature = "gltf")]
-            Format::Gltf => super::gltf::load(bytes, &mut self),
-            #[cfg(not(feature = "gltf"))]
-            Format::Gltf => Err(LoadError::new(super::LoadErrorKind::Unsupported, "glTF needs the feature `gltf`")),
-            Format::Obj => obj::load(bytes, &mut self),
-            Format::Stl => stl::load(bytes, &mut self),
-            Format::Ply => ply::load(bytes, &mut self),
-        }?;
-        Ok(Loaded { scene, warnings: self.warnings.into_list() })
-    }
+/// Hands a model to the reader of its format.
+fn read(bytes: &[u8], format: Format, mut context: Context) -> Result<Loaded, LoadError> {
+    let scene = match format {
+        #[cfg(feature = "gltf")]
+        Format::Gltf => super::gltf::load(bytes, &mut context),
+        #[cfg(not(feature = "gltf"))]
+        Format::Gltf => Err(LoadError::new(super::LoadErrorKind::Unsupported, "glTF needs the feature `gltf`")),
+        Format::Obj => obj::load(bytes, &mut context),
+        Format::Stl => stl::load(bytes, &mut context),
+        Format::Ply => ply::load(bytes, &mut context),
+    }?;
+    Ok(Loaded { scene, warnings: context.warnings.into_list() })
 }

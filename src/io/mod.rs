@@ -7,6 +7,8 @@
 #[cfg(feature = "files")]
 mod codecs;
 #[cfg(feature = "files")]
+mod context;
+#[cfg(feature = "files")]
 mod error;
 mod export;
 #[cfg(feature = "files")]

@@ -6,7 +6,7 @@
 
 use super::error::{LoadError, Result};
 use super::text::{self, Lines, Words, on_line, quoted};
-use super::{WarningKind, loader::Context, positions::Positions, triangulate::Triangulator};
+use super::{WarningKind, context::Context, positions::Positions, triangulate::Triangulator};
 use crate::{Color, Material, Mesh, Node, Scene};
 use glam::{DVec3, Vec3, Vec4};
 use std::sync::Arc;

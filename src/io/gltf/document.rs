@@ -1,8 +1,8 @@
 //! A parsed file with its buffers, and checked ways to follow its indices.
 
 use super::{container, uri};
+use crate::io::context::Context;
 use crate::io::error::{LoadError, Result};
-use crate::io::loader::Context;
 use gltf_json::{Buffer, Index, Root, buffer::View, validation::Checked};
 use std::borrow::Cow;
 

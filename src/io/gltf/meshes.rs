@@ -7,7 +7,7 @@ use super::accessor::{Accessor, Selection};
 use super::document::{Document, get, known};
 use super::materials::Materials;
 use crate::io::error::{LoadError, Result};
-use crate::io::{WarningKind, loader::Context};
+use crate::io::{WarningKind, context::Context};
 use crate::{Error, Material, Mesh};
 use bytemuck::Pod;
 use glam::{Vec2, Vec3, Vec4};

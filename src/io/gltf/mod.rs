@@ -18,7 +18,7 @@ mod nodes;
 mod textures;
 mod uri;
 
-use super::{error::Result, loader::Context};
+use super::{context::Context, error::Result};
 use crate::Scene;
 use document::Document;
 use materials::Materials;

@@ -4,7 +4,7 @@ use super::document::{get, known};
 use super::{lights, meshes::Parts};
 use crate::io::error::{LoadError, Result};
 use crate::io::warning::{WarningKind, Warnings};
-use crate::io::{limits::exceeded, loader::Context};
+use crate::io::{context::Context, limits::exceeded};
 use crate::{Camera, Node, NodeId, Scene};
 use glam::{DMat4, DQuat, DVec4, Mat4, Vec3};
 use gltf_json::{self as json, Index, Root, camera::Type};

@@ -8,7 +8,7 @@ use super::uri;
 use crate::geometry::sin_cos;
 use crate::io::error::{LoadError, LoadErrorKind, Result};
 use crate::io::warning::{WarningKind, Warnings};
-use crate::io::{images::Encoded, loader::Context};
+use crate::io::{context::Context, images::Encoded};
 use crate::shade::{Filter, Sampler, Texture, TextureMap, Wrap};
 use glam::{Affine2, Vec2, Vec4};
 use gltf_json::extensions::texture::TextureTransform;

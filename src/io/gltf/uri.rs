@@ -1,7 +1,7 @@
 //! The two kinds of URI that are followed: embedded data, and a path within the model's folder.
 
 use crate::io::error::{LoadError, Result};
-use crate::io::{files, loader::Context};
+use crate::io::{context::Context, files};
 
 pub(super) fn fetch(uri: &str, context: &mut Context) -> Result<Vec<u8>> {
     let bytes = match uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("data")) {

@@ -6,7 +6,7 @@ use super::maps::Map;
 use super::statements::{Statements, numbers, unquoted, without_comment};
 use crate::io::error::{LoadError, LoadErrorKind, Result};
 use crate::io::text::{self, Words};
-use crate::io::{WarningKind, files, loader::Context};
+use crate::io::{WarningKind, context::Context, files};
 use glam::{DVec3, Vec3};
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
@@ -128,7 +128,7 @@ impl Definition {
 /// Three numbers, or one for all three.
 fn color(mut words: Words) -> Result<Vec3> {
     if let Some(space @ (b"spectral" | b"xyz")) = words.clone().next() {
-        let cause = format_args!("{} colours are not supported", text::quoted(space));
+        let cause = format!("{} colours are not supported", text::quoted(space));
         return Err(LoadError::new(LoadErrorKind::Unsupported, cause));
     }
     let mut values = [0.0; 3];

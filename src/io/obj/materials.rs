@@ -6,7 +6,7 @@
 use super::library::{Definition, Library};
 use super::maps::Map;
 use super::textures::{self, Made, Opacity, Recipe};
-use crate::io::{WarningKind, error::Result, loader::Context};
+use crate::io::{WarningKind, context::Context, error::Result};
 use crate::shade::{AlphaMode, Material, TextureMap};
 use glam::Vec3;
 use std::{collections::HashMap, sync::Arc};

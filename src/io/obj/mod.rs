@@ -18,7 +18,7 @@ mod textures;
 mod weld;
 
 use super::error::{LoadError, Result};
-use super::{loader::Context, text};
+use super::{context::Context, text};
 use crate::{Node, Scene, scene::Part};
 use glam::Mat4;
 use model::Group;

@@ -5,7 +5,7 @@ use super::statements::{Statements, numbers};
 use crate::io::error::{LoadError, Result};
 use crate::io::numbers::leading_integer;
 use crate::io::text::{self, Words, quoted};
-use crate::io::{WarningKind, limits::exceeded, loader::Context};
+use crate::io::{WarningKind, context::Context, limits::exceeded};
 use glam::{DVec3, Vec2, Vec3};
 use std::collections::{HashMap, HashSet};
 

@@ -5,7 +5,7 @@
 use super::maps::{Map, Source};
 use crate::io::error::{LoadError, Result};
 use crate::io::images::{self, Encoded, Pixels};
-use crate::io::{files, loader::Context};
+use crate::io::{context::Context, files};
 use crate::shade::Wrap;
 use crate::{Sampler, Texture};
 use rayon::prelude::*;

@@ -6,7 +6,7 @@
 use super::contents::{Attributes, Contents, Runs};
 use crate::geometry::Topology;
 use crate::io::error::{LoadError, Result};
-use crate::io::{images, loader::Context, triangulate::Triangulator};
+use crate::io::{context::Context, images, triangulate::Triangulator};
 use crate::{Material, Mesh, Node, Sampler, Scene, Texture};
 use glam::Vec3;
 use std::{collections::BTreeMap, sync::Arc};

@@ -10,7 +10,7 @@ mod header;
 mod meshes;
 mod values;
 
-use super::{WarningKind, error::Result, loader::Context, text};
+use super::{WarningKind, context::Context, error::Result, text};
 use crate::Scene;
 use contents::Contents;
 use header::{Encoding, Header};
