@@ -3,8 +3,9 @@
 //! The content decides where it can, since names are often wrong and bytes have none. Binary STL has no mark, only a
 //! count that agrees with the file's length, and its header may hold any text: so that is tested first.
 
+use super::encoding;
 use super::error::{LoadError, LoadErrorKind, Result};
-use super::text::{self, Words};
+use super::text::Words;
 use super::{obj, stl};
 use std::path::Path;
 
@@ -64,7 +65,7 @@ impl Format {
     }
 
     fn from_mark(start: &[u8]) -> Option<Self> {
-        match &Words::new(&text::decode(start)).next()?.to_ascii_lowercase()[..] {
+        match &Words::new(&encoding::decode(start)).next()?.to_ascii_lowercase()[..] {
             _ if start.starts_with(b"glTF") => Some(Self::Gltf),
             [b'{'] | [b'{', b'"' | b'}', ..] => Some(Self::Gltf),
             b"ply" => Some(Self::Ply),

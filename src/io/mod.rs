@@ -9,6 +9,8 @@ mod codecs;
 #[cfg(feature = "files")]
 mod context;
 #[cfg(feature = "files")]
+mod encoding;
+#[cfg(feature = "files")]
 mod error;
 mod export;
 #[cfg(feature = "files")]

@@ -4,8 +4,8 @@
 //! exact in an `f64`, and one division rounds correctly (Clinger, "How to read floating point numbers accurately").
 //! The standard library reads the others.
 
+use super::encoding::quoted;
 use super::error::{LoadError, Result};
-use super::text::quoted;
 
 const POWERS_OF_TEN: [f64; 23] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20,

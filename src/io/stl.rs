@@ -4,8 +4,9 @@
 //! normals are skipped: they are often zero or NaN, and flat shading gives the right ones. The format repeats each
 //! vertex for every facet, so equal ones are joined again, which makes the mesh smaller and faster to draw.
 
+use super::encoding::{self, quoted};
 use super::error::{LoadError, Result};
-use super::text::{self, Lines, Words, on_line, quoted};
+use super::text::{Lines, Words, on_line};
 use super::{WarningKind, context::Context, positions::Positions, triangulate::Triangulator};
 use crate::{Color, Material, Mesh, Node, Scene};
 use glam::{DVec3, Vec3, Vec4};
@@ -17,10 +18,10 @@ const HEADER: usize = 84;
 const FACET: usize = 50;
 
 pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
-    let start = text::decode(&bytes[..bytes.len().min(HEADER + FACET)]);
+    let start = encoding::decode(&bytes[..bytes.len().min(HEADER + FACET)]);
     let is_text = start.iter().all(|byte| !matches!(byte, 0..=8 | 14..=25));
     if is_text && binary_padding(bytes) != Some(0) {
-        TextReader::read(&text::decode(bytes), context)
+        TextReader::read(&encoding::decode(bytes), context)
     } else {
         read_binary(bytes, context)
     }
@@ -222,7 +223,7 @@ impl<'a> TextReader<'a> {
             let (corners, transform) = std::mem::take(&mut self.positions).finish();
             let mesh = weld(corners).map_err(LoadError::refused)?;
             let node = Node::new().with_transform(transform).with_part(mesh, self.material.clone());
-            self.scene.add(name.into_iter().fold(node, |node, name| node.with_name(text::name(name))));
+            self.scene.add(name.into_iter().fold(node, |node, name| node.with_name(encoding::name(name))));
         }
         Ok(())
     }

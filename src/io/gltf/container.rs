@@ -17,7 +17,7 @@ const SUPPORTED: [&str; 6] = [
 
 pub(super) fn parse<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result<(Root, Option<&'a [u8]>)> {
     let (text, binary) = if bytes.starts_with(b"glTF") { split_glb(bytes)? } else { (bytes, None) };
-    let text = crate::io::text::decode(text);
+    let text = crate::io::encoding::decode(text);
     // Some writers pad the chunk with zeros where the format asks for spaces.
     let text = &text[..text.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
     if !text.trim_ascii_start().starts_with(b"{") {

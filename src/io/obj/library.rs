@@ -4,8 +4,9 @@
 
 use super::maps::Map;
 use super::statements::{Statements, numbers, unquoted, without_comment};
+use crate::io::encoding;
 use crate::io::error::{LoadError, LoadErrorKind, Result};
-use crate::io::text::{self, Words};
+use crate::io::text::Words;
 use crate::io::{WarningKind, context::Context, files};
 use glam::{DVec3, Vec3};
 use std::collections::{HashMap, HashSet};
@@ -74,12 +75,12 @@ impl Library {
             return Ok(());
         }
         let bytes = files::read(&path, &mut context.limits.bytes)?;
-        let text = text::decode(&bytes);
+        let text = encoding::decode(&bytes);
         let folder = &name[..name.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
         let (mut statements, first, mut faults) = (Statements::new(&text), self.definitions.len(), 0);
         while let Some((line, keyword, words)) = statements.next() {
             if keyword.as_bytes() == b"newmtl" {
-                let name = text::name(words.rest());
+                let name = encoding::name(words.rest());
                 self.loose.entry(loosely(&name)).or_insert(self.definitions.len());
                 self.exact.entry(name.into_owned()).or_insert(self.definitions.len());
                 self.definitions.push(Definition::default());
@@ -128,7 +129,7 @@ impl Definition {
 /// Three numbers, or one for all three.
 fn color(mut words: Words) -> Result<Vec3> {
     if let Some(space @ (b"spectral" | b"xyz")) = words.clone().next() {
-        let cause = format!("{} colours are not supported", text::quoted(space));
+        let cause = format!("{} colours are not supported", encoding::quoted(space));
         return Err(LoadError::new(LoadErrorKind::Unsupported, cause));
     }
     let mut values = [0.0; 3];

@@ -1,8 +1,9 @@
 //! The statements that name a texture: `map_Kd -s 2 2 1 -clamp on my texture.png`.
 
 use super::statements::{Keyword, unquoted, without_comment};
+use crate::io::encoding;
 use crate::io::error::{LoadError, Result};
-use crate::io::text::{self, Words};
+use crate::io::text::Words;
 use glam::{Affine2, Vec2};
 
 /// An image as a library names it.
@@ -48,7 +49,7 @@ impl Map {
             }
         }
         Ok(name.map(|(start, after)| {
-            map.source.name = text::name(&start[..start.len() - after]).into_owned();
+            map.source.name = encoding::name(&start[..start.len() - after]).into_owned();
             map
         }))
     }
@@ -89,7 +90,9 @@ fn arguments(option: &[u8], words: &mut Words, mut values: [f32; 3], name_follow
             Ok(number) if number.is_finite() && !(name_follows && after.rest().is_empty()) => {
                 (*value, *words) = (number, after);
             }
-            _ if count == 0 => return Err(LoadError::invalid(format_args!("{} needs a number", text::quoted(option)))),
+            _ if count == 0 => {
+                return Err(LoadError::invalid(format_args!("{} needs a number", encoding::quoted(option))));
+            }
             _ => break,
         }
     }

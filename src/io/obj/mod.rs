@@ -17,8 +17,9 @@ mod statements;
 mod textures;
 mod weld;
 
+use super::context::Context;
 use super::error::{LoadError, Result};
-use super::{context::Context, text};
+use crate::io::encoding;
 use crate::{Node, Scene, scene::Part};
 use glam::Mat4;
 use model::Group;
@@ -26,7 +27,7 @@ use statements::Statements;
 
 /// Whether a text starts like an OBJ file. The format has no signature, so this looks at the first statements.
 pub(super) fn recognises(text_start: &[u8]) -> bool {
-    let text = text::decode(text_start);
+    let text = encoding::decode(text_start);
     let mut statements = Statements::new(&text);
     let mut all_known = text.trim_ascii_start().starts_with(b"#");
     for count in 0..64 {
@@ -41,7 +42,7 @@ pub(super) fn recognises(text_start: &[u8]) -> bool {
 }
 
 pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
-    let mut model = parse::parse(&text::decode(bytes), context)?;
+    let mut model = parse::parse(&encoding::decode(bytes), context)?;
     let materials = materials::load(&model.libraries, &model.materials, context)?;
     let (positions, transform) = std::mem::take(&mut model.positions).finish();
     normals::complete(&mut model, &positions)?;

@@ -2,9 +2,10 @@
 
 use super::model::{ABSENT, Batch, Corner, Element, Group, Model};
 use super::statements::{Statements, numbers};
+use crate::io::encoding::{self, quoted};
 use crate::io::error::{LoadError, Result};
 use crate::io::numbers::leading_integer;
-use crate::io::text::{self, Words, quoted};
+use crate::io::text::{self, Words};
 use crate::io::{WarningKind, context::Context, limits::exceeded};
 use glam::{DVec3, Vec2, Vec3};
 use std::collections::{HashMap, HashSet};
@@ -49,7 +50,7 @@ struct Parser {
 impl Parser {
     #[inline]
     fn statement(&mut self, keyword: &[u8], mut words: Words, context: &mut Context) -> Result<()> {
-        let name = |words: Words| text::name(words.rest()).into_owned();
+        let name = |words: Words| encoding::name(words.rest()).into_owned();
         match keyword {
             b"v" => self.vertex(words)?,
             b"vt" => {

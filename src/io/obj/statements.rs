@@ -1,7 +1,8 @@
 //! What OBJ and MTL have in common: a keyword and its words on each line, comments, and lines continued by `\`.
 
+use crate::io::encoding;
 use crate::io::error::Result;
-use crate::io::text::{self, Lines, Words};
+use crate::io::text::{Lines, Words};
 
 /// The first word of a statement, in lower case. One that is longer than any of the format's is cut.
 #[derive(Clone, Copy)]
@@ -41,7 +42,7 @@ impl<'a> Statements<'a> {
         loop {
             let mut words = Words::new(self.lines.next()?);
             // Files that were joined end to end have byte-order marks inside.
-            let first = words.next().map(|word| word.strip_prefix(text::UTF8_MARK).unwrap_or(word));
+            let first = words.next().map(|word| word.strip_prefix(encoding::UTF8_MARK).unwrap_or(word));
             let Some(keyword) = first.filter(|word| !matches!(word, [] | [b'#', ..])) else { continue };
             let number = self.lines.number();
             let words = if words.rest().ends_with(b"\\") { self.join(words.rest()) } else { words };

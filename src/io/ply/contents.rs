@@ -6,9 +6,10 @@ use super::colors;
 use super::header::{Element, Header, Property};
 use super::values::Values;
 use crate::Mesh;
+use crate::io::encoding::quoted;
 use crate::io::error::{LoadError, Result};
 use crate::io::limits::{Allowance, exceeded};
-use crate::io::{WarningKind, context::Context, positions::Positions, text::quoted};
+use crate::io::{WarningKind, context::Context, positions::Positions};
 use glam::{DVec2, DVec3, DVec4, Vec2, Vec3, Vec4};
 
 /// All that is kept of a file. An attribute that it lacks is an empty array.

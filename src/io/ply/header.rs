@@ -1,7 +1,8 @@
 //! The text at the start of a file, which says what its records hold.
 
+use crate::io::encoding::{self, quoted};
 use crate::io::error::{LoadError, LoadErrorKind, Result};
-use crate::io::text::{self, Lines, Words, on_line, quoted};
+use crate::io::text::{Lines, Words, on_line};
 use crate::io::warning::{WarningKind, Warnings};
 
 pub(super) struct Header<'a> {
@@ -74,7 +75,7 @@ impl<'a> Header<'a> {
                     elements.last_mut().ok_or_else(orphan)?.properties.push(Property::parse(words).map_err(place)?);
                 }
                 b"comment" if lower(&mut words) == b"texturefile" => {
-                    textures.push(text::name(words.rest()).trim_matches('"').to_owned());
+                    textures.push(encoding::name(words.rest()).trim_matches('"').to_owned());
                 }
                 b"" | b"comment" | b"obj_info" => {}
                 [b'0'..=b'9' | b'-', ..] => return Err(no_end()),

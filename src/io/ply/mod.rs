@@ -10,14 +10,15 @@ mod header;
 mod meshes;
 mod values;
 
-use super::{WarningKind, context::Context, error::Result, text};
+use super::{WarningKind, context::Context, error::Result};
 use crate::Scene;
+use crate::io::encoding;
 use contents::Contents;
 use header::{Encoding, Header};
 use values::{Binary, Text};
 
 pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
-    let decoded = text::decode(bytes);
+    let decoded = encoding::decode(bytes);
     let header = Header::parse(&decoded, &mut context.warnings)?;
     let (body, length) = (header.body, bytes.len());
     let contents = match header.encoding {
