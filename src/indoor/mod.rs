@@ -3,7 +3,9 @@
 //! Walls divide a building into convex [`Cells`], and a line of sight can only go from one to the next through a
 //! [`Portal`]. Nothing here needs a scene or the renderer.
 
+mod box_tree;
 mod builder;
+mod cell;
 mod cells;
 mod culler;
 mod eye;
@@ -16,7 +18,8 @@ mod starts;
 mod walk;
 
 pub use builder::CellsBuilder;
-pub use cells::{Cell, CellId, Cells, Portal, PortalId};
+pub use cell::{Cell, CellId, Portal, PortalId};
+pub use cells::Cells;
 pub use culler::Indoor;
 pub use eye::{Accuracy, EyeCull};
 pub use find::FindOptions;

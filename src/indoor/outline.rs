@@ -4,7 +4,8 @@
 //! surface of the union is found once: each cell's faces, less the other cells. A connected shape then lies within the
 //! cells if one point of it does, and it meets no patch of that surface.
 
-use super::cells::{Cell, index};
+use super::box_tree::box_tree;
+use super::cell::Cell;
 use super::polygon::{Polygon, grown};
 use crate::geometry::{Aabb, ObjectId};
 use crate::spatial::{Bvh, SpatialIndex};
@@ -48,7 +49,7 @@ impl Outline {
                 corners.extend(pieces.iter().map(|piece| piece.corners().to_vec()));
             }
         }
-        Ok(Self::Patches(Patches { corners, tree: index(boxes.into_iter())? }))
+        Ok(Self::Patches(Patches { corners, tree: box_tree(boxes.into_iter())? }))
     }
 }
 

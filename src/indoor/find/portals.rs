@@ -3,7 +3,7 @@
 use super::region::{Rectangle, Region, lift};
 use super::walls::Wall;
 use crate::geometry::{Aabb, ObjectId, Plane};
-use crate::indoor::cells::index;
+use crate::indoor::box_tree::box_tree;
 use crate::indoor::{CellId, Cells, Portal};
 use crate::spatial::{Bvh, SpatialIndex};
 use crate::{Error, Result};
@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 const MAX_OPENINGS: usize = 16;
 
 pub(super) fn between(boxes: &[Aabb], walls: &[Wall]) -> Result<Vec<Portal>> {
-    let (box_tree, wall_tree) = (index(boxes.iter().copied())?, index(walls.iter().map(|wall| wall.bounds))?);
+    let (box_tree, wall_tree) = (box_tree(boxes.iter().copied())?, box_tree(walls.iter().map(|wall| wall.bounds))?);
     let count = AtomicUsize::new(0);
     let above = |low: usize| {
         let mut portals = Vec::new();

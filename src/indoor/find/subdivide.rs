@@ -15,7 +15,7 @@
 //! A cell is split at its median spanning wall, which makes no portal. If it has none, it is split on the plane that
 //! cleaves the fewest walls among those that are well obscured. If it has none of those either, it is a leaf.
 
-use super::FindOptions;
+use super::options::FindOptions;
 use super::region::Rectangle;
 use super::walls::{WALL_HEIGHT, Wall, Walls};
 use crate::geometry::Aabb;

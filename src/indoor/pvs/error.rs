@@ -3,6 +3,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+/// The version of the file format. It is written, and any other is a [`PvsError::Version`].
+pub(super) const VERSION: u32 = 1;
+
 /// Why a [`Pvs`](super::Pvs) could not be built, saved or loaded.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -49,7 +52,7 @@ impl fmt::Display for PvsError {
             Self::Io { path, source } => write!(f, "{}: {}", path.display(), source.kind()),
             Self::NotPvs => f.write_str("not a PVS file: the magic number is wrong"),
             Self::Version { found } => {
-                write!(f, "the PVS file has version {found}, but only version {} can be read", super::storage::VERSION)
+                write!(f, "the PVS file has version {found}, but only version {VERSION} can be read")
             }
             Self::CutOff => f.write_str("the PVS file is cut off"),
             Self::Damaged => f.write_str("the PVS file is damaged"),

@@ -6,6 +6,7 @@
 mod build;
 mod enclosed;
 mod error;
+mod hash;
 mod search;
 mod sets;
 mod storage;
@@ -64,7 +65,7 @@ impl Pvs {
             neighbours.push(&sets::encode(&mut behind));
         }
         [&mut cell_sets, &mut object_sets, &mut neighbours].into_iter().for_each(Sets::shrink);
-        let fingerprint = storage::fingerprint(cells, &objects);
+        let fingerprint = hash::fingerprint(cells, &objects);
         Self { cell_sets, object_sets, neighbours, objects, fingerprint, over_budget }
     }
 
@@ -156,7 +157,7 @@ impl Pvs {
     }
 
     pub(super) fn is_for(&self, cells: &Cells) -> bool {
-        self.fingerprint == storage::fingerprint(cells, &self.objects)
+        self.fingerprint == hash::fingerprint(cells, &self.objects)
     }
 
     pub(super) fn fingerprint(&self) -> u64 {

@@ -1,5 +1,7 @@
 //! Writes and reads potentially visible sets. `docs/indoor.md` defines the format.
 
+use super::error::VERSION;
+use super::hash::{Hash, fingerprint};
 use super::sets::{self, Sets};
 use super::{Pvs, PvsError, sorted};
 use crate::geometry::{Aabb, ObjectId};
@@ -8,7 +10,6 @@ use std::io::Read;
 use std::path::Path;
 
 const MAGIC: [u8; 8] = *b"RASTPVS\0";
-pub(super) const VERSION: u32 = 1;
 const HEADER_LENGTH: usize = 48;
 
 impl Pvs {
@@ -108,51 +109,4 @@ impl Header {
         let over_budget = u32::from_le_bytes(field(bytes, 12)?);
         Ok(Self { over_budget, fingerprint: long(16)?, body_length: long(24)?, body_hash: long(32)? })
     }
-}
-
-struct Hash(u64);
-
-impl Hash {
-    const EMPTY: Self = Self(0xcbf2_9ce4_8422_2325);
-
-    fn of(bytes: &[u8]) -> u64 {
-        let mut hash = Self::EMPTY;
-        hash.bytes(bytes);
-        hash.0
-    }
-
-    fn bytes(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-    }
-
-    fn integers(&mut self, integers: impl IntoIterator<Item = u32>) {
-        integers.into_iter().for_each(|integer| self.bytes(&integer.to_le_bytes()));
-    }
-
-    fn floats(&mut self, floats: impl IntoIterator<Item = f32>) {
-        self.integers(
-            floats.into_iter().map(|float| if float.is_nan() { 0x7fc0_0000 } else { (float + 0.0).to_bits() }),
-        );
-    }
-}
-
-/// `objects` are sorted by id.
-pub(super) fn fingerprint(cells: &Cells, objects: &[(ObjectId, Aabb)]) -> u64 {
-    let mut hash = Hash::EMPTY;
-    hash.integers([cells.cells().len() as u32]);
-    for cell in cells.cells() {
-        hash.integers([cell.planes().len() as u32]);
-        hash.floats(cell.planes().iter().flat_map(|plane| plane.normal.extend(plane.offset).to_array()));
-    }
-    hash.integers([cells.portals().len() as u32]);
-    for portal in cells.portals() {
-        hash.integers([portal.from().0, portal.to().0, portal.corners().len() as u32]);
-        hash.floats(portal.corners().iter().flat_map(|corner| corner.to_array()));
-    }
-    hash.integers([objects.len() as u32]);
-    for (id, bounds) in objects {
-        hash.integers([id.0]);
-        hash.floats(bounds.min.to_array().into_iter().chain(bounds.max.to_array()));
-    }
-    hash.0
 }
