@@ -5,24 +5,10 @@
 //! size is clearly past the limit.
 
 use super::Object;
-use super::lod::{Ellipsoid, SQUARE};
+use super::lod::{Ellipsoid, Level, SQUARE};
 use crate::geometry::View;
 use crate::shade::{Draw, Shader};
 use crate::{Error, Result};
-
-/// What is drawn for an object.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Level {
-    /// Its own mesh.
-    Full,
-    /// The [mesh of its levels of detail](super::Lod::mesh) that has this number, from zero.
-    Coarse(usize),
-    /// The quad of its levels of detail.
-    Quad,
-    /// Nothing, since it is below the [least size](Detail::set_min_size).
-    Hidden,
-}
 
 /// The step after that of any level.
 const HIDDEN: u8 = u8::MAX;

@@ -1,7 +1,8 @@
 //! Editing a scene, and reading it back.
 
+use super::node::Extras;
 use super::store::Store;
-use super::tree::{Extras, ROOT, Tree};
+use super::tree::{ROOT, Tree};
 use super::{Node, NodeId, Object};
 use crate::spatial::SpatialIndex;
 use crate::{Aabb, Camera, Error, Light, Material, ObjectId, Result};

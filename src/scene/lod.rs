@@ -1,6 +1,5 @@
 //! Levels of detail (Clark, 1976): simpler things to draw in place of a mesh that is small in the picture.
 
-use super::Level;
 use crate::geometry::{Aabb, Mesh, View, shapes};
 use crate::{Color, Error, Material, Result};
 use glam::{DMat3, DMat4, DVec3, Mat4, Vec2};
@@ -11,6 +10,20 @@ const QUAD_REACH: f64 = 0.886;
 
 /// What every quad is a transform of.
 pub(super) static SQUARE: LazyLock<Mesh> = LazyLock::new(|| shapes::quad(Vec2::splat(2.0)));
+
+/// What is drawn for an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Level {
+    /// Its own mesh.
+    Full,
+    /// The [mesh of its levels of detail](Lod::mesh) that has this number, from zero.
+    Coarse(usize),
+    /// The quad of its levels of detail.
+    Quad,
+    /// Nothing, since it is below the [least size](super::Detail::set_min_size).
+    Hidden,
+}
 
 /// Coarser stand-ins for the mesh of a [`Part`](super::Part), each for when it is below a size in the picture.
 ///

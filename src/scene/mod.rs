@@ -16,9 +16,9 @@ mod store;
 mod tree;
 
 pub use cast::{Hit, HitFilter};
-pub use detail::{Detail, Level};
+pub use detail::Detail;
 pub use graph::Scene;
-pub use lod::Lod;
+pub use lod::{Level, Lod};
 pub use node::{Node, NodeId, Part};
 pub use object::Object;
 pub use renderer::SceneRenderer;

@@ -1,6 +1,6 @@
 //! What goes into a scene, and its name once there.
 
-use super::{Lod, tree::Extras};
+use super::Lod;
 use crate::{Camera, Light, Material, Mesh};
 use glam::Mat4;
 use std::sync::Arc;
@@ -28,6 +28,14 @@ pub struct Node {
     pub(super) transform: Mat4,
     pub(super) parts: Vec<Part>,
     pub(super) extras: Option<Box<Extras>>,
+}
+
+/// What few nodes have.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Extras {
+    pub name: Option<String>,
+    pub light: Option<Light>,
+    pub camera: Option<Box<Camera>>,
 }
 
 impl Node {

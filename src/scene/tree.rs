@@ -4,8 +4,8 @@
 //! nothing recurses at any depth. Most nodes of a large scene are leaves, so what only a parent needs is kept apart.
 //! World transforms are composed in `f64` and rounded once, so a long chain or a far-off parent costs no precision.
 
-use super::NodeId;
-use crate::{Aabb, Camera, Light, ObjectId};
+use super::node::{Extras, NodeId};
+use crate::{Aabb, ObjectId};
 use glam::{DAffine3, Mat4};
 use std::{iter::successors, num::NonZeroU32, ops, sync::OnceLock};
 
@@ -32,14 +32,6 @@ pub(super) struct Slot {
     previous: Link,
     next: Link,
     branch: Option<Box<Branch>>,
-}
-
-/// What few nodes have.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Extras {
-    pub name: Option<String>,
-    pub light: Option<Light>,
-    pub camera: Option<Box<Camera>>,
 }
 
 /// What a node has once it has had a child.

@@ -3,9 +3,11 @@
 //! A subtree over `n` items has at most `2n - 1` nodes. Each is given that much room, so the two sides of a split can
 //! grow on different threads with nothing shared. A last pass closes the gaps.
 
-use super::{BvhSplit, Item, Node, options::Options, split};
+use super::node::Node;
+use super::options::{BvhSplit, Options};
+use super::split;
 use crate::geometry::Aabb;
-use crate::spatial::items::bounds_of;
+use crate::spatial::items::{Item, bounds_of};
 
 /// Fewer items than this are not worth handing to another thread.
 const PARALLEL_ITEMS: usize = 1024;

@@ -6,6 +6,7 @@
 //! trees after the first, in the same arrays.
 
 mod build;
+mod node;
 mod options;
 mod split;
 mod update;
@@ -15,6 +16,7 @@ pub use options::BvhSplit;
 use super::items::{Item, check_count};
 use crate::Result;
 use crate::geometry::{Aabb, ObjectId, Ray};
+use node::{Links, Node, Root};
 use options::Options;
 
 /// A bounding volume hierarchy over boxes, each with an id of your choice.
@@ -46,28 +48,7 @@ pub struct Bvh<Id = ObjectId> {
     roots: Vec<Root>,
     /// The number of items that were removed, and are left with an empty box.
     gaps: usize,
-    links: update::Links,
-}
-
-/// The positions of a tree's first node and first item.
-#[derive(Clone, Copy, Debug)]
-struct Root {
-    node: usize,
-    item: usize,
-}
-
-impl Root {
-    const FIRST: Self = Self { node: 0, item: 0 };
-}
-
-/// Two fit a cache line.
-#[derive(Clone, Copy, Debug)]
-struct Node {
-    bounds: Aabb,
-    /// The position of a leaf's first item, or of a branch's second child.
-    link: u32,
-    /// The number of a leaf's items. A branch has none.
-    count: u32,
+    links: Links,
 }
 
 impl<Id> Default for Bvh<Id> {
@@ -96,6 +77,35 @@ impl<Id> Bvh<Id> {
     /// The box around all the others.
     pub fn bounds(&self) -> Aabb {
         self.roots.iter().fold(Aabb::EMPTY, |bounds, root| bounds.union(self.nodes[root.node].bounds))
+    }
+}
+
+impl Bvh {
+    /// The most levels below the root, whatever the type of the ids.
+    pub const MAX_DEPTH: usize = options::MAX_DEPTH;
+}
+
+/// These apply from the next time that the hierarchy is built.
+impl<Id> Bvh<Id> {
+    /// Sets how nodes are split.
+    #[must_use]
+    pub fn with_split(mut self, split: BvhSplit) -> Self {
+        self.options.split = split;
+        self
+    }
+
+    /// Sets the most boxes in a leaf: four by default, and at least one. Only a leaf at the depth limit holds more.
+    #[must_use]
+    pub fn with_max_leaf_size(mut self, boxes: usize) -> Self {
+        self.options.leaf_size = boxes.max(1);
+        self
+    }
+
+    /// Sets the most levels below the root. The default, and the most, is [`Bvh::MAX_DEPTH`].
+    #[must_use]
+    pub fn with_max_depth(mut self, levels: usize) -> Self {
+        self.options.depth = levels.min(<Bvh>::MAX_DEPTH);
+        self
     }
 }
 

@@ -5,20 +5,13 @@
 //! arrays, and the last trees are built again as one whenever they are of like size (Bentley and Saxe, 1980). So every
 //! tree is built top-down within the limits, in whatever order objects come, and there are at most 32 of them.
 
-use super::{Bvh, Node, Root};
+use super::Bvh;
+use super::node::{Links, Node, Root};
 use crate::Result;
 use crate::geometry::{Aabb, Frustum, ObjectId, Ray};
-use crate::spatial::items::{Item, NONE, Places, bounds_of};
+use crate::spatial::items::{Item, NONE, bounds_of};
 use crate::spatial::walk::{self, Tree};
 use crate::spatial::{Queue, SpatialIndex};
-
-/// The ways up, which only updates need.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Links {
-    /// One for each node, or none if the links have not been made.
-    pub parents: Vec<u32>,
-    places: Places,
-}
 
 impl Bvh<ObjectId> {
     /// Makes the links of the nodes from `first` on.

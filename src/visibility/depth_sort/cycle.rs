@@ -7,9 +7,16 @@
 //! If no member can be split, each lies within the outline of the next, so all have one outline. Depths cannot go round
 //! in a circle over one outline; only the rules for ties can, and then one of the ties is given up.
 
-use super::Marked;
 use super::line::Line;
 use super::polygon::Polygons;
+
+/// A polygon that waits for those that it hides to be painted. A cycle is a chain of these.
+#[derive(Clone, Copy)]
+pub(super) struct Marked {
+    pub polygon: u32,
+    /// Where its part of the sort's `waiting` list starts.
+    pub start: usize,
+}
 
 pub(super) enum Remedy {
     /// Split this polygon.

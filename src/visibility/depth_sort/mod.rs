@@ -22,6 +22,7 @@
 mod boxes;
 mod compare;
 mod cycle;
+mod extent;
 mod line;
 mod polygon;
 
@@ -30,7 +31,7 @@ use crate::stage::Cut;
 use crate::{Error, Result};
 use boxes::BoxTree;
 use compare::{Comparer, Relation};
-use cycle::Remedy;
+use cycle::{Marked, Remedy};
 use line::Line;
 use polygon::{Polygons, State};
 use std::fmt;
@@ -68,13 +69,6 @@ pub struct DepthSort {
     /// The polygons that were moved to the head of the list. Each hides the next, and the last is P.
     marked: Vec<Marked>,
     cuts: Vec<Cut>,
-}
-
-#[derive(Clone, Copy)]
-struct Marked {
-    polygon: u32,
-    /// Where its part of `waiting` starts.
-    start: usize,
 }
 
 impl DepthSort {

@@ -1,6 +1,6 @@
 //! The frame's triangles, and the convex pieces that they are split into.
 
-use super::boxes::Extent;
+use super::extent::Extent;
 use super::line::{Line, Vertex};
 use crate::geometry::tolerance::{DEPTH_GAP_MARGIN, SUBPIXEL, TIGHT_SNAP_MARGIN};
 use crate::stage::{Cut, DepthBias, Opacity, Primitive};
