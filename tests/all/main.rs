@@ -24,6 +24,7 @@ mod depth_sort;
 mod gltf;
 mod hard_cases;
 mod image_precision;
+mod imports;
 mod indexes;
 #[cfg(feature = "files")]
 mod limits;
