@@ -225,8 +225,16 @@ impl Mesh {
     }
 
     fn bare(positions: Vec<Vec3>, primitives: Primitives, bounds: Aabb) -> Self {
-        let (normals, uvs, colors, clusters) = Default::default();
-        Self { positions, primitives, normals, uvs, colors, bounds, id: MeshId::unique(), clusters }
+        Self {
+            positions,
+            primitives,
+            normals: Vec::new(),
+            uvs: Vec::new(),
+            colors: Vec::new(),
+            bounds,
+            id: MeshId::unique(),
+            clusters: OnceLock::new(),
+        }
     }
 
     /// Triangles of three positions each.

@@ -74,8 +74,8 @@ pub(crate) const DEPTH_MARGIN: f64 = 8.0 * F32_ERROR;
 /// For the gap between two such depths.
 pub(crate) const DEPTH_GAP_MARGIN: f64 = 2.0 * DEPTH_MARGIN;
 
-/// The least `w` that is divided by, as a share of the distance to the near plane. A point in the plane of the eye would
-/// be at infinity, so it is moved by this, which is about one rounding of a `w` that is drawn.
+/// The least `w` that is divided by, as a share of the distance to the near plane. A point in the plane of the eye
+/// would be at infinity, so it is moved by this, which is about one rounding of a `w` that is drawn.
 #[allow(dead_code)]
 pub(crate) const LEAST_W_OF_NEAR: f64 = power_of_ten_above(F32_ERROR);
 

@@ -1,6 +1,6 @@
 //! Cells and portals that the caller describes.
 
-use super::outline::faces;
+use super::envelope::faces;
 use super::polygon::{height, unit};
 use super::{Cell, CellId, Cells, Portal, PortalId};
 use crate::geometry::tolerance::CELL_TOLERANCE;

@@ -4,7 +4,7 @@
 
 use super::box_tree::box_tree;
 use super::cell::{Cell, CellId, Portal, PortalId};
-use super::outline::Outline;
+use super::envelope::Envelope;
 use super::polygon::{grown, sides};
 use crate::Result;
 use crate::geometry::{Aabb, ObjectId};
@@ -17,7 +17,7 @@ pub struct Cells {
     cells: Vec<Cell>,
     portals: Vec<Portal>,
     pub(super) tree: Bvh,
-    pub(super) outline: Outline,
+    pub(super) envelope: Envelope,
     tolerance: f32,
 }
 
@@ -38,8 +38,9 @@ impl Cells {
             cells[portal.from().0 as usize].exits.push(PortalId(id));
         }
         let tree = box_tree(cells.iter().map(Cell::bounds))?;
-        let outline = if fills_box { Outline::Box(tree.bounds()) } else { Outline::around(&cells, &tree, tolerance)? };
-        Ok(Self { cells, portals, tree, outline, tolerance })
+        let envelope =
+            if fills_box { Envelope::Box(tree.bounds()) } else { Envelope::around(&cells, &tree, tolerance)? };
+        Ok(Self { cells, portals, tree, envelope, tolerance })
     }
 
     /// One cell.
@@ -105,7 +106,7 @@ impl Cells {
         }
         let bounds = grown(bounds, self.tolerance);
         self.tree.overlap(&bounds, &mut |ObjectId(id)| {
-            if matches!(self.outline, Outline::Box(_)) || self.cells[id as usize].may_meet(&bounds) {
+            if matches!(self.envelope, Envelope::Box(_)) || self.cells[id as usize].may_meet(&bounds) {
                 visit(CellId(id));
             }
         });
@@ -113,9 +114,9 @@ impl Cells {
 
     /// Whether every point of `bounds` lies in some cell. What does not can never be culled by them.
     pub fn contains(&self, bounds: &Aabb) -> bool {
-        match &self.outline {
-            Outline::Box(all) => !bounds.is_empty() && all.union(*bounds) == *all,
-            Outline::Patches(patches) => {
+        match &self.envelope {
+            Envelope::Box(all) => !bounds.is_empty() && all.union(*bounds) == *all,
+            Envelope::Patches(patches) => {
                 self.locate(bounds.center()).is_some() && !patches.meet(bounds, sides(bounds).into_iter())
             }
         }

@@ -62,8 +62,17 @@ impl Default for EyeCull {
 impl EyeCull {
     /// Hides nothing until it has looked.
     pub fn new() -> Self {
-        let (accuracy, starts, list, kept, spare, objects, windows) = Default::default();
-        Self { accuracy, budget: 4096, sight: None, starts, list, kept, spare, objects, windows }
+        Self {
+            accuracy: Accuracy::default(),
+            budget: 4096,
+            sight: None,
+            starts: Vec::new(),
+            list: Vec::new(),
+            kept: Marks::default(),
+            spare: Marks::default(),
+            objects: Marks::default(),
+            windows: Windows::default(),
+        }
     }
 
     /// Sets how hard it works. The default is [`Accuracy::Exact`].

@@ -4,7 +4,7 @@
 //! A line begins where it enters the convex space that is drawn: on the near rectangle, or on a clip plane that it
 //! crosses inwards. Where the cells fill a box, the sides of the box serve as further clip planes.
 
-use super::outline::Outline;
+use super::envelope::Envelope;
 use super::polygon::{Polygon, grown, height, sides, unit, widened};
 use super::{CellId, Cells};
 use crate::geometry::tolerance::ROUNDING_MARGIN;
@@ -40,7 +40,7 @@ impl Cells {
         mut visit: impl FnMut(CellId, &Polygon),
     ) -> bool {
         let (margin, to_world) = (self.margin(view), view.to_clip().transpose());
-        let border = if let Outline::Box(bounds) = &self.outline { Some(sides(bounds)) } else { None };
+        let border = if let Envelope::Box(bounds) = &self.envelope { Some(sides(bounds)) } else { None };
         let cuts = clip_planes.iter().map(|plane| unit(plane.coefficients())).chain(border.into_iter().flatten());
         if !cuts.clone().all(|plane| plane.is_finite()) {
             return false;
@@ -67,7 +67,7 @@ impl Cells {
             polygon.clip_all(drawn.clone());
             let Some(&corner) = polygon.corners().first() else { continue };
             let bounds = grown(&polygon.bounds(), margin as f32);
-            if let Outline::Patches(patches) = &self.outline {
+            if let Envelope::Patches(patches) = &self.envelope {
                 let slab = [plane, -plane].map(|side| widened(side, f64::from(self.tolerance()) / 16.0));
                 if self.locate(corner.as_vec3()).is_none() || patches.meet(&bounds, drawn.clone().chain(slab)) {
                     return false;

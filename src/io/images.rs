@@ -66,19 +66,19 @@ impl<'a> Encoded<'a> {
         Ok(Self { bytes, size: (width, height), texels })
     }
 
-    pub fn decode(self) -> Result<Pixels> {
-        Ok(Pixels { width: self.size.0, height: self.size.1, rgba: codecs::decode(&self.bytes)? })
+    pub fn decode(self) -> Result<Bitmap> {
+        Ok(Bitmap { width: self.size.0, height: self.size.1, rgba: codecs::decode(&self.bytes)? })
     }
 }
 
 /// A decoded image.
-pub(super) struct Pixels {
+pub(super) struct Bitmap {
     pub width: u32,
     pub height: u32,
     pub rgba: Vec<u8>,
 }
 
-impl Pixels {
+impl Bitmap {
     /// Takes the pixels as sRGB colours.
     pub fn texture(&self, sampler: Sampler) -> Result<Texture> {
         Texture::srgb(self.width, self.height, &self.rgba, sampler).map_err(LoadError::refused)

@@ -4,8 +4,8 @@
 //! sheet has there. Nothing is sampled, so no slit can slip between cells, however large they are.
 
 use super::Occlusion;
-use super::runs::{Run, cells_under};
 use super::sheets::Sheets;
+use super::spans::{ColumnSpan, cells_under};
 use crate::Draw;
 use crate::geometry::{Aabb, Plane, View};
 
@@ -34,8 +34,8 @@ pub struct CoverageBuffer {
     rows: usize,
     /// Column by column, a depth that every sample of the cell is at least as near as.
     cells: Vec<f32>,
-    /// The depths of the run that is being drawn.
-    run_depths: Vec<f32>,
+    /// The depths of the span that is being drawn.
+    span_depths: Vec<f32>,
 }
 
 impl CoverageBuffer {
@@ -44,7 +44,7 @@ impl CoverageBuffer {
 
     /// A buffer of 256 by 144 cells that hides nothing yet.
     pub fn new() -> Self {
-        Self { sheets: Sheets::default(), columns: 256, rows: 144, cells: Vec::new(), run_depths: Vec::new() }
+        Self { sheets: Sheets::default(), columns: 256, rows: 144, cells: Vec::new(), span_depths: Vec::new() }
     }
 
     /// Sets the cells across and down the picture, each held between 1 and [`MAX_RESOLUTION`](Self::MAX_RESOLUTION).
@@ -83,11 +83,11 @@ impl Occlusion for CoverageBuffer {
     }
 
     fn add_occluder(&mut self, occluder: &Draw<'_>) {
-        let Self { sheets, columns, rows, cells, run_depths } = self;
+        let Self { sheets, columns, rows, cells, span_depths } = self;
         let Some(height) = sheets.view().map(|view| f64::from(view.height()) / *rows as f64) else { return };
-        run_depths.resize(*rows, 0.0);
-        sheets.for_each_run(occluder, *columns, |run| {
-            draw_run(run, height, run_depths, &mut cells[run.column * *rows..][..*rows]);
+        span_depths.resize(*rows, 0.0);
+        sheets.for_each_span(occluder, *columns, |span| {
+            draw_span(span, height, span_depths, &mut cells[span.column * *rows..][..*rows]);
         });
     }
 
@@ -103,14 +103,14 @@ impl Occlusion for CoverageBuffer {
     }
 }
 
-/// Brings the cells of `column` that lie wholly inside the run forward to it. Each is `height` pixels high.
-fn draw_run(run: &Run<'_>, height: f64, depths: &mut [f32], column: &mut [f32]) {
-    let (first, end) = ((run.top / height).ceil() as usize, column.len().min((run.bottom / height) as usize));
+/// Brings the cells of `column` that lie wholly inside the span forward to it. Each is `height` pixels high.
+fn draw_span(span: &ColumnSpan<'_>, height: f64, depths: &mut [f32], column: &mut [f32]) {
+    let (first, end) = ((span.top / height).ceil() as usize, column.len().min((span.bottom / height) as usize));
     if first >= end {
         return;
     }
     depths[first..end].fill(f32::MAX);
-    for slice in run.slices() {
+    for slice in span.slices() {
         let rows = cells_under(slice.top, slice.bottom, height, end);
         let (start, step) = (rows.start.max(first), slice.per_y * height);
         let at_start = (slice.at_zero + step * start as f64 + step.min(0.0)) as f32;

@@ -15,8 +15,8 @@
 //! stands behind a building does. What shows under a bridge does not.
 
 use super::Occlusion;
-use super::runs::cells_under;
 use super::sheets::Sheets;
+use super::spans::cells_under;
 use crate::Draw;
 use crate::geometry::{Aabb, Plane, View};
 use glam::DVec3;
@@ -91,12 +91,12 @@ impl Occlusion for Horizon {
         let Some(&view) = sheets.view() else { return };
         let (width, height) = (f64::from(view.width()) / columns.len() as f64, view.height() as f32);
         let mut rise = None;
-        sheets.for_each_run(occluder, columns.len(), |run| {
-            let depth = run.slices().map(|slice| slice.farthest).reduce(f64::min).unwrap_or(0.0) as f32;
-            let stairs = &mut columns[run.column];
-            let step = stairs.supported(Step { depth, top: (run.top as f32).max(0.0), foot: run.bottom as f32 });
+        sheets.for_each_span(occluder, columns.len(), |span| {
+            let depth = span.slices().map(|slice| slice.farthest).reduce(f64::min).unwrap_or(0.0) as f32;
+            let stairs = &mut columns[span.column];
+            let step = stairs.supported(Step { depth, top: (span.top as f32).max(0.0), foot: span.bottom as f32 });
             // A step that floats overhead would push out the lower ones behind it, which hide far more.
-            let foot = DVec3::new((run.column as f64 + 0.5) * width, step.foot.into(), 1.0);
+            let foot = DVec3::new((span.column as f64 + 0.5) * width, step.foot.into(), 1.0);
             let stands = step.foot >= height || rise.get_or_insert_with(|| rise_of_sight(&view)).dot(foot) <= 0.0;
             if stands && step.top < step.foot.min(height) {
                 stairs.insert(step);

@@ -7,8 +7,8 @@
 mod coverage;
 mod hierarchical;
 mod horizon;
-mod runs;
 mod sheets;
+mod spans;
 
 pub use crate::target::DepthPyramid;
 pub use coverage::CoverageBuffer;

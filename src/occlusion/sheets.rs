@@ -15,7 +15,7 @@
 //! *margin*, and keep shared corners together, so they cannot uncover a point that is further than that from the rim.
 //! The depth drawn there is that of some point of the sheet within the margin.
 
-use super::runs::{Crossing, Edge, Facet, Run};
+use super::spans::{ColumnSpan, Crossing, Edge, Facet};
 use crate::Draw;
 use crate::geometry::tolerance::{ROUNDING_MARGIN, SNAP_MARGIN};
 use crate::geometry::{Aabb, Plane, View};
@@ -48,19 +48,18 @@ pub(super) struct Sheets {
 
 impl Default for Sheets {
     fn default() -> Self {
-        let (view, planes, mesh_planes, polygon, facets, edges, seams, rim, crossings) = Default::default();
         Self {
             max_triangles: 256,
             min_area: 0.001,
-            view,
-            planes,
-            mesh_planes,
-            polygon,
-            facets,
-            edges,
-            seams,
-            rim,
-            crossings,
+            view: None,
+            planes: Vec::new(),
+            mesh_planes: Vec::new(),
+            polygon: Vec::new(),
+            facets: Vec::new(),
+            edges: Vec::new(),
+            seams: Vec::new(),
+            rim: Vec::new(),
+            crossings: Vec::new(),
         }
     }
 }
@@ -82,7 +81,7 @@ impl Sheets {
     }
 
     /// Divides the picture into `columns`, and visits each stretch of one that the occluder covers from side to side.
-    pub fn for_each_run(&mut self, occluder: &Draw<'_>, columns: usize, mut visit: impl FnMut(&Run<'_>)) {
+    pub fn for_each_span(&mut self, occluder: &Draw<'_>, columns: usize, mut visit: impl FnMut(&ColumnSpan<'_>)) {
         let Some(view) = self.view.filter(|_| self.trusts(occluder)) else { return };
         self.project(occluder, &view);
         self.join();
@@ -103,7 +102,7 @@ impl Sheets {
                 let (mut top, mut winding) = (f64::MIN, 0);
                 for crossing in crossings.iter() {
                     if winding != 0 && top < crossing.top {
-                        visit(&Run { column, top, bottom: crossing.top, strip, margin, facets, edges });
+                        visit(&ColumnSpan { column, top, bottom: crossing.top, strip, margin, facets, edges });
                     }
                     (top, winding) = (top.max(crossing.bottom), winding + crossing.winding);
                 }

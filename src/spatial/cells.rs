@@ -31,18 +31,18 @@ impl Cell {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Cells {
+pub(super) struct CellTree {
     cells: Vec<Cell>,
     places: Places,
 }
 
-impl Default for Cells {
+impl Default for CellTree {
     fn default() -> Self {
         Self { cells: vec![Cell::EMPTY], places: Places::default() }
     }
 }
 
-impl Cells {
+impl CellTree {
     /// Leaves an empty root, and returns those of `objects` that are to be put in.
     pub fn restart_with(&mut self, objects: &[(ObjectId, Aabb)]) -> Result<Vec<Item>> {
         let mut items = Vec::new();
@@ -180,7 +180,7 @@ impl Cells {
     }
 }
 
-impl Tree for Cells {
+impl Tree for CellTree {
     fn roots(&self) -> impl Iterator<Item = u32> {
         std::iter::once(ROOT)
     }

@@ -12,7 +12,7 @@
 //! An update sends the object down through the planes. A subtree whose objects have doubled since it was built is built
 //! again, which both cuts full leaves and keeps the tree in balance.
 
-use super::cells::{Cells, ROOT};
+use super::cells::{CellTree, ROOT};
 use super::items::{Item, partition};
 use super::{Queue, SpatialIndex, walk};
 use crate::Result;
@@ -35,7 +35,7 @@ const LEAF_SIZE: usize = 8;
 /// ```
 #[derive(Clone, Debug)]
 pub struct KdTree {
-    cells: Cells,
+    cells: CellTree,
     /// One for each cell.
     nodes: Vec<Node>,
     /// The first cells of rows of three that are not in use.
@@ -44,7 +44,7 @@ pub struct KdTree {
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Node {
-    cut: Cut,
+    cut: SplitPlane,
     /// The number of objects in the subtree.
     count: u32,
     /// That number when the subtree was built.
@@ -52,7 +52,7 @@ struct Node {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Cut {
+struct SplitPlane {
     axis: u8,
     at: f32,
 }
@@ -61,7 +61,7 @@ const BELOW: u32 = 0;
 const ACROSS: u32 = 1;
 const ABOVE: u32 = 2;
 
-impl Cut {
+impl SplitPlane {
     #[inline]
     fn side_of(self, bounds: &Aabb) -> u32 {
         match usize::from(self.axis) {
@@ -97,7 +97,7 @@ impl Cut {
 
 impl Default for KdTree {
     fn default() -> Self {
-        Self { cells: Cells::default(), nodes: vec![Node::default()], spare: Vec::new() }
+        Self { cells: CellTree::default(), nodes: vec![Node::default()], spare: Vec::new() }
     }
 }
 
@@ -113,7 +113,7 @@ impl KdTree {
     /// Turns an empty leaf into the subtree over `items`.
     fn grow(&mut self, cell: u32, depth: usize, items: &mut [Item]) {
         let count = items.len() as u32;
-        let cut = if items.len() > LEAF_SIZE && depth < Self::MAX_DEPTH { Cut::choose(items) } else { None };
+        let cut = if items.len() > LEAF_SIZE && depth < Self::MAX_DEPTH { SplitPlane::choose(items) } else { None };
         self.nodes[cell as usize] = Node { cut: cut.unwrap_or_default(), count, built: count };
         if let Some(cut) = cut {
             let first = self.cells.divide(cell, 3, self.spare.pop());

@@ -4,7 +4,7 @@
 //! it is no larger than the next cube. It may so reach half a side past its cube, and in return a small object on a
 //! border is never stuck high in the tree.
 
-use super::cells::{Cells, ROOT};
+use super::cells::{CellTree, ROOT};
 use super::items::{Item, partition};
 use super::region::{self, Region};
 use super::walk::{self, Tree};
@@ -32,7 +32,7 @@ const LEAF_SIZE: usize = 16;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Octree {
-    cells: Cells,
+    cells: CellTree,
     region: Region,
     /// The number of cells after the last build.
     built: usize,

@@ -96,7 +96,9 @@ impl Pvs {
             spare().push(search);
             found
         };
-        let (mut cell_sets, mut object_sets, mut over_budget) = (Sets::default(), Sets::default(), 0);
+        let mut cell_sets = Sets::default();
+        let mut object_sets = Sets::default();
+        let mut over_budget = 0;
         while cell_sets.len() < count {
             let batch = cell_sets.len()..count.min(cell_sets.len() + CELLS_PER_REPORT * rayon::current_num_threads());
             for (cells, objects, sufficed) in batch.into_par_iter().with_max_len(4).map(sets_of).collect::<Vec<_>>() {

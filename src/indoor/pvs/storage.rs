@@ -48,7 +48,9 @@ impl Pvs {
         if header.fingerprint != fingerprint(cells, &objects) {
             return Err(PvsError::Stale);
         }
-        let (mut cell_sets, mut object_sets, count) = (Sets::default(), Sets::default(), cells.cells().len());
+        let mut cell_sets = Sets::default();
+        let mut object_sets = Sets::default();
+        let count = cells.cells().len();
         for _ in 0..count {
             for (list, limit) in [(&mut cell_sets, count), (&mut object_sets, objects.len())] {
                 let set = sets::read_number(&mut body).and_then(|length| body.split_off(..length as usize));

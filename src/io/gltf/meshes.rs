@@ -31,7 +31,7 @@ pub(super) struct Meshes<'a> {
 /// Everything that decides the shape of a primitive.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Source {
-    topology: Topology,
+    mode: DrawMode,
     positions: Index<json::Accessor>,
     indices: Option<Index<json::Accessor>>,
     normals: Option<Index<json::Accessor>>,
@@ -40,7 +40,7 @@ struct Source {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Topology {
+enum DrawMode {
     List,
     Strip,
     Fan,
@@ -53,7 +53,7 @@ enum Topology {
 /// A [`Source`] whose accessors are open and agree in length.
 struct Shape<'a> {
     place: String,
-    topology: Topology,
+    mode: DrawMode,
     positions: Accessor<'a>,
     indices: Option<Accessor<'a>>,
     normals: Option<Accessor<'a>>,
@@ -91,14 +91,14 @@ impl<'a> Meshes<'a> {
         context: &mut Context,
     ) -> Result<Option<(usize, usize)>> {
         let warnings = &mut context.warnings;
-        let topology = match known(primitive.mode, "mode")? {
-            Mode::Triangles => Topology::List,
-            Mode::TriangleStrip => Topology::Strip,
-            Mode::TriangleFan => Topology::Fan,
-            Mode::Points => Topology::Points,
-            Mode::Lines => Topology::Lines,
-            Mode::LineStrip => Topology::LineStrip,
-            Mode::LineLoop => Topology::LineLoop,
+        let mode = match known(primitive.mode, "mode")? {
+            Mode::Triangles => DrawMode::List,
+            Mode::TriangleStrip => DrawMode::Strip,
+            Mode::TriangleFan => DrawMode::Fan,
+            Mode::Points => DrawMode::Points,
+            Mode::Lines => DrawMode::Lines,
+            Mode::LineStrip => DrawMode::LineStrip,
+            Mode::LineLoop => DrawMode::LineLoop,
         };
         let attribute = |semantic| primitive.attributes.get(&Checked::Valid(semantic)).copied();
         let Some(positions) = attribute(Semantic::Positions) else {
@@ -109,19 +109,19 @@ impl<'a> Meshes<'a> {
             warnings.add(WarningKind::Unsupported, "morph targets are not applied: meshes appear in rest pose");
         }
         let has_uvs = |set| attribute(Semantic::TexCoords(set)).is_some();
-        let is_surface = matches!(topology, Topology::List | Topology::Strip | Topology::Fan);
+        let is_surface = matches!(mode, DrawMode::List | DrawMode::Strip | DrawMode::Fan);
         let unlit = !is_surface && attribute(Semantic::Normals).is_none();
         let (material, set) = materials.plan(&document.root, primitive.material, unlit, has_uvs, warnings)?;
         let [normals, uvs, colors] = [Semantic::Normals, Semantic::TexCoords(set), Semantic::Colors(0)].map(attribute);
-        let source = Source { topology, positions, indices: primitive.indices, normals, uvs, colors };
+        let source = Source { mode, positions, indices: primitive.indices, normals, uvs, colors };
         let shape = match self.numbers.entry(source) {
             Entry::Occupied(entry) => *entry.get(),
             Entry::Vacant(entry) => {
                 let shape = Shape::open(document, source, place)?;
-                context.limits.triangles.spend(topology.primitive_count(shape.corner_count()) as u64)?;
-                if topology == Topology::List && !shape.corner_count().is_multiple_of(3) {
+                context.limits.triangles.spend(mode.primitive_count(shape.corner_count()) as u64)?;
+                if mode == DrawMode::List && !shape.corner_count().is_multiple_of(3) {
                     warnings.add(WarningKind::Invalid, format!("{place} ends with an incomplete triangle"));
-                } else if topology == Topology::Lines && !shape.corner_count().is_multiple_of(2) {
+                } else if mode == DrawMode::Lines && !shape.corner_count().is_multiple_of(2) {
                     warnings.add(WarningKind::Invalid, format!("{place} ends with an incomplete line"));
                 }
                 self.shapes.push(shape);
@@ -157,7 +157,7 @@ impl<'a> Shape<'a> {
         };
         Ok(Self {
             place: place.into(),
-            topology: source.topology,
+            mode: source.mode,
             indices: source.indices.map(|index| Accessor::open_indices(document, index)).transpose()?,
             normals: attribute(source.normals, 3..=3, "normals")?,
             uvs: attribute(source.uvs, 2..=2, "texture coordinates")?,
@@ -176,7 +176,7 @@ impl<'a> Shape<'a> {
             self.indices.as_ref().map_or_else(|| Ok((0..vertices as u32).collect()), Accessor::indices)?;
         let used = renumber(&mut corners, vertices)?;
         let positions = self.read_attribute(&self.positions, &used, &corners, Vec3::ZERO)?;
-        let mut mesh = self.topology.mesh(positions, &mut corners).map_err(LoadError::refused)?;
+        let mut mesh = self.mode.mesh(positions, &mut corners).map_err(LoadError::refused)?;
         if let Some(normals) = &self.normals {
             mesh = mesh
                 .with_normals(self.read_attribute(normals, &used, &corners, Vec3::ZERO)?)
@@ -196,7 +196,7 @@ impl<'a> Shape<'a> {
     /// A mesh of points has no indices, so it takes a vertex for each corner.
     fn read_attribute<T: Pod>(&self, from: &Accessor, used: &Selection, corners: &[u32], default: T) -> Result<Vec<T>> {
         let values = from.vectors(used, default)?;
-        let follows_indices = self.topology == Topology::Points && self.indices.is_some();
+        let follows_indices = self.mode == DrawMode::Points && self.indices.is_some();
         Ok(if follows_indices { corners.iter().map(|&index| values[index as usize]).collect() } else { values })
     }
 }
@@ -227,7 +227,7 @@ fn take_groups<const N: usize>(corners: &mut Vec<u32>) -> Vec<[u32; N]> {
     bytemuck::cast_slice_box(std::mem::take(corners).into_boxed_slice()).into_vec()
 }
 
-impl Topology {
+impl DrawMode {
     fn primitive_count(self, corners: usize) -> usize {
         match self {
             Self::List => corners / 3,

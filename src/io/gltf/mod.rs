@@ -29,7 +29,9 @@ use textures::Requests;
 pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
     let document = Document::open(bytes, context)?;
     let tree = Tree::plan(&document.root, context)?;
-    let (mut meshes, mut materials, mut requests) = (Meshes::default(), Materials::default(), Requests::default());
+    let mut meshes = Meshes::default();
+    let mut materials = Materials::default();
+    let mut requests = Requests::default();
     for mesh in tree.meshes() {
         let parts = meshes.plan(&document, mesh, &mut materials, context)?;
         context.limits.objects.spend(parts as u64)?;

@@ -5,7 +5,7 @@
 
 use super::library::{Definition, Library};
 use super::maps::Map;
-use super::textures::{self, Made, Opacity, Recipe};
+use super::textures::{self, AlphaPattern, Made, Recipe};
 use crate::io::{WarningKind, context::Context, error::Result};
 use crate::shade::{AlphaMode, Material, TextureMap};
 use glam::Vec3;
@@ -56,8 +56,8 @@ fn convert(source: &Definition, textures: &HashMap<Recipe, Made>) -> Material {
     material.color.alpha = source.opacity.or(from_transparency).unwrap_or(1.0).min(1.0);
     match base.and_then(|made| made.opacity) {
         _ if material.color.alpha < 1.0 => material.blended(),
-        Some(Opacity::Graded) => material.blended(),
-        Some(Opacity::Holes) => material.with_alpha(AlphaMode::Mask(0.5)),
+        Some(AlphaPattern::Graded) => material.blended(),
+        Some(AlphaPattern::Holes) => material.with_alpha(AlphaMode::Mask(0.5)),
         None => material,
     }
 }

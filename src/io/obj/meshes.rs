@@ -25,22 +25,23 @@ impl<'a> Builder<'a> {
         for at in 0..batch.positions.len() {
             batch.positions[at] = self.welder.number(batch.corner(at));
         }
-        let (vertices, runs) = (batch.positions, batch.runs);
+        let (vertices, layout) = (batch.positions, batch.layout);
         drop((batch.uvs, batch.normals));
 
         let corners = self.welder.corners();
         let positions: Vec<_> = corners.clone().map(|[position, ..]| self.positions[position as usize]).collect();
         let mut mesh = match batch.element {
             Element::Face => {
-                let mut triangles = Vec::with_capacity(runs.iter().map(|run| run.count * (run.corners - 2)).sum());
-                for face in elements(&runs).map(|(face, _)| &vertices[face]) {
+                let mut triangles =
+                    Vec::with_capacity(layout.iter().map(|similar| similar.count * (similar.corners - 2)).sum());
+                for face in elements(&layout).map(|(face, _)| &vertices[face]) {
                     let emit = |triangle: [usize; 3]| triangles.push(triangle.map(|corner| face[corner]));
                     self.triangulator.triangulate(face.len(), |corner| positions[face[corner] as usize], emit);
                 }
                 Mesh::new(positions, triangles)?
             }
             Element::Line => {
-                let segments = elements(&runs).flat_map(|(line, _)| vertices[line].windows(2));
+                let segments = elements(&layout).flat_map(|(line, _)| vertices[line].windows(2));
                 Mesh::lines(positions, segments.map(|ends| [ends[0], ends[1]]).collect())?
             }
             Element::Point => Mesh::points(positions)?,

@@ -48,7 +48,7 @@ pub(super) struct Batch {
     pub element: Element,
     pub group: usize,
     pub material: usize,
-    pub runs: Vec<Run>,
+    pub layout: Vec<SimilarElements>,
     /// For each corner its position. The other two lists end at the last corner that has an index in them.
     pub positions: Vec<u32>,
     pub uvs: Vec<u32>,
@@ -57,7 +57,7 @@ pub(super) struct Batch {
 
 /// Elements in a row that have the same number of corners and the same smoothing group.
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct SimilarElements {
     pub count: usize,
     pub corners: usize,
     /// Zero for none.
@@ -66,15 +66,22 @@ pub(super) struct Run {
 
 impl Batch {
     pub fn new(element: Element, group: usize, material: usize) -> Self {
-        let (runs, positions, uvs, normals) = Default::default();
-        Self { element, group, material, runs, positions, uvs, normals }
+        Self {
+            element,
+            group,
+            material,
+            layout: Vec::new(),
+            positions: Vec::new(),
+            uvs: Vec::new(),
+            normals: Vec::new(),
+        }
     }
 
     #[inline]
     pub fn push(&mut self, corners: &[Corner], smoothing: u32) {
-        match self.runs.last_mut() {
-            Some(run) if (run.corners, run.smoothing) == (corners.len(), smoothing) => run.count += 1,
-            _ => self.runs.push(Run { count: 1, corners: corners.len(), smoothing }),
+        match self.layout.last_mut() {
+            Some(similar) if (similar.corners, similar.smoothing) == (corners.len(), smoothing) => similar.count += 1,
+            _ => self.layout.push(SimilarElements { count: 1, corners: corners.len(), smoothing }),
         }
         for &[position, uv, normal] in corners {
             for (list, index) in [(&mut self.uvs, uv), (&mut self.normals, normal)] {
@@ -95,10 +102,10 @@ impl Batch {
 }
 
 /// The corners of each element, with its smoothing group.
-pub(super) fn elements(runs: &[Run]) -> impl Iterator<Item = (std::ops::Range<usize>, u32)> {
-    let each = runs.iter().flat_map(|run| std::iter::repeat_n(run, run.count));
-    each.scan(0, |end, run| {
-        *end += run.corners;
-        Some((*end - run.corners..*end, run.smoothing))
+pub(super) fn elements(layout: &[SimilarElements]) -> impl Iterator<Item = (std::ops::Range<usize>, u32)> {
+    let each = layout.iter().flat_map(|similar| std::iter::repeat_n(similar, similar.count));
+    each.scan(0, |end, similar| {
+        *end += similar.corners;
+        Some((*end - similar.corners..*end, similar.smoothing))
     })
 }

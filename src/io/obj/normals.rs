@@ -20,11 +20,11 @@ pub(super) fn complete(model: &mut Model, positions: &[Vec3]) -> Result<()> {
     let mut sums: Vec<(u32, DVec3)> = Vec::new();
     let given = normals.len();
     for batch in model.batches.iter_mut().filter(|batch| batch.element == Element::Face) {
-        if batch.normals.is_empty() && batch.runs.iter().all(|run| run.smoothing == 0) {
+        if batch.normals.is_empty() && batch.layout.iter().all(|similar| similar.smoothing == 0) {
             continue;
         }
         batch.normals.resize(batch.positions.len(), ABSENT);
-        for (face, smoothing) in elements(&batch.runs) {
+        for (face, smoothing) in elements(&batch.layout) {
             let (corners, indices) = (&batch.positions[face.clone()], &mut batch.normals[face]);
             let lacks = |index: u32, normals: &[Vec3]| index as usize >= given || normals[index as usize] == Vec3::ZERO;
             if !indices.iter().any(|&index| lacks(index, normals)) {

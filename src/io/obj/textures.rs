@@ -4,7 +4,7 @@
 
 use super::maps::{Map, Source};
 use crate::io::error::{LoadError, Result};
-use crate::io::images::{self, Encoded, Pixels};
+use crate::io::images::{self, Bitmap, Encoded};
 use crate::io::{context::Context, files};
 use crate::shade::Wrap;
 use crate::{Sampler, Texture};
@@ -34,11 +34,11 @@ impl Recipe {
 pub(super) struct Made {
     pub texture: Arc<Texture>,
     pub has_color: bool,
-    pub opacity: Option<Opacity>,
+    pub opacity: Option<AlphaPattern>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Opacity {
+pub(super) enum AlphaPattern {
     /// Nearly all texels are clear or solid, as in leaves and fences.
     Holes,
     Graded,
@@ -91,7 +91,7 @@ fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)>
         encoded.decode().map_err(|error| faults.push((name, error))).ok()
     });
     let has_color = color.is_some();
-    let white = |mask: &Pixels| Pixels { rgba: vec![u8::MAX; mask.rgba.len()], ..*mask };
+    let white = |mask: &Bitmap| Bitmap { rgba: vec![u8::MAX; mask.rgba.len()], ..*mask };
     let Some(mut pixels) = color.or_else(|| mask.as_ref().map(white)) else { return Ok((None, faults)) };
     let channel = recipe.opacity.as_ref().and_then(|&(_, channel)| channel);
     let same_image = recipe.color.as_ref() == recipe.opacity.as_ref().map(|(source, _)| source);
@@ -103,7 +103,7 @@ fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)>
 }
 
 /// Takes alpha from the mask, stretched to fit: from the stated channel, or its own alpha if used, or its brightness.
-fn merge(pixels: &mut Pixels, mask: &Pixels, channel: Option<usize>) -> Opacity {
+fn merge(pixels: &mut Bitmap, mask: &Bitmap, channel: Option<usize>) -> AlphaPattern {
     let sources = mask.rgba.as_chunks::<4>().0;
     let channel = channel.or_else(|| sources.iter().any(|texel| texel[3] < 255).then_some(3));
     let (width, height) = (pixels.width, pixels.height);
@@ -118,5 +118,5 @@ fn merge(pixels: &mut Pixels, mask: &Pixels, channel: Option<usize>) -> Opacity 
         partial += u64::from((16..240).contains(&texel[3]));
         solid += u64::from(texel[3] >= 240);
     }
-    if 2 * partial <= solid { Opacity::Holes } else { Opacity::Graded }
+    if 2 * partial <= solid { AlphaPattern::Holes } else { AlphaPattern::Graded }
 }

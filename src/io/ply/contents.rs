@@ -17,9 +17,9 @@ use glam::{DVec2, DVec3, DVec4, Vec2, Vec3, Vec4};
 pub(super) struct Contents {
     pub positions: Positions,
     pub attributes: Attributes,
-    pub faces: Runs,
-    pub strips: Runs,
-    pub edges: Runs,
+    pub faces: IndexLists,
+    pub strips: IndexLists,
+    pub edges: IndexLists,
 }
 
 /// What vertices have besides a position.
@@ -30,17 +30,17 @@ pub(super) struct Attributes {
     pub colors: Vec<Vec4>,
 }
 
-/// Runs of vertex numbers, all in range: polygons, or chains of lines.
+/// Lists of vertex numbers, all in range: polygons, or chains of lines.
 #[derive(Default)]
-pub(super) struct Runs {
+pub(super) struct IndexLists {
     pub corners: Vec<u32>,
-    /// The number of corners in each run.
+    /// The number of corners in each list.
     pub sizes: Vec<u32>,
     /// One for each corner.
     pub uvs: Vec<Vec2>,
-    /// One for each run.
+    /// One for each list.
     pub colors: Vec<Vec4>,
-    /// One for each run. A negative number means no texture.
+    /// One for each list. A negative number means no texture.
     pub textures: Vec<i32>,
 }
 
@@ -81,8 +81,8 @@ impl Contents {
                 return Err(LoadError::invalid(format_args!("the header lists {} twice", quoted(&element.name))));
             }
             seen.extend(kind);
-            let mut read = |runs: &mut Runs, kind| {
-                let short = runs.read(element, kind, vertices as u32, values, &mut context.limits.triangles)?;
+            let mut read = |lists: &mut IndexLists, kind| {
+                let short = lists.read(element, kind, vertices as u32, values, &mut context.limits.triangles)?;
                 if short > 0 {
                     let text = format!("{short} of {} have too few vertices, and are left out", quoted(&element.name));
                     context.warnings.add(WarningKind::Invalid, text);
@@ -185,8 +185,8 @@ impl Role {
     }
 }
 
-impl Runs {
-    /// Returns the number of records that had too few corners. A strip becomes one run for each of its triangles.
+impl IndexLists {
+    /// Returns the number of records that had too few corners. A strip becomes one list for each of its triangles.
     fn read(
         &mut self,
         element: &Element,

@@ -3,7 +3,7 @@
 //! Mostly the vertices become a mesh as they are. Where faces have colours or texture coordinates of their own, or
 //! there are several parts, each part copies the vertices that it uses, and splits those on which its faces disagree.
 
-use super::contents::{Attributes, Contents, Runs};
+use super::contents::{Attributes, Contents, IndexLists};
 use crate::geometry::Topology;
 use crate::io::error::{LoadError, Result};
 use crate::io::{context::Context, images, triangulate::Triangulator};
@@ -15,7 +15,7 @@ use std::{collections::BTreeMap, sync::Arc};
 type Textures = BTreeMap<usize, Option<Arc<Texture>>>;
 
 #[derive(Default)]
-struct Vertices {
+struct VertexArrays {
     positions: Vec<Vec3>,
     attributes: Attributes,
 }
@@ -28,23 +28,23 @@ pub(super) fn build(contents: Contents, names: &[String], context: &mut Context)
     }
     let (positions, transform) = positions.finish();
     let mut textures = Textures::new();
-    for runs in [&mut faces, &mut strips, &mut edges] {
+    for lists in [&mut faces, &mut strips, &mut edges] {
         // A program that keeps colours in both places fills the one that it does not use with a single value.
         if attributes.colors.windows(2).any(|pair| pair[0] != pair[1]) {
-            runs.colors = Vec::new();
+            lists.colors = Vec::new();
         }
     }
-    for runs in [&faces, &strips].into_iter().filter(|runs| !(runs.uvs.is_empty() && attributes.uvs.is_empty())) {
-        for number in (0..runs.sizes.len()).filter_map(|run| runs.texture(run)) {
+    for lists in [&faces, &strips].into_iter().filter(|lists| !(lists.uvs.is_empty() && attributes.uvs.is_empty())) {
+        for number in (0..lists.sizes.len()).filter_map(|list| lists.texture(list)) {
             if let Some(name) = names.get(number).filter(|_| !textures.contains_key(&number)) {
                 textures.insert(number, images::load_texture(name, Sampler::TRILINEAR, context)?.map(Arc::new));
             }
         }
     }
 
-    let vertices = Vertices { positions, attributes };
+    let vertices = VertexArrays { positions, attributes };
     let kinds = [(faces, Topology::Triangles), (strips, Topology::Triangles), (edges, Topology::Lines)];
-    let mut kinds: Vec<_> = kinds.into_iter().filter(|(runs, _)| !runs.sizes.is_empty()).collect();
+    let mut kinds: Vec<_> = kinds.into_iter().filter(|(lists, _)| !lists.sizes.is_empty()).collect();
     let mut node = Node::new().with_transform(transform);
     let mut triangulator = Triangulator::default();
     let mut add = |(mesh, material)| {
@@ -55,17 +55,17 @@ pub(super) fn build(contents: Contents, names: &[String], context: &mut Context)
             context.limits.objects.spend(1)?;
             add(vertices.into_part(Topology::Points, Vec::new(), None)?);
         }
-        [(runs, topology)] if runs.uvs.is_empty() && runs.colors.is_empty() && runs.textures.is_empty() => {
+        [(lists, topology)] if lists.uvs.is_empty() && lists.colors.is_empty() && lists.textures.is_empty() => {
             context.limits.objects.spend(1)?;
-            let indices = std::mem::take(runs).into_indices(*topology, &vertices.positions, &mut triangulator);
+            let indices = std::mem::take(lists).into_indices(*topology, &vertices.positions, &mut triangulator);
             add(vertices.into_part(*topology, indices, textures.remove(&0).flatten())?);
         }
         kinds => {
             let mut copies = vec![u32::MAX; vertices.positions.len()];
-            for (runs, topology) in kinds.iter() {
-                for (number, members) in runs.by_texture(*topology, &textures) {
+            for (lists, topology) in kinds.iter() {
+                for (number, members) in lists.by_texture(*topology, &textures) {
                     context.limits.objects.spend(1)?;
-                    let (copied, indices) = vertices.split(runs, &members, *topology, &mut copies, &mut triangulator);
+                    let (copied, indices) = vertices.split(lists, &members, *topology, &mut copies, &mut triangulator);
                     add(copied.into_part(*topology, indices, number.and_then(|number| textures[&number].clone()))?);
                 }
             }
@@ -76,17 +76,17 @@ pub(super) fn build(contents: Contents, names: &[String], context: &mut Context)
     Ok(scene)
 }
 
-impl Runs {
-    fn texture(&self, run: usize) -> Option<usize> {
-        self.textures.get(run).map_or(Some(0), |&number| number.try_into().ok())
+impl IndexLists {
+    fn texture(&self, list: usize) -> Option<usize> {
+        self.textures.get(list).map_or(Some(0), |&number| number.try_into().ok())
     }
 
-    /// The runs of each part, each with the place of its first corner.
+    /// The lists of each part, each with the place of its first corner.
     fn by_texture(&self, topology: Topology, textures: &Textures) -> BTreeMap<Option<usize>, Vec<(usize, usize)>> {
         let (mut parts, mut start) = (BTreeMap::<_, Vec<_>>::new(), 0);
         let is_used = |number: &usize| topology == Topology::Triangles && matches!(textures.get(number), Some(Some(_)));
-        for (run, &size) in self.sizes.iter().enumerate() {
-            parts.entry(self.texture(run).filter(is_used)).or_default().push((run, start));
+        for (list, &size) in self.sizes.iter().enumerate() {
+            parts.entry(self.texture(list).filter(is_used)).or_default().push((list, start));
             start += size as usize;
         }
         parts
@@ -100,37 +100,39 @@ impl Runs {
         }
         let (mut indices, mut rest) = (Vec::new(), &self.corners[..]);
         for size in self.sizes {
-            let run;
-            (run, rest) = rest.split_at(size as usize);
+            let list;
+            (list, rest) = rest.split_at(size as usize);
             if topology == Topology::Lines {
-                indices.extend(run.windows(2).flatten());
+                indices.extend(list.windows(2).flatten());
             } else {
-                let position = |corner: usize| positions[run[corner] as usize];
-                triangulator.triangulate(run.len(), position, |triangle| indices.extend(triangle.map(|at| run[at])));
+                let position = |corner: usize| positions[list[corner] as usize];
+                triangulator.triangulate(list.len(), position, |triangle| indices.extend(triangle.map(|at| list[at])));
             }
         }
         indices
     }
 }
 
-impl Vertices {
-    /// Copies what some runs use. `copies` holds the latest copy of each vertex, which is used again if it fits.
+impl VertexArrays {
+    /// Copies what some lists use. `copies` holds the latest copy of each vertex, which is used again if it fits.
     fn split(
         &self,
-        runs: &Runs,
+        lists: &IndexLists,
         members: &[(usize, usize)],
         topology: Topology,
         copies: &mut [u32],
         triangulator: &mut Triangulator,
     ) -> (Self, Vec<u32>) {
-        let (mut copied, mut renumbered, mut sources) = (Self::default(), Runs::default(), Vec::new());
+        let mut copied = Self::default();
+        let mut renumbered = IndexLists::default();
+        let mut sources = Vec::new();
         let (from, to) = (&self.attributes, &mut copied.attributes);
-        for &(run, start) in members {
-            renumbered.sizes.push(runs.sizes[run]);
-            for corner in start..start + runs.sizes[run] as usize {
-                let source = runs.corners[corner] as usize;
-                let uv = runs.uvs.get(corner).or(from.uvs.get(source));
-                let color = runs.colors.get(run).or(from.colors.get(source));
+        for &(list, start) in members {
+            renumbered.sizes.push(lists.sizes[list]);
+            for corner in start..start + lists.sizes[list] as usize {
+                let source = lists.corners[corner] as usize;
+                let uv = lists.uvs.get(corner).or(from.uvs.get(source));
+                let color = lists.colors.get(list).or(from.colors.get(source));
                 let copy = copies[source] as usize;
                 if sources.get(copy) != Some(&source) || to.uvs.get(copy) != uv || to.colors.get(copy) != color {
                     copies[source] = sources.len() as u32;

@@ -7,7 +7,7 @@
 //! ```
 
 mod forecast;
-mod reach;
+mod stroke_margin;
 mod waves;
 
 use super::{Detail, Object, Scene};
@@ -17,8 +17,8 @@ use crate::occlusion::{HierarchicalZ, Occlusion};
 use crate::shade::{Draw, Material, Shader, Style, Unlit};
 use crate::spatial::Queue;
 use crate::{Frame, Pixels, Renderer, Result, Stats, Target};
-use reach::Reach;
 use std::fmt;
+use stroke_margin::StrokeMargin;
 use waves::Waves;
 
 /// Draws a [`Scene`] at a cost that follows what is visible, not the size of the world.
@@ -59,11 +59,19 @@ struct Culler {
 impl SceneRenderer {
     /// The default pipeline, with frustum culling and a hierarchical z-buffer.
     pub fn new() -> Self {
-        let (indoor, detail, style, stroke_width, queue, waves, submitted) = Default::default();
-        let occlusion: Option<Box<dyn Occlusion>> = Some(Box::new(HierarchicalZ::new()));
         Self {
             pipeline: Renderer::new(),
-            culler: Culler { enabled: true, occlusion, indoor, detail, style, stroke_width, queue, waves, submitted },
+            culler: Culler {
+                enabled: true,
+                occlusion: Some(Box::new(HierarchicalZ::new())),
+                indoor: None,
+                detail: Detail::new(),
+                style: Style::default(),
+                stroke_width: None,
+                queue: Queue::default(),
+                waves: Waves::default(),
+                submitted: Vec::new(),
+            },
         }
     }
 
@@ -177,20 +185,20 @@ impl Culler {
             return scene.objects().for_each(|object| _ = submit(frame, object));
         }
         let widest = if *style == Style::Solid { scene.store.widest_stroke } else { Some(scene.store.widest) };
-        let reach = Reach::new(&view, widest.map(|width| stroke_width.unwrap_or(width)));
-        let frustum = reach.frustum(&view).with_planes(frame.clip_planes());
+        let margin = StrokeMargin::new(&view, widest.map(|width| stroke_width.unwrap_or(width)));
+        let frustum = margin.frustum(&view).with_planes(frame.clip_planes());
         let occlusion =
             occlusion.as_deref_mut().filter(|_| frame.allows_occlusion_culling() && *style != Style::Wireframe);
         // Cells need solid walls, and know nothing of a stroke that sticks out into what a clip plane has cut away.
-        let walls_hide = *style == Style::Solid && (reach.is_zero() || frame.clip_planes().is_empty());
+        let walls_hide = *style == Style::Solid && (margin.is_zero() || frame.clip_planes().is_empty());
         let mut indoor = indoor.as_mut().filter(|_| frame.allows_occlusion_culling() && walls_hide);
         if let Some(indoor) = &mut indoor {
             indoor.begin(&view, frame.clip_planes());
         }
-        let mut walk = Walk { frame, scene, reach, waves, occlusion, submit: &mut submit };
+        let mut walk = Walk { frame, scene, margin, waves, occlusion, submit: &mut submit };
         walk.begin();
         scene.index().cull(&frustum, queue, &mut |bounds, id| {
-            let bounds = &reach.around(bounds, &view);
+            let bounds = &margin.around(bounds, &view);
             let hidden = indoor.as_ref().is_some_and(|indoor| indoor.hides(bounds, id))
                 || walk.occlusion.as_ref().is_some_and(|occlusion| occlusion.hides(bounds));
             if let Some(object) = id.filter(|_| !hidden).and_then(|id| scene.object(id)) {
@@ -206,7 +214,7 @@ impl Culler {
 struct Walk<'w, 'r, 'a> {
     frame: &'w mut Frame<'r, 'a>,
     scene: &'a Scene,
-    reach: Reach,
+    margin: StrokeMargin,
     waves: &'w mut Waves,
     occlusion: Option<&'w mut (dyn Occlusion + 'static)>,
     submit: &'w mut dyn FnMut(&mut Frame<'r, 'a>, &'a Object) -> Option<Draw<'a>>,
@@ -223,7 +231,7 @@ impl<'a> Walk<'_, '_, 'a> {
     fn add(&mut self, object: &'a Object) {
         if !self.occlusion.as_ref().is_some_and(|occlusion| occlusion.reads_depth()) {
             self.draw(object);
-        } else if self.waves.push(object, self.reach.around(&object.bounds(), self.frame.view()), self.frame.view()) {
+        } else if self.waves.push(object, self.margin.around(&object.bounds(), self.frame.view()), self.frame.view()) {
             self.wave();
         }
     }

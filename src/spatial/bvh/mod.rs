@@ -60,8 +60,14 @@ impl<Id> Default for Bvh<Id> {
 impl<Id> Bvh<Id> {
     /// An empty hierarchy.
     pub fn new() -> Self {
-        let (options, nodes, items, roots, links) = Default::default();
-        Self { options, nodes, items, roots, gaps: 0, links }
+        Self {
+            options: Options::default(),
+            nodes: Vec::new(),
+            items: Vec::new(),
+            roots: Vec::new(),
+            gaps: 0,
+            links: Links::default(),
+        }
     }
 
     /// The number of boxes.

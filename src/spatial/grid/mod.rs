@@ -6,7 +6,7 @@
 
 mod layer;
 
-use super::cells::{Cells, ROOT};
+use super::cells::{CellTree, ROOT};
 use super::items::Item;
 use super::region::{self, Region};
 use super::walk::{self, Tree};
@@ -36,7 +36,7 @@ const OBJECTS_PER_CELL: usize = 3;
 /// ```
 #[derive(Clone, Debug)]
 pub struct UniformGrid {
-    cells: Cells,
+    cells: CellTree,
     region: Region,
     /// From the single block around everything down to the grid itself.
     levels: Vec<Level>,
@@ -60,7 +60,7 @@ impl Level {
 
 impl Default for UniformGrid {
     fn default() -> Self {
-        let mut grid = Self { cells: Cells::default(), region: Region::default(), levels: Vec::new() };
+        let mut grid = Self { cells: CellTree::default(), region: Region::default(), levels: Vec::new() };
         grid.build(&[]);
         grid
     }

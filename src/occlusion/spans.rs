@@ -59,7 +59,7 @@ pub(super) struct Crossing {
 }
 
 /// A stretch of a column that is certainly covered. Its ends are in pixels, and may lie outside the picture.
-pub(super) struct Run<'a> {
+pub(super) struct ColumnSpan<'a> {
     pub column: usize,
     pub top: f64,
     pub bottom: f64,
@@ -79,8 +79,8 @@ pub(super) struct Slice {
     pub per_y: f64,
 }
 
-impl Run<'_> {
-    /// Each sample of the run is drawn at least as near as the farthest of the slices that reach it.
+impl ColumnSpan<'_> {
+    /// Each sample of the span is drawn at least as near as the farthest of the slices that reach it.
     #[inline]
     pub fn slices(&self) -> impl Iterator<Item = Slice> {
         const SCALE: f64 = u32::MAX as f64;

@@ -16,7 +16,7 @@ use glam::{DVec3, DVec4};
 const MAX_PIECES: usize = 1 << 14;
 
 #[derive(Clone, Debug)]
-pub(super) enum Outline {
+pub(super) enum Envelope {
     /// The cells fill this box, and there is no wall outside it.
     Box(Aabb),
     /// Nothing is known about what lies beyond these.
@@ -29,7 +29,7 @@ pub(super) struct Patches {
     tree: Bvh,
 }
 
-impl Outline {
+impl Envelope {
     /// The surface of the cells when each is grown by the tolerance, which closes the cracks between them.
     pub fn around(cells: &[Cell], tree: &Bvh, tolerance: f32) -> Result<Self> {
         let (mut corners, mut boxes, mut others) = (Vec::new(), Vec::new(), Vec::new());

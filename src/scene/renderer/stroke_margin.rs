@@ -9,13 +9,13 @@ use glam::{DVec3, Vec2, Vec3};
 
 /// How far the widest stroke of a frame sticks out.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Reach {
+pub(super) struct StrokeMargin {
     pixels: f32,
     /// The same along each axis of the world. Under perspective, at a distance of one.
     in_world: Vec3,
 }
 
-impl Reach {
+impl StrokeMargin {
     /// `width` is `None` in a frame without strokes.
     pub fn new(view: &View, width: Option<f32>) -> Self {
         let Some(pixels) = width.map(stroke_reach) else { return Self::default() };
