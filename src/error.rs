@@ -65,6 +65,11 @@ impl Error {
         if expected == found { Ok(()) } else { Err(Self::Length { what, expected, found }) }
     }
 
+    pub(crate) fn check_frame_memory(bytes: u64, limit: u64) -> Result<()> {
+        let what = "bytes for a strategy that needs the whole frame at once";
+        if bytes <= limit { Ok(()) } else { Err(Self::Limit { what, limit }) }
+    }
+
     pub(crate) fn check_size(width: u32, height: u32, limit: u32) -> Result<()> {
         let fits = |side| (1..=limit).contains(&side);
         if fits(width) && fits(height) { Ok(()) } else { Err(Self::Size { width, height, limit }) }

@@ -22,7 +22,7 @@ mod view;
 
 pub use bounds::Aabb;
 pub use camera::{Camera, DepthRange};
-pub(crate) use cluster::{BATCH_TRIANGLES, BATCH_VERTICES, Clusters};
+pub(crate) use cluster::{BATCH_TRIANGLES, BATCH_VERTICES, Cluster, Clusters};
 pub use depth::{Depth, DepthBits, DepthScale};
 pub use frustum::{Frustum, PlaneMask};
 pub use ids::{MeshId, ObjectId, TriangleId};

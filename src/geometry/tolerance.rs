@@ -25,14 +25,12 @@ const SNAP_ERROR: f64 = SUBPIXEL / 2.0;
 pub(crate) const TIGHT_SNAP_MARGIN: f64 = 2.0 * (SNAP_ERROR + SNAP_ERROR);
 
 /// How far a cut is moved outwards when it only chooses the tiles of a piece.
-#[allow(dead_code)]
 pub(crate) const CUT_BOUNDS_MARGIN: f64 = 8.0 * SNAP_ERROR;
 
 /// How far culling grows an outline in the picture, or shrinks an occluder's. It is generous, since it costs little.
 pub(crate) const SNAP_MARGIN: f64 = 16.0 * SNAP_ERROR;
 
 /// The same for a line or point, which is snapped twice: at its vertices, and at the corners of its outline.
-#[allow(dead_code)]
 pub(crate) const STROKE_SNAP_MARGIN: f32 = (2.0 * SNAP_MARGIN) as f32;
 
 /// How far a BSP cut is moved left and up, so that a sample exactly on it follows the top-left rule. Left outweighs up,
@@ -76,11 +74,9 @@ pub(crate) const DEPTH_GAP_MARGIN: f64 = 2.0 * DEPTH_MARGIN;
 
 /// The least `w` that is divided by, as a share of the distance to the near plane. A point in the plane of the eye
 /// would be at infinity, so it is moved by this, which is about one rounding of a `w` that is drawn.
-#[allow(dead_code)]
 pub(crate) const LEAST_W_OF_NEAR: f64 = power_of_ten_above(F32_ERROR);
 
 /// The least `w` as a share of `x` and `y`. It is far below their rounding, and keeps their quotients in range.
-#[allow(dead_code)]
 pub(crate) const LEAST_W_OF_XY: f64 = power_of_ten_above(F32_ERROR / 100.0);
 
 // Rounding in `f64`, by the algorithms themselves. These margins must stay far below those above.

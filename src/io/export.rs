@@ -1,6 +1,6 @@
 //! Writing a target's buffers as PNG files.
 
-use crate::target::Plane;
+use crate::target::Attachment;
 use crate::{Error, Pixels, Result, Target};
 use glam::Vec3;
 use png::{BitDepth, ColorType, Compression, Encoder};
@@ -64,8 +64,8 @@ impl<P: Pixels> Target<P> {
                 let steps = |distance: f32| u16::try_from((distance * factor).round() as i64).unwrap_or(0);
                 Ok(self.distances()?.map(|distance| distance.map_or(0, steps)).collect())
             }
-            Layer::Object => ids(Plane::Object),
-            Layer::Triangle => ids(Plane::Triangle),
+            Layer::Object => ids(Attachment::Object),
+            Layer::Triangle => ids(Attachment::Triangle),
             Layer::Normal => {
                 let steps = |normal: Vec3| (normal * 32767.5 + 32768.0).to_array().map(|step| step as u16);
                 Ok(self.normals()?.flat_map(|normal| normal.map_or([0; 3], steps)).collect())

@@ -1,40 +1,45 @@
 //! A frame that is being put together, and can be asked what it already hides.
 
-use super::assemble::Setup;
-use super::bins::{Bins, Layout};
-use super::chunks::Chunks;
-use super::plan::Plan;
-use super::renderer::Stages;
-use super::settled::Settled;
-use super::tiles::{Binned, Worker};
-use super::volume::Volume;
-use super::{Renderer, Stats};
+use super::Stats;
+use super::context::{FrameContext, Stages};
+use super::driver::{self, Progress};
+use super::queries::{BOX_FACES, Queries};
+use super::tile::TargetWriter;
+use super::volume::ViewVolume;
 use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
 use crate::shade::{Draw, Drawing, Material, Placement, Unlit};
 use crate::simd::SimdLevel;
-use crate::stage::{DepthBias, Primitive, PrimitiveList};
-use crate::target::{self, Buffers, DepthPyramid, Settings};
-use crate::visibility::Order;
+use crate::stage::{DepthBias, Tiling};
+use crate::target::{Attachment, DepthPyramid, Framebuffer};
+use crate::visibility::Visibility;
 use crate::{Error, Result};
-use glam::DVec4;
-use std::{fmt, sync::PoisonError};
+use std::fmt;
+
+/// See [`Renderer::MAX_TRIANGLES`](super::Renderer::MAX_TRIANGLES).
+pub(super) const MAX_TRIANGLES: u64 = u32::MAX as u64;
+
+/// What a caller has chosen for all of a renderer's frames.
+pub(super) struct Choices {
+    pub stages: Stages,
+    pub strategy: Box<dyn Visibility>,
+    pub simd: SimdLevel,
+    pub clip_planes: Vec<Plane>,
+    pub memory_limit: u64,
+}
 
 /// What a renderer keeps from frame to frame, so that a steady frame allocates nothing.
 #[derive(Debug, Default)]
-pub(super) struct Memory {
-    /// These two are empty between uses.
+pub(super) struct FrameMemory {
+    /// Empty between frames.
     draws: Vec<Draw<'static>>,
-    query_draws: Vec<Draw<'static>>,
     placements: Vec<Placement>,
-    volume: Volume,
-    plan: Plan,
-    chunks: Chunks,
-    settled: Settled,
-    reordered: (PrimitiveList, Bins, Vec<DVec4>),
-    workers: Vec<Worker>,
+    volume: ViewVolume,
+    progress: Progress,
+    queries: Queries,
 }
 
-/// A frame that is being put together, in [`Renderer::render_with`] or [`Renderer::probe`].
+/// A frame that is being put together, in [`Renderer::render_with`](crate::Renderer::render_with) or
+/// [`Renderer::probe`](crate::Renderer::probe).
 ///
 /// Submit the likely occluders first. Then ask what they hide, and submit only the rest.
 ///
@@ -51,55 +56,62 @@ pub(super) struct Memory {
 /// # Ok::<(), rastrum::Error>(())
 /// ```
 pub struct Frame<'r, 'a> {
-    stages: &'r mut Stages,
+    stages: &'r Stages,
+    strategy: &'r mut Box<dyn Visibility>,
     clip_planes: &'r [Plane],
-    memory: &'r mut Memory,
+    memory: &'r mut FrameMemory,
     simd: SimdLevel,
     view: View,
-    layout: Layout,
+    tiling: Tiling,
+    memory_limit: u64,
+    holds_whole_frame: bool,
+    counts_overdraw: bool,
     draws: Vec<Draw<'a>>,
     /// The caller's draws so far. One with hidden lines takes two places in `draws`.
     submitted: u32,
-    /// The draws before this one have been planned.
-    planned: usize,
-    /// Every triangle submitted, also beyond the limit.
+    /// The length of `draws` when the frame was last settled.
+    settled: Option<usize>,
     triangles: u64,
-    stats: Stats,
-    /// What settling has done. It counts only if the tiles pick up from there.
-    settled_stats: Stats,
+    /// The first limit that was passed. Nothing more is drawn after it, and the frame ends with it.
+    error: Option<Error>,
 }
 
 impl<'r, 'a> Frame<'r, 'a> {
-    pub(super) fn new(renderer: &'r mut Renderer, view: View, target: Option<&Settings>) -> Result<Self> {
-        let Renderer { stages, simd, clip_planes, memory } = renderer;
-        let memory = memory.get_mut().unwrap_or_else(PoisonError::into_inner);
+    /// Without a `target`, the frame is only for queries.
+    pub(super) fn new(
+        Choices { stages, strategy, simd, clip_planes, memory_limit }: &'r mut Choices,
+        memory: &'r mut FrameMemory,
+        view: View,
+        target: Option<&Framebuffer<'_>>,
+    ) -> Result<Self> {
         if !clip_planes.iter().all(|plane| plane.coefficients().is_finite()) {
             return Err(Error::Argument("a clip plane is not finite"));
         }
-        let whole = [view.width(), view.height()].map(|side| 0..side as usize);
-        let (region, samples) = target.map_or((whole, 1), |target| (target.region(), target.samples));
-        memory.volume.set(&view, region, clip_planes);
+        let samples = target.map_or(1, |target| target.settings.samples);
+        let tiling = Tiling { width: view.width(), height: view.height(), samples };
+        let whole_picture = [view.width(), view.height()].map(|side| 0..side as usize);
+        memory.volume.set(&view, target.map_or(whole_picture, |target| target.settings.region()), clip_planes);
         memory.placements.clear();
-        memory.plan.clear();
-        memory.chunks.len = 0;
-        memory.settled.pyramid.clear();
-        memory.workers.resize_with(rayon::current_num_threads(), Worker::default);
-        let (layout, draws) =
-            (Layout { width: view.width(), height: view.height(), samples }, std::mem::take(&mut memory.draws));
-        let (submitted, planned, triangles, stats, settled_stats) = Default::default();
+        memory.progress.plan.clear();
+        memory.progress.chunks.clear();
+        memory.progress.tiles.begin(&tiling);
+        memory.progress.stats = Stats::default();
         Ok(Self {
+            holds_whole_frame: target.is_some() && strategy.needs_whole_frame(),
+            counts_overdraw: target.is_some_and(|target| target.has(Attachment::Overdraw)),
+            draws: std::mem::take(&mut memory.draws),
             stages,
+            strategy,
             clip_planes,
             memory,
             simd: *simd,
             view,
-            layout,
-            draws,
-            submitted,
-            planned,
-            triangles,
-            stats,
-            settled_stats,
+            tiling,
+            memory_limit: *memory_limit,
+            submitted: 0,
+            settled: None,
+            triangles: 0,
+            error: None,
         })
     }
 
@@ -110,7 +122,7 @@ impl<'r, 'a> Frame<'r, 'a> {
 
     /// The samples in a pixel.
     pub fn samples(&self) -> u32 {
-        self.layout.samples
+        self.tiling.samples
     }
 
     /// The renderer's clip planes.
@@ -129,7 +141,7 @@ impl<'r, 'a> Frame<'r, 'a> {
     ///
     /// It is not with a strategy that can show a farther surface, such as the painter's.
     pub fn allows_occlusion_culling(&self) -> bool {
-        self.allows_view_culling() && self.stages.visibility.shows_nearest()
+        self.allows_view_culling() && self.strategy.shows_nearest()
     }
 
     /// Adds a draw.
@@ -143,7 +155,10 @@ impl<'r, 'a> Frame<'r, 'a> {
 
     fn push(&mut self, draw: Draw<'a>) {
         self.triangles += draw.mesh().primitive_count().max(1) as u64;
-        if self.triangles <= Renderer::MAX_TRIANGLES {
+        if self.triangles > MAX_TRIANGLES {
+            self.error.get_or_insert(Error::limit("triangles in a frame", MAX_TRIANGLES));
+        }
+        if self.error.is_none() {
             self.memory.placements.push(Placement::new(&draw, self.submitted, &self.view));
             self.draws.push(draw);
         }
@@ -151,120 +166,80 @@ impl<'r, 'a> Frame<'r, 'a> {
 
     /// Z-buffers the opaque and cutout draws so far, and returns their depth.
     ///
-    /// From then on the pipeline also drops the clusters of later draws that this depth hides. With the default
-    /// strategy the extra cost is at most that of storing and reloading the tiles that were touched.
+    /// From then on the pipeline also drops the clusters of later draws that this depth hides. The cost follows the
+    /// draws since the last call, and with the default strategy none of them is drawn twice.
     pub fn settle(&mut self) -> &DepthPyramid {
-        if self.planned < self.draws.len() || self.memory.settled.pyramid.is_empty() {
-            self.assemble(false);
-            let Memory { placements, chunks, settled, workers, .. } = self.memory;
-            let drawing = Drawing::new(self.simd, &self.view, &self.draws, placements);
-            self.settled_stats += settled.advance(&Binned::new(&drawing, self.stages, &self.layout, chunks), workers);
+        if self.settled.replace(self.draws.len()) != Some(self.draws.len()) {
+            self.run(|context, strategy, progress, _| driver::draw(context, strategy, progress, None));
         }
-        &self.memory.settled.pyramid
+        self.memory.progress.tiles.pyramid()
     }
 
     /// An occlusion query: how many samples `draw` would show in, were it added now. It is not added.
     ///
     /// Its alpha test counts, and a blended draw is counted as if it were opaque. Its own faces hide none of its lines.
     pub fn count_samples(&mut self, draw: Draw<'_>) -> u64 {
-        self.settle();
-        let Memory { placements, volume, plan, chunks, settled, workers, query_draws, .. } = self.memory;
-        // The query need not outlive the frame, so it goes into a copy of the list.
-        let mut draws: Vec<Draw<'_>> = std::mem::take(query_draws);
-        draws.extend_from_slice(&self.draws);
-        let mut placement = Placement::new(&draw, self.submitted, &self.view);
-        placement.flags &= !Primitive::BLENDED;
-        placements.push(placement);
-        draws.push(draw);
+        self.count_up_to(draw, u64::MAX)
+    }
 
-        let (drawing, kept) = (Drawing::new(self.simd, &self.view, &draws, placements), chunks.len);
-        let (setup, mut unused) =
-            (Setup { drawing: &drawing, stages: self.stages, volume, layout: &self.layout }, Stats::default());
-        plan.add(&setup, self.planned, &settled.pyramid, &mut unused);
-        chunks.append(&setup, plan.take(false), &mut unused);
-        let count = settled.count_owned(&Binned::new(&drawing, self.stages, &self.layout, chunks), workers);
-        chunks.len = kept;
-        placements.pop();
-        *query_draws = recycle(draws);
-        count
+    fn count_up_to(&mut self, draw: Draw<'_>, enough: u64) -> u64 {
+        self.settle();
+        let position = self.submitted;
+        self.run(|context, _, progress, queries| queries.count_samples(context, progress, draw, position, enough))
+            .unwrap_or(0)
     }
 
     /// An occlusion query: whether anything inside a box of the world could show, given the draws so far.
     ///
-    /// Where the depth pyramid cannot tell, the faces of the box are rasterized.
+    /// Where the depth pyramid cannot tell, the faces of the box are rasterized. The cost does not grow with what has
+    /// been drawn, so it can be asked before every draw.
     pub fn is_visible(&mut self, bounds: &Aabb) -> bool {
-        const FACES: [[u32; 3]; 12] = [
-            [0, 1, 3],
-            [0, 3, 2],
-            [4, 5, 7],
-            [4, 7, 6],
-            [0, 1, 5],
-            [0, 5, 4],
-            [2, 3, 7],
-            [2, 7, 6],
-            [0, 2, 6],
-            [0, 6, 4],
-            [1, 3, 7],
-            [1, 7, 5],
-        ];
         let Some(screen) = self.view.screen_bounds(bounds).filter(|screen| !self.settle().hides(screen)) else {
             return false;
         };
-        let (corners, material) = (bounds.corners(), Material::default().double_sided());
-        let cut_open = |plane: &Plane| corners.iter().any(|&corner| plane.distance(corner) < 0.0);
+        let corners = bounds.corners();
+        let cuts_open = |plane: &Plane| corners.iter().any(|&corner| plane.distance(corner) < 0.0);
         // A box that is cut open has no face in front of what it holds.
-        if screen.nearest == Depth::NEAREST || self.clip_planes.iter().any(cut_open) {
+        if screen.nearest == Depth::NEAREST || self.clip_planes.iter().any(cuts_open) {
             return true;
         }
-        let Ok(faces) = MeshRef::new(&corners, &FACES) else { return true };
-        self.count_samples(Draw::new(faces, &Unlit).with_material(&material).with_depth_bias(DepthBias::DECAL)) > 0
+        let Ok(faces) = MeshRef::new(&corners, &BOX_FACES) else { return true };
+        let material = Material::default().double_sided();
+        self.count_up_to(Draw::new(faces, &Unlit).with_material(&material).with_depth_bias(DepthBias::DECAL), 1) > 0
     }
 
-    /// Plans the new draws, and runs the geometry stages over them. The blended ones wait until the `last` time.
-    fn assemble(&mut self, last: bool) {
-        let culling = self.allows_occlusion_culling();
-        let Memory { placements, volume, plan, chunks, settled, .. } = self.memory;
-        let drawing = Drawing::new(self.simd, &self.view, &self.draws, placements);
-        let (setup, nothing) =
-            (Setup { drawing: &drawing, stages: self.stages, volume, layout: &self.layout }, DepthPyramid::default());
-        for draw in self.planned..self.draws.len() {
-            plan.add(&setup, draw, if culling { &settled.pyramid } else { &nothing }, &mut self.stats);
-        }
-        self.planned = self.draws.len();
-        chunks.append(&setup, plan.take(last), &mut self.stats);
+    /// Draws what is left, and fills the target.
+    pub(super) fn finish(&mut self, target: Framebuffer<'_>) -> Result<Stats> {
+        let target = TargetWriter::new(self.simd, target);
+        self.run(|context, strategy, progress, _| driver::draw(context, strategy, progress, Some(&target)));
+        self.check().map(|()| self.memory.progress.stats.plus(self.memory.progress.tiles.stats))
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        if self.triangles <= Renderer::MAX_TRIANGLES {
-            Ok(())
-        } else {
-            Err(Error::limit("triangles in a frame", Renderer::MAX_TRIANGLES))
-        }
+        self.error.clone().map_or(Ok(()), Err)
     }
 
-    pub(super) fn finish(&mut self, target: Buffers<'_>) -> Result<Stats> {
-        self.check()?;
-        self.assemble(true);
-        let Memory { placements, chunks, settled, reordered: (output, output_bins, polygon), workers, .. } =
-            self.memory;
-        let (drawing, mut stats) = (Drawing::new(self.simd, &self.view, &self.draws, placements), self.stats);
-
-        output.clear();
-        let mut order =
-            Order { drawing: &drawing, lists: chunks.lists(), output, polygon, pushed: false, tests: 0, splits: 0 };
-        self.stages.visibility.order(&mut order)?;
-        (stats.visibility_tests, stats.splits) = (order.tests, order.splits);
-        let mut binned = Binned::new(&drawing, self.stages, &self.layout, chunks);
-        let mut snapshots = &[][..];
-        if order.pushed {
-            output_bins.fill(&self.layout, output);
-            (binned.lists, binned.bins) = (std::slice::from_ref(output), std::slice::from_ref(output_bins));
-        } else if self.stages.visibility.resumes() && !target.has(target::Plane::Overdraw) {
-            snapshots = settled.tiles();
-            stats += self.settled_stats;
-        }
-        stats += binned.draw(workers, snapshots, target);
-        Ok(stats)
+    /// Runs `work` on the draws so far, unless the frame has failed. If `work` fails, so does the frame.
+    fn run<T>(
+        &mut self,
+        work: impl FnOnce(&FrameContext<'_>, &mut dyn Visibility, &mut Progress, &mut Queries) -> Result<T>,
+    ) -> Option<T> {
+        self.check().ok()?;
+        let culls_occluded = self.allows_occlusion_culling();
+        let FrameMemory { placements, volume, progress, queries, .. } = self.memory;
+        let drawing = Drawing::new(self.simd, &self.view, &self.draws, placements);
+        let context = FrameContext {
+            drawing: &drawing,
+            owners_drawing: &drawing,
+            stages: self.stages,
+            volume,
+            tiling: self.tiling,
+            holds_whole_frame: self.holds_whole_frame,
+            memory_limit: self.memory_limit,
+            culls_occluded,
+            counts_overdraw: self.counts_overdraw,
+        };
+        work(&context, &mut **self.strategy, progress, queries).map_err(|error| self.error = Some(error)).ok()
     }
 }
 

@@ -1,6 +1,7 @@
 //! The renderer: the choice of stages, and the memory that frames reuse.
 
-use super::frame::Memory;
+use super::context::Stages;
+use super::frame::{Choices, FrameMemory, MAX_TRIANGLES};
 use super::{Frame, Stats};
 use crate::Result;
 use crate::geometry::{Camera, Plane, View};
@@ -9,17 +10,10 @@ use crate::simd::SimdLevel;
 use crate::stage::{
     Clip, FaceCull, MatrixTransform, Raster, ScanlineRaster, SutherlandHodgman, Transform, WindingCull,
 };
-use crate::target::{Pixels, Target};
+use crate::target::{Framebuffer, Pixels, Target};
 use crate::visibility::{Visibility, ZBuffer};
-use std::{fmt, sync::Mutex};
-
-pub(super) struct Stages {
-    pub transform: Box<dyn Transform>,
-    pub clip: Box<dyn Clip>,
-    pub face_cull: Box<dyn FaceCull>,
-    pub raster: Box<dyn Raster>,
-    pub visibility: Box<dyn Visibility>,
-}
+use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 /// Draws frames. Keep one and use it again: it holds the memory that the next frame needs.
 ///
@@ -35,17 +29,36 @@ pub(super) struct Stages {
 /// assert_eq!(stats.triangles_submitted, 48 * 48);
 /// # Ok::<(), rastrum::Error>(())
 /// ```
+///
+/// # Several pictures at once
+///
+/// Do not borrow a renderer from a `thread_local!` or a lock inside `par_iter`. A thread that waits for its own frame's
+/// tiles takes up other work of the pool, such as your next item, which then asks for the same renderer: a `RefCell`
+/// panics, and a `Mutex` deadlocks. Let `map_init` give each share of the work a renderer of its own:
+///
+/// ```
+/// use rastrum::{Camera, Draw, Headlight, Renderer, Target, rayon::prelude::*, shapes};
+/// let meshes = [shapes::sphere(1.0, 16), shapes::torus(1.0, 0.4, 16)];
+/// let pictures = meshes.par_iter().map_init(Renderer::new, |renderer, mesh| {
+///     let mut target = Target::new(64, 64)?;
+///     renderer.render(&mut target, &Camera::fitted(mesh.bounds(), 1.0), &[Draw::new(mesh, &Headlight)])?;
+///     Ok(target)
+/// });
+/// assert_eq!(pictures.collect::<rastrum::Result<Vec<_>>>()?.len(), 2);
+/// # Ok::<(), rastrum::Error>(())
+/// ```
 pub struct Renderer {
-    pub(super) stages: Stages,
-    pub(super) simd: SimdLevel,
-    pub(super) clip_planes: Vec<Plane>,
+    choices: Choices,
     /// Never locked: frames borrow the renderer mutably. The mutex only makes the renderer `Sync`.
-    pub(super) memory: Mutex<Memory>,
+    memory: Mutex<FrameMemory>,
 }
 
 impl Renderer {
     /// The most triangles in one frame, before any is culled.
-    pub const MAX_TRIANGLES: u64 = u32::MAX as u64;
+    pub const MAX_TRIANGLES: u64 = MAX_TRIANGLES;
+
+    /// The [memory limit](Self::set_memory_limit) of a new renderer: 2 GiB, or 1 GiB where addresses have 32 bits.
+    pub const DEFAULT_MEMORY_LIMIT: u64 = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
 
     /// A renderer with the default stages and the best instruction set.
     pub fn new() -> Self {
@@ -54,55 +67,71 @@ impl Renderer {
             clip: Box::new(SutherlandHodgman),
             face_cull: Box::new(WindingCull),
             raster: Box::new(ScanlineRaster),
-            visibility: Box::new(ZBuffer::new()),
         };
-        Self { stages, simd: SimdLevel::best(), clip_planes: Vec::new(), memory: Mutex::default() }
+        let choices = Choices {
+            stages,
+            strategy: Box::new(ZBuffer::new()),
+            simd: SimdLevel::best(),
+            clip_planes: Vec::new(),
+            memory_limit: Self::DEFAULT_MEMORY_LIMIT,
+        };
+        Self { choices, memory: Mutex::default() }
     }
 
     /// Replaces the transform stage.
     pub fn set_transform(&mut self, stage: impl Transform + 'static) -> &mut Self {
-        self.stages.transform = Box::new(stage);
+        self.choices.stages.transform = Box::new(stage);
         self
     }
 
     /// Replaces the clipper.
     pub fn set_clip(&mut self, stage: impl Clip + 'static) -> &mut Self {
-        self.stages.clip = Box::new(stage);
+        self.choices.stages.clip = Box::new(stage);
         self
     }
 
     /// Replaces the face cull.
     pub fn set_face_cull(&mut self, stage: impl FaceCull + 'static) -> &mut Self {
-        self.stages.face_cull = Box::new(stage);
+        self.choices.stages.face_cull = Box::new(stage);
         self
     }
 
     /// Replaces the rasterizer.
     pub fn set_raster(&mut self, stage: impl Raster + 'static) -> &mut Self {
-        self.stages.raster = Box::new(stage);
+        self.choices.stages.raster = Box::new(stage);
         self
     }
 
     /// Replaces the hidden-surface algorithm.
     pub fn set_visibility(&mut self, strategy: impl Visibility + 'static) -> &mut Self {
-        self.stages.visibility = Box::new(strategy);
+        self.choices.strategy = Box::new(strategy);
         self
     }
 
     /// Forces an instruction set.
     pub fn set_simd(&mut self, level: SimdLevel) -> &mut Self {
-        self.simd = level;
+        self.choices.simd = level;
         self
     }
 
     /// The instruction set in use.
     pub fn simd(&self) -> SimdLevel {
-        self.simd
+        self.choices.simd
     }
 
     /// From now on draws only what is inside all these planes, which are in the world.
     pub fn set_clip_planes(&mut self, planes: &[Plane]) -> &mut Self {
-        planes.clone_into(&mut self.clip_planes);
+        planes.clone_into(&mut self.choices.clip_planes);
+        self
+    }
+
+    /// Sets the most bytes that a frame may take under a strategy that [needs it whole](Visibility::needs_whole_frame),
+    /// as all the built-in ones but the z-buffer do. A larger frame ends in an error.
+    ///
+    /// It counts the primitives, their bins, what the strategy [reserves](crate::visibility::Order::reserve), and the
+    /// fullest tile on one thread. Primitives are counted as they are made, some tens of megabytes at a time.
+    pub fn set_memory_limit(&mut self, bytes: u64) -> &mut Self {
+        self.choices.memory_limit = bytes;
         self
     }
 
@@ -110,8 +139,13 @@ impl Renderer {
     ///
     /// # Errors
     /// Those of [`Camera::view`] for the viewport, and of [`Visibility::order`]. [`Error::Limit`](crate::Error::Limit)
-    /// beyond [`MAX_TRIANGLES`](Self::MAX_TRIANGLES). [`Error::Argument`](crate::Error::Argument) if a clip plane is
-    /// not finite, or the target is to keep depths that it lacks. The target is then as it was.
+    /// beyond [`MAX_TRIANGLES`](Self::MAX_TRIANGLES) or the [memory limit](Self::set_memory_limit).
+    /// [`Error::Argument`](crate::Error::Argument) if a clip plane is not finite, or the target is to keep depths that
+    /// it lacks. The target is then as it was.
+    ///
+    /// # Panics
+    /// Only if a stage or a shader of yours does, or hands over a forged [`Span`](crate::stage::Span) or
+    /// [`Primitive`](crate::stage::Primitive). The target may then be partly drawn, and the renderer can be used again.
     pub fn render(&mut self, target: &mut Target<impl Pixels>, camera: &Camera, draws: &[Draw<'_>]) -> Result<Stats> {
         self.render_with(target, camera, |frame| draws.iter().for_each(|&draw| frame.draw(draw)))
     }
@@ -126,11 +160,12 @@ impl Renderer {
         camera: &Camera,
         submit: impl FnOnce(&mut Frame<'_, 'a>),
     ) -> Result<Stats> {
-        let (view, buffers) = (camera.view(target.viewport().width, target.viewport().height)?, target.buffers()?);
-        let mut frame = Frame::new(self, view, Some(&buffers.settings))?;
+        let view = camera.view(target.viewport().width, target.viewport().height)?;
+        let framebuffer = target.framebuffer()?;
+        let mut frame = self.begin(view, Some(&framebuffer))?;
         submit(&mut frame);
         // Entering the pool once spares a round trip to this thread between the phases.
-        let stats = rayon::join(|| frame.finish(buffers), || ()).0?;
+        let stats = rayon::join(|| frame.finish(framebuffer), || ()).0?;
         target.depth_scale = Some(view.depth_scale());
         Ok(stats)
     }
@@ -141,9 +176,13 @@ impl Renderer {
     /// [`Error::Limit`](crate::Error::Limit) beyond [`MAX_TRIANGLES`](Self::MAX_TRIANGLES), and
     /// [`Error::Argument`](crate::Error::Argument) if a clip plane is not finite.
     pub fn probe<'a, T>(&mut self, view: &View, ask: impl FnOnce(&mut Frame<'_, 'a>) -> T) -> Result<T> {
-        let mut frame = Frame::new(self, *view, None)?;
+        let mut frame = self.begin(*view, None)?;
         let answer = ask(&mut frame);
         frame.check().map(|()| answer)
+    }
+
+    fn begin<'a>(&mut self, view: View, target: Option<&Framebuffer<'_>>) -> Result<Frame<'_, 'a>> {
+        Frame::new(&mut self.choices, self.memory.get_mut().unwrap_or_else(PoisonError::into_inner), view, target)
     }
 }
 
@@ -156,8 +195,8 @@ impl Default for Renderer {
 impl fmt::Debug for Renderer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Renderer")
-            .field("simd", &self.simd)
-            .field("clip_planes", &self.clip_planes)
+            .field("simd", &self.choices.simd)
+            .field("clip_planes", &self.choices.clip_planes)
             .finish_non_exhaustive()
     }
 }

@@ -1,6 +1,5 @@
 //! What each stage of a frame did.
 
-use crate::visibility::Samples;
 use std::fmt;
 use std::ops::AddAssign;
 
@@ -66,12 +65,8 @@ stats! {
 }
 
 impl Stats {
-    /// Adds what was counted in one tile.
-    pub(super) fn add_samples(&mut self, samples: &Samples) {
-        let [tests, written] = samples.counts();
-        self.visibility_tests += tests;
-        self.samples_written += written;
-        self.fragments_dropped += samples.dropped;
-        self.splits += samples.splits;
+    pub(super) fn plus(mut self, other: Self) -> Self {
+        self += other;
+        self
     }
 }

@@ -1,6 +1,7 @@
 //! One mesh, placed in the world, with what shades it.
 
 use super::{AlphaMode, Kernel, Material, Shader};
+use crate::geometry::tolerance::STROKE_SNAP_MARGIN;
 use crate::geometry::{Aabb, MeshRef, ObjectId, Topology, TriangleId, View};
 use crate::stage::{DepthBias, Opacity, Primitive};
 use crate::target::Color;
@@ -43,8 +44,8 @@ pub enum Style {
 }
 
 /// How many pixels a stroke of this width can stick out of its vertices' box: to the corner of a cap, after snapping.
-pub(crate) fn stroke_reach(width: f32) -> f32 {
-    0.75 * width + 1.0 / 16.0
+pub(crate) fn stroke_margin(width: f32) -> f32 {
+    0.75 * width + STROKE_SNAP_MARGIN
 }
 
 static WHITE: Material = Material::new(Color::WHITE);
@@ -81,9 +82,19 @@ impl<'a> Draw<'a> {
     }
 
     pub(crate) fn with_kernel(mesh: MeshRef<'a>, shader: &'a dyn Kernel) -> Self {
-        let (transform, bias) = (Mat4::IDENTITY, DepthBias::NONE);
-        let (source, object, rank, style, width, holdout) = Default::default();
-        Self { mesh, source, shader, material: &WHITE, transform, bias, object, rank, style, width, holdout }
+        Self {
+            mesh,
+            source: None,
+            shader,
+            material: &WHITE,
+            transform: Mat4::IDENTITY,
+            bias: DepthBias::NONE,
+            object: None,
+            rank: None,
+            style: Style::Solid,
+            width: None,
+            holdout: false,
+        }
     }
 
     /// The same draw of another mesh.

@@ -21,7 +21,7 @@ mod varying;
 pub use blend::Blend;
 pub use builtin::{Distances, Headlight, Ids, Normals, Unlit};
 pub use draw::{Draw, Style};
-pub(crate) use draw::{Placement, PositionSource, stroke_reach};
+pub(crate) use draw::{Placement, PositionSource, stroke_margin};
 pub use fragments::{Attribute, Fragments};
 pub use light::Light;
 pub use lit::Lit;

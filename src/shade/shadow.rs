@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::geometry::Camera;
 use crate::simd::{F32, U32, Vector, clamp, gather, prelude::*};
-use crate::target::{Pixels, Plane, Target};
+use crate::target::{Attachment, Pixels, Target};
 use glam::{DMat4, DVec3, Mat4};
 use std::fmt;
 
@@ -32,7 +32,7 @@ impl<'a> ShadowMap<'a> {
                 * DMat4::from_scale(DVec3::new(half.x, -half.y, u32::MAX.into()))
                 * light.view(viewport.width, viewport.height)?.to_clip();
         Ok(Self {
-            depths: target.required(Plane::Depth)?,
+            depths: target.required(Attachment::Depth)?,
             size: [target.width(), target.height()],
             to_map: to_map.as_mat4(),
         })

@@ -59,7 +59,9 @@ impl DepthPlane {
 
     /// Stores the plane of each lane's triangle, and returns the lanes that run clockwise.
     ///
-    /// The corners are in snapped pixels from the tile's top left corner.
+    /// The corners are in snapped pixels from the tile's top left corner. The clip stage sees to it that they enclose
+    /// some area and that their nearness is close to the range of 0 to 1. So a plane is finite, and no NaN reaches
+    /// `min` or `max` here, which each instruction set would treat in its own way.
     #[inline(always)]
     pub(crate) fn store<S: Simd>(
         x: [F32<S>; 3],

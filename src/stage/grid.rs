@@ -1,6 +1,7 @@
 //! Where a tile's samples are.
 
 use super::{MAX_SAMPLES, TILE_SIZE};
+use crate::geometry::tolerance::SUBPIXELS_PER_PIXEL;
 use glam::Vec2;
 
 /// A coordinate in 1/256 of a pixel.
@@ -8,8 +9,8 @@ use glam::Vec2;
 pub struct Subpixel(pub i32);
 
 impl Subpixel {
-    /// The number of steps in a pixel.
-    pub const PER_PIXEL: i32 = 256;
+    /// The number of steps in a pixel: 256.
+    pub const PER_PIXEL: i32 = SUBPIXELS_PER_PIXEL;
 }
 
 /// The samples of one tile.

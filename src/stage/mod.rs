@@ -9,28 +9,34 @@
 //! Give your own to the [`Renderer`](crate::Renderer) to replace one.
 
 mod clip;
+mod corner;
 mod cull;
 mod cut;
 mod depth_plane;
 mod grid;
+mod list;
 mod outline;
+mod pixel_bounds;
 mod primitive;
 mod raster;
-mod reach;
 mod span;
+mod tiling;
 mod transform;
 
 pub use clip::{Clip, SutherlandHodgman};
+pub(crate) use corner::Corner;
 pub use cull::{Cull, FaceCull, Faces, WindingCull};
 pub use cut::Cut;
 pub(crate) use cut::CutLine;
 pub use depth_plane::{DepthBias, DepthPlane};
 pub use grid::{Grid, Subpixel};
+pub(crate) use list::{Piece, PrimitiveList};
 pub use outline::Outline;
-pub(crate) use outline::between;
-pub(crate) use primitive::{Corner, Piece, PrimitiveList};
+pub(crate) use outline::pixel_range;
+pub(crate) use pixel_bounds::{PixelBounds, TINY_SIZE};
 pub use primitive::{Opacity, Primitive};
 pub use raster::{Raster, ScanlineRaster};
-pub(crate) use reach::{Reach, STAMP};
+pub(crate) use span::TILE_PIXELS;
 pub use span::{MAX_SAMPLES, Span, Spans, TILE_SIZE};
+pub(crate) use tiling::{TileRange, Tiling};
 pub use transform::{ClipVertices, MatrixTransform, Transform, Vertices};

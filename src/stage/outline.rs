@@ -33,11 +33,11 @@ impl Outline {
     #[inline]
     pub fn bounds(&self, grid: &Grid) -> [Range<usize>; 2] {
         let [first, last] = grid.extent;
-        let between = |[a, b, c, _]: [i32; 4], limit: usize| {
+        let range = |[a, b, c, _]: [i32; 4], limit: usize| {
             let pixel = |position: i32| ((position + Subpixel::PER_PIXEL - 1) >> 8).clamp(0, limit as i32) as usize;
             pixel(a.min(b).min(c) - last)..pixel(a.max(b).max(c) - first)
         };
-        [between(self.x, grid.width()), between(self.y, grid.height())]
+        [range(self.x, grid.width()), range(self.y, grid.height())]
     }
 
     /// Stores one outline from each lane, given in subpixels.
@@ -64,10 +64,11 @@ impl Outline {
     }
 }
 
-/// The pixels below `limit` whose offset `late` is not before all corners and whose offset `early` is before one.
+/// The bounding range on one axis, clamped to the tile: the first pixel that may have a covered sample, and the one
+/// after the last. The corners are in subpixels, and `offsets` are those of a pixel's first and last sample.
 #[inline(always)]
-pub(crate) fn between<S: Simd>([a, b, c]: [i32x16<S>; 3], late: i32, early: i32, limit: usize) -> [i32x16<S>; 2] {
-    let first = (a.min(b).min(c) + (Subpixel::PER_PIXEL - 1 - late)) >> 8;
-    let end = (a.max(b).max(c) + (Subpixel::PER_PIXEL - 1 - early)) >> 8;
-    [first.max(0), end.min(limit as i32)]
+pub(crate) fn pixel_range<S: Simd>([a, b, c]: [i32x16<S>; 3], offsets: [i32; 2], tile_size: usize) -> [i32x16<S>; 2] {
+    let first = (a.min(b).min(c) + (Subpixel::PER_PIXEL - 1 - offsets[1])) >> 8;
+    let end = (a.max(b).max(c) + (Subpixel::PER_PIXEL - 1 - offsets[0])) >> 8;
+    [first.max(0), end.min(tile_size as i32)]
 }

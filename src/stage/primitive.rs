@@ -1,36 +1,9 @@
 //! Triangles on screen.
 
-use super::CutLine;
+use super::Corner;
 use crate::geometry::TriangleId;
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec2, DVec3};
-use std::ops::Range;
-
-/// A projected vertex.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Corner {
-    /// In pixels. A multiple of 1/256 inside the guard band, all of which an `f32` holds exactly.
-    pub x: f32,
-    pub y: f32,
-    pub nearness: f32,
-    /// The index of the vertex in its mesh.
-    pub vertex: u32,
-}
-
-impl Corner {
-    #[inline]
-    pub fn point(&self) -> DVec2 {
-        DVec2::new(self.x.into(), self.y.into())
-    }
-
-    /// Twice the area in square pixels, positive if the corners run clockwise in the picture. Exact for snapped
-    /// corners.
-    #[inline]
-    pub fn area([a, b, c]: &[Self; 3]) -> f64 {
-        (b.point() - a.point()).perp_dot(c.point() - a.point())
-    }
-}
+use glam::DVec3;
 
 /// Whether a primitive hides what is behind it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +18,10 @@ pub enum Opacity {
 }
 
 /// A triangle that came through clipping and face culling, or a piece of one, snapped to the picture.
+///
+/// Only the pipeline makes valid ones. One that is forged from bytes, or kept from another frame, can name a draw or a
+/// vertex that does not exist. That is memory-safe, but [`Order`](crate::visibility::Order)'s methods, or the frame
+/// that it is pushed to, may then panic.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct Primitive {
@@ -102,55 +79,5 @@ impl Primitive {
             flags if flags & Self::CUTOUT != 0 => Opacity::Cutout,
             _ => Opacity::Opaque,
         }
-    }
-}
-
-/// What a clipped or cut primitive needs beyond its own corners.
-#[derive(Clone, Debug)]
-pub(crate) struct Piece {
-    /// The corners of the whole triangle, from which the piece is shaded. They may be behind the eye.
-    pub source: [Corner; 3],
-    /// A range of `PrimitiveList::cuts`.
-    pub cuts: Range<usize>,
-    /// The lowest and highest picture coordinates of what the cuts leave.
-    pub bounds: [DVec2; 2],
-}
-
-/// Primitives in drawing order.
-#[derive(Debug, Default)]
-pub(crate) struct PrimitiveList {
-    pub primitives: Vec<Primitive>,
-    pub pieces: Vec<Piece>,
-    pub cuts: Vec<CutLine>,
-}
-
-impl PrimitiveList {
-    pub fn clear(&mut self) {
-        self.primitives.clear();
-        self.pieces.clear();
-        self.cuts.clear();
-    }
-
-    #[inline]
-    pub fn piece(&self, primitive: &Primitive) -> Option<&Piece> {
-        if primitive.flags & Primitive::PIECE == 0 { None } else { self.pieces.get(primitive.piece as usize) }
-    }
-
-    pub fn push_piece(&mut self, primitive: Primitive, piece: Piece) {
-        let flags = primitive.flags | Primitive::PIECE;
-        self.primitives.push(Primitive { flags, piece: self.pieces.len() as u32, ..primitive });
-        self.pieces.push(piece);
-    }
-
-    /// The lowest and highest picture coordinates of a primitive of this list.
-    pub fn bounds(&self, primitive: &Primitive) -> [DVec2; 2] {
-        self.piece(primitive).map_or_else(|| Piece::bounds_of(&primitive.corners), |piece| piece.bounds)
-    }
-}
-
-impl Piece {
-    pub fn bounds_of(corners: &[Corner; 3]) -> [DVec2; 2] {
-        let [a, b, c] = corners.map(|corner| corner.point());
-        [a.min(b).min(c), a.max(b).max(c)]
     }
 }

@@ -15,7 +15,7 @@
 //! a half added to the numerator, the quotient stays `0.5 / |a|` clear of every whole number, and that is more than the
 //! rounding error. `f32` is enough for a triangle no larger than a tile, and `f64` for any in the guard band.
 
-use super::outline::between;
+use super::outline::pixel_range;
 use super::{Grid, MAX_SAMPLES, Outline, Spans, Subpixel, TILE_SIZE};
 use crate::simd::{F32, LANES, SimdLevel, dispatch, narrow, prelude::*};
 use fearless_simd::{f32x8, f64x8, i32x8, i32x16};
@@ -23,6 +23,8 @@ use fearless_simd::{f32x8, f64x8, i32x8, i32x16};
 /// The stage that finds which samples triangles cover.
 pub trait Raster: Send + Sync {
     /// For each number in `batch`, in order, appends the spans that `outlines[number]` covers on `grid`.
+    ///
+    /// Each [`Span`](super::Span) must carry that number as its primitive, or the frame may panic.
     fn scan(&self, simd: SimdLevel, outlines: &[Outline], batch: &[u32], grid: &Grid, spans: &mut Spans);
 
     /// Whether it covers exactly what [`ScanlineRaster`] does. Only then may narrow and tiny triangles take a shorter
@@ -54,7 +56,7 @@ const ROWS: usize = 8;
 
 /// The edges and rows of sixteen triangles, for one sample of each pixel.
 #[derive(Clone, Copy, Default)]
-struct Setup {
+struct EdgeSetup {
     /// For each edge `b`, `c + 0.5` and `1 / a`. They hold only for triangles no larger than a tile.
     edges: [[[f32; LANES]; 3]; 3],
     first_rows: [i32; LANES],
@@ -73,19 +75,19 @@ fn scan_batch<S: Simd, const SAMPLES: usize>(
         let mut numbers = [0; LANES];
         numbers[..group.len()].copy_from_slice(group);
         let [x, y] = Outline::load(simd, outlines, &numbers);
-        let mut reach = i32x16::splat(simd, 0);
+        let mut extent = i32x16::splat(simd, 0);
         for i in 0..3 {
             let (along_x, along_y) = (x[(i + 1) % 3] - x[i], y[(i + 1) % 3] - y[i]);
-            reach = reach.max(along_x.abs().max(along_y.abs())).max(x[i].abs().max(y[i].abs()) >> 1);
+            extent = extent.max(along_x.abs().max(along_y.abs())).max(x[i].abs().max(y[i].abs()) >> 1);
         }
-        let small = reach.simd_le(TILE_SIZE as i32 * Subpixel::PER_PIXEL).to_bitmask();
-        let mut setups = [Setup::default(); SAMPLES];
+        let small = extent.simd_le(TILE_SIZE as i32 * Subpixel::PER_PIXEL).to_bitmask();
+        let mut setups = [EdgeSetup::default(); SAMPLES];
         for (setup, &offset) in setups.iter_mut().zip(grid.offsets()) {
             setup.fill(x, y, offset, grid.height());
         }
 
         let room = spans.spare(group.len() * SAMPLES * TILE_SIZE + ROWS);
-        let mut writer = Writer { room: bytemuck::cast_slice_mut(room), count: 0 };
+        let mut writer = SpanWriter { room: bytemuck::cast_slice_mut(room), count: 0 };
         for (lane, &number) in numbers.iter().enumerate().take(group.len()) {
             for (sample, setup) in setups.iter().enumerate() {
                 let (mut first, end) = (setup.first_rows[lane], setup.end_rows[lane]);
@@ -119,7 +121,7 @@ fn scan_batch<S: Simd, const SAMPLES: usize>(
     }
 }
 
-impl Setup {
+impl EdgeSetup {
     #[inline(always)]
     fn fill<S: Simd>(
         &mut self,
@@ -129,7 +131,7 @@ impl Setup {
         height: usize,
     ) {
         // These rows already obey the rule for a level top or bottom edge.
-        let [first, end] = between(y, offset_y.0, offset_y.0, height);
+        let [first, end] = pixel_range(y, [offset_y.0; 2], height);
         (self.first_rows, self.end_rows) = (*first, *end);
         for (i, edge) in self.edges.iter_mut().enumerate() {
             let (a, b) = (y[i] - y[(i + 1) % 3], x[(i + 1) % 3] - x[i]);
@@ -140,7 +142,7 @@ impl Setup {
     }
 }
 
-/// As `Setup::edges`, for a triangle of any size.
+/// As `EdgeSetup::edges`, for a triangle of any size.
 #[inline(always)]
 fn large_edges(outline: &Outline, offset: [Subpixel; 2]) -> [[f64; 3]; 3] {
     let (corners, mut edges) = (outline.corners(), [[0.0; 3]; 3]);
@@ -176,12 +178,12 @@ fn solve<S: Simd, F: SimdFloat<S>>(edges: &[[F::Element; 3]; 3], row: F, width: 
 }
 
 /// Appends spans, as pairs of words, to room that is known to be large enough.
-struct Writer<'a> {
+struct SpanWriter<'a> {
     room: &'a mut [i32],
     count: usize,
 }
 
-impl Writer<'_> {
+impl SpanWriter<'_> {
     #[inline(always)]
     fn write<S: Simd>(&mut self, number: u32, sample: usize, row: i32x8<S>, end_row: i32, [start, end]: [f32x8<S>; 2]) {
         let covered = start.simd_lt(end) & row.simd_lt(end_row);

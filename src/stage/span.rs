@@ -6,11 +6,18 @@ use std::ops::{Deref, Range};
 /// The width and height of a tile in pixels. Its depths and owners fit the first-level cache, and a row fits a `u64`.
 pub const TILE_SIZE: usize = 64;
 
+/// The pixels in a tile.
+pub(crate) const TILE_PIXELS: usize = TILE_SIZE * TILE_SIZE;
+
 /// The most samples in a pixel. A later version may raise it: [`Grid::samples`](super::Grid::samples) is what a tile
 /// has.
 pub const MAX_SAMPLES: usize = 4;
 
 /// Neighbouring pixels in one row of a tile, in each of which one primitive covers the same sample.
+///
+/// # Panics
+/// A span is only numbers, and nothing checks them until it is drawn. The frame may panic on one that names a primitive
+/// which the tile lacks, or that was forged from bytes and has columns beyond [`TILE_SIZE`]. That is memory-safe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Span {

@@ -9,7 +9,7 @@ const LARGE: usize = 1 << 19;
 
 /// The buffers of words that a target can have beside its colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Plane {
+pub(crate) enum Attachment {
     Depth,
     Overdraw,
     /// These two hold the id plus one.
@@ -19,7 +19,7 @@ pub(crate) enum Plane {
     Normal,
 }
 
-impl Plane {
+impl Attachment {
     pub const ALL: [Self; 5] = [Self::Depth, Self::Overdraw, Self::Object, Self::Triangle, Self::Normal];
 
     /// The words in a pixel.
@@ -29,15 +29,15 @@ impl Plane {
 }
 
 /// A target of any kind, for one frame. A buffer that it lacks is empty.
-pub(crate) struct Buffers<'a> {
+pub(crate) struct Framebuffer<'a> {
     pub settings: Settings,
     pub(super) colors: &'a mut [u8],
-    pub(super) planes: [&'a mut [u32]; Plane::ALL.len()],
+    pub(super) attachments: [&'a mut [u32]; Attachment::ALL.len()],
 }
 
-impl<'a> Buffers<'a> {
-    pub fn has(&self, plane: Plane) -> bool {
-        !self.planes[plane as usize].is_empty()
+impl<'a> Framebuffer<'a> {
+    pub fn has(&self, attachment: Attachment) -> bool {
+        !self.attachments[attachment as usize].is_empty()
     }
 
     pub fn has_colors(&self) -> bool {
@@ -50,8 +50,9 @@ impl<'a> Buffers<'a> {
             (self.settings, self.settings.region());
         let mut take = move |rows: usize| Band {
             colors: split_off(&mut self.colors, rows * stride),
-            planes: Plane::ALL
-                .map(|plane| split_off(&mut self.planes[plane as usize], rows * width as usize * plane.words())),
+            attachments: Attachment::ALL.map(|attachment| {
+                split_off(&mut self.attachments[attachment as usize], rows * width as usize * attachment.words())
+            }),
             first_row: 0,
             width: width as usize,
             stride,
@@ -77,7 +78,7 @@ fn split_off<'a, T>(rest: &mut &'a mut [T], count: usize) -> &'a mut [T] {
 #[derive(Debug, Default)]
 pub(crate) struct Band<'a, const SIZE: usize> {
     colors: &'a mut [u8],
-    planes: [&'a mut [u32]; Plane::ALL.len()],
+    attachments: [&'a mut [u32]; Attachment::ALL.len()],
     /// Counted from the top of the tiles.
     first_row: usize,
     width: usize,
@@ -97,12 +98,12 @@ impl<const SIZE: usize> Band<'_, SIZE> {
         rows.zip((self.first_row * SIZE + columns.start % SIZE..).step_by(SIZE))
     }
 
-    /// The same for the words of a plane.
+    /// The same for the words of an attachment.
     #[inline(always)]
-    pub fn rows(&mut self, plane: Plane, columns: Range<usize>) -> impl Iterator<Item = (&mut [u32], usize)> {
+    pub fn rows(&mut self, attachment: Attachment, columns: Range<usize>) -> impl Iterator<Item = (&mut [u32], usize)> {
         let (first, count) =
-            (columns.start.wrapping_add_signed(self.shift) * plane.words(), columns.len() * plane.words());
-        let rows = self.planes[plane as usize].chunks_exact_mut(self.width * plane.words());
+            (columns.start.wrapping_add_signed(self.shift) * attachment.words(), columns.len() * attachment.words());
+        let rows = self.attachments[attachment as usize].chunks_exact_mut(self.width * attachment.words());
         rows.map(move |row| &mut row[first..][..count])
             .zip((self.first_row * SIZE + columns.start % SIZE..).step_by(SIZE))
     }

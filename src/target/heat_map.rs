@@ -1,6 +1,6 @@
 //! Overdraw as a picture.
 
-use super::{Pixels, Plane, Target};
+use super::{Attachment, Pixels, Target};
 
 /// For 0 writes, 1 write, and so on. The last stands for any more.
 const SCALE: [[u8; 3]; 9] = [
@@ -21,7 +21,8 @@ impl<P: Pixels> Target<P> {
     ///
     /// Black is never. From once to seven times it runs blue, cyan, green, yellow, orange, red, pink. White is more.
     pub fn overdraw_map(&self) -> Option<Target> {
-        let (counts, mut map) = (self.required(Plane::Overdraw).ok()?, Target::new(self.width(), self.height()).ok()?);
+        let (counts, mut map) =
+            (self.required(Attachment::Overdraw).ok()?, Target::new(self.width(), self.height()).ok()?);
         for (pixel, &count) in map.rgba_mut().as_chunks_mut().0.iter_mut().zip(counts) {
             let [red, green, blue] = SCALE[(count as usize).min(SCALE.len() - 1)];
             *pixel = [red, green, blue, u8::MAX];

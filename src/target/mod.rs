@@ -8,7 +8,7 @@ mod pyramid;
 mod read;
 mod settings;
 
-pub(crate) use band::{Band, Buffers, Plane};
+pub(crate) use band::{Attachment, Band, Framebuffer};
 pub use color::Color;
 pub(crate) use color::{LINEAR_OF_SRGB, decode_premultiplied, encode_opaque, encode_premultiplied};
 pub use format::{PixelFormat, Pixels};
@@ -41,8 +41,8 @@ pub struct Target<P = Vec<u8>> {
     colors: P,
     /// The bytes before the first pixel, which put it at the start of a cache line.
     padding: usize,
-    /// Indexed by `Plane`. Each is empty or has words for each pixel.
-    planes: [Vec<u32>; Plane::ALL.len()],
+    /// Indexed by `Attachment`. Each is empty or has words for each pixel.
+    attachments: [Vec<u32>; Attachment::ALL.len()],
     /// That of the last frame's camera.
     pub(crate) depth_scale: Option<DepthScale>,
 }
@@ -133,35 +133,36 @@ impl<'a> Target<&'a mut [u8]> {
 
 impl<P: Pixels> Target<P> {
     fn over(colors: P, settings: Settings) -> Self {
-        Self { settings, colors, padding: 0, planes: Default::default(), depth_scale: None }
+        Self { settings, colors, padding: 0, attachments: Default::default(), depth_scale: None }
     }
 
     /// Also keeps the depth of each pixel. The depth test works without it.
     #[must_use]
     pub fn with_depth(self) -> Self {
-        self.with_plane(Plane::Depth)
+        self.with_attachment(Attachment::Depth)
     }
 
     /// Also keeps which object and triangle each pixel shows. Blended surfaces leave no ids.
     #[must_use]
     pub fn with_ids(self) -> Self {
-        self.with_plane(Plane::Object).with_plane(Plane::Triangle)
+        self.with_attachment(Attachment::Object).with_attachment(Attachment::Triangle)
     }
 
     /// Also keeps the normal of each pixel's opaque surface.
     #[must_use]
     pub fn with_normals(self) -> Self {
-        self.with_plane(Plane::Normal)
+        self.with_attachment(Attachment::Normal)
     }
 
     /// Also keeps how many times each pixel was written or blended.
     #[must_use]
     pub fn with_overdraw(self) -> Self {
-        self.with_plane(Plane::Overdraw)
+        self.with_attachment(Attachment::Overdraw)
     }
 
-    fn with_plane(mut self, plane: Plane) -> Self {
-        self.planes[plane as usize] = vec![0; self.width() as usize * self.height() as usize * plane.words()];
+    fn with_attachment(mut self, attachment: Attachment) -> Self {
+        self.attachments[attachment as usize] =
+            vec![0; self.width() as usize * self.height() as usize * attachment.words()];
         self
     }
 
@@ -232,12 +233,12 @@ impl<P: Pixels> Target<P> {
         self.settings.viewport
     }
 
-    pub(crate) fn buffers(&mut self) -> Result<Buffers<'_>> {
-        if self.settings.keep == Keep::ColorAndDepth && self.plane(Plane::Depth).is_empty() {
+    pub(crate) fn framebuffer(&mut self) -> Result<Framebuffer<'_>> {
+        if self.settings.keep == Keep::ColorAndDepth && self.attachment(Attachment::Depth).is_empty() {
             return Err(Error::Argument("a target without depths cannot keep them"));
         }
-        let planes = self.planes.each_mut().map(|plane| &mut plane[..]);
-        Ok(Buffers { settings: self.settings, colors: &mut self.colors.as_mut()[self.padding..], planes })
+        let attachments = self.attachments.each_mut().map(|attachment| &mut attachment[..]);
+        Ok(Framebuffer { settings: self.settings, colors: &mut self.colors.as_mut()[self.padding..], attachments })
     }
 
     #[inline]
@@ -246,8 +247,8 @@ impl<P: Pixels> Target<P> {
     }
 
     #[inline]
-    pub(crate) fn plane(&self, plane: Plane) -> &[u32] {
-        &self.planes[plane as usize]
+    pub(crate) fn attachment(&self, attachment: Attachment) -> &[u32] {
+        &self.attachments[attachment as usize]
     }
 }
 

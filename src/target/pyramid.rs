@@ -61,25 +61,41 @@ impl DepthPyramid {
         self.levels.is_empty()
     }
 
-    /// Builds every level from the finest, which `fill` writes row by row.
-    pub(crate) fn build(&mut self, columns: usize, rows: usize, fill: impl FnOnce(&mut [u32])) {
+    /// Sets the size of the finest level, and makes every cell empty.
+    pub(crate) fn reset(&mut self, columns: usize, rows: usize) {
         self.clear();
-        self.cells.resize(columns * rows, 0);
-        fill(&mut self.cells);
         let mut level = Level { start: 0, columns, rows };
         self.levels.push(level);
         while level.columns * level.rows > 1 {
-            let next =
-                Level { start: self.cells.len(), columns: level.columns.div_ceil(2), rows: level.rows.div_ceil(2) };
-            self.cells.resize(next.start + next.columns * next.rows, u32::MAX);
-            let (fine, coarse) = self.cells[level.start..].split_at_mut(level.columns * level.rows);
-            for (number, row) in fine.chunks_exact(level.columns).enumerate() {
-                for (cell, pair) in coarse[number / 2 * next.columns..].iter_mut().zip(row.chunks(2)) {
-                    *cell = pair[0].min(pair[pair.len() - 1]).min(*cell);
+            let start = level.start + level.columns * level.rows;
+            level = Level { start, columns: level.columns.div_ceil(2), rows: level.rows.div_ceil(2) };
+            self.levels.push(level);
+        }
+        self.cells.resize(level.start + 1, 0);
+    }
+
+    /// Sets a square of the finest level, from the column and row `first` on, and the coarser cells above it.
+    ///
+    /// Both numbers are multiples of `N`. Where the square sticks out of the picture it is ignored.
+    pub(crate) fn update<const N: usize>(&mut self, first: [usize; 2], square: &[[u32; N]; N]) {
+        let Level { columns, rows, .. } = self.levels[0];
+        let mut first = first;
+        let mut last = [(first[0] + N).min(columns) - 1, (first[1] + N).min(rows) - 1];
+        for (row, depths) in (first[1]..=last[1]).zip(square) {
+            self.cells[row * columns..][first[0]..=last[0]].copy_from_slice(&depths[..=last[0] - first[0]]);
+        }
+        for (fine, coarse) in self.levels.iter().zip(&self.levels[1..]) {
+            (first, last) = (first.map(|cell| cell / 2), last.map(|cell| cell / 2));
+            for row in first[1]..last[1] + 1 {
+                // At an odd edge a cell has only one row or column below it, which then counts twice.
+                let [upper, lower] =
+                    [2 * row, (2 * row + 1).min(fine.rows - 1)].map(|row| fine.start + row * fine.columns);
+                for column in first[0]..last[0] + 1 {
+                    let (left, right) = (2 * column, (2 * column + 1).min(fine.columns - 1));
+                    let farthest = |start: usize| self.cells[start + left].min(self.cells[start + right]);
+                    self.cells[coarse.start + row * coarse.columns + column] = farthest(upper).min(farthest(lower));
                 }
             }
-            level = next;
-            self.levels.push(level);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Reading back what a frame has drawn.
 
-use super::{PixelFormat, Pixels, Plane, Settings, Target};
+use super::{Attachment, PixelFormat, Pixels, Settings, Target};
 use crate::geometry::{Depth, ObjectId, TriangleId};
 use crate::{Error, Result};
 use glam::Vec3;
@@ -18,7 +18,7 @@ impl<P: Pixels> Target<P> {
     /// The stored depth of a pixel, or `None` outside the picture or without [`with_depth`](Self::with_depth).
     #[inline]
     pub fn depth(&self, x: u32, y: u32) -> Option<Depth> {
-        self.word(Plane::Depth, x, y).map(Depth)
+        self.word(Attachment::Depth, x, y).map(Depth)
     }
 
     /// The distance of a pixel's opaque surface along the view axis, in scene units.
@@ -33,13 +33,13 @@ impl<P: Pixels> Target<P> {
     /// [`with_ids`](Self::with_ids).
     #[inline]
     pub fn object(&self, x: u32, y: u32) -> Option<ObjectId> {
-        self.triangle(x, y).and(self.word(Plane::Object, x, y)).map(|word| ObjectId(word.wrapping_sub(1)))
+        self.triangle(x, y).and(self.word(Attachment::Object, x, y)).map(|word| ObjectId(word.wrapping_sub(1)))
     }
 
     /// The triangle of [`object`](Self::object) that a pixel shows.
     #[inline]
     pub fn triangle(&self, x: u32, y: u32) -> Option<TriangleId> {
-        self.word(Plane::Triangle, x, y)?.checked_sub(1).map(TriangleId)
+        self.word(Attachment::Triangle, x, y)?.checked_sub(1).map(TriangleId)
     }
 
     /// The objects that show in a rectangle of pixels, in the order of their ids.
@@ -54,13 +54,13 @@ impl<P: Pixels> Target<P> {
     /// `None` where there is no such surface, or without [`with_normals`](Self::with_normals).
     #[inline]
     pub fn normal(&self, x: u32, y: u32) -> Option<Vec3> {
-        let bits = self.plane(Plane::Normal).as_chunks().0.get(self.index(x, y)?)?;
+        let bits = self.attachment(Attachment::Normal).as_chunks().0.get(self.index(x, y)?)?;
         Some(Vec3::from_array(bits.map(f32::from_bits))).filter(|&normal| normal != Vec3::ZERO)
     }
 
     /// How many times a pixel was written or blended, or `None` without [`with_overdraw`](Self::with_overdraw).
     pub fn overdraw(&self, x: u32, y: u32) -> Option<u32> {
-        self.word(Plane::Overdraw, x, y)
+        self.word(Attachment::Overdraw, x, y)
     }
 
     /// The [`distance`](Self::distance) of every pixel, row by row.
@@ -68,7 +68,7 @@ impl<P: Pixels> Target<P> {
     /// # Errors
     /// [`Error::Argument`] without [`with_depth`](Self::with_depth).
     pub fn distances(&self) -> Result<impl ExactSizeIterator<Item = Option<f32>>> {
-        self.every_pixel(Plane::Depth, Self::distance)
+        self.every_pixel(Attachment::Depth, Self::distance)
     }
 
     /// The [`object`](Self::object) of every pixel, row by row.
@@ -76,7 +76,7 @@ impl<P: Pixels> Target<P> {
     /// # Errors
     /// [`Error::Argument`] without [`with_ids`](Self::with_ids).
     pub fn objects(&self) -> Result<impl ExactSizeIterator<Item = Option<ObjectId>>> {
-        self.every_pixel(Plane::Object, Self::object)
+        self.every_pixel(Attachment::Object, Self::object)
     }
 
     /// The [`triangle`](Self::triangle) of every pixel, row by row.
@@ -84,7 +84,7 @@ impl<P: Pixels> Target<P> {
     /// # Errors
     /// [`Error::Argument`] without [`with_ids`](Self::with_ids).
     pub fn triangles(&self) -> Result<impl ExactSizeIterator<Item = Option<TriangleId>>> {
-        self.every_pixel(Plane::Triangle, Self::triangle)
+        self.every_pixel(Attachment::Triangle, Self::triangle)
     }
 
     /// The [`normal`](Self::normal) of every pixel, row by row.
@@ -92,15 +92,15 @@ impl<P: Pixels> Target<P> {
     /// # Errors
     /// [`Error::Argument`] without [`with_normals`](Self::with_normals).
     pub fn normals(&self) -> Result<impl ExactSizeIterator<Item = Option<Vec3>>> {
-        self.every_pixel(Plane::Normal, Self::normal)
+        self.every_pixel(Attachment::Normal, Self::normal)
     }
 
     fn every_pixel<T>(
         &self,
-        plane: Plane,
+        attachment: Attachment,
         read: impl Fn(&Self, u32, u32) -> T,
     ) -> Result<impl ExactSizeIterator<Item = T>> {
-        self.required(plane)?;
+        self.required(attachment)?;
         let width = self.width();
         Ok((0..width * self.height()).map(move |index| read(self, index % width, index / width)))
     }
@@ -118,13 +118,13 @@ impl<P: Pixels> Target<P> {
         Ok(pixels.flat_map(|&bytes| format.unpack(bytes).to_le_bytes()).collect())
     }
 
-    /// A plane, or an error that says how to get it.
-    pub(crate) fn required(&self, plane: Plane) -> Result<&[u32]> {
-        Some(self.plane(plane)).filter(|words| !words.is_empty()).ok_or(Error::Argument(match plane {
-            Plane::Depth => "the target has no depths: see `with_depth`",
-            Plane::Overdraw => "the target has no overdraw counts: see `with_overdraw`",
-            Plane::Object | Plane::Triangle => "the target has no ids: see `with_ids`",
-            Plane::Normal => "the target has no normals: see `with_normals`",
+    /// A attachment, or an error that says how to get it.
+    pub(crate) fn required(&self, attachment: Attachment) -> Result<&[u32]> {
+        Some(self.attachment(attachment)).filter(|words| !words.is_empty()).ok_or(Error::Argument(match attachment {
+            Attachment::Depth => "the target has no depths: see `with_depth`",
+            Attachment::Overdraw => "the target has no overdraw counts: see `with_overdraw`",
+            Attachment::Object | Attachment::Triangle => "the target has no ids: see `with_ids`",
+            Attachment::Normal => "the target has no normals: see `with_normals`",
         }))
     }
 
@@ -134,7 +134,7 @@ impl<P: Pixels> Target<P> {
     }
 
     #[inline]
-    fn word(&self, plane: Plane, x: u32, y: u32) -> Option<u32> {
-        self.plane(plane).get(self.index(x, y)?).copied()
+    fn word(&self, attachment: Attachment, x: u32, y: u32) -> Option<u32> {
+        self.attachment(attachment).get(self.index(x, y)?).copied()
     }
 }

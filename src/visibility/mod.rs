@@ -9,12 +9,11 @@
 mod abuffer;
 mod bsp;
 mod contents;
-mod coverage;
 mod depth_sort;
+mod depth_test;
 mod order;
 mod painter;
 mod ray_cast;
-mod samples;
 mod scan_line;
 mod scratch;
 mod tile;
@@ -25,13 +24,14 @@ pub use abuffer::ABuffer;
 pub use bsp::{Bsp, Traversal};
 pub(crate) use contents::TileContents;
 pub use depth_sort::DepthSort;
+pub use depth_test::{Samples, Test};
+pub(crate) use depth_test::{SettledDepth, VACANT};
 pub use order::Order;
 pub use painter::Painter;
 pub use ray_cast::RayCast;
-pub(crate) use samples::Snapshot;
-pub use samples::{Samples, Test};
 pub use scan_line::ScanLine;
 pub use scratch::Scratch;
+use tile::TieKey;
 pub use tile::Tile;
 pub use warnock::Warnock;
 pub use zbuffer::ZBuffer;
@@ -66,7 +66,8 @@ pub trait Visibility: Send + Sync {
 
     /// Once for each tile that has primitives, in parallel, gives samples their owners and lists what is blended.
     ///
-    /// `samples` starts empty, unless the strategy [`resumes`](Self::resumes).
+    /// `samples` starts empty, unless the strategy [`resumes`](Self::resumes). A panic here, as from a forged
+    /// [`Span`](crate::stage::Span), reaches the caller of the frame and leaves the target partly drawn.
     fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, scratch: &mut Scratch);
 
     /// Whether a hidden surface can have no effect at all on the picture. Only then is anything culled by occlusion.
@@ -79,6 +80,17 @@ pub trait Visibility: Send + Sync {
     /// If so `samples` may start with owners, and [`Tile::opaque`] then lists only the primitives that came since.
     fn resumes(&self) -> bool {
         false
+    }
+
+    /// Whether the strategy must be given all of a frame's primitives together. They are then held in memory, up to
+    /// the renderer's [limit](crate::Renderer::set_memory_limit).
+    ///
+    /// Return `false` for a strategy that is a z-buffer at heart, and a frame's memory no longer grows with what it
+    /// draws. [`order`](Self::order) is then never called, and the strategy [`resumes`](Self::resumes): the pipeline
+    /// z-buffers the first opaque primitives of a large frame by itself. A tile with many blended primitives comes to
+    /// [`resolve`](Self::resolve) several times, with the next of them each time and its owners already shaded.
+    fn needs_whole_frame(&self) -> bool {
+        true
     }
 }
 
@@ -97,5 +109,9 @@ impl<T: Visibility + ?Sized> Visibility for Box<T> {
 
     fn resumes(&self) -> bool {
         (**self).resumes()
+    }
+
+    fn needs_whole_frame(&self) -> bool {
+        (**self).needs_whole_frame()
     }
 }

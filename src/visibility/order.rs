@@ -1,19 +1,29 @@
 //! What a strategy sees once a frame.
 
+use crate::geometry::tolerance::CUT_BOUNDS_MARGIN;
 use crate::geometry::{Topology, View};
 use crate::shade::{Draw, Drawing};
-use crate::stage::{Clip, Cut, Piece, Primitive, PrimitiveList, SutherlandHodgman};
+use crate::stage::{Clip, Corner, Cut, Piece, Primitive, PrimitiveList, SutherlandHodgman, Tiling};
+use crate::{Error, Result};
 use glam::{DVec2, DVec3, DVec4};
 use std::fmt;
 
 /// The frame's primitives, and the new order that a strategy gives them.
 ///
 /// If nothing is pushed, the pipeline's order stands. Otherwise exactly what was pushed is drawn.
+///
+/// # Panics
+/// The methods that take a [`Primitive`] expect one of this frame's [`primitives`](Self::primitives). With any other,
+/// such as one forged from bytes, they or the rest of the frame may panic.
 pub struct Order<'a> {
     pub(crate) drawing: &'a Drawing<'a>,
     pub(crate) lists: &'a [PrimitiveList],
     pub(crate) output: &'a mut PrimitiveList,
     pub(crate) polygon: &'a mut Vec<DVec4>,
+    pub(crate) tiling: Tiling,
+    pub(crate) memory_limit: u64,
+    /// The bytes of `lists`, and those that the strategy has reserved.
+    pub(crate) reserved: u64,
     pub(crate) pushed: bool,
     pub(crate) tests: u64,
     pub(crate) splits: u64,
@@ -56,33 +66,61 @@ impl<'a> Order<'a> {
         self.drawing.precedence(primitive)
     }
 
+    /// Counts `bytes` that the strategy is about to take for this frame against the renderer's
+    /// [memory limit](crate::Renderer::set_memory_limit).
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if the frame then needs more than that. Return it from [`order`](super::Visibility::order).
+    pub fn reserve(&mut self, bytes: u64) -> Result<()> {
+        self.reserved = self.reserved.saturating_add(bytes);
+        Error::check_frame_memory(self.bytes(), self.memory_limit)
+    }
+
+    /// All that is counted against the limit so far.
+    pub(crate) fn bytes(&self) -> u64 {
+        self.reserved.saturating_add(self.output.bytes())
+    }
+
+    /// [`reserve`](Self::reserve)s this much for each of the frame's primitives.
+    pub(super) fn reserve_per_primitive(&mut self, bytes: usize) -> Result<()> {
+        self.reserve(self.primitives().count() as u64 * bytes as u64)
+    }
+
     /// Appends the part of one of this frame's [`primitives`](Self::primitives) that is inside all of `cuts`.
+    ///
+    /// Beyond the renderer's memory limit nothing more is stored, and the frame ends in an error.
     pub fn push(&mut self, primitive: &Primitive, cuts: &[Cut]) {
         self.pushed = true;
+        if self.bytes() > self.memory_limit {
+            return;
+        }
         let list = self.lists.get((primitive.flags >> Primitive::LIST_SHIFT) as usize);
         let clipped = list.and_then(|list| list.piece(primitive));
         if cuts.is_empty() && clipped.is_none() {
-            return self.output.primitives.push(*primitive);
+            if let Some(tiles) = self.tiling.tiles_under(Corner::bounds(&primitive.corners)) {
+                self.output.push(*primitive, tiles);
+            }
+            return;
         }
         let source = clipped.map_or(primitive.corners, |piece| piece.source);
         let corners = primitive.corners.map(|corner| corner.point());
         let center = corners.iter().sum::<DVec2>() / 3.0;
         let first = self.output.cuts.len();
-        self.output
-            .cuts
-            .extend(cuts.iter().map(|cut| cut.project(&source, center, self.drawing.view.is_perspective())));
+        let perspective = self.drawing.view.is_perspective();
+        self.output.cuts.extend(cuts.iter().map(|cut| cut.project(&source, center, perspective)));
 
         // The bounds only choose tiles, so each line is moved out a little and rounding cannot lose a sample.
         self.polygon.clear();
         self.polygon.extend(corners.map(|corner| corner.extend(1.0).extend(0.0)));
         for line in self.output.cuts[first..].iter().map(|cut| cut.inward()).filter(|line| line.is_finite()) {
-            SutherlandHodgman
-                .clip(self.polygon, &[(line + DVec3::Z * (line.x.abs() + line.y.abs()) / 64.0).extend(0.0)]);
+            let margin = (line.x.abs() + line.y.abs()) * CUT_BOUNDS_MARGIN;
+            SutherlandHodgman.clip(self.polygon, &[(line + DVec3::Z * margin).extend(0.0)]);
         }
         let points = self.polygon.iter().map(|point| DVec2::new(point.x, point.y));
-        match points.map(|point| [point; 2]).reduce(|[low, high], [point, _]| [low.min(point), high.max(point)]) {
-            Some(bounds) => {
-                self.output.push_piece(*primitive, Piece { source, cuts: first..self.output.cuts.len(), bounds })
+        let bounds = points.map(|point| [point; 2]).reduce(|[low, high], [point, _]| [low.min(point), high.max(point)]);
+        match bounds.and_then(|bounds| self.tiling.tiles_under(bounds)) {
+            Some(tiles) => {
+                self.output.push_piece(*primitive, tiles, Piece { source, cuts: first..self.output.cuts.len() })
             }
             None => self.output.cuts.truncate(first),
         }

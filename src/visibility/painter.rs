@@ -33,6 +33,7 @@ impl Painter {
 
 impl Visibility for Painter {
     fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
+        order.reserve_per_primitive(size_of::<Entry>())?;
         self.sorted.clear();
         for (number, &primitive) in order.primitives().enumerate() {
             let center = order.world_corners(&primitive).iter().sum::<glam::DVec3>() / 3.0;
@@ -40,7 +41,10 @@ impl Visibility for Painter {
             let precedence = order.precedence(&primitive);
             let tie = if primitive.opacity() == Opacity::Blended { precedence } else { !precedence };
             let turn = if order.draws()[primitive.draw()].is_stroked() { number + 1 } else { 0 };
-            self.sorted.push(Entry { distance: order.view().distance(center.as_vec3()), tie, turn, primitive });
+            // A NaN would be sorted by its sign, which differs between processors.
+            let distance = order.view().distance(center.as_vec3());
+            let distance = if distance.is_nan() { f32::INFINITY } else { distance };
+            self.sorted.push(Entry { distance, tie, turn, primitive });
         }
         self.sorted
             .par_sort_unstable_by(|a, b| b.distance.total_cmp(&a.distance).then((a.tie, a.turn).cmp(&(b.tie, b.turn))));

@@ -3,11 +3,14 @@
 use super::TileContents;
 use crate::geometry::{TriangleId, View};
 use crate::shade::{Draw, Drawing, Surfaces};
-use crate::stage::{DepthPlane, Grid, Opacity, Outline, Primitive, Raster, Reach, Spans};
+use crate::stage::{DepthPlane, Grid, Opacity, Outline, PixelBounds, Primitive, Raster, Spans};
 use glam::Vec2;
 use std::fmt;
 
 /// The primitives that touch one tile of the picture, numbered from 0 in the frame's order.
+///
+/// For a strategy that [`resumes`](super::Visibility::resumes), the first numbers may go to primitives that are drawn
+/// already, in any order. Those have no outline or depth.
 ///
 /// # Panics
 /// Methods that take such a number panic if it is [`len`](Self::len) or more.
@@ -17,8 +20,19 @@ pub struct Tile<'a> {
     pub(crate) contents: &'a TileContents,
     pub(crate) origin: Vec2,
     pub(crate) grid: Grid,
-    /// The primitives before this one are drawn already, and have no outline or depth.
-    pub(crate) first: usize,
+    /// Owners from earlier in the frame that are not in `contents`, since only a tie needs them. The samples number
+    /// them first. A strategy of the caller's never meets any: for it they are loaded with the rest.
+    pub(crate) unloaded_owners: &'a [Primitive],
+    /// The draws of those owners. They are `drawing`, except in an occlusion query.
+    pub(crate) owners_drawing: &'a Drawing<'a>,
+}
+
+/// Of two owners at the same depth, the one with the lower key shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct TieKey {
+    precedence: u64,
+    /// Decides between the primitives of one triangle, such as the edges of a wireframe where they meet.
+    owner: u32,
 }
 
 impl<'a> Tile<'a> {
@@ -66,9 +80,11 @@ impl<'a> Tile<'a> {
     }
 
     fn with_blending(&self, blended: bool) -> impl DoubleEndedIterator<Item = usize> + Clone + use<'a> {
-        let (primitives, any) = (&self.contents.primitives[..], self.contents.flags & Primitive::BLENDED != 0);
+        let primitives = &self.contents.primitives[..];
+        let any = self.contents.flags & Primitive::BLENDED != 0;
         let end = if blended && !any { 0 } else { primitives.len() };
-        (self.first..end).filter(move |&number| !any || (primitives[number].opacity() == Opacity::Blended) == blended)
+        (self.contents.first_new..end)
+            .filter(move |&number| !any || (primitives[number].opacity() == Opacity::Blended) == blended)
     }
 
     /// The position among [`draws`](Self::draws) of a primitive's draw.
@@ -111,18 +127,21 @@ impl<'a> Tile<'a> {
     pub fn rasterize(&self, primitives: impl IntoIterator<Item = usize>, spans: &mut Spans) {
         let mut primitives = primitives.into_iter();
         loop {
-            let mut batch = [0; 32];
-            let count = batch.iter_mut().zip(&mut primitives).map(|(slot, primitive)| *slot = primitive as u32).count();
-            self.rasterize_batch(&batch[..count], spans);
-            if count < batch.len() {
+            let mut group = [0; 32];
+            let count = group.iter_mut().zip(&mut primitives).map(|(slot, primitive)| *slot = primitive as u32).count();
+            self.rasterize_group(&group[..count], spans);
+            if count < group.len() {
                 break;
             }
         }
     }
 
-    pub(super) fn rasterize_batch(&self, batch: &[u32], spans: &mut Spans) {
+    pub(super) fn rasterize_group(&self, group: &[u32], spans: &mut Spans) {
+        if group.is_empty() {
+            return;
+        }
         let first = spans.len();
-        self.raster.scan(self.drawing.simd, self.outlines(), batch, &self.grid, spans);
+        self.raster.scan(self.drawing.simd, self.outlines(), group, &self.grid, spans);
         if !self.contents.cuts.is_empty() {
             self.apply_cuts(spans, first);
         }
@@ -146,8 +165,23 @@ impl<'a> Tile<'a> {
     }
 
     #[inline]
-    pub(super) fn reaches(&self) -> &'a [Reach] {
-        &self.contents.reaches[..self.len()]
+    pub(super) fn pixel_bounds(&self) -> &'a [PixelBounds] {
+        &self.contents.pixel_bounds[..self.len()]
+    }
+
+    /// What the samples store for a primitive that owns them.
+    #[inline(always)]
+    pub(super) fn as_owner(&self, primitive: usize) -> u32 {
+        (self.unloaded_owners.len() + primitive) as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn tie_key(&self, owner: u32) -> TieKey {
+        let precedence = match self.unloaded_owners.get(owner as usize) {
+            Some(primitive) => self.owners_drawing.precedence(primitive),
+            None => self.precedence(owner as usize - self.unloaded_owners.len()),
+        };
+        TieKey { precedence, owner }
     }
 
     /// Whether every primitive covers what the top-left rule gives its outline.
@@ -162,11 +196,11 @@ impl<'a> Tile<'a> {
 
     /// The draw of all the primitives, if they have the same.
     pub(crate) fn single_draw(&self) -> Option<u32> {
-        self.contents.primitives.first().filter(|_| !self.contents.mixed).map(|primitive| primitive.draw)
+        self.contents.primitives.first().filter(|_| !self.contents.has_several_draws).map(|primitive| primitive.draw)
     }
 
-    /// Whether every primitive is plainly opaque.
-    pub(super) fn is_plain(&self) -> bool {
+    /// Whether every primitive that is still to be drawn is opaque, with no alpha test.
+    pub(super) fn is_all_opaque(&self) -> bool {
         self.contents.flags & (Primitive::CUTOUT | Primitive::BLENDED) == 0
     }
 

@@ -4,7 +4,7 @@
 //! by what those pixels span at the box's far side, and any test that is safe for solids is safe for that box.
 
 use crate::geometry::{Aabb, Frustum, View};
-use crate::shade::stroke_reach;
+use crate::shade::stroke_margin;
 use glam::{DVec3, Vec2, Vec3};
 
 /// How far the widest stroke of a frame sticks out.
@@ -18,7 +18,7 @@ pub(super) struct StrokeMargin {
 impl StrokeMargin {
     /// `width` is `None` in a frame without strokes.
     pub fn new(view: &View, width: Option<f32>) -> Self {
-        let Some(pixels) = width.map(stroke_reach) else { return Self::default() };
+        let Some(pixels) = width.map(stroke_margin) else { return Self::default() };
         let on_near = |x, y| view.picture_to_view(DVec3::new(x, y, 1.0));
         let step = |x, y| view.view_to_world.transform_vector3(on_near(x, y) - on_near(0.0, 0.0)).abs();
         let distance = if view.is_perspective() { view.depth_scale().near } else { 1.0 };

@@ -1,8 +1,8 @@
-//! Shades a tile, blends it, and turns it into sRGB bytes.
+//! A tile's colours, from the first shaded pixel to the finished sRGB bytes.
 
-use crate::shade::{AlphaMode, BLOCKS, Blend, Inputs, Packet, RUN, Run, Surfaces, load_block, store_block};
+use crate::shade::{BLOCKS, Blend, Packet, RUN, load_block, store_block};
 use crate::simd::{F32, SimdLevel, Stored, U32, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
-use crate::stage::{MAX_SAMPLES, TILE_SIZE};
+use crate::stage::{Grid, MAX_SAMPLES, TILE_PIXELS};
 use crate::target::{decode_premultiplied, encode_opaque, encode_premultiplied};
 
 /// What shows where nothing is drawn.
@@ -37,81 +37,87 @@ enum Held {
 
 #[derive(Debug)]
 pub(super) struct Canvas {
-    /// The finished tile, row by row.
+    /// Whether the rest belongs to the tile at hand.
+    pub is_started: bool,
+    /// The tile as sRGB bytes, row by row. It is complete after `resolve`.
     pub pixels: Vec<u32>,
-    /// Premultiplied colours, for one sample of every block after another.
+    /// Premultiplied colours of the pixels that are blended or averaged, for one sample of every block after another.
     linear: Vec<Stored<4>>,
     held: [Held; BLOCKS],
     /// The pixels of each held block that something is drawn in.
     touched: [u16; BLOCKS],
-    colors: Box<[Stored<4>; RUN]>,
-    inputs: Box<Inputs>,
+    background: Background,
+    samples: usize,
+    /// Whether anything may be blended over the opaque colours. If not, whole pixels go straight to bytes.
+    will_blend: bool,
 }
 
 impl Default for Canvas {
     fn default() -> Self {
-        let (pixels, linear) = (vec![0; TILE_SIZE * TILE_SIZE], vec![Stored::default(); MAX_SAMPLES * BLOCKS]);
         Self {
-            pixels,
-            linear,
+            is_started: false,
+            pixels: vec![0; TILE_PIXELS],
+            linear: Vec::new(),
             held: [Held::Nothing; BLOCKS],
             touched: [0; BLOCKS],
-            colors: Box::default(),
-            inputs: Box::default(),
+            background: Background::Kept,
+            samples: 1,
+            will_blend: false,
         }
     }
 }
 
 impl Canvas {
-    /// Fills `pixels`, and returns the number of fragments shaded.
-    pub fn paint(
-        &mut self,
-        surfaces: &Surfaces<'_>,
-        [opaque, blended]: [&[Packet]; 2],
-        samples: usize,
-        background: &Background,
-    ) -> u64 {
-        let mut shaded = 0;
-        let (level, draws) = (surfaces.drawing.simd, surfaces.drawing.draws);
-        if let Background::Plain { encoded, .. } = *background {
+    /// Starts a tile. With a background that is kept, the caller then fills `pixels`.
+    pub fn start(&mut self, level: SimdLevel, grid: &Grid, background: Background, will_blend: bool) {
+        if let Background::Plain { encoded, .. } = background {
             dispatch!(level, |_simd| self.pixels.fill(encoded));
         }
-        // With nothing to blend or average, colours can go straight to bytes. The result is the same.
-        let direct = blended.is_empty() && samples == 1;
+        self.linear.resize(self.linear.len().max(grid.samples() * BLOCKS), Stored::default());
         self.held.fill(Held::Nothing);
-        let runs = [opaque, blended].into_iter().flat_map(Packet::runs);
-        for packets in runs.filter(|run| !surfaces.drawing.placements[run[0].draw as usize].holdout) {
-            let draw = &draws[packets[0].draw as usize];
-            draw.shader.shade_run(&Run::new(surfaces, packets, &mut self.inputs), &mut self.colors);
-            let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
-            shaded += dispatch!(level, |simd| {
-                match (direct, blend, samples) {
-                    (true, ..) => self.encode(simd, packets),
-                    // The common cases get loops of their own.
-                    (_, Some(Blend::Over), 1) => self.combine(simd, packets, Some(Blend::Over), 1, background),
-                    (_, None, MAX_SAMPLES) if blended.is_empty() && packets.iter().all(Packet::is_whole) => {
-                        self.encode(simd, packets)
-                    }
-                    (_, None, MAX_SAMPLES) => self.combine(simd, packets, None, MAX_SAMPLES, background),
-                    _ => self.combine(simd, packets, blend, samples, background),
-                }
-                let mut count = 0;
-                for packet in packets {
-                    count += u64::from(packet.active().count_ones());
-                }
-                count
-            });
+        self.is_started = true;
+        self.background = background;
+        self.samples = grid.samples();
+        self.will_blend = will_blend;
+    }
+
+    /// Puts the `colors` of a run of packets on the canvas, and returns the number of pixels in them.
+    pub fn paint(
+        &mut self,
+        level: SimdLevel,
+        packets: &[Packet],
+        colors: &[Stored<4>; RUN],
+        blend: Option<Blend>,
+    ) -> u64 {
+        // With nothing to blend or average, colours can go straight to bytes. The result is the same.
+        let is_final = !self.will_blend && (self.samples == 1 || packets.iter().all(Packet::is_whole));
+        dispatch!(level, |simd| {
+            match (blend, self.samples) {
+                _ if is_final => self.encode(simd, packets, colors),
+                // The common cases get loops of their own.
+                (Some(Blend::Over), 1) => self.combine(simd, packets, colors, Some(Blend::Over), 1),
+                (None, MAX_SAMPLES) => self.combine(simd, packets, colors, None, MAX_SAMPLES),
+                (_, samples) => self.combine(simd, packets, colors, blend, samples),
+            }
+            let mut pixels = 0;
+            for packet in packets {
+                pixels += u64::from(packet.active().count_ones());
+            }
+            pixels
+        })
+    }
+
+    /// Completes `pixels`.
+    pub fn resolve(&mut self, level: SimdLevel) {
+        if self.will_blend || self.samples > 1 {
+            dispatch!(level, |simd| self.average_and_encode(simd));
         }
-        if !direct {
-            dispatch!(level, |simd| self.resolve(simd));
-        }
-        shaded
     }
 
     #[inline(always)]
-    fn encode<S: Simd>(&mut self, simd: S, packets: &[Packet]) {
+    fn encode<S: Simd>(&mut self, simd: S, packets: &[Packet], colors: &[Stored<4>; RUN]) {
         let (mut last, mut encoded) = (Vector::splat(simd, [f32::NAN; 3]), U32::splat(simd, 0));
-        for (packet, color) in packets.iter().zip(&*self.colors) {
+        for (packet, color) in packets.iter().zip(colors) {
             // On a flat face of one colour, each block is like the one before.
             let color = color.load(simd).truncate();
             if !(color[0].simd_eq(last[0]) & color[1].simd_eq(last[1]) & color[2].simd_eq(last[2])).all_true() {
@@ -130,18 +136,19 @@ impl Canvas {
         &mut self,
         simd: S,
         packets: &[Packet],
+        colors: &[Stored<4>; RUN],
         blend: Option<Blend>,
         samples: usize,
-        background: &Background,
     ) {
-        for (packet, color) in packets.iter().zip(&*self.colors) {
+        for (packet, color) in packets.iter().zip(colors) {
             let block = usize::from(packet.block);
             if self.held[block] == Held::Nothing {
-                self.linear[block].store(match *background {
+                self.linear[block].store(match self.background {
                     Background::Plain { premultiplied, .. } => Vector::splat(simd, premultiplied),
                     Background::Kept => decode_premultiplied(load_block(simd, &self.pixels, packet.block)),
                 });
-                (self.held[block], self.touched[block]) = (Held::PerPixel, 0);
+                self.held[block] = Held::PerPixel;
+                self.touched[block] = 0;
             }
             self.touched[block] |= packet.active();
             if self.held[block] == Held::PerPixel && packet.masks[..samples].iter().any(|&mask| mask != packet.masks[0])
@@ -166,7 +173,7 @@ impl Canvas {
 
     /// Averages each pixel's samples in linear light. Four equal samples give exactly their own value.
     #[inline(always)]
-    fn resolve<S: Simd>(&mut self, simd: S) {
+    fn average_and_encode<S: Simd>(&mut self, simd: S) {
         for (block, held) in self.held.iter().enumerate() {
             let mut color = match held {
                 Held::Nothing => continue,
@@ -176,8 +183,8 @@ impl Canvas {
                 let [b, c, d] = [1, 2, 3].map(|sample| &self.linear[sample * BLOCKS + block]);
                 color = ((color + b.load(simd)) + (c.load(simd) + d.load(simd))) * 0.25;
             }
-            let (touched, old) =
-                (mask_from_bits(simd, self.touched[block]), load_block(simd, &self.pixels, block as u8));
+            let touched = mask_from_bits(simd, self.touched[block]);
+            let old = load_block(simd, &self.pixels, block as u8);
             store_block(touched.select(encode_premultiplied(color), old), &mut self.pixels, block as u8);
         }
     }

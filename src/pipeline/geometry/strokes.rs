@@ -13,13 +13,14 @@
 //! A segment is clipped before it is widened (Liang and Barsky, 1984, in homogeneous coordinates). Like a clipped
 //! triangle it is then shaded from its whole source.
 
-use super::assemble::Output;
-use super::batch::{Batch, Input};
-use crate::geometry::{Aabb, ScreenBounds, Topology, View};
-use crate::shade::{Material, Style};
+use super::batch::Batch;
+use super::{clip, cull_faces};
+use crate::geometry::Topology;
+use crate::geometry::tolerance::LEAST_W_OF_NEAR;
+use crate::shade::{Draw, Material, Style};
 use crate::simd::dispatch;
-use crate::stage::{Corner, Piece, Primitive, Subpixel};
-use glam::{DMat3, DMat4, DVec2, DVec4, Vec2, Vec4Swizzles};
+use crate::stage::{Corner, Piece, Primitive, PrimitiveList, Subpixel};
+use glam::{DMat3, DVec2, DVec4, Vec2, Vec4Swizzles};
 
 /// Strokes are clipped this many pixels outside the picture, where a cut cannot show and widening stays in range.
 const BAND: f32 = 4.0 * Material::MAX_WIDTH;
@@ -35,62 +36,68 @@ enum Fate {
 
 /// What the strokes of one batch share.
 struct Pen<'p, 'a> {
-    output: &'p mut Output<'a>,
+    batch: &'p mut Batch<'a>,
+    list: &'p mut PrimitiveList,
     /// The next primitive, but for its corners.
-    blank: Primitive,
+    template: Primitive,
     half_width: f32,
     /// The size of the picture.
     size: Vec2,
 }
 
-impl Output<'_> {
-    /// Adds a batch of lines, points, or triangles that show their edges.
-    #[inline(never)]
-    pub fn add_strokes(&mut self, batch: &mut Batch, input: &Input<'_>, blank: Primitive) {
-        let (drawing, draw) = (self.setup.drawing, &self.setup.drawing.draws[blank.draw()]);
-        let inside = batch.project_vertices(drawing.simd, input, self.setup.volume);
-        let size = Vec2::new(drawing.view.width() as f32, drawing.view.height() as f32);
-        let blank = Primitive { flags: blank.flags | Primitive::FRONT, ..blank };
-        let mut pen = Pen { output: self, blank, half_width: 0.5 * draw.stroke_width(), size };
-        let is_plain = |vertex: usize| {
-            let Corner { x, y, .. } = batch.corners[vertex];
-            inside(vertex) && x.min(y) >= -BAND && x <= size.x + BAND && y <= size.y + BAND
-        };
-        let clip = |vertex: usize| batch.clip.get(vertex).as_dvec4();
+/// The most primitives that one triangle, line or point of a draw becomes, unless it is clipped.
+pub(super) fn expansion(draw: &Draw<'_>, samples: u32) -> u32 {
+    let per_line = || if draw.stroke_width() <= 1.0 { 2 } else { 6 };
+    match draw.mesh().topology() {
+        Topology::Triangles if draw.style() == Style::Solid => 1,
+        Topology::Triangles => 3 * per_line(),
+        Topology::Lines => per_line(),
+        Topology::Points if draw.stroke_width() == 1.0 && samples == 1 => 1,
+        Topology::Points => 2,
+    }
+}
 
-        dispatch!(drawing.simd, |_simd| for number in 0..input.count {
-            let vertices @ [a, b, c] = input.corners(number);
-            pen.blank.triangle = input.triangle_numbers[number];
-            let plain = is_plain(a) && is_plain(b) && is_plain(c);
-            if !plain && !vertices.iter().all(|&vertex| clip(vertex).is_finite()) {
-                pen.output.stats.triangles_non_finite += 1;
+/// Clips, culls and widens a batch of lines, points, or triangles that show their edges, and appends them to `list`.
+pub(in crate::pipeline) fn widen(batch: &mut Batch<'_>, list: &mut PrimitiveList) {
+    let outside = clip::project(batch);
+    let Batch { context, draw, input, template, .. } = *batch;
+    let size = Vec2::new(context.tiling.width as f32, context.tiling.height as f32);
+    let template = Primitive { flags: template.flags | Primitive::FRONT, ..template };
+    let mut pen = Pen { batch, list, template, half_width: 0.5 * draw.stroke_width(), size };
+
+    dispatch!(context.drawing.simd, |_simd| for number in 0..input.count {
+        let vertices @ [a, b, c] = input.corners(number);
+        pen.template.triangle = input.triangle_numbers[number];
+        let is_inside = |pen: &Pen<'_, '_>, vertex| !outside.contains(vertex) && pen.is_within_band(vertex);
+        let all_inside = is_inside(&pen, a) && is_inside(&pen, b) && is_inside(&pen, c);
+        if !all_inside && !vertices.iter().all(|&vertex| pen.position(vertex).is_finite()) {
+            pen.batch.stats.triangles_non_finite += 1;
+            continue;
+        }
+        let edges = match draw.mesh().topology() {
+            Topology::Points if all_inside => {
+                let fate = pen.point(pen.batch.results.corners[a]);
+                pen.count(fate);
                 continue;
             }
-            let edges = match draw.mesh().topology() {
-                Topology::Points if plain => {
-                    let fate = pen.point(batch.corners[a]);
-                    pen.count(fate);
-                    continue;
-                }
-                Topology::Points | Topology::Lines => &[[a, b]][..],
-                Topology::Triangles if pen.face(vertices.map(clip), draw.style()) => &[[a, b], [b, c], [c, a]],
-                Topology::Triangles => {
-                    pen.output.stats.triangles_face_culled += 1;
-                    continue;
-                }
-            };
-            let mut fate = Fate::Outside;
-            for &[from, to] in edges {
-                let ends = [batch.corners[from], batch.corners[to]];
-                fate = fate.max(if plain || is_plain(from) && is_plain(to) {
-                    pen.line(ends, None)
-                } else {
-                    pen.clipped_line([clip(from), clip(to)], ends.map(|end| end.vertex))
-                });
+            Topology::Points | Topology::Lines => &[[a, b]][..],
+            Topology::Triangles if pen.face(vertices) => &[[a, b], [b, c], [c, a]],
+            Topology::Triangles => {
+                pen.batch.stats.triangles_face_culled += 1;
+                continue;
             }
-            pen.count(fate);
-        });
-    }
+        };
+        let mut fate = Fate::Outside;
+        for &[from, to] in edges {
+            let ends = [pen.batch.results.corners[from], pen.batch.results.corners[to]];
+            fate = fate.max(if all_inside || is_inside(&pen, from) && is_inside(&pen, to) {
+                pen.line(ends, None)
+            } else {
+                pen.clipped_line([pen.position(from), pen.position(to)], ends.map(|end| end.vertex))
+            });
+        }
+        pen.count(fate);
+    });
 }
 
 /// The part of a segment that clipping has left.
@@ -105,24 +112,36 @@ struct Remnant {
 impl Pen<'_, '_> {
     #[inline(always)]
     fn count(&mut self, fate: Fate) {
-        let stats = &mut *self.output.stats;
+        let stats = &mut *self.batch.stats;
         stats.triangles_outside += u64::from(fate == Fate::Outside);
         stats.triangles_too_small += u64::from(fate == Fate::TooSmall);
         stats.triangles_rasterized += u64::from(fate >= Fate::Drawn);
         stats.triangles_clipped += u64::from(fate == Fate::DrawnClipped);
     }
 
+    /// One of the batch's vertices in clip space.
+    fn position(&self, vertex: usize) -> DVec4 {
+        self.batch.results.clip_space.get(vertex).as_dvec4()
+    }
+
+    #[inline(always)]
+    fn is_within_band(&self, vertex: usize) -> bool {
+        let Corner { x, y, .. } = self.batch.results.corners[vertex];
+        x >= -BAND && y >= -BAND && x <= self.size.x + BAND && y <= self.size.y + BAND
+    }
+
     /// Notes which side a triangle shows, and returns whether its edges are drawn. Those of one seen edge on are.
-    fn face(&mut self, [a, b, c]: [DVec4; 3], style: Style) -> bool {
-        let turn = DMat3::from_cols(a.xyw(), b.xyw(), c.xyw()).determinant();
-        let (kept, front) = self.output.cull(self.blank.draw(), (turn < 0.0).into(), (turn > 0.0).into());
-        self.blank.flags = self.blank.flags & !Primitive::FRONT | (front as u32 * Primitive::FRONT);
-        style == Style::Wireframe || kept != 0 || turn == 0.0
+    fn face(&mut self, vertices: [usize; 3]) -> bool {
+        let [a, b, c] = vertices.map(|vertex| self.position(vertex).xyw());
+        let turn = DMat3::from_cols(a, b, c).determinant();
+        let (kept, front) = cull_faces::keep(self.batch, (turn < 0.0).into(), (turn > 0.0).into());
+        self.template.flags = self.template.flags & !Primitive::FRONT | (front as u32 * Primitive::FRONT);
+        self.batch.draw.style() == Style::Wireframe || kept != 0 || turn == 0.0
     }
 
     #[inline(always)]
     fn point(&mut self, center: Corner) -> Fate {
-        if self.half_width == 0.5 && self.output.setup.layout.samples == 1 {
+        if self.half_width == 0.5 && self.batch.context.tiling.samples == 1 {
             // The square holds one sample, and a single triangle around that does as well.
             let pixel = Corner { x: (center.x - 1.0).ceil(), y: (center.y - 1.0).ceil(), ..center };
             let corners = [pixel, moved(pixel, Vec2::new(1.0, 0.5)), moved(pixel, Vec2::Y)];
@@ -145,10 +164,11 @@ impl Pen<'_, '_> {
         let span = Vec2::new(to.x - from.x, to.y - from.y);
         let length = span.length();
         let along = snap_outwards(if length > 0.0 { span / length } else { Vec2::X } * self.half_width);
-        let (across, tips) = (along.perp(), [moved(from, -along), moved(to, along)]);
+        let across = along.perp();
+        let tips = [moved(from, -along), moved(to, along)];
         let stretched = self.half_width <= 0.5 || length < 1.0;
         let body = if stretched { tips } else { [from, to] };
-        let perspective = self.output.setup.drawing.view.is_perspective();
+        let perspective = self.batch.context.drawing.view.is_perspective();
         let mut fate = self.rectangle(body, across, remnant.map(|remnant| remnant.source(body, perspective)));
         if !stretched {
             // An end that clipping has made gets no cap.
@@ -165,12 +185,13 @@ impl Pen<'_, '_> {
     /// A line that may cross a clipping plane. A point comes as a line from its vertex to the same.
     #[inline(never)]
     fn clipped_line(&mut self, whole @ [a, b]: [DVec4; 2], vertices: [u32; 2]) -> Fate {
-        let (volume, band) = (self.output.setup.volume, (1.0 + 2.0 * BAND / self.size).as_dvec2());
+        let volume = self.batch.context.volume;
+        let band = (1.0 + 2.0 * BAND / self.size).as_dvec2();
         let sides = [(DVec4::X, band.x), (DVec4::NEG_X, band.x), (DVec4::Y, band.y), (DVec4::NEG_Y, band.y)];
         // The volume's last four planes are its own guard band, which leaves no room for widening.
         let planes = volume.clipping[..volume.clipping.len() - 4].iter().copied();
         let (mut start, mut end) = (0f64, 1f64);
-        for plane in planes.chain(sides.map(|(side, reach)| side.with_w(reach))) {
+        for plane in planes.chain(sides.map(|(side, offset)| side.with_w(offset))) {
             let (from, to) = (plane.dot(a), plane.dot(b));
             match (from < 0.0, to < 0.0) {
                 (true, true) => return Fate::Outside,
@@ -182,13 +203,13 @@ impl Pen<'_, '_> {
         if start >= end {
             return Fate::Outside;
         }
-        let project = |share: f64, vertex| volume.project_one(a * (1.0 - share) + b * share, vertex);
+        let project = |share: f64, vertex| volume.project_clipped(a * (1.0 - share) + b * share, vertex);
         let ends = [project(start, vertices[0]), project(end, vertices[1])];
         // Rounding can carry an end of an enormous line anywhere.
-        let is_sound = |end: &Corner| end.x.abs().max(end.y.abs()) < 32_768.0 - BAND && end.nearness.is_finite();
+        let is_sound = |end: &Corner| end.x.abs().max(end.y.abs()) < 32_768.0 - BAND;
         if !ends.iter().all(|end| is_sound(end) && (end.x + end.y).is_finite()) {
             Fate::Outside
-        } else if self.output.setup.drawing.draws[self.blank.draw()].mesh().topology() == Topology::Points {
+        } else if self.batch.draw.mesh().topology() == Topology::Points {
             self.point(ends[0])
         } else {
             self.line(ends, Some(Remnant { whole, range: [start, end] }).filter(|_| start > 0.0 || end < 1.0))
@@ -204,16 +225,16 @@ impl Pen<'_, '_> {
 
     #[inline(always)]
     fn triangle(&mut self, corners: [Corner; 3], source: Option<[Corner; 3]>) -> Fate {
-        let (Output { setup, list, bins, .. }, bounds @ [low, high]) = (&mut *self.output, Piece::bounds_of(&corners));
-        let Some(tiles) = setup.layout.tiles_under(bounds).filter(|_| Corner::area(&corners) != 0.0) else {
+        let bounds @ [low, high] = Corner::bounds(&corners);
+        let Some(tiles) = self.batch.context.tiling.tiles_under(bounds).filter(|_| Corner::area(&corners) != 0.0)
+        else {
             let outside = high.min_element() <= 0.0 || low.cmpge(self.size.as_dvec2()).any();
             return if outside { Fate::Outside } else { Fate::TooSmall };
         };
-        bins.add(list.primitives.len(), tiles, &corners);
-        let primitive = Primitive { corners, ..self.blank };
+        let primitive = Primitive { corners, ..self.template };
         match source {
-            Some(source) => list.push_piece(primitive, Piece { source, cuts: 0..0, bounds }),
-            None => list.primitives.push(primitive),
+            Some(source) => self.list.push_piece(primitive, tiles, Piece { source, cuts: 0..0 }),
+            None => self.list.push(primitive, tiles),
         }
         Fate::Drawn
     }
@@ -225,7 +246,7 @@ impl Remnant {
     fn source(&self, [from, to]: [Corner; 2], perspective: bool) -> [Corner; 3] {
         // An end in the plane of the eye would be at infinity. Moving it this little does not show.
         let [a, b] = self.whole.map(|end| {
-            let least = if perspective { 1e-7 * end.z.abs() } else { 0.0 };
+            let least = if perspective { LEAST_W_OF_NEAR * end.z.abs() } else { 0.0 };
             if end.w.abs() < least { end.with_w(least) } else { end }
         });
         // How far along the whole segment's picture the part begins and ends.
@@ -259,14 +280,4 @@ fn moved(corner: Corner, offset: Vec2) -> Corner {
 fn snap_outwards(offset: Vec2) -> Vec2 {
     const STEPS: f32 = Subpixel::PER_PIXEL as f32;
     ((offset.abs() * STEPS).ceil() / STEPS).copysign(offset)
-}
-
-/// Where strokes inside a box lie in the picture, if they stick out of it by up to `reach` pixels.
-pub(super) fn screen_bounds(view: &View, bounds: &Aabb, to_clip: &DMat4, reach: f32) -> Option<ScreenBounds> {
-    // Shrinking the picture brings a border of that width into view.
-    let size = Vec2::new(view.width() as f32, view.height() as f32);
-    let scale = size / (size + 2.0 * reach);
-    let seen = view.screen_bounds_through(bounds, &(DMat4::from_scale(scale.as_dvec2().extend(1.0)) * *to_clip))?;
-    let (min, max) = ((seen.min / scale - 2.0 * reach).max(Vec2::ZERO), (seen.max / scale).min(size));
-    min.cmplt(max).all().then_some(ScreenBounds { min, max, ..seen })
 }

@@ -6,7 +6,7 @@
 use crate::shade::{BLOCK_SIZE, BLOCKS, Packet, load_block};
 use crate::simd::{LANES, U32, dispatch, gather, lanes_of, mask_from_bits, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
-use crate::visibility::{Samples, Tile};
+use crate::visibility::{Samples, Tile, VACANT};
 
 #[derive(Debug, Default)]
 pub(super) struct Packets {
@@ -29,7 +29,9 @@ impl Packets {
 
     #[inline(always)]
     fn collect_with<S: Simd, const SAMPLES: usize>(&mut self, simd: S, tile: &Tile<'_>, samples: &Samples) {
-        let (mut fillers, one_draw) = ([Samples::VACANT; BLOCKS], tile.single_draw());
+        // For each block, the owner of all its samples, if one has them all.
+        let mut fillers = [VACANT; BLOCKS];
+        let one_draw = tile.single_draw();
         let partial = if one_draw.is_some() { &mut self.list } else { &mut self.partial };
         for block in 0..tile.grid().height().div_ceil(BLOCK_SIZE) * (TILE_SIZE / BLOCK_SIZE) {
             let mut owners = [U32::splat(simd, 0); SAMPLES];
@@ -60,19 +62,16 @@ impl Packets {
     /// Follows each triangle down the rows of blocks for as long as it fills any. A row of blocks is one register.
     #[inline(always)]
     fn add_filled<S: Simd, const SAMPLES: usize>(&mut self, simd: S, tile: &Tile<'_>, fillers: &mut [u32; BLOCKS]) {
-        let (rows, masks) = (
-            fillers.as_chunks_mut::<LANES>().0,
-            std::array::from_fn(|sample| if sample < SAMPLES { u16::MAX } else { 0 }),
-        );
+        let rows = fillers.as_chunks_mut::<LANES>().0;
+        let masks = std::array::from_fn(|sample| if sample < SAMPLES { u16::MAX } else { 0 });
         for top in 0..rows.len() {
-            while let Some(column) =
-                lanes_of(U32::load_array(simd, rows[top]).simd_ne(Samples::VACANT).to_bitmask()).next()
-            {
+            while let Some(column) = lanes_of(U32::load_array(simd, rows[top]).simd_ne(VACANT).to_bitmask()).next() {
                 let owner = rows[top][column];
                 let draw = tile.surfaces().primitives[owner as usize].draw;
                 for (row, fillers) in rows.iter_mut().enumerate().skip(top) {
-                    let (lanes, before) = (U32::load_array(simd, *fillers), self.list.len());
-                    *fillers = *lanes.simd_eq(owner).select(U32::splat(simd, Samples::VACANT), lanes);
+                    let lanes = U32::load_array(simd, *fillers);
+                    let before = self.list.len();
+                    *fillers = *lanes.simd_eq(owner).select(U32::splat(simd, VACANT), lanes);
                     for column in lanes_of(lanes.simd_eq(owner).to_bitmask()) {
                         let block = (row * LANES + column) as u8;
                         self.list.push(Packet { owners: [owner; LANES], masks, draw, block, single: true });
@@ -95,9 +94,11 @@ fn split<S: Simd, const SAMPLES: usize>(
     owners: [U32<S>; SAMPLES],
     packets: &mut Vec<Packet>,
 ) {
-    let (simd, primitives, mut waiting) = (owners[0].simd, tile.surfaces().primitives, [0; SAMPLES]);
+    let simd = owners[0].simd;
+    let primitives = tile.surfaces().primitives;
+    let mut waiting = [0; SAMPLES];
     for sample in 0..SAMPLES {
-        waiting[sample] = !owners[sample].simd_eq(Samples::VACANT).to_bitmask() as u16;
+        waiting[sample] = !owners[sample].simd_eq(VACANT).to_bitmask() as u16;
     }
     while waiting.iter().any(|&lanes| lanes != 0) {
         // Each pixel takes the owner of its first sample that is still waiting.

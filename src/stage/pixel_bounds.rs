@@ -1,36 +1,35 @@
-//! The pixels of a tile within a triangle's bounds, in one word.
+//! The pixels of a tile within a triangle's bounding box, and the size class that follows from them.
 
-use super::outline::between;
+use super::outline::pixel_range;
 use super::{Grid, Subpixel, TILE_SIZE};
 use crate::simd::{LANES, prelude::*};
 use fearless_simd::i32x16;
 
-/// The width and height in pixels of the bounds of a tiny triangle, at most.
-pub(crate) const STAMP: usize = 4;
+/// The greatest width and height of a tiny triangle, in pixels.
+pub(crate) const TINY_SIZE: usize = 4;
 
 /// Seven bits each, from the lowest: the first column, the column after the last, and the same for rows. The top bit
 /// says that the triangle is tiny, and the next that it is narrow.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
-pub(crate) struct Reach(i32);
+pub(crate) struct PixelBounds(i32);
 
-impl Reach {
-    /// That of the triangle in each lane, whose corners are in subpixels.
+impl PixelBounds {
+    /// Those of the triangle in each lane, whose corners are in subpixels.
     #[inline(always)]
     pub fn of_lanes<S: Simd>(x: [i32x16<S>; 3], y: [i32x16<S>; 3], grid: &Grid) -> [Self; LANES] {
-        let [early, late] = grid.extent;
-        let ([left, right], [top, bottom]) =
-            (between(x, late, early, grid.width()), between(y, late, early, grid.height()));
+        let [left, right] = pixel_range(x, grid.extent, grid.width());
+        let [top, bottom] = pixel_range(y, grid.extent, grid.height());
         let (left, top) = (left.min(TILE_SIZE as i32), top.min(TILE_SIZE as i32));
         let word = left | right.max(left) << 7 | top << 14 | bottom.max(top) << 21;
         let extent = extent(x).max(extent(y));
-        let is_tiny = extent.simd_le(STAMP as i32 * Subpixel::PER_PIXEL);
+        let is_tiny = extent.simd_le(TINY_SIZE as i32 * Subpixel::PER_PIXEL);
         let is_narrow = extent.simd_le(TILE_SIZE as i32 * Subpixel::PER_PIXEL) & (right - left).simd_le(LANES as i32);
         let word = is_narrow.select(word | 1 << 30, word);
         bytemuck::cast(*is_tiny.select(word | i32::MIN, word))
     }
 
-    /// Whether the whole triangle, also beyond the tile, fits a stamp.
+    /// Whether the whole triangle, also beyond the tile, is at most [`TINY_SIZE`] pixels each way.
     #[inline(always)]
     pub fn is_tiny(self) -> bool {
         self.0 < 0
@@ -46,6 +45,13 @@ impl Reach {
     #[inline(always)]
     pub fn sides(self) -> [usize; 4] {
         [0, 7, 14, 21].map(|shift| (self.0 >> shift & 0x7F) as usize)
+    }
+
+    /// The number of pixels.
+    #[inline(always)]
+    pub fn area(self) -> usize {
+        let [left, right, top, bottom] = self.sides();
+        (right - left) * (bottom - top)
     }
 }
 

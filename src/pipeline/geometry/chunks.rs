@@ -1,0 +1,150 @@
+//! Runs the geometry stages in parallel, and holds the primitives that come out until they are binned.
+//!
+//! A thread takes a *chunk* of batches at a time, and fills a list for it. The lists are read one after another, which
+//! is the planned order however the chunks were cut.
+
+use super::batch::{Batch, Input, StageResults, VertexCopies};
+use super::plan::{PlannedBatch, Round};
+use crate::pipeline::Stats;
+use crate::pipeline::context::FrameContext;
+use crate::stage::{Primitive, PrimitiveList};
+use crate::{Error, Result};
+use glam::DVec4;
+use rayon::prelude::*;
+
+/// A place in the lists.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Position {
+    pub list: usize,
+    pub primitive: usize,
+}
+
+#[derive(Debug, Default)]
+pub(in crate::pipeline) struct Chunks {
+    workspaces: Vec<Workspace>,
+    /// Those from `len` on are not in use, and stay for the memory that they hold.
+    lists: Vec<PrimitiveList>,
+    len: usize,
+    /// The primitives before this one have been binned.
+    pub(super) next: Position,
+    /// What is counted against the memory limit, in a frame that is held whole.
+    pub(super) bytes: u64,
+    /// The order that a strategy has given the frame. If there is one, it takes the place of the lists.
+    pub(super) ordered: Ordered,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Ordered {
+    pub is_used: bool,
+    pub list: PrimitiveList,
+    /// Working memory for cutting a primitive.
+    pub polygon: Vec<DVec4>,
+}
+
+/// The working memory for one chunk.
+#[derive(Debug, Default)]
+struct Workspace {
+    copies: VertexCopies,
+    results: StageResults,
+    stats: Stats,
+}
+
+impl Chunks {
+    pub fn clear(&mut self) {
+        self.len = 0;
+        self.bytes = 0;
+        self.ordered.is_used = false;
+        self.rewind();
+    }
+
+    /// Lets binning start again from the first primitive.
+    pub fn rewind(&mut self) {
+        self.next = Position::default();
+    }
+
+    /// The lists to draw.
+    pub(super) fn lists(&self) -> &[PrimitiveList] {
+        if self.ordered.is_used { std::slice::from_ref(&self.ordered.list) } else { &self.lists[..self.len] }
+    }
+
+    /// The pipeline's own lists, and the room for another order.
+    pub(super) fn for_ordering(&mut self) -> (&[PrimitiveList], &mut Ordered) {
+        (&self.lists[..self.len], &mut self.ordered)
+    }
+
+    /// Gives each batch of a round to `stages`, with the list that it is to add to.
+    ///
+    /// The last round's primitives are dropped, unless the frame is held whole. That fails at the memory limit.
+    pub fn for_each_batch(
+        &mut self,
+        context: &FrameContext<'_>,
+        round: &Round<'_>,
+        stages: impl Fn(&mut Batch<'_>, &mut PrimitiveList) + Sync,
+    ) -> Result<Stats> {
+        if !context.holds_whole_frame {
+            self.clear();
+        }
+        let first = self.len;
+        let mut stats = self.append(context, round.opaque, &stages);
+        stats += self.append(context, round.blended, &stages);
+        if context.holds_whole_frame {
+            // Each list also has a word in the bins for every tile.
+            let index = 4 * context.tiling.tile_count() as u64;
+            self.bytes += self.lists[first..self.len].iter().map(|list| list.bytes() + index).sum::<u64>();
+            Error::check_frame_memory(self.bytes, context.memory_limit)?;
+        }
+        Ok(stats)
+    }
+
+    fn append(
+        &mut self,
+        context: &FrameContext<'_>,
+        batches: &[PlannedBatch],
+        stages: &(impl Fn(&mut Batch<'_>, &mut PrimitiveList) + Sync),
+    ) -> Stats {
+        // Enough chunks to even out the threads, and no more, since every tile looks into each.
+        let size = batches.len().div_ceil((8 * rayon::current_num_threads()).min(256)).max(8);
+        let (first, count) = (self.len, batches.len().div_ceil(size));
+        self.len += count;
+        self.workspaces.resize_with(self.workspaces.len().max(count), Workspace::default);
+        self.lists.resize_with(self.lists.len().max(self.len), PrimitiveList::default);
+        (batches.par_chunks(size), &mut self.workspaces, &mut self.lists[first..])
+            .into_par_iter()
+            .enumerate()
+            .with_max_len(1)
+            .for_each(|(number, (chunk, workspace, list))| {
+                workspace.fill(context, chunk, first + number, list, stages)
+            });
+        self.workspaces[..count].iter().map(|workspace| workspace.stats).fold(Stats::default(), Stats::plus)
+    }
+}
+
+impl Workspace {
+    /// Fills `list`, which is the frame's list number `number`.
+    fn fill(
+        &mut self,
+        context: &FrameContext<'_>,
+        chunk: &[PlannedBatch],
+        number: usize,
+        list: &mut PrimitiveList,
+        stages: impl Fn(&mut Batch<'_>, &mut PrimitiveList),
+    ) {
+        let Self { copies, results, stats } = self;
+        let draw_of = |planned: &PlannedBatch| &context.drawing.draws[planned.draw as usize];
+        *stats = Stats::default();
+        list.clear();
+        for (i, planned) in chunk.iter().enumerate() {
+            if let Some(cluster) = chunk.get(i + 1).and_then(|next| next.part.cluster(draw_of(next))) {
+                cluster.prefetch();
+            }
+            if let Some(later) = chunk.get(i + 2) {
+                later.part.prefetch_record(draw_of(later));
+            }
+            let (draw, placement) = (draw_of(planned), &context.drawing.placements[planned.draw as usize]);
+            let flags = placement.flags | (number as u32) << Primitive::LIST_SHIFT;
+            let template = Primitive { corners: Default::default(), draw: planned.draw, triangle: 0, flags, piece: 0 };
+            let input = Input::new(draw, planned.part, copies);
+            stages(&mut Batch { context, draw, placement, input, template, results, stats }, list);
+        }
+    }
+}

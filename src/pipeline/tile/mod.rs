@@ -1,0 +1,22 @@
+//! The second half of the pipeline: from the bins to the target, a tile at a time.
+
+mod canvas;
+mod owners;
+mod packets;
+mod portion;
+mod schedule;
+mod settled;
+mod shade;
+mod target;
+mod visibility;
+mod worker;
+mod write;
+
+pub(super) use owners::Owners;
+pub(super) use portion::Portion;
+pub(super) use schedule::Tiles;
+pub(super) use shade::{blend, shade};
+pub(super) use target::TargetWriter;
+pub(super) use visibility::{depth_test, raster};
+pub(super) use worker::Worker;
+pub(super) use write::write;

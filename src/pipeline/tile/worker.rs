@@ -1,0 +1,45 @@
+//! The working memory of one thread. A tile lives here, in the cache, while it is drawn.
+
+use super::canvas::Canvas;
+use super::packets::Packets;
+use crate::pipeline::Stats;
+use crate::shade::{Inputs, RUN};
+use crate::simd::Stored;
+use crate::visibility::{Samples, Scratch, TileContents};
+
+#[derive(Debug, Default)]
+pub(in crate::pipeline) struct Worker {
+    pub contents: TileContents,
+    pub samples: Samples,
+    /// The strategy's.
+    pub scratch: Scratch,
+    pub brush: Brush,
+    /// For renumbering a tile's owners.
+    pub(super) new_numbers: Vec<u32>,
+    pub(super) stats: Stats,
+}
+
+/// What shading and blending work with.
+#[derive(Debug, Default)]
+pub(in crate::pipeline) struct Brush {
+    pub(super) packets: Packets,
+    pub(super) inputs: Box<Inputs>,
+    /// What a shader gives for a run of packets.
+    pub(super) colors: Box<[Stored<4>; RUN]>,
+    pub(super) canvas: Box<Canvas>,
+    /// These two have a value for each pixel, but only if the target needs them.
+    pub(super) kept_depths: Vec<u32>,
+    pub(super) normals: Vec<[u32; 3]>,
+    pub(super) fragments_shaded: u64,
+}
+
+impl Worker {
+    /// Adds what was counted in a tile to the worker's statistics.
+    pub(super) fn count_tile(&mut self) {
+        self.stats.visibility_tests += self.samples.tests();
+        self.stats.samples_written += self.samples.written();
+        self.stats.fragments_dropped += self.samples.dropped;
+        self.stats.splits += self.samples.splits;
+        self.stats.fragments_shaded += std::mem::take(&mut self.brush.fragments_shaded);
+    }
+}

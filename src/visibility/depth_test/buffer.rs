@@ -1,0 +1,120 @@
+//! A tile's depths and owners, and the counts of what was done to them.
+
+use crate::shade::{BLOCK_SIZE, Packet, block_corner};
+use crate::simd::lanes_of;
+use crate::stage::{Grid, TILE_PIXELS, TILE_SIZE};
+use bytemuck::{Pod, Zeroable};
+
+/// The owner of a sample that has none.
+pub(crate) const VACANT: u32 = u32::MAX;
+
+/// What the buffer holds for one sample.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sample {
+    pub depth: u32,
+    pub owner: u32,
+}
+
+/// One sample of every pixel, row by row.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct SampleLayer {
+    pub depths: [u32; TILE_PIXELS],
+    /// Keeps a depth and its owner from having the same low address bits, which would make a load wait for a store.
+    gap: [u32; 32],
+    pub owners: [u32; TILE_PIXELS],
+}
+
+/// Counts of samples, since the tile was opened.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Counts {
+    pub tests: u64,
+    /// Given an owner, or blended over.
+    pub written: u64,
+    /// Tested at exactly the depth that they held.
+    pub ties: u64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct DepthBuffer {
+    /// At least one for each sample of a pixel.
+    pub layers: Vec<SampleLayer>,
+    /// Empty, or for each pixel how often its first sample was written.
+    pub overdraw: Vec<u32>,
+    pub counts: Counts,
+    /// Whether no sample has a depth yet.
+    pub is_blank: bool,
+}
+
+impl DepthBuffer {
+    pub fn with_layers(count: usize) -> Self {
+        Self { layers: bytemuck::zeroed_vec(count), is_blank: true, ..Self::default() }
+    }
+
+    pub fn clear(&mut self, grid: &Grid, counts_overdraw: bool) {
+        if self.layers.len() < grid.samples() {
+            self.layers = bytemuck::zeroed_vec(grid.samples());
+        }
+        for layer in &mut self.layers[..grid.samples()] {
+            layer.depths.fill(0);
+            layer.owners.fill(VACANT);
+            if grid.width() * grid.height() < TILE_PIXELS {
+                // What is outside the picture must not keep its cell from hiding things.
+                for (row, depths) in layer.depths.chunks_exact_mut(TILE_SIZE).enumerate() {
+                    depths[if row < grid.height() { grid.width() } else { 0 }..].fill(u32::MAX);
+                }
+            }
+        }
+        self.overdraw.clear();
+        self.overdraw.resize(if counts_overdraw { TILE_PIXELS } else { 0 }, 0);
+        self.is_blank = true;
+    }
+
+    pub fn counts_overdraw(&self) -> bool {
+        !self.overdraw.is_empty()
+    }
+
+    #[inline]
+    pub fn get(&self, column: usize, row: usize, sample: usize) -> Sample {
+        let (layer, pixel) = (&self.layers[sample], row * TILE_SIZE + column);
+        Sample { depth: layer.depths[pixel], owner: layer.owners[pixel] }
+    }
+
+    #[inline]
+    pub fn set(&mut self, column: usize, row: usize, sample: usize, new: Sample) {
+        let (layer, pixel) = (&mut self.layers[sample], row * TILE_SIZE + column);
+        layer.depths[pixel] = new.depth;
+        layer.owners[pixel] = new.owner;
+        self.is_blank = false;
+        self.counts.written += 1;
+        if sample == 0 && self.counts_overdraw() {
+            self.overdraw[pixel] += 1;
+        }
+    }
+
+    /// Empties every sample that is no nearer than its pixel in `kept`, and gives it that depth.
+    pub fn hide_behind(&mut self, grid: &Grid, kept: &[u32]) {
+        for layer in &mut self.layers[..grid.samples()] {
+            for ((depth, owner), &kept) in layer.depths.iter_mut().zip(&mut layer.owners).zip(kept) {
+                if *depth <= kept {
+                    *depth = kept;
+                    *owner = VACANT;
+                }
+            }
+        }
+        self.is_blank = false;
+    }
+
+    #[inline(always)]
+    pub fn count_blended(&mut self, packets: &[Packet]) {
+        for packet in packets {
+            self.counts.written += u64::from(bytemuck::cast::<_, u64>(packet.masks).count_ones());
+            if self.counts_overdraw() {
+                let [column, row] = block_corner(packet.block);
+                for lane in lanes_of(packet.masks[0].into()) {
+                    self.overdraw[(row + lane / BLOCK_SIZE) * TILE_SIZE + column + lane % BLOCK_SIZE] += 1;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The depth test on one register of samples, which the kernels share.
+
+use super::{Test, wins_tie};
+use crate::simd::{lanes_of, prelude::*};
+use crate::stage::{Grid, MAX_SAMPLES, Subpixel, TILE_SIZE};
+use crate::visibility::Tile;
+
+/// For each sample of a pixel, its x in each column and its y in each row.
+#[repr(align(64))]
+pub(super) struct SamplePositions(pub [[[f32; TILE_SIZE]; 2]; MAX_SAMPLES]);
+
+impl SamplePositions {
+    #[inline(always)]
+    pub fn of(grid: &Grid) -> &'static Self {
+        static TABLES: [SamplePositions; 2] = [SamplePositions::new(Grid::CENTER), SamplePositions::new(Grid::ROTATED)];
+        &TABLES[usize::from(grid.samples() > 1)]
+    }
+
+    const fn new(offsets: &[[Subpixel; 2]]) -> Self {
+        let mut table = [[[0.0; TILE_SIZE]; 2]; MAX_SAMPLES];
+        let mut i = 0;
+        while i < offsets.len() * 2 * TILE_SIZE {
+            let (sample, axis, pixel) = (i / (2 * TILE_SIZE), i / TILE_SIZE % 2, i % TILE_SIZE);
+            table[sample][axis][pixel] = pixel as f32 + offsets[sample][axis].0 as f32 / Subpixel::PER_PIXEL as f32;
+            i += 1;
+        }
+        Self(table)
+    }
+}
+
+/// One primitive at a register's worth of samples.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate<S: Simd, U: SimdInt<S, Element = u32>> {
+    /// The lanes that it covers.
+    pub covered: U::Mask,
+    pub depths: U,
+    pub owner: u32,
+}
+
+impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
+    /// A bit for each lane that passes `test` against these depths and owners. Adds the tied lanes to `ties`.
+    #[inline(always)]
+    pub fn test(self, tile: &Tile<'_>, test: Test, depths: U, owners: U, ties: &mut u64) -> u64 {
+        let (passed, tied) = self.compare(test, depths, owners);
+        passed.to_bitmask() | if tied.any_true() { self.break_ties(tile, tied, owners, ties) } else { 0 }
+    }
+
+    /// The same, and writes the depth and the owner in those lanes.
+    #[inline(always)]
+    pub fn test_and_write(
+        self,
+        tile: &Tile<'_>,
+        test: Test,
+        depths: &mut [u32],
+        owners: &mut [u32],
+        ties: &mut u64,
+    ) -> u64 {
+        let simd = self.depths.token();
+        let (old_depths, old_owners) = (U::from_slice(simd, depths), U::from_slice(simd, owners));
+        let (passed, tied) = self.compare(test, old_depths, old_owners);
+        passed.select(self.depths, old_depths).store_slice(depths);
+        passed.select(U::splat(simd, self.owner), old_owners).store_slice(owners);
+        let mut passed = passed.to_bitmask();
+        if tied.any_true() {
+            // The tied lanes still have their old owners.
+            let owners_now = U::from_slice(simd, owners);
+            let won = self.break_ties(tile, tied, owners_now, ties);
+            U::Mask::from_bitmask(simd, won).select(U::splat(simd, self.owner), owners_now).store_slice(owners);
+            passed |= won;
+        }
+        passed
+    }
+
+    /// The lanes that pass outright, and those that tie.
+    #[inline(always)]
+    fn compare(self, test: Test, depths: U, owners: U) -> (U::Mask, U::Mask) {
+        let simd = self.depths.token();
+        let (owner, none) = (U::splat(simd, self.owner), U::Mask::splat(simd, false));
+        match test {
+            Test::Always => (self.covered, none),
+            Test::Nearer => (self.covered & self.depths.simd_gt(depths), self.covered & self.depths.simd_eq(depths)),
+            // A vacant owner is above all others, and adding one takes it below them.
+            Test::Later => (self.covered & owner.simd_ge(owners + 1), none),
+            Test::Earlier => (self.covered & owner.simd_lt(owners), none),
+        }
+    }
+
+    /// The tied lanes that it wins. They nearly always have one rival, so each rival is looked up once for all its lanes.
+    ///
+    /// It is inlined although ties are rare: a call would make the loops around it keep their registers in memory.
+    #[inline(always)]
+    fn break_ties(self, tile: &Tile<'_>, tied: U::Mask, rivals: U, ties: &mut u64) -> u64 {
+        let mut undecided = tied.to_bitmask();
+        let mut won = 0;
+        *ties += u64::from(undecided.count_ones());
+        while let Some(lane) = lanes_of(undecided).next() {
+            let rival = rivals[lane];
+            let lanes = undecided & rivals.simd_eq(rival).to_bitmask();
+            won |= if wins_tie(tile, self.owner, rival) { lanes } else { 0 };
+            undecided &= !lanes;
+        }
+        won
+    }
+}

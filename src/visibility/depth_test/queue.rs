@@ -1,0 +1,115 @@
+//! Hands out a tile's primitives a few at a time: drops the hidden ones, and sorts the rest into wide, narrow and tiny.
+
+use super::buffer::DepthBuffer;
+use super::hiz::TileHiZ;
+use super::ties::{MANY_TIES, TieCull};
+use crate::simd::{dispatch, prelude::*};
+use crate::stage::{Opacity, TILE_PIXELS};
+use crate::visibility::Tile;
+
+#[derive(Debug, Default)]
+pub(super) struct Queue {
+    waiting: Vec<u32>,
+    next: usize,
+    /// Whether small opaque primitives may leave their order and skip the spans.
+    sorts_by_size: bool,
+    tie_cull: TieCull,
+    /// These two are the latest group. The wide ones are in their order.
+    pub wide: Vec<u32>,
+    pub narrow: Vec<u32>,
+    /// Those of all groups. They hide too little to be worth drawing early.
+    pub tiny: Vec<u32>,
+    /// By the number of each wide primitive, the cells in which it may show.
+    open_cells: Vec<u64>,
+    /// Whether the latest group was culled, and so has open cells.
+    is_culled: bool,
+}
+
+impl Queue {
+    pub fn begin(&mut self, tile: &Tile<'_>, primitives: impl Iterator<Item = usize>, may_sort_by_size: bool) {
+        self.waiting.clear();
+        primitives.for_each(|primitive| self.waiting.push(primitive as u32));
+        self.next = 0;
+        self.tiny.clear();
+        self.tie_cull.clear();
+        self.open_cells.resize(self.open_cells.len().max(tile.len()), 0);
+        // The depth test does not depend on the order, unless something is blended over the owners of its moment.
+        let blends = !tile.is_all_opaque()
+            && self.waiting.iter().any(|&number| tile.opacity(number as usize) == Opacity::Blended);
+        self.sorts_by_size = may_sort_by_size && !blends && tile.has_standard_coverage();
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.next == self.waiting.len()
+    }
+
+    /// Empty, or for each wide primitive of the latest group the cells outside which it is hidden.
+    pub fn open_cells(&self) -> &[u64] {
+        if self.is_culled { &self.open_cells } else { &[] }
+    }
+
+    /// Makes the next group. It ends once it could have covered the tile, since what follows may then be hidden.
+    ///
+    /// `hiz` is given only for the depth test proper. Under any other, nothing is culled.
+    pub fn advance(&mut self, tile: &Tile<'_>, hiz: Option<&TileHiZ>, buffer: &DepthBuffer) {
+        self.wide.clear();
+        self.narrow.clear();
+        dispatch!(tile.drawing.simd, |simd| if hiz.is_some() && buffer.counts.ties >= MANY_TIES {
+            self.take_group::<_, true>(simd, tile, hiz, buffer)
+        } else {
+            self.take_group::<_, false>(simd, tile, hiz, buffer)
+        });
+    }
+
+    #[inline(always)]
+    fn take_group<S: Simd, const CULLS_TIES: bool>(
+        &mut self,
+        simd: S,
+        tile: &Tile<'_>,
+        hiz: Option<&TileHiZ>,
+        buffer: &DepthBuffer,
+    ) {
+        let (all_bounds, planes) = (tile.pixel_bounds(), tile.planes());
+        let (all_opaque, sorts_by_size) = (tile.is_all_opaque(), self.sorts_by_size);
+        let culls_duplicates = CULLS_TIES && tile.has_standard_coverage();
+        let hiz = hiz.filter(|hiz| hiz.can_hide);
+        self.is_culled = hiz.is_some();
+        let (mut taken, mut area) = (0, 0);
+        for &number in &self.waiting[self.next..] {
+            taken += 1;
+            let primitive = number as usize;
+            let bounds = all_bounds[primitive];
+            let skips_spans = sorts_by_size && (all_opaque || tile.opacity(primitive) == Opacity::Opaque);
+            if skips_spans && bounds.is_tiny() {
+                self.tiny.push(number);
+                continue;
+            }
+            let is_narrow = skips_spans && bounds.is_narrow();
+            if let Some(hiz) = hiz
+                && hiz.hides(simd, bounds, planes[primitive].nearest())
+            {
+                continue;
+            }
+            if culls_duplicates && self.tie_cull.is_duplicate(tile, primitive) {
+                continue;
+            }
+            // Drawing a narrow primitive costs little more than testing it cell by cell.
+            if let Some(hiz) = hiz.filter(|_| CULLS_TIES || !is_narrow) {
+                let mut open = hiz.open_cells(simd, bounds, &planes[primitive]);
+                if CULLS_TIES && open.tied != 0 {
+                    open.all &= !self.tie_cull.lost_cells(simd, tile, primitive, open.tied, hiz, buffer);
+                }
+                if open.all == 0 {
+                    continue;
+                }
+                self.open_cells[primitive] = open.all;
+            }
+            if is_narrow { &mut self.narrow } else { &mut self.wide }.push(number);
+            area += bounds.area();
+            if area >= TILE_PIXELS {
+                break;
+            }
+        }
+        self.next += taken;
+    }
+}

@@ -1,0 +1,311 @@
+//! What a strategy decides for one tile: each sample's owner and depth, and what is blended over it.
+
+use super::blend_queue::BlendQueue;
+use super::buffer::{Counts, DepthBuffer, VACANT};
+use super::coverage::Coverage;
+use super::hiz::{CELLS, TileHiZ};
+use super::queue::Queue;
+use super::tiny::CoveredSamples;
+use super::{Test, draw_plain, narrow, packets, spans, tiny};
+use crate::geometry::Depth;
+use crate::shade::{Inputs, Packet};
+use crate::simd::{SimdLevel, dispatch};
+use crate::stage::{Grid, MAX_SAMPLES, Opacity, Primitive, Span, Spans, TILE_PIXELS, TILE_SIZE};
+use crate::visibility::Tile;
+
+/// The samples of one tile.
+///
+/// An opaque primitive that passes its [`Test`] at a sample becomes the owner, and writes its depth. A cutout one must
+/// pass its alpha test as well. A blended one is tested against the owner of that moment and changes nothing yet: once
+/// the owners are shaded it is blended over them, in the order of your calls. So draw the blended primitives last.
+#[derive(Debug)]
+pub struct Samples {
+    buffer: DepthBuffer,
+    hiz: TileHiZ,
+    blend_queue: BlendQueue,
+    pub(crate) splits: u64,
+    pub(crate) dropped: u64,
+    // The rest is working memory.
+    queue: Option<Box<Queue>>,
+    spans: Spans,
+    solid_spans: Spans,
+    coverage: Coverage,
+    packets: Vec<Packet>,
+    inputs: Box<Inputs>,
+    tiny_samples: Box<CoveredSamples>,
+}
+
+/// A tile's depths and owners while no thread is working on it.
+#[derive(Debug, Default)]
+pub(crate) struct SettledDepth {
+    buffer: DepthBuffer,
+    hiz: TileHiZ,
+}
+
+impl SettledDepth {
+    /// The farthest depth in each cell, row by row.
+    pub fn farthest(&self) -> &[[u32; CELLS]; CELLS] {
+        &self.hiz.farthest
+    }
+}
+
+impl Default for Samples {
+    fn default() -> Self {
+        Self {
+            buffer: DepthBuffer::with_layers(MAX_SAMPLES),
+            hiz: TileHiZ::default(),
+            blend_queue: BlendQueue::default(),
+            splits: 0,
+            dropped: 0,
+            queue: None,
+            spans: Spans::default(),
+            solid_spans: Spans::default(),
+            coverage: Coverage::default(),
+            packets: Vec::new(),
+            inputs: Box::default(),
+            tiny_samples: Box::default(),
+        }
+    }
+}
+
+impl Samples {
+    /// Rasterizes each of the tile's `primitives` in turn, and [`fill`](Self::fill)s its spans.
+    ///
+    /// With [`Test::Nearer`], a primitive is skipped wherever it is behind a whole square of 8x8 pixels.
+    ///
+    /// # Panics
+    /// If a number is [`Tile::len`] or more.
+    pub fn draw(&mut self, tile: &Tile<'_>, primitives: impl IntoIterator<Item = usize>, test: Test) {
+        let mut queue = self.queue.take().unwrap_or_default();
+        queue.begin(tile, primitives.into_iter(), test == Test::Nearer && !self.buffer.counts_overdraw());
+        self.draw_queue(tile, &mut queue, test);
+        self.queue = Some(queue);
+    }
+
+    fn draw_queue(&mut self, tile: &Tile<'_>, queue: &mut Queue, test: Test) {
+        let mut spans = std::mem::take(&mut self.spans);
+        while !queue.is_done() {
+            if test == Test::Nearer {
+                self.hiz.refresh(tile.drawing.simd, tile.grid(), &self.buffer);
+            }
+            queue.advance(tile, (test == Test::Nearer).then_some(&self.hiz), &self.buffer);
+            spans.clear();
+            tile.rasterize_group(&queue.wide, &mut spans);
+            self.fill_open_cells(tile, &spans, test, queue.open_cells());
+            narrow::draw(tile, &queue.narrow, &mut self.buffer);
+        }
+        tiny::draw(tile, &queue.tiny, &mut self.tiny_samples, &mut self.buffer);
+        self.spans = spans;
+    }
+
+    /// Draws `spans` in order. Neighbouring spans of one blended primitive are blended once where they overlap.
+    ///
+    /// # Panics
+    /// If a span names a primitive that the tile lacks. One that was forged from bytes may panic too: see [`Span`].
+    pub fn fill(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test) {
+        self.fill_open_cells(tile, spans, test, &[]);
+    }
+
+    fn fill_open_cells(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test, open_cells: &[u64]) {
+        // Only the depth test guarantees that no sample gets farther.
+        self.hiz.can_hide &= test == Test::Nearer;
+        if tile.is_all_opaque() {
+            return draw_opaque(tile, spans, test, open_cells, &mut self.buffer);
+        }
+        let is_opaque = |span: &Span| tile.opacity(span.primitive()) == Opacity::Opaque;
+        for spans in spans.chunk_by(|a, b| a.primitive() == b.primitive() || is_opaque(a) && is_opaque(b)) {
+            match tile.opacity(spans[0].primitive()) {
+                Opacity::Opaque => draw_opaque(tile, spans, test, open_cells, &mut self.buffer),
+                Opacity::Cutout => {
+                    self.test_as_packets(tile, spans, test);
+                    self.solid_spans.clear();
+                    self.coverage.make_spans(&self.packets, tile.grid().samples(), &mut self.solid_spans);
+                    draw_opaque(tile, &self.solid_spans, Test::Always, &[], &mut self.buffer);
+                }
+                Opacity::Blended => {
+                    self.test_as_packets(tile, spans, test);
+                    dispatch!(tile.drawing.simd, |_simd| {
+                        self.blend_queue.extend(&self.packets);
+                        self.buffer.count_blended(&self.packets);
+                    });
+                }
+            }
+        }
+    }
+
+    /// Appends to `kept` the parts of `spans` that pass their alpha test and that their shader does not discard.
+    ///
+    /// It is for strategies that must know what hides what before they [`fill`](Self::fill) anything.
+    ///
+    /// # Panics
+    /// As for [`fill`](Self::fill).
+    pub fn cut_out(&mut self, tile: &Tile<'_>, spans: &[Span], kept: &mut Spans) {
+        for spans in spans.chunk_by(|a, b| a.primitive() == b.primitive()) {
+            if tile.surfaces().primitives[spans[0].primitive()].flags & Primitive::CUTOUT == 0 {
+                spans.iter().for_each(|&span| kept.push(span));
+            } else {
+                self.test_as_packets(tile, spans, Test::Always);
+                self.coverage.make_spans(&self.packets, tile.grid().samples(), kept);
+            }
+        }
+    }
+
+    /// Leaves in `self.packets` what passes `test` and the alpha test, of the spans of one primitive.
+    fn test_as_packets(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test) {
+        let surfaces = tile.surfaces();
+        let primitive = &surfaces.primitives[spans[0].primitive()];
+        self.packets.clear();
+        self.coverage.make_packets(spans, primitive.draw, tile.grid().samples(), &mut self.packets);
+        packets::test(tile, &mut self.packets, test, &mut self.buffer);
+        if primitive.flags & Primitive::CUTOUT != 0 {
+            self.packets.retain(|packet| packet.active() != 0);
+            surfaces.cut_out(&mut self.packets, &mut self.inputs);
+        }
+    }
+
+    /// The depth of a sample.
+    ///
+    /// # Panics
+    /// May panic for a sample outside the tile's [`Grid`].
+    #[inline]
+    pub fn depth(&self, column: usize, row: usize, sample: usize) -> Depth {
+        Depth(self.buffer.get(column, row, sample).depth)
+    }
+
+    /// The primitive that owns a sample.
+    ///
+    /// # Panics
+    /// May panic for a sample outside the tile's [`Grid`].
+    #[inline]
+    pub fn owner(&self, column: usize, row: usize, sample: usize) -> Option<usize> {
+        let owner = self.buffer.get(column, row, sample).owner;
+        (owner != VACANT).then_some(owner as usize)
+    }
+
+    /// Adds to the frame's count of [`visibility_tests`](crate::Stats::visibility_tests).
+    ///
+    /// Samples tested by [`Test::Nearer`] are counted already.
+    pub fn count_tests(&mut self, tests: u64) {
+        self.buffer.counts.tests += tests;
+    }
+
+    /// Adds to the frame's count of [`splits`](crate::Stats::splits).
+    pub fn count_splits(&mut self, splits: u64) {
+        self.splits += splits;
+    }
+
+    /// Adds to the frame's count of [`fragments_dropped`](crate::Stats::fragments_dropped).
+    pub fn count_dropped(&mut self, fragments: u64) {
+        self.dropped += fragments;
+    }
+}
+
+/// What only the pipeline does with the samples.
+impl Samples {
+    /// Trades depths and owners with a settled tile, so that it is drawn in its own memory and nothing is copied.
+    pub(crate) fn swap(&mut self, settled: &mut SettledDepth) {
+        std::mem::swap(&mut self.buffer, &mut settled.buffer);
+        std::mem::swap(&mut self.hiz, &mut settled.hiz);
+    }
+
+    /// Empties every sample.
+    pub(crate) fn clear(&mut self, grid: &Grid, counts_overdraw: bool) {
+        self.buffer.clear(grid, counts_overdraw);
+        self.hiz = TileHiZ::default();
+    }
+
+    /// Starts a visit to a tile: zeroes the counts, and leaves the samples as they are.
+    pub(crate) fn begin(&mut self) {
+        self.blend_queue.clear();
+        self.buffer.counts = Counts::default();
+        self.hiz.measured_at = 0;
+        self.splits = 0;
+        self.dropped = 0;
+    }
+
+    /// Brings the farthest depth of each cell up to date.
+    pub(crate) fn measure(&mut self, simd: SimdLevel, grid: &Grid) {
+        if self.hiz.measured_at != self.buffer.counts.written || !self.hiz.can_hide {
+            self.hiz.measure(simd, grid, &self.buffer);
+        }
+    }
+
+    /// For an occlusion query: sets a bit in `marks` for each sample that one of the tile's primitives would take.
+    ///
+    /// `marks` has a word for each row, for one sample of the pixels after another. The samples stay as they are.
+    pub(crate) fn mark_passing(&mut self, tile: &Tile<'_>, marks: &mut [u64]) {
+        let mut queue = self.queue.take().unwrap_or_default();
+        let mut spans = std::mem::take(&mut self.spans);
+        let mut solid_spans = std::mem::take(&mut self.solid_spans);
+        queue.begin(tile, tile.opaque(), false);
+        while !queue.is_done() {
+            queue.advance(tile, Some(&self.hiz), &self.buffer);
+            spans.clear();
+            tile.rasterize_group(&queue.wide, &mut spans);
+            if !tile.is_all_opaque() {
+                solid_spans.clear();
+                self.cut_out(tile, &spans, &mut solid_spans);
+            }
+            let spans = if tile.is_all_opaque() { &spans } else { &solid_spans };
+            spans::mark(tile, spans, queue.open_cells(), &mut self.buffer, marks);
+        }
+        self.queue = Some(queue);
+        self.spans = spans;
+        self.solid_spans = solid_spans;
+    }
+
+    /// Gives up every sample, owned or blended, that is no nearer than its pixel in `depths`, and takes those depths.
+    pub(crate) fn hide_behind(&mut self, tile: &Tile<'_>, depths: &[u32]) {
+        self.buffer.hide_behind(tile.grid(), depths);
+        self.blend_queue.retain(|primitive, [column, row], sample| {
+            tile.depth(primitive).at(tile.grid().position(column, row, sample)).0 > depths[row * TILE_SIZE + column]
+        });
+    }
+
+    pub(crate) fn tests(&self) -> u64 {
+        self.buffer.counts.tests
+    }
+
+    pub(crate) fn written(&self) -> u64 {
+        self.buffer.counts.written
+    }
+
+    /// The depths of one sample of every pixel, row by row.
+    pub(crate) fn depths(&self, sample: usize) -> &[u32; TILE_PIXELS] {
+        &self.buffer.layers[sample].depths
+    }
+
+    /// The owners of one sample of every pixel, row by row.
+    #[inline]
+    pub(crate) fn owners(&self, sample: usize) -> &[u32; TILE_PIXELS] {
+        &self.buffer.layers[sample].owners
+    }
+
+    /// The same, to renumber them.
+    pub(crate) fn owners_mut(&mut self, sample: usize) -> &mut [u32; TILE_PIXELS] {
+        &mut self.buffer.layers[sample].owners
+    }
+
+    /// How often the first sample of each pixel was written or blended, if that was asked for.
+    pub(crate) fn overdraw(&self) -> &[u32] {
+        &self.buffer.overdraw
+    }
+
+    /// What is to be blended, in order.
+    pub(crate) fn blended(&self) -> &[Packet] {
+        self.blend_queue.packets()
+    }
+
+    pub(crate) fn clear_blended(&mut self) {
+        self.blend_queue.clear();
+    }
+}
+
+/// Only the plain z-buffer counts overdraw for each pixel, which keeps that out of the fast kernels.
+fn draw_opaque(tile: &Tile<'_>, spans: &[Span], test: Test, open_cells: &[u64], buffer: &mut DepthBuffer) {
+    if buffer.counts_overdraw() {
+        draw_plain(tile, spans, test, buffer);
+    } else if !spans.is_empty() {
+        spans::draw(tile, spans, test, open_cells, buffer);
+    }
+}
