@@ -1,6 +1,6 @@
 //! Combining a new colour with the one behind it (Porter and Duff, "Compositing Digital Images", 1984).
 
-use crate::simd::{Simd, Vector, prelude::*};
+use crate::simd::{F32, Simd, Vector, lower_to, prelude::*};
 
 /// How a blended surface, the *source*, is combined with what is behind it, the *destination*.
 ///
@@ -76,6 +76,8 @@ impl Blend {
         }
         let (Share(a, b), Share(c, d)) = self.shares();
         let Vector([red, green, blue, alpha]) = source * (destination[3] * b + a) + destination * (source[3] * d + c);
-        Vector([red.min(1.0), green.min(1.0), blue.min(1.0), alpha.min(1.0)])
+        // The destination may be a background that is NaN or infinite.
+        let full = F32::splat(red.simd, 1.0);
+        Vector([lower_to(red, full), lower_to(green, full), lower_to(blue, full), lower_to(alpha, full)])
     }
 }

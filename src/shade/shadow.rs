@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::geometry::Camera;
-use crate::simd::{F32, U32, Vector, clamp, gather, prelude::*};
+use crate::simd::{F32, U32, Vector, at_least, clamp, gather, prelude::*};
 use crate::target::{Attachment, Pixels, Target};
 use glam::{DMat4, DVec3, Mat4};
 use std::fmt;
@@ -56,8 +56,8 @@ impl<'a> ShadowMap<'a> {
                 let (column, row): (U32<S>, U32<S>) =
                     (clamp(column, 0.0, width - 1.0).to_int(), clamp(row, 0.0, height - 1.0).to_int());
                 let stored: F32<S> = gather(self.depths, row * self.size[0] + column).to_float();
-                shadow += (inside & stored.simd_gt(depth.max_precise(0.0)))
-                    .select(share * row_share, F32::splat(x.simd, 0.0));
+                shadow +=
+                    (inside & stored.simd_gt(at_least(depth, 0.0))).select(share * row_share, F32::splat(x.simd, 0.0));
             }
         }
         clamp(1.0 - shadow, 0.0, 1.0)

@@ -1,6 +1,6 @@
 //! Arithmetic on the two 16-bit halves of each lane, which does twice the work of a 32-bit instruction.
 
-use super::{LANES, U32};
+use super::U32;
 use fearless_simd::{i16x32, i32x16, prelude::*, u16x32};
 
 /// The high 16 bits of the unsigned product, in each half.
@@ -8,6 +8,7 @@ use fearless_simd::{i16x32, i32x16, prelude::*, u16x32};
 pub(crate) fn multiply_halves<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
     #[cfg(target_arch = "x86_64")]
     {
+        use super::LANES;
         use std::arch::x86_64::*;
         macro_rules! with {
             ($level:ident, $token:ident, $register:ty, $instruction:ident) => {

@@ -17,14 +17,37 @@ pub type Mask<S> = mask32x16<S>;
 /// `value`, raised to `floor` where it is lower or NaN.
 #[inline(always)]
 pub fn at_least<S: Simd>(value: F32<S>, floor: f32) -> F32<S> {
-    // The x86 instruction already returns its second operand for a NaN.
-    if cfg!(any(target_arch = "x86", target_arch = "x86_64")) { value.max(floor) } else { value.max_precise(floor) }
+    let floor = F32::splat(value.simd, floor);
+    if cfg!(target_arch = "aarch64") {
+        // The value may be a signalling NaN from the caller's data. The needless `max` keeps the compiler from
+        // turning the comparison into `fmaxnm`, which lets that kind through.
+        return value.simd_gt(floor).select(value.max(floor), floor);
+    }
+    raise_to(value, floor)
 }
 
 /// `value` held between two bounds. NaN gives `low`.
 #[inline(always)]
 pub fn clamp<S: Simd>(value: F32<S>, low: f32, high: f32) -> F32<S> {
-    at_least(value, low).min(high)
+    lower_to(at_least(value, low), F32::splat(value.simd, high))
+}
+
+/// Whether `min` and `max` return their second operand for a NaN and for zeros of either sign. NEON and wasm
+/// return the NaN.
+const IS_X86: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
+
+/// `value` where it is above `floor`, and else `floor`: a `max` that treats NaN alike on every instruction set.
+///
+/// `value` must be a result of arithmetic, which is never a signalling NaN. [`at_least`] takes any value.
+#[inline(always)]
+pub(crate) fn raise_to<S: Simd, F: SimdFloat<S>>(value: F, floor: F) -> F {
+    if IS_X86 { value.max(floor) } else { value.simd_gt(floor).select(value, floor) }
+}
+
+/// `value` where it is below `ceiling`, and else `ceiling`: the `min` that goes with [`raise_to`].
+#[inline(always)]
+pub(crate) fn lower_to<S: Simd, F: SimdFloat<S>>(value: F, ceiling: F) -> F {
+    if IS_X86 { value.min(ceiling) } else { value.simd_lt(ceiling).select(value, ceiling) }
 }
 
 /// The mask whose lane `i` is bit `i`.

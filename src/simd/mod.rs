@@ -6,6 +6,8 @@
 //!
 //! Every level gives the same bits as long as kernels keep to operations that IEEE 754 defines exactly. That rules out
 //! `mul_add` and `approximate_recip`, and `min` and `max` where a NaN can occur: use [`at_least`] and [`clamp`] there.
+//! Clamp before converting to an integer too, since NaN and values out of range convert differently. The sign and the
+//! payload of a NaN also differ, so its bits must never reach a result.
 
 mod gather;
 mod halves;
@@ -19,7 +21,7 @@ pub use fearless_simd::prelude;
 pub(crate) use gather::{gather, gather_long_rows, gather_rows, gather_squares, prefetch, store_rows};
 pub(crate) use halves::{dot_halves, halves, multiply_halves};
 pub use lanes::{F32, LANES, Mask, U32, Vector, at_least, clamp};
-pub(crate) use lanes::{Stored, lanes_of, mask_from_bits, narrow};
+pub(crate) use lanes::{Stored, lanes_of, lower_to, mask_from_bits, narrow, raise_to};
 pub use level::SimdLevel;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) use level::Token;
