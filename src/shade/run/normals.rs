@@ -1,9 +1,10 @@
-//! Unit normals in the camera's space.
+//! Unit normals in the camera's space. One that has no direction, because it is zero, infinite or NaN, becomes zero.
 
 use super::{RUN, Run};
 use crate::shade::{Packet, Surfaces};
-use crate::simd::{Mask, Stored, Vector, dispatch, gather_rows, prelude::*};
+use crate::simd::{F32, Mask, Stored, Vector, dispatch, gather_rows, prelude::*};
 use crate::stage::{Corner, Cull, Primitive};
+use glam::{Mat3, Vec3};
 use std::cell::Ref;
 
 impl<'a> Run<'a> {
@@ -58,10 +59,10 @@ impl<'a> Run<'a> {
                 let draw = &drawing.draws[primitive.draw()];
                 if draw.mesh.normals().is_empty() && !draw.is_stroked() {
                     let [a, b, c] = &primitive.corners;
-                    let (a, b, c) = (draw.position(a.vertex), draw.position(b.vertex), draw.position(c.vertex));
-                    let across = drawing.placements[primitive.draw()].normal_to_view * (b - a).cross(c - a);
+                    let corners = [draw.position(a.vertex), draw.position(b.vertex), draw.position(c.vertex)];
+                    let front = face_normal(corners, &drawing.placements[primitive.draw()].normal_to_view);
                     let side = if primitive.is_front() { 1.0 } else { -1.0 };
-                    *normal = (across * (side / across.length().max(f32::MIN_POSITIVE))).extend(0.0).to_array();
+                    *normal = (front * side).extend(0.0).to_array();
                 }
             }
         }
@@ -76,7 +77,7 @@ impl<'a> Run<'a> {
 
     #[inline(always)]
     fn in_view<S: Simd>(&self, normal: Vector<S, 3>, front: Option<Mask<S>>) -> Vector<S, 3> {
-        let normal = normal.transform(&self.placement.normal_to_view).normalize();
+        let normal = unit_or_zero(normal.transform(&self.placement.normal_to_view));
         match front {
             Some(front) => normal.select(front, normal * -1.0),
             None => normal,
@@ -90,4 +91,40 @@ impl<'a> Run<'a> {
             None => (self.primitive_words(simd, packet, Primitive::DRAW_WORD)[2] & Primitive::FRONT).simd_ne(0),
         }
     }
+}
+
+/// The unit normal of a triangle's front, or zero.
+#[inline]
+fn face_normal([a, b, c]: [Vec3; 3], normal_to_view: &Mat3) -> Vec3 {
+    let across = *normal_to_view * (b - a).cross(c - a);
+    if across.length_squared().is_normal() {
+        return across * across.length().recip();
+    }
+    // The square of the area is out of the range of an `f32`, but never out of that of an `f64`.
+    let [a, b, c] = [a, b, c].map(|corner| corner.as_dvec3());
+    (normal_to_view.as_dmat3() * (b - a).cross(c - a)).normalize_or_zero().as_vec3()
+}
+
+/// [`Vector::normalize`] for vectors of any length. Those that are not finite become zero.
+#[inline(always)]
+fn unit_or_zero<S: Simd>(vector: Vector<S, 3>) -> Vector<S, 3> {
+    /// 2^100. Multiplying or dividing by it brings any square that underflows or overflows into range.
+    const RESCALE: f32 = (1u128 << 100) as f32;
+
+    let squared = vector.dot(vector);
+    let in_range = is_in_range(squared);
+    let unit = vector * squared.sqrt().recip();
+    if in_range.all_true() {
+        return unit;
+    }
+    let simd = squared.simd;
+    let rescaled = vector * squared.simd_lt(1.0).select(F32::splat(simd, RESCALE), F32::splat(simd, 1.0 / RESCALE));
+    let has_direction = is_in_range(rescaled.dot(rescaled));
+    unit.select(in_range, rescaled.normalize().select(has_direction, Vector::splat(simd, Vec3::ZERO)))
+}
+
+/// The lanes where a square has neither underflowed nor overflowed, and is not NaN.
+#[inline(always)]
+fn is_in_range<S: Simd>(square: F32<S>) -> Mask<S> {
+    square.simd_ge(f32::MIN_POSITIVE) & square.simd_le(f32::MAX)
 }
