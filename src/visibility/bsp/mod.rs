@@ -141,8 +141,9 @@ fn layering(order: &Order<'_>, a: &Primitive, b: &Primitive) -> Ordering {
     let key = |primitive: &Primitive| {
         let (bias, precedence) = (order.draws()[primitive.draw()].depth_bias(), order.precedence(primitive));
         let (bias, turn) = if is_blended(primitive) { (DepthBias::NONE, precedence) } else { (bias, !precedence) };
-        // Adding zero makes the two zeros equal.
-        (bias.slope() + 0.0, bias.relative() + 0.0, turn)
+        // `total_cmp` would tell the two zeros apart, and order a NaN by a sign that depends on the machine.
+        let comparable = |part: f32| if part.is_nan() { 0.0 } else { part + 0.0 };
+        (comparable(bias.slope()), comparable(bias.relative()), turn)
     };
     let (a, b) = (key(a), key(b));
     a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2))
