@@ -38,6 +38,9 @@ impl<P: Pixels> Target<P> {
     }
 
     /// Writes the colours to a PNG file. If that fails, a file that was already there stays as it was.
+    ///
+    /// On wasm the file is written in place. Where there are no files, as in a browser, the error is
+    /// [`Unsupported`](io::ErrorKind::Unsupported): use [`to_png`](Self::to_png) there.
     pub fn save_png(&self, path: impl AsRef<Path>) -> io::Result<()> {
         save(path.as_ref(), self.to_png())
     }
@@ -90,10 +93,11 @@ fn save(path: &Path, bytes: Result<Vec<u8>>) -> io::Result<()> {
         .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))
 }
 
-/// Writes beside the file and renames, unless it is a pipe or a device.
+/// Writes beside the file and renames, unless it is a pipe or a device, or this is wasm.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     static COUNT: AtomicU64 = AtomicU64::new(0);
-    if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
+    // Wasm has no process id to name the draft by, and asking for one panics.
+    if cfg!(target_family = "wasm") || fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
         return fs::write(path, bytes);
     }
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
