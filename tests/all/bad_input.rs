@@ -1,13 +1,9 @@
 //! Bad input gives an error or a counted skip, never a panic.
 
 use crate::support::*;
-use proptest::prelude::*;
 use rastrum::geometry::{DepthRange, Plane};
-use rastrum::glam::{Mat4, Vec2, Vec3, Vec4};
-use rastrum::simd::SimdLevel;
-use rastrum::stage::DepthBias;
-use rastrum::visibility::Painter;
-use rastrum::{AlphaMode, Camera, Draw, Error, Lit, Mesh, MeshRef, Renderer, Sampler, Target, Texture};
+use rastrum::glam::{Mat4, Vec3};
+use rastrum::{Camera, Draw, Error, Mesh, MeshRef, Renderer, Sampler, Target, Texture};
 
 #[test]
 fn non_finite_triangles_are_counted_and_their_neighbours_drawn() {
@@ -75,57 +71,5 @@ fn a_bad_camera_or_clip_plane_is_an_error_that_leaves_the_target_alone() {
     assert_eq!(count(&picture, RED), 10_000);
     for projection in [Mat4::ZERO, Mat4::NAN] {
         assert!(Camera::from_matrices(Mat4::IDENTITY, projection, DepthRange::ZeroToOne).is_err());
-    }
-}
-
-/// Mostly ordinary, so that the odd values get deep into the pipeline.
-fn wild() -> impl Strategy<Value = f32> {
-    let special =
-        prop::sample::select(&[0.0, -0.0, f32::NAN, f32::INFINITY, f32::MAX, f32::MIN, 1e-42, 1e19, -1e9][..]);
-    prop_oneof![12 => -3f32..3.0, 1 => special, 1 => any::<u32>().prop_map(f32::from_bits)]
-}
-
-proptest! {
-    #![proptest_config(config(500))]
-
-    #[test]
-    fn wild_numbers_never_panic(
-        vertices in prop::collection::vec(prop::array::uniform12(wild()), 24),
-        matrix in prop::option::weighted(0.3, prop::array::uniform16(wild())),
-        lens in prop::option::weighted(0.3, prop::array::uniform3(wild())),
-        [relative, slope, cutoff, offset] in prop::array::uniform4(wild()),
-        (mode, painter, multisampled, orthographic) in (0..3, any::<bool>(), any::<bool>(), any::<bool>()),
-        level in prop::sample::select(SimdLevel::available().collect::<Vec<_>>()),
-    ) {
-        let mesh = Mesh::plain(vertices.iter().map(|values| Vec3::from_slice(values)).collect())
-            .and_then(|mesh| mesh.with_normals(vertices.iter().map(|values| Vec3::from_slice(&values[3..])).collect()))
-            .and_then(|mesh| mesh.with_uvs(vertices.iter().map(|values| Vec2::from_slice(&values[6..])).collect()))
-            .and_then(|mesh| mesh.with_colors(vertices.iter().map(|values| Vec4::from_slice(&values[8..])).collect()))
-            .unwrap();
-        let texture = Texture::srgb(5, 3, &[200; 60], Sampler::TRILINEAR).unwrap();
-        let color = texture.color_at(Vec2::new(relative, slope), [Vec2::splat(cutoff), Vec2::splat(offset)]);
-        prop_assert!(color.rgb().is_finite());
-        let material = paint(1.0, 1.0, 1.0).with_texture(texture);
-        let material = match mode {
-            0 => material,
-            1 => material.blended(),
-            _ => material.with_alpha(AlphaMode::Mask(cutoff)),
-        };
-        let (lit, mut renderer) = (Lit::default(), Renderer::new());
-        let draw = Draw::new(&mesh, &lit)
-            .with_material(&material)
-            .with_transform(matrix.map_or(Mat4::IDENTITY, |values| Mat4::from_cols_array(&values)))
-            .with_depth_bias(DepthBias::new(relative, slope));
-        let [opening, near, depth] = lens.unwrap_or([1.5, 0.1, 50.0]).map(f32::abs);
-        let camera = if orthographic { Camera::orthographic } else { Camera::perspective }(opening, near, near + depth);
-        if painter {
-            renderer.set_visibility(Painter::new());
-        }
-        renderer.set_simd(level).set_clip_planes(&[Plane { normal: Vec3::X, offset }]);
-        let mut picture = target(70, 30).with_samples(if multisampled { 4 } else { 1 }).unwrap();
-        match renderer.render(&mut picture, &camera, &[draw]) {
-            Ok(stats) => assert_adds_up(&stats),
-            Err(error) => prop_assert!(lens.is_some() || !offset.is_finite(), "{error}"),
-        }
     }
 }

@@ -67,7 +67,7 @@ fn a_full_screen_quad_hits_every_pixel_of_any_target_once() {
         let stretch = Mat4::from_scale(Vec3::new(aspect, 1.0, 1.0));
         let (mesh, material) = (wall(1.0, 1.0), veil());
         let draws = [unlit(&mesh, &material).with_transform(stretch)];
-        Renderer::new().render(&mut picture, &plain_camera(), &draws).unwrap();
+        draw_both_ways(&mut Renderer::new(), &mut picture, &plain_camera(), &draws).unwrap();
         assert!(is_hit_once(&picture), "at {width}x{height}");
     }
 }
@@ -97,7 +97,7 @@ fn the_nearer_of_two_close_distant_planes_wins() {
 fn orthographic_depth_is_linear() {
     let slope = quad([[-1.0, -1.0, -1.0], [1.0, -1.0, -1.0], [1.0, 1.0, -9.0], [-1.0, 1.0, -9.0]]);
     let (mut picture, camera) = (target(101, 101), Camera::orthographic(2.0, 0.1, 2000.0));
-    Renderer::new().render(&mut picture, &camera, &[unlit(&slope, &paint(1.0, 0.0, 0.0))]).unwrap();
+    draw_both_ways(&mut Renderer::new(), &mut picture, &camera, &[unlit(&slope, &paint(1.0, 0.0, 0.0))]).unwrap();
     assert_close(picture.distance(50, 50), 5.0, 1e-3);
 }
 
@@ -119,7 +119,8 @@ fn factors_are_linear_and_texels_are_srgb() {
 fn a_half_covered_pixel_has_straight_alpha() {
     let half = quad([[-2.0, -2.0, -1.0], [0.0, -2.0, -1.0], [0.0, 2.0, -1.0], [-2.0, 2.0, -1.0]]);
     let mut picture = target(1, 1).with_samples(4).unwrap().with_background(Color::TRANSPARENT);
-    Renderer::new().render(&mut picture, &plain_camera(), &[unlit(&half, &paint(1.0, 1.0, 1.0))]).unwrap();
+    draw_both_ways(&mut Renderer::new(), &mut picture, &plain_camera(), &[unlit(&half, &paint(1.0, 1.0, 1.0))])
+        .unwrap();
     assert_eq!(picture.rgba(), [255, 255, 255, 128]);
     #[cfg(feature = "png")]
     assert_eq!(image::load_from_memory(&picture.to_png().unwrap()).unwrap().as_bytes(), [255, 255, 255, 128]);

@@ -16,7 +16,7 @@ fn draw_with(
     samples: u32,
 ) -> (Target, Stats) {
     let mut picture = target(SIZE[0], SIZE[1]).with_samples(samples).unwrap();
-    let stats = Renderer::new().set_visibility(strategy).render(&mut picture, camera, draws).unwrap();
+    let stats = draw_both_ways(Renderer::new().set_visibility(strategy), &mut picture, camera, draws).unwrap();
     (picture, stats)
 }
 

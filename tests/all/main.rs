@@ -1,4 +1,4 @@
-//! The integration tests, as one binary so that they link once.
+//! The integration tests, as one binary so that they link once. Those that also run on Arm and wasm are in `portable`.
 
 mod api;
 mod bad_input;
@@ -41,7 +41,6 @@ mod pvs;
 mod queries;
 mod ray_cast;
 mod ray_strategy;
-mod same_bits;
 mod scene;
 mod sightlines;
 #[cfg(feature = "files")]

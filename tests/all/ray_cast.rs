@@ -74,7 +74,7 @@ proptest! {
         });
         let (mut picture, material) = (target(WIDTH, HEIGHT), paint(1.0, 1.0, 1.0));
         let draws = [program.draw().unwrap().with_material(&material)];
-        Renderer::new().set_clip_planes(&planes).render(&mut picture, &lens.look_at(eye, Vec3::ZERO), &draws).unwrap();
+        draw_both_ways(Renderer::new().set_clip_planes(&planes), &mut picture, &lens.look_at(eye, Vec3::ZERO), &draws).unwrap();
 
         let (rays, mut judged) = (Rays { eye: eye.as_dvec3(), perspective }, 0);
         for ((x, y), fragment) in pixels(&picture).zip(shaded.lock().unwrap().iter()) {

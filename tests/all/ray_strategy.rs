@@ -18,7 +18,7 @@ fn ray_caster() -> Renderer {
 fn both(camera: &Camera, planes: &[Plane], samples: u32, draws: &[Draw<'_>]) -> [Target; 2] {
     [ray_caster(), Renderer::new()].map(|mut renderer| {
         let mut picture = target(80, 70).with_samples(samples).unwrap();
-        renderer.set_clip_planes(planes).render(&mut picture, camera, draws).unwrap();
+        draw_both_ways(renderer.set_clip_planes(planes), &mut picture, camera, draws).unwrap();
         picture
     })
 }
@@ -99,7 +99,7 @@ fn crossed_glass_is_right_on_both_sides() {
     let glass = |red, blue| Material::new(Color::linear(red, 0.0, blue).with_alpha(0.5)).blended().double_sided();
     let (panes, glasses) = ([pane(1.0), pane(-1.0)], [glass(1.0, 0.0), glass(0.0, 1.0)]);
     let mut picture = target(100, 100).with_background(Color::linear(0.0, 0.0, 0.0));
-    ray_caster().render(&mut picture, &plain_camera(), &draws(&panes, &glasses)).unwrap();
+    draw_both_ways(&mut ray_caster(), &mut picture, &plain_camera(), &draws(&panes, &glasses)).unwrap();
     for x in 40..60 {
         // Linear 0.5 and 0.25 in sRGB.
         assert_eq!(picture.pixel(x, 50), Some(if x < 50 { [188, 0, 137, 255] } else { [137, 0, 188, 255] }));

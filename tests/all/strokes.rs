@@ -41,7 +41,7 @@ fn width() -> impl Strategy<Value = f32> {
 fn check_coverage(mesh: &Mesh, width: f32, outside: impl Fn(Vec2) -> f32) {
     let (picture, _) = render(&[unlit(mesh, &veil().with_width(width))]);
     let mut smooth = target(100, 100).with_samples(4).unwrap().with_background(Color::BLACK.with_alpha(0.0));
-    Renderer::new().render(&mut smooth, &plain_camera(), &[unlit(mesh, &red(width))]).unwrap();
+    draw_both_ways(&mut Renderer::new(), &mut smooth, &plain_camera(), &[unlit(mesh, &red(width))]).unwrap();
     let grid = Grid::new(1, 1).multisampled();
     for (x, y) in pixels(&picture) {
         let corner = vec2(x as f32, y as f32);
@@ -107,7 +107,7 @@ proptest! {
         let style = [Style::Solid, Style::Wireframe, Style::HiddenLines][style];
         let mut found = target(100, 100);
         renderer.set_style(style).set_stroke_width(width);
-        assert_adds_up(&renderer.render(&mut found, &camera, &scene, &Unlit).unwrap());
+        both_ways(&mut found, |picture| renderer.render(picture, &camera, &scene, &Unlit)).unwrap();
         // Borrowed meshes are not culled at all.
         let lists: Vec<(Vec<_>, Vec<_>)> = scene.objects().map(|object| {
             let (mesh, numbers) = (object.mesh().view(), 0..object.mesh().view().primitive_count());
@@ -193,7 +193,7 @@ fn a_line_passes_through_a_wall_and_has_its_number() {
         Draw::new(&line, &Headlight).with_material(&red),
     ];
     let mut picture = target(100, 100).with_ids();
-    let stats = Renderer::new().render(&mut picture, &plain_camera(), &draws).unwrap();
+    let stats = draw_both_ways(&mut Renderer::new(), &mut picture, &plain_camera(), &draws).unwrap();
     assert_eq!([picture.pixel(49, 50), picture.pixel(50, 50)], [Some(RED), Some(BLUE)]);
     assert_eq!([picture.triangle(10, 20), picture.triangle(30, 50)], [Some(TriangleId(0)), Some(TriangleId(1))]);
     assert_eq!((picture.object(30, 50), stats.objects_submitted), (Some(ObjectId(2)), 3));
@@ -218,8 +218,10 @@ fn every_strategy_and_instruction_set_draws_strokes() {
     for (style, samples) in [(Style::Solid, 1), (Style::Wireframe, 4), (Style::HiddenLines, 1)] {
         let draw = |renderer: &mut SceneRenderer| {
             let mut picture = target(100, 100).with_samples(samples).unwrap();
-            let stats = renderer.set_style(style).render(&mut picture, &camera, &scene, &Headlight).unwrap();
-            assert_adds_up(&stats);
+            let stats = both_ways(&mut picture, |picture| {
+                renderer.set_style(style).render(picture, &camera, &scene, &Headlight)
+            })
+            .unwrap();
             (picture, stats)
         };
         let mut renderer = SceneRenderer::new();
@@ -255,7 +257,7 @@ fn a_cube_shows_nine_unbroken_edges() {
         for (number, strategy) in strategies(&scene).into_iter().enumerate() {
             let (mut renderer, mut picture) = (SceneRenderer::new(), target(200, 200));
             renderer.set_style(style).pipeline_mut().set_visibility(strategy);
-            renderer.render(&mut picture, &camera, &scene, &Unlit).unwrap();
+            both_ways(&mut picture, |picture| renderer.render(picture, &camera, &scene, &Unlit)).unwrap();
             let corners = cube.bounds().corners();
             let edges =
                 (0..8).flat_map(|i| [1, 2, 4].into_iter().filter(move |bit| i & bit == 0).map(move |bit| [i, i | bit]));
@@ -299,17 +301,20 @@ fn wide_strokes_show_from_beyond_the_picture_and_behind_an_occluder() {
     renderers[3].set_culling(false);
     for (number, renderer) in renderers.iter_mut().enumerate() {
         let mut picture = target(100, 100);
-        let stats = renderer.render(&mut picture, &plain_camera(), &scene, &Unlit).unwrap();
+        let stats =
+            both_ways(&mut picture, |picture| renderer.render(picture, &plain_camera(), &scene, &Unlit)).unwrap();
         assert_eq!(count(&picture, RED), 4 * 2 * 20, "{number}");
         assert_eq!(stats.objects_submitted < 7, number < 3, "{number}");
     }
     // The pipeline's own test against what is settled.
     let mut picture = target(100, 100);
-    let stats = Renderer::new().render_with(&mut picture, &plain_camera(), |frame| {
-        for object in scene.objects() {
-            frame.draw(object.draw(&Unlit));
-            frame.settle();
-        }
+    let stats = both_ways(&mut picture, |picture| {
+        Renderer::new().render_with(picture, &plain_camera(), |frame| {
+            for object in scene.objects() {
+                frame.draw(object.draw(&Unlit));
+                frame.settle();
+            }
+        })
     });
     assert!(count(&picture, RED) == 4 * 2 * 20 && stats.unwrap().triangles_occluded > 0);
 }
@@ -332,8 +337,12 @@ fn indoor_culling_changes_no_stroke() {
             let eye = ROOM * vec3(0.3 + 0.21 * i as f32, 0.5, 0.4 + (i % 3) as f32);
             let camera = Camera::perspective(1.4, 0.05, 100.0).look_at(eye, ROOM * vec3(1.5, 0.5, 1.6));
             let (mut found, mut expected) = (target(100, 100), target(100, 100));
-            let fewer = culled.set_style(style).render(&mut found, &camera, &scene, &Headlight).unwrap();
-            let all = plain.set_style(style).render(&mut expected, &camera, &scene, &Headlight).unwrap();
+            let fewer =
+                both_ways(&mut found, |picture| culled.set_style(style).render(picture, &camera, &scene, &Headlight))
+                    .unwrap();
+            let all =
+                both_ways(&mut expected, |picture| plain.set_style(style).render(picture, &camera, &scene, &Headlight))
+                    .unwrap();
             assert_same_picture("strokes-indoor", &found, &expected);
             spared += all.objects_submitted - fewer.objects_submitted;
         }

@@ -1,14 +1,16 @@
 //! What the tests share: seeded properties, random scenes, and ways to draw and compare pictures.
 
+#[path = "../portable/compare.rs"]
+mod compare;
+
+pub use compare::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rastrum::glam::Vec3;
 use rastrum::{Camera, Color, Draw, Material, Mesh, Renderer, Stats, Target, Unlit};
 use std::ops::Range;
 
-pub const RED: [u8; 4] = [255, 0, 0, 255];
 pub const BLUE: [u8; 4] = [0, 0, 255, 255];
-pub const BLACK: [u8; 4] = [0, 0, 0, 255];
 
 /// The same cases on every run, and no failure files.
 pub fn config(cases: u32) -> ProptestConfig {
@@ -45,9 +47,9 @@ pub fn plain_camera() -> Camera {
     Camera::perspective(90f32.to_radians(), 0.1, 2000.0)
 }
 
-/// A target that keeps depth and overdraw.
+/// A target that keeps depth. [`draw_both_ways`] adds the overdraw counts.
 pub fn target(width: u32, height: u32) -> Target {
-    Target::new(width, height).unwrap().with_depth().with_overdraw()
+    Target::new(width, height).unwrap().with_depth()
 }
 
 /// Draws 100x100 pixels through [`plain_camera`].
@@ -55,20 +57,11 @@ pub fn render(draws: &[Draw<'_>]) -> (Target, Stats) {
     render_with(&mut Renderer::new(), &plain_camera(), draws)
 }
 
-/// Draws 100x100 pixels, and checks that the counts add up.
+/// Draws 100x100 pixels [both ways](draw_both_ways).
 pub fn render_with(renderer: &mut Renderer, camera: &Camera, draws: &[Draw<'_>]) -> (Target, Stats) {
     let mut picture = target(100, 100);
-    let stats = renderer.render(&mut picture, camera, draws).unwrap();
-    assert_adds_up(&stats);
+    let stats = draw_both_ways(renderer, &mut picture, camera, draws).unwrap();
     (picture, stats)
-}
-
-#[track_caller]
-pub fn assert_adds_up(stats: &Stats) {
-    let dropped =
-        stats.triangles_non_finite + stats.triangles_outside + stats.triangles_face_culled + stats.triangles_too_small;
-    assert_eq!(dropped + stats.triangles_occluded + stats.triangles_rasterized, stats.triangles_submitted, "{stats}");
-    assert!(stats.triangles_clipped <= stats.triangles_rasterized, "{stats}");
 }
 
 /// A double-sided material of a linear colour.
@@ -98,12 +91,6 @@ pub fn wall(reach: f32, distance: f32) -> Mesh {
     quad([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(|[x, y]| [x * reach, y * reach, -distance]))
 }
 
-/// The column and row of every pixel.
-pub fn pixels(picture: &Target) -> impl Iterator<Item = (u32, u32)> + use<> {
-    let width = picture.width();
-    (0..width * picture.height()).map(move |i| (i % width, i / width))
-}
-
 /// How many pixels have this colour.
 pub fn count(picture: &Target, color: [u8; 4]) -> usize {
     picture.rgba().chunks(4).filter(|pixel| *pixel == color).count()
@@ -112,28 +99,4 @@ pub fn count(picture: &Target, color: [u8; 4]) -> usize {
 #[track_caller]
 pub fn assert_close(found: Option<f32>, expected: f32, tolerance: f32) {
     assert!(found.is_some_and(|found| (found - expected).abs() <= tolerance), "{found:?} is not {expected}");
-}
-
-/// Compares colours and depths.
-#[track_caller]
-pub fn assert_same_picture(name: &str, found: &Target, expected: &Target) {
-    assert_same_colors(name, found, expected.rgba());
-    let wrong = pixels(found).find(|&(x, y)| found.depth(x, y) != expected.depth(x, y));
-    assert_eq!(wrong, None, "{name}: the depths differ");
-}
-
-/// On a mismatch, writes what was found, what was expected and where they differ, one above the other.
-#[track_caller]
-pub fn assert_same_colors(name: &str, found: &Target, expected: &[u8]) {
-    assert_eq!(found.rgba().len(), expected.len(), "{name}: the sizes differ");
-    if found.rgba() == expected {
-        return;
-    }
-    let pairs = found.rgba().chunks(4).zip(expected.chunks(4));
-    let marks: Vec<_> = pairs.map(|(found, expected)| if found == expected { BLACK } else { RED }).collect();
-    let path = format!("{}/{name}-diff.png", env!("CARGO_TARGET_TMPDIR"));
-    let sheet = [found.rgba(), expected, marks.as_flattened()].concat();
-    image::save_buffer(&path, &sheet, found.width(), 3 * found.height(), image::ColorType::Rgba8).unwrap();
-    eprintln!("see {path}");
-    panic!("{name}: {} pixels differ", marks.iter().filter(|&&mark| mark == RED).count());
 }

@@ -1,6 +1,6 @@
 //! Frustums, spheres and oriented boxes, against points, triangles and the renderer.
 
-use crate::support::{camera, config, paint, plain_camera, point, soup, target, unlit};
+use crate::support::{camera, config, draw_both_ways, paint, plain_camera, point, soup, target, unlit};
 use proptest::prelude::*;
 use rastrum::geometry::{Frustum, Obb, Plane, PlaneMask, Ray, Sphere, View};
 use rastrum::glam::{Mat4, Vec2, Vec3};
@@ -103,7 +103,7 @@ proptest! {
         let specks = corners.into_iter().map(speck);
         let rejected: Vec<_> = specks.filter(|&speck| !frustum.intersects_box(&Aabb::from_points(speck))).collect();
         let (mesh, white) = (Mesh::plain(rejected.into_flattened()).unwrap(), paint(1.0, 1.0, 1.0));
-        let stats = Renderer::new().render(&mut target(128, 128), &camera, &[unlit(&mesh, &white)]).unwrap();
+        let stats = draw_both_ways(&mut Renderer::new(), &mut target(128, 128), &camera, &[unlit(&mesh, &white)]).unwrap();
         prop_assert_eq!(stats.triangles_rasterized, 0);
     }
 }
