@@ -23,26 +23,28 @@ const STRATEGIES: [(&str, Strategy); 8] = [
 ];
 
 pub fn wild_triangles() {
-    check(Kind::Triangles, 500, "wild-triangles.txt", include_str!("../golden/wild-triangles.txt"));
+    check(Kind::Triangles, 0..500, "wild-triangles.txt", include_str!("../golden/wild-triangles.txt"));
 }
 
 pub fn wild_lines() {
-    check(Kind::Lines, 100, "wild-lines.txt", include_str!("../golden/wild-lines.txt"));
+    // In the last two, clipping leaves a line with a negative nearness.
+    let numbers = (0..100).chain([1096, 1468]);
+    check(Kind::Lines, numbers, "wild-lines.txt", include_str!("../golden/wild-lines.txt"));
 }
 
 pub fn wild_points() {
-    check(Kind::Points, 100, "wild-points.txt", include_str!("../golden/wild-points.txt"));
+    check(Kind::Points, 0..100, "wild-points.txt", include_str!("../golden/wild-points.txt"));
 }
 
 pub fn wild_wireframes() {
-    check(Kind::Wireframes, 100, "wild-wireframes.txt", include_str!("../golden/wild-wireframes.txt"));
+    check(Kind::Wireframes, 0..100, "wild-wireframes.txt", include_str!("../golden/wild-wireframes.txt"));
 }
 
-fn check(kind: Kind, count: u32, file: &str, golden: &str) {
+fn check(kind: Kind, numbers: impl Iterator<Item = u32>, file: &str, golden: &str) {
     let mut renderer = Renderer::new();
     let mut lines = Vec::new();
     let mut scenes_that_show = 0;
-    for number in 0..count {
+    for number in numbers {
         let scene = WildScene::new(kind, number);
         let outcomes = STRATEGIES.map(|(name, strategy)| {
             let _case = Case(format!("{kind:?} {number} with {name}"));
@@ -52,10 +54,10 @@ fn check(kind: Kind, count: u32, file: &str, golden: &str) {
             levels.for_each(|(level, outcome)| assert_eq!(outcome, baseline, "{level} differs from the baseline"));
             baseline
         });
-        scenes_that_show += u32::from(outcomes[0].stats.iter().any(|stats| stats.samples_written > 0));
-        lines.push(format!("{number:3} {}", outcomes.map(|outcome| format!("{:08x}", outcome.digest)).join(" ")));
+        scenes_that_show += usize::from(outcomes[0].stats.iter().any(|stats| stats.samples_written > 0));
+        lines.push(format!("{number:4} {}", outcomes.map(|outcome| format!("{:08x}", outcome.digest)).join(" ")));
     }
-    assert!(scenes_that_show > count / 2, "only {scenes_that_show} scenes reach the depth test");
+    assert!(scenes_that_show > lines.len() / 2, "only {scenes_that_show} scenes reach the depth test");
 
     if !crate::rewrite_golden(file, (lines.join("\n") + "\n").as_bytes()) {
         assert_eq!(golden.lines().count(), lines.len(), "the length of {file}");

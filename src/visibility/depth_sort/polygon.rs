@@ -28,7 +28,8 @@ impl Triangle {
         let bias = order.draws()[primitive.draw()].depth_bias();
         let shift = f64::from(bias.slope()) * slope.abs().max_element() + f64::from(bias.relative()) * nearest;
         // An orthographic nearness is a difference of numbers near 1, so its error does not shrink with it.
-        let magnitude = if order.view().is_perspective() { nearest } else { 1.0 };
+        // Clipping an enormous line can leave a negative nearness, and a negative tolerance would split without end.
+        let magnitude = if order.view().is_perspective() { nearest.abs() } else { 1.0 };
         Self {
             primitive: *primitive,
             plane: slope.extend(a.z - slope.dot(a.truncate()) + if shift.is_finite() { shift } else { 0.0 }),
