@@ -92,5 +92,5 @@ fn draw_portion(portion: &Portion<'_, '_>, owners: &mut Owners, worker: &mut Wor
             return write(&tile, samples, target, brush);
         }
     }
-    owners.adopt(worker);
+    owners.adopt(portion, worker);
 }

@@ -1,7 +1,6 @@
 //! What a shader knows about its pixels.
 
-use super::run::{RUN, Run};
-use super::{Draw, Packet, TextureMap};
+use super::{Draw, Packet, RUN, Run, TextureMap};
 use crate::geometry::{ObjectId, View};
 use crate::simd::{F32, Mask, U32, Vector, mask_from_bits, prelude::*};
 use crate::stage::Primitive;

@@ -27,10 +27,10 @@ pub use light::Light;
 pub use lit::Lit;
 pub use material::{AlphaMode, Material, TextureMap};
 pub(crate) use packet::{
-    BLOCK_SIZE, BLOCKS, Drawing, Packet, Surfaces, block_corner, block_pixels, load_block, store_block,
+    BLOCK_SIZE, BLOCKS, Drawing, Packet, RUN, Surfaces, block_corner, block_pixels, load_block, store_block,
 };
 pub use program::{Fragment, FragmentOutput, Program};
-pub(crate) use run::{Inputs, RUN, Run};
+pub(crate) use run::{Inputs, Run};
 pub(crate) use shader::Kernel;
 pub use shader::Shader;
 pub use shadow::ShadowMap;

@@ -1,6 +1,6 @@
 //! The work that is handed to a shader: blocks of 4x4 pixels, and the frame that they belong to.
 
-use super::{Draw, Placement, RUN};
+use super::{Draw, Placement};
 use crate::geometry::View;
 use crate::simd::{F32, LANES, SimdLevel, U32, Vector, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
@@ -12,6 +12,9 @@ use std::cell::RefCell;
 pub(crate) const BLOCK_SIZE: usize = 4;
 /// The blocks of a tile are numbered row by row, so a byte names one.
 pub(crate) const BLOCKS: usize = (TILE_SIZE / BLOCK_SIZE).pow(2);
+
+/// The most packets in a run. All their inputs fit the first-level cache.
+pub(crate) const RUN: usize = 16;
 
 /// The column and row of a block's first pixel.
 #[inline(always)]

@@ -40,7 +40,7 @@ const IS_X86: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
 ///
 /// `value` must be a result of arithmetic, which is never a signalling NaN. [`at_least`] takes any value.
 #[inline(always)]
-pub(crate) fn raise_to<S: Simd, F: SimdFloat<S>>(value: F, floor: F) -> F {
+fn raise_to<S: Simd, F: SimdFloat<S>>(value: F, floor: F) -> F {
     if IS_X86 { value.max(floor) } else { value.simd_gt(floor).select(value, floor) }
 }
 

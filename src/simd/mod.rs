@@ -21,7 +21,7 @@ pub use fearless_simd::prelude;
 pub(crate) use gather::{gather, gather_long_rows, gather_rows, gather_squares, prefetch, store_rows};
 pub(crate) use halves::{dot_halves, halves, multiply_halves};
 pub use lanes::{F32, LANES, Mask, U32, Vector, at_least, clamp};
-pub(crate) use lanes::{Stored, lanes_of, lower_to, mask_from_bits, narrow, raise_to};
+pub(crate) use lanes::{Stored, lanes_of, lower_to, mask_from_bits, narrow};
 pub use level::SimdLevel;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) use level::Token;

@@ -2,7 +2,7 @@
 
 use crate::shade::Drawing;
 use crate::simd::{F32, LANES, U32, dispatch, gather_long_rows, prefetch, prelude::*};
-use crate::stage::{CutLine, DepthPlane, Grid, Outline, PixelBounds, Primitive, PrimitiveList, Subpixel};
+use crate::stage::{CutLine, DepthPlane, Grid, Outline, PagedList, PixelBounds, Primitive, PrimitiveList, Subpixel};
 use fearless_simd::i32x16;
 use glam::Vec2;
 use std::{cell::RefCell, ops::Range};
@@ -42,11 +42,11 @@ impl TileContents {
         drawing: &Drawing<'_>,
         origin: Vec2,
         grid: &Grid,
-        drawn: &[Primitive],
+        drawn: &PagedList,
         new: impl Iterator<Item = (&'a PrimitiveList, &'a [u32])> + Clone,
     ) {
         self.primitives.clear();
-        self.primitives.extend_from_slice(drawn);
+        drawn.append_to(&mut self.primitives);
         self.first_new = drawn.len();
         self.pieces.clear();
         self.cuts.clear();
@@ -55,7 +55,7 @@ impl TileContents {
             let mut flags = 0;
             // The draws are all the same if the bits that any has are those that all have.
             let (mut any_draw, mut all_draws) = (0, u32::MAX);
-            for primitive in drawn {
+            for primitive in &self.primitives {
                 any_draw |= primitive.draw;
                 all_draws &= primitive.draw;
             }

@@ -3,7 +3,7 @@
 use super::TileContents;
 use crate::geometry::{TriangleId, View};
 use crate::shade::{Draw, Drawing, Surfaces};
-use crate::stage::{DepthPlane, Grid, Opacity, Outline, PixelBounds, Primitive, Raster, Spans};
+use crate::stage::{DepthPlane, Grid, Opacity, Outline, PagedList, PixelBounds, Primitive, Raster, Spans};
 use glam::Vec2;
 use std::fmt;
 
@@ -22,7 +22,7 @@ pub struct Tile<'a> {
     pub(crate) grid: Grid,
     /// Owners from earlier in the frame that are not in `contents`, since only a tie needs them. The samples number
     /// them first. A strategy of the caller's never meets any: for it they are loaded with the rest.
-    pub(crate) unloaded_owners: &'a [Primitive],
+    pub(crate) unloaded_owners: &'a PagedList,
     /// The draws of those owners. They are `drawing`, except in an occlusion query.
     pub(crate) owners_drawing: &'a Drawing<'a>,
 }

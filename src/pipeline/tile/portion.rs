@@ -4,6 +4,7 @@ use super::target::TargetWriter;
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::geometry::Bin;
 use crate::pipeline::limits::{BLENDED_PER_PORTION, OPAQUE_PER_PORTION};
+use crate::stage::PagePool;
 use crate::visibility::{Visibility, ZBuffer};
 use std::ops::Range;
 
@@ -11,6 +12,8 @@ use std::ops::Range;
 #[derive(Clone)]
 pub(in crate::pipeline) struct Portion<'a, 't> {
     pub(super) context: &'a FrameContext<'a>,
+    /// Where the tile's owners get their memory.
+    pub(super) pages: &'a PagePool,
     pub(super) bin: Bin<'a>,
     /// Positions in the bin.
     pub(super) range: Range<usize>,
@@ -23,8 +26,8 @@ pub(in crate::pipeline) struct Portion<'a, 't> {
 
 impl<'a, 't> Portion<'a, 't> {
     /// A whole bin of opaque primitives, to be settled. That is the z-buffer's job, whatever the frame's strategy.
-    pub(super) fn to_settle(context: &'a FrameContext<'a>, bin: Bin<'a>) -> Self {
-        Self { context, bin, range: 0..bin.len(), strategy: &ZBuffer, target: None, finishes_tile: false }
+    pub(super) fn to_settle(context: &'a FrameContext<'a>, pages: &'a PagePool, bin: Bin<'a>) -> Self {
+        Self { context, pages, bin, range: 0..bin.len(), strategy: &ZBuffer, target: None, finishes_tile: false }
     }
 
     /// Cuts a whole bin into portions within the limits, in order. Even an empty one gives a portion.
@@ -38,7 +41,7 @@ impl<'a, 't> Portion<'a, 't> {
             let portion = if stays_whole {
                 self.clone()
             } else if opaque_len > start + OPAQUE_PER_PORTION {
-                Self { range: start..start + OPAQUE_PER_PORTION, ..Self::to_settle(self.context, self.bin) }
+                Self { range: start..start + OPAQUE_PER_PORTION, ..Self::to_settle(self.context, self.pages, self.bin) }
             } else {
                 let end = len.min(opaque_len.max(start) + BLENDED_PER_PORTION);
                 Self { range: start..end, finishes_tile: self.finishes_tile && end == len, ..self }

@@ -9,12 +9,12 @@ use super::worker::Worker;
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::geometry::Pass;
-use crate::stage::{TILE_SIZE, Tiling};
+use crate::stage::{PagePool, TILE_SIZE, Tiling};
 use crate::target::{CELL, DepthPyramid};
 use crate::visibility::Visibility;
 use rayon::prelude::*;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 /// A pass with no more tiles and primitives than these is over before another thread could wake up.
 const FEW_TILES: usize = 12;
@@ -25,6 +25,7 @@ const FEW_PRIMITIVES: usize = 256;
 pub(in crate::pipeline) struct Tiles {
     /// Row by row. No two threads ever want the same one.
     settled: Vec<Mutex<SettledTile>>,
+    pages: PagePool,
     /// Empty until something has been settled.
     pyramid: DepthPyramid,
     workers: Vec<Worker>,
@@ -44,8 +45,8 @@ impl Tiles {
 
     /// Forgets all that has been settled.
     pub fn clear(&mut self) {
-        if !self.pyramid.is_empty() {
-            self.settled.iter().for_each(|tile| lock(tile).clear());
+        for tile in &mut self.settled {
+            tile.get_mut().unwrap_or_else(PoisonError::into_inner).clear(&mut self.pages);
         }
         self.pyramid.clear();
         self.stats = Stats::default();
@@ -67,7 +68,7 @@ impl Tiles {
         target: Option<&TargetWriter<'_>>,
         draw: impl Fn(&Portion<'_, '_>, &mut Owners, &mut Worker) + Sync,
     ) {
-        let Self { settled, pyramid, workers, stats, .. } = self;
+        let Self { settled, pages, pyramid, workers, stats, .. } = self;
         let target = target.filter(|_| pass.ends_frame || pass.has_blended());
         let stores = match target {
             None => Stores::Depth,
@@ -75,7 +76,7 @@ impl Tiles {
             Some(_) => Stores::DepthAndColor,
         };
         let draw_tile = |worker: &mut Worker, tile: usize| {
-            let mut whole = Portion::to_settle(context, pass.bin(tile));
+            let mut whole = Portion::to_settle(context, pages, pass.bin(tile));
             if target.is_some() {
                 whole = Portion { strategy, target, finishes_tile: pass.ends_frame, ..whole };
             }
@@ -136,7 +137,7 @@ impl Tiles {
             }
             let before = count_marks(&marks);
             settled.visit(context, tile, Stores::Nothing, worker, |owners, worker| {
-                for portion in Portion::to_settle(context, pass.bin(tile)).split() {
+                for portion in Portion::to_settle(context, &self.pages, pass.bin(tile)).split() {
                     worker.samples.mark_passing(&raster(&portion, owners, &mut worker.contents), &mut marks);
                 }
             });

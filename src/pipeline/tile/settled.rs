@@ -4,11 +4,12 @@ use super::canvas::Canvas;
 use super::owners::Owners;
 use super::worker::Worker;
 use crate::pipeline::context::FrameContext;
+use crate::stage::PagePool;
 use crate::visibility::SettledDepth;
 
 #[derive(Debug, Default)]
 pub(super) struct SettledTile {
-    /// Whether `depth` and `owners` belong to this frame.
+    /// Whether `depth` belongs to this frame.
     pub is_settled: bool,
     pub depth: SettledDepth,
     owners: Owners,
@@ -29,7 +30,8 @@ pub(super) enum Stores {
 }
 
 impl SettledTile {
-    pub fn clear(&mut self) {
+    pub fn clear(&mut self, pages: &mut PagePool) {
+        self.owners.clear(pages);
         self.is_settled = false;
         self.is_painted = false;
     }
@@ -52,7 +54,6 @@ impl SettledTile {
         self.swap(worker, lends_depth, lends_canvas);
         if !self.is_settled {
             worker.samples.clear(&grid, context.counts_overdraw);
-            self.owners.clear(&grid);
         }
         worker.samples.begin();
         worker.brush.canvas.is_started = self.is_painted;

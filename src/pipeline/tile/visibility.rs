@@ -2,6 +2,7 @@
 
 use super::owners::Owners;
 use super::portion::Portion;
+use crate::stage::PagedList;
 use crate::visibility::{Samples, Scratch, Tile, TileContents};
 
 /// Raster: loads a portion's primitives, and sets up their edges and depth planes.
@@ -16,8 +17,9 @@ pub(in crate::pipeline) fn raster<'a>(
     let Portion { context, bin, .. } = *portion;
     let (origin, grid) = (context.tiling.origin(bin.tile), context.tiling.grid(bin.tile));
     // Shading needs the earlier owners in one list with the new primitives. Settling can leave them where they are.
+    static NONE: PagedList = PagedList::new();
     let (loaded, unloaded_owners) =
-        owners.primitives.split_at(if portion.target.is_some() { owners.primitives.len() } else { 0 });
+        if portion.target.is_some() { (&owners.primitives, &NONE) } else { (&NONE, &owners.primitives) };
     contents.load(context.drawing, origin, &grid, loaded, bin.range(portion.range.clone()));
     Tile {
         drawing: context.drawing,

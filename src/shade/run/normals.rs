@@ -1,14 +1,19 @@
 //! Unit normals in the camera's space. One that has no direction, because it is zero, infinite or NaN, becomes zero.
 
-use super::{RUN, Run};
-use crate::shade::{Packet, Surfaces};
+use super::Run;
+use crate::shade::{Packet, RUN, Surfaces};
 use crate::simd::{F32, Mask, Stored, Vector, dispatch, gather_rows, prelude::*};
 use crate::stage::{Corner, Cull, Primitive};
 use glam::{Mat3, Vec3};
 use std::cell::Ref;
 
 impl<'a> Run<'a> {
-    pub(super) fn find_normals(&self, normals: &mut [Stored<3>; RUN]) {
+    #[inline(always)]
+    pub(in crate::shade) fn normals(&self) -> Ref<'a, [Stored<3>; RUN]> {
+        self.inputs.normals.get(|normals| self.find_normals(normals))
+    }
+
+    fn find_normals(&self, normals: &mut [Stored<3>; RUN]) {
         let (level, values) =
             (self.surfaces.drawing.simd, bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.normals()));
         if values.is_empty() {

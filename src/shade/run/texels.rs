@@ -2,52 +2,40 @@
 //!
 //! All of a run's texel addresses are found, and their cache lines asked for, before the first texel is read.
 
-use super::{Corners, RUN, Run};
-use crate::shade::texture::{Lookup, Sum, Tap, texels_squared};
-use crate::shade::{Texture, TextureMap};
+use super::inputs::{TAPS, Taps, Texels};
+use super::{Corners, Run};
+use crate::shade::texture::{Sum, texels_squared};
+use crate::shade::{RUN, Texture, TextureMap};
 use crate::simd::{Stored, Vector, dispatch, prelude::*};
 use glam::Affine2;
 use std::cell::Ref;
 use std::sync::Arc;
 
-/// The most taps in a run: one in every mipmap level, for every packet.
-const TAPS: usize = RUN * (Texture::MAX_SIZE.ilog2() as usize + 1);
-
-/// The way from a run's pixels to its texels, step by step.
-#[derive(Debug)]
-pub(super) struct Taps {
-    /// The texture coordinates, and the square of a pixel's size in texels.
-    coordinates: [Stored<3>; RUN],
-    lookups: [Lookup; RUN],
-    list: Vec<Tap>,
-    /// Where the taps of each packet end.
-    ends: [usize; RUN],
-}
-
-impl Default for Taps {
-    fn default() -> Self {
-        let (coordinates, lookups, ends) = Default::default();
-        Self { coordinates, lookups, list: vec![Tap::default(); TAPS], ends }
-    }
-}
-
-/// The textures other than the material's that the shader has read in this run.
-#[derive(Debug, Default)]
-pub(super) struct Texels {
-    /// The address of each texture, and its transform.
-    maps: Vec<(usize, Affine2)>,
-    colors: Vec<[Stored<4>; RUN]>,
-    taps: Option<Taps>,
-}
-
-impl Texels {
-    pub fn clear(&mut self) {
-        self.maps.clear();
-    }
-}
-
 impl<'a> Run<'a> {
-    pub(super) fn find_vertex_colors(&self, colors: &mut [Stored<4>; RUN]) {
+    #[inline(always)]
+    pub(in crate::shade) fn vertex_colors(&self) -> Ref<'a, [Stored<4>; RUN]> {
+        self.inputs.vertex_colors.get(|colors| self.find_vertex_colors(colors))
+    }
+
+    /// `map` must be the material's texture.
+    #[inline(always)]
+    pub(super) fn base_taps(&self, map: &TextureMap, colors: bool) -> Ref<'a, Taps> {
+        self.inputs.base_taps.get(|taps| self.place_taps(map, colors, taps))
+    }
+
+    /// `map` must be the material's texture.
+    #[inline(always)]
+    pub(in crate::shade) fn base_texels(&self, map: &TextureMap) -> Ref<'a, [Stored<4>; RUN]> {
+        self.inputs.base_texels.get(|texels| self.filter(&map.texture, &self.base_taps(map, true), true, texels))
+    }
+
+    /// As `base_texels`, but only the alphas are found.
+    #[inline(always)]
+    pub(in crate::shade) fn base_alphas(&self, map: &TextureMap) -> Ref<'a, [Stored<4>; RUN]> {
+        self.inputs.base_alphas.get(|texels| self.filter(&map.texture, &self.base_taps(map, false), false, texels))
+    }
+
+    fn find_vertex_colors(&self, colors: &mut [Stored<4>; RUN]) {
         let (weights, values) = (self.weights(), bytemuck::cast_slice::<_, [f32; 4]>(self.draw.mesh.colors()));
         dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
             let corners = self.corners(simd, values, &self.packets[group.start], &weights[group.start]);
@@ -73,7 +61,7 @@ impl<'a> Run<'a> {
     }
 
     /// Finds the weights too. `colors` says what to prefetch.
-    pub(super) fn place_taps(&self, map: &TextureMap, colors: bool, taps: &mut Taps) {
+    fn place_taps(&self, map: &TextureMap, colors: bool, taps: &mut Taps) {
         self.find_coordinates(map, &mut taps.coordinates);
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let (Taps { coordinates, lookups, list, ends }, texture) = (&mut *taps, map.texture.reader());
@@ -122,7 +110,7 @@ impl<'a> Run<'a> {
     }
 
     /// Without `colors`, only the alphas are found.
-    pub(super) fn filter(&self, texture: &Texture, taps: &Taps, colors: bool, texels: &mut [Stored<4>; RUN]) {
+    fn filter(&self, texture: &Texture, taps: &Taps, colors: bool, texels: &mut [Stored<4>; RUN]) {
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let (texture, list, colors, mut first) = (texture.reader(), &taps.list[..TAPS], colors, 0);
             for (texel, &end) in texels.iter_mut().zip(&taps.ends[..self.packets.len()]) {

@@ -7,21 +7,13 @@
 //! Shares are planes on screen. They are set up with a triangle in each lane, once for a group of packets that lie on
 //! the same triangle, and once for each other packet. Both ways do the same arithmetic, and so give the same bits.
 
-use super::{RUN, Run};
-use crate::shade::{BLOCK_SIZE, Packet, block_corner, block_pixels};
-use crate::simd::{
-    F32, LANES, Stored, Vector, clamp, dispatch, gather_long_rows, lanes_of, mask_from_bits, prelude::*,
-};
+use super::Run;
+use super::inputs::Weights;
+use crate::shade::{BLOCK_SIZE, Packet, RUN, block_corner, block_pixels};
+use crate::simd::{F32, Stored, Vector, clamp, dispatch, gather_long_rows, lanes_of, mask_from_bits, prelude::*};
 use crate::stage::{Primitive, TILE_SIZE};
+use std::cell::Ref;
 use std::ops::Range;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(in crate::shade) struct Weights {
-    /// Those of the second and third corner.
-    pub values: Stored<2>,
-    /// The index of each corner's vertex, unless the lanes share a triangle.
-    pub vertices: [[u32; LANES]; 3],
-}
 
 /// The triangle in each lane. A share is that of the second corner, that of the third, or the sum of all three.
 pub(super) struct Triangle<S: Simd> {
@@ -36,6 +28,25 @@ pub(super) struct Triangle<S: Simd> {
 }
 
 impl<'a> Run<'a> {
+    #[inline(always)]
+    pub(in crate::shade) fn weights(&self) -> Ref<'a, [Weights; RUN]> {
+        self.inputs.weights.get(|weights| self.find_weights(weights, None))
+    }
+
+    /// The derivatives of the weights of the second and third corner, across and down.
+    #[inline(always)]
+    pub(in crate::shade) fn steps(&self) -> Ref<'a, [[Stored<2>; 2]; RUN]> {
+        self.inputs.steps.get(|steps| {
+            self.find_weights(&mut self.inputs.weights.values.borrow_mut(), Some(steps));
+            self.inputs.weights.ready.set(true);
+        })
+    }
+
+    #[inline(always)]
+    pub(in crate::shade) fn positions(&self) -> Ref<'a, [Stored<3>; RUN]> {
+        self.inputs.positions.get(|positions| self.find_positions(positions))
+    }
+
     /// The centres of a packet's pixels. Idle lanes copy a busy one, so they fetch nothing new and never extrapolate.
     #[inline(always)]
     pub(in crate::shade) fn pixels<S: Simd>(&self, simd: S, packet: &Packet) -> Vector<S, 2> {
@@ -82,7 +93,7 @@ impl<'a> Run<'a> {
         )
     }
 
-    pub(super) fn find_weights(&self, weights: &mut [Weights; RUN], mut steps: Option<&mut [[Stored<2>; 2]; RUN]>) {
+    fn find_weights(&self, weights: &mut [Weights; RUN], mut steps: Option<&mut [[Stored<2>; 2]; RUN]>) {
         dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
             let triangle = self.triangle(simd, &self.packets[group.start], &mut weights[group.start]);
             for slot in group {
@@ -98,7 +109,7 @@ impl<'a> Run<'a> {
     }
 
     /// In the camera's space.
-    pub(super) fn find_positions(&self, positions: &mut [Stored<3>; RUN]) {
+    fn find_positions(&self, positions: &mut [Stored<3>; RUN]) {
         let (drawing, mut unused) = (self.surfaces.drawing, Weights::default());
         dispatch!(drawing.simd, |simd| for group in self.groups() {
             let triangle = self.triangle(simd, &self.packets[group.start], &mut unused);

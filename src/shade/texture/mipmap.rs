@@ -4,10 +4,18 @@
 //! next level. So a texel is filtered while it is still in the cache, and nothing of the picture's size is allocated
 //! but the result. The loops are plain enough for the compiler to spread over lanes.
 
-use super::{Level, STRIDE, STRIP, Sampler, Texture, Wrap, texel};
+use super::level::{Level, STRIDE, STRIP};
+use super::{Sampler, Wrap, texel};
 use crate::simd::{LANES, SimdLevel, U32, dispatch, gather, prelude::*};
 
-pub(super) fn build(width: u32, height: u32, rgba: &[[u8; 4]], sampler: Sampler, linear: &[f32; 256]) -> Texture {
+/// The parts of a texture, as it stores them.
+pub(super) struct Mipmaps {
+    pub levels: Vec<Level>,
+    pub colors: Vec<u32>,
+    pub alphas: Vec<u32>,
+}
+
+pub(super) fn build(width: u32, height: u32, rgba: &[[u8; 4]], sampler: Sampler, linear: &[f32; 256]) -> Mipmaps {
     let halve = |level: &Level| {
         let (width, height) = ((level.width / 2).max(1), (level.height / 2).max(1));
         (sampler.mipmaps.is_some() && level.width.max(level.height) > 1).then(|| Level::new(width, height, level.end()))
@@ -24,7 +32,7 @@ pub(super) fn build(width: u32, height: u32, rgba: &[[u8; 4]], sampler: Sampler,
             alphas[i] |= alphas[i + 1] << 8 | alphas[i + STRIDE] << 16 | alphas[i + STRIDE + 1] << 24;
         }
     }
-    Texture { sampler, levels, colors, alphas }
+    Mipmaps { levels, colors, alphas }
 }
 
 /// The colours or the alphas: how a word stands for `N` linear values.

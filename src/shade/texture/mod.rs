@@ -6,77 +6,20 @@
 //! then always two pairs of neighbouring words, at any texture size. Levels are cut into narrow upright strips, so that
 //! the texels around a point are in few cache lines and pages whichever way the texture lies on screen.
 
+mod level;
 mod mipmap;
 mod sample;
+mod sampler;
 mod single;
 mod texel;
 
 pub(super) use sample::{Lookup, Sum, Tap, texels_squared};
+pub use sampler::{Filter, Sampler, Wrap};
 
 use crate::{Error, Pixels, Result, Target};
+use level::Level;
+use mipmap::Mipmaps;
 use std::fmt;
-
-/// How the texels around a point, or the mipmap levels around a size, are combined.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Filter {
-    /// Takes the closest.
-    Nearest,
-    /// Mixes the neighbours.
-    Linear,
-}
-
-/// What lies outside the range 0 to 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Wrap {
-    /// The texture again.
-    Repeat,
-    /// The texture again, mirrored every other time.
-    Mirror,
-    /// The texels at the edge.
-    Clamp,
-}
-
-/// How a texture is read. The default is [`TRILINEAR`](Self::TRILINEAR).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Sampler {
-    /// Where a texel is larger than a pixel.
-    pub magnify: Filter,
-    /// Where a texel is smaller than a pixel.
-    pub minify: Filter,
-    /// Between mipmap levels; `None` uses the full-size picture alone.
-    pub mipmaps: Option<Filter>,
-    /// Along `u` and along `v`.
-    pub wrap: [Wrap; 2],
-}
-
-impl Sampler {
-    /// The closest texel, repeating.
-    pub const NEAREST: Self = Self { magnify: Filter::Nearest, minify: Filter::Nearest, ..Self::BILINEAR };
-    /// Four texels of the full-size picture, repeating.
-    pub const BILINEAR: Self = Self { mipmaps: None, ..Self::TRILINEAR };
-    /// Four texels from each of two mipmap levels, repeating.
-    pub const TRILINEAR: Self = Self {
-        magnify: Filter::Linear,
-        minify: Filter::Linear,
-        mipmaps: Some(Filter::Linear),
-        wrap: [Wrap::Repeat; 2],
-    };
-
-    /// The same filters with one wrap mode in both directions.
-    #[must_use]
-    pub const fn with_wrap(self, wrap: Wrap) -> Self {
-        Self { wrap: [wrap; 2], ..self }
-    }
-}
-
-impl Default for Sampler {
-    fn default() -> Self {
-        Self::TRILINEAR
-    }
-}
 
 /// A picture of any size, prepared for one [`Sampler`].
 ///
@@ -94,39 +37,6 @@ pub struct Texture {
     /// Laid out like `colors`, or empty if the texture is opaque. A word holds the alphas of a whole bilinear
     /// footprint: this texel, the one to its right, and the two below.
     alphas: Vec<u32>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Level {
-    width: u32,
-    height: u32,
-    /// Where the first strip starts.
-    start: u32,
-    /// The width and height with 16 bits of fraction.
-    scale: [f32; 2],
-    /// How much further on the first column of a strip is than that would be in the strip before.
-    strip_step: u32,
-}
-
-/// The columns of a strip.
-const STRIP: u32 = 16;
-/// The words in a row of a strip, which repeats the first column of the next.
-const STRIDE: usize = STRIP as usize + 1;
-
-impl Level {
-    fn new(width: u32, height: u32, start: u32) -> Self {
-        let (scale, strip_step) =
-            ([width, height].map(|side| (side << 16) as f32), (height + 2) * STRIDE as u32 - STRIP);
-        Self { width, height, start, scale, strip_step }
-    }
-
-    fn strip_size(&self) -> u32 {
-        self.strip_step + STRIP
-    }
-
-    fn end(&self) -> u32 {
-        self.start + (self.width + 1).div_ceil(STRIP) * self.strip_size()
-    }
 }
 
 impl Texture {
@@ -161,7 +71,8 @@ impl Texture {
     fn new(width: u32, height: u32, rgba: &[u8], sampler: Sampler, linear: &[f32; 256]) -> Result<Self> {
         Error::check_size(width, height, Self::MAX_SIZE)?;
         Error::check_length("bytes of texels", 4 * width as usize * height as usize, rgba.len())?;
-        Ok(mipmap::build(width, height, rgba.as_chunks().0, sampler, linear))
+        let Mipmaps { levels, colors, alphas } = mipmap::build(width, height, rgba.as_chunks().0, sampler, linear);
+        Ok(Self { sampler, levels, colors, alphas })
     }
 
     /// The width in texels.

@@ -6,7 +6,8 @@
 //! Texels and weights are 16-bit integers, with an upper and a lower texel in each lane. One instruction then weighs
 //! two texels and adds them. The weights of a pixel add up exactly, so a plain colour stays what it is.
 
-use super::{Filter, Level, STRIDE, STRIP, Sampler, Texture, Wrap, texel};
+use super::level::{Level, STRIDE, STRIP};
+use super::{Filter, Sampler, Texture, Wrap, texel};
 use crate::simd::{F32, LANES, Simd, Stored, U32, Vector, at_least, prelude::*};
 use crate::simd::{dot_halves, gather, gather_squares, mask_from_bits, multiply_halves, prefetch};
 use fearless_simd::i32x16;

@@ -1,6 +1,7 @@
 //! Filtering one pixel at a time, for the closure form of a shader.
 
-use super::{Filter, Level, STRIDE, STRIP, Texture, Wrap, texel};
+use super::level::{Level, STRIDE, STRIP};
+use super::{Filter, Texture, Wrap, texel};
 use crate::target::Color;
 use glam::{Vec2, Vec4};
 

@@ -155,6 +155,7 @@ fn is_blended(primitive: &Primitive) -> bool {
 
 impl Visibility for Bsp {
     fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
+        order.reserve_per_primitive(size_of::<Primitive>())?;
         self.members.recognize(order);
         let (eye, cutter) = (order.view().eye(), Cutter::new(order.view()));
         let reversed = self.traversal == Traversal::FrontToBack;

@@ -75,6 +75,9 @@ impl DepthSort {
     const DEFAULT_SPLIT_LIMIT: u32 = 1 << 20;
     /// Keeps the number of every piece within a `u32`.
     const HIGHEST_SPLIT_LIMIT: u32 = 1 << 28;
+    /// Upper bounds on a triangle with its polygon and its share of the tree, and on the two polygons of a split.
+    const BYTES_PER_TRIANGLE: usize = 640;
+    const BYTES_PER_SPLIT: u64 = 1024;
     const TESTS_PER_FRAME: u64 = 1 << 26;
     const TESTS_PER_TRIANGLE: u64 = 256;
 
@@ -132,10 +135,11 @@ impl DepthSort {
     }
 
     /// The pieces take the place of `polygon` wherever it is met later.
-    fn split(&mut self, polygon: u32, line: Line) -> Result<()> {
+    fn split(&mut self, polygon: u32, line: Line, order: &mut Order<'_>) -> Result<()> {
         if self.polygons.split_count() >= self.split_limit as usize {
             return Err(Error::limit("splits in a depth sort", self.split_limit.into()));
         }
+        order.reserve(Self::BYTES_PER_SPLIT)?;
         if let Some(position) = self.position_of(polygon) {
             self.unmark_from(position);
         }
@@ -144,9 +148,9 @@ impl DepthSort {
     }
 
     /// Deals with the cycle of the marked polygons from `start` on.
-    fn break_cycle(&mut self, start: usize) -> Result<()> {
+    fn break_cycle(&mut self, start: usize, order: &mut Order<'_>) -> Result<()> {
         match cycle::remedy(&self.polygons, &self.marked[start..]) {
-            Remedy::Split(polygon, line) => self.split(polygon, line)?,
+            Remedy::Split(polygon, line) => self.split(polygon, line, order)?,
             Remedy::Excuse(position) => {
                 self.unmark_from(start + position + 1);
                 self.waiting.pop();
@@ -166,6 +170,7 @@ impl DepthSort {
 
 impl Visibility for DepthSort {
     fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
+        order.reserve_per_primitive(Self::BYTES_PER_TRIANGLE)?;
         self.sort(order);
         let test_limit = Self::TESTS_PER_FRAME + Self::TESTS_PER_TRIANGLE * self.polygons.triangle_count() as u64;
         let mut tests = 0;
@@ -193,11 +198,11 @@ impl Visibility for DepthSort {
                     Relation::Clear => _ = self.waiting.pop(),
                     Relation::Hides => match self.position_of(q) {
                         None => tests += self.move_to_head(q),
-                        Some(start) => self.break_cycle(start)?,
+                        Some(start) => self.break_cycle(start, order)?,
                     },
                     // A floor with many things stuck in it stays whole if the smaller of each pair gives way.
                     Relation::Crosses(line) => {
-                        self.split(if self.polygons.area(p) <= self.polygons.area(q) { p } else { q }, line)?
+                        self.split(if self.polygons.area(p) <= self.polygons.area(q) { p } else { q }, line, order)?
                     }
                 },
             }

@@ -88,6 +88,9 @@ impl RayCast {
 
 impl Visibility for RayCast {
     fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
+        /// An item of the hierarchy, and up to two nodes.
+        const BVH_BYTES: usize = 3 * 32;
+        order.reserve_per_primitive(size_of::<Facet>() + BVH_BYTES)?;
         self.facets.clear();
         self.facets.extend(order.primitives().map(|primitive| Facet::new(primitive, order)));
         self.bvh.fill(self.facets.iter().enumerate().map(|(id, facet)| (id as u32, facet.bounds())))
