@@ -36,6 +36,7 @@ fn a_steady_frame_allocates_nothing() {
     let mut tally = Tally::default();
     pool.install(|| {
         pipeline(&mut tally);
+        rounds_and_queries(&mut tally);
         outdoors(&mut tally);
         indoors(&mut tally);
     });
@@ -135,6 +136,30 @@ fn pipeline(tally: &mut Tally) {
         let borrowed = Target::borrowed(&mut window, WIDTH, HEIGHT, WIDTH as usize, PixelFormat::Xrgb32).unwrap();
         tally.draws(&format!("borrowed, {samples} samples"), borrowed.with_samples(samples).unwrap(), &draws);
     }
+}
+
+/// A frame of several rounds, and one that asks before every draw.
+fn rounds_and_queries(tally: &mut Tally) {
+    let (ring, cube) = (shapes::torus(1.0, 0.4, 150), shapes::cuboid(Vec3::splat(0.2)));
+    let both_sides = Material::default().double_sided();
+    let turned = |mesh, i: u32| {
+        let place = Mat4::from_rotation_y(i as f32) * Mat4::from_translation(Vec3::X);
+        Draw::new(mesh, &Headlight).with_material(&both_sides).with_transform(place)
+    };
+    let rings = Vec::from_iter((0..30).map(|i| turned(&ring, i)));
+    let cameras = [4.0, 6.0].map(|z| Camera::perspective(1.0, 0.5, 9.0).look_at(vec3(0.5, 1.0, z), Vec3::ZERO));
+    let (mut renderer, mut target) = (Renderer::new(), target());
+    tally.check("rounds", &cameras, |camera| renderer.render(&mut target, camera, &rings).unwrap());
+    tally.check("queries", &cameras, |camera| {
+        let stats = renderer.render_with(&mut target, camera, |frame| {
+            for draw in (0..100).map(|i| turned(&cube, i)) {
+                if frame.is_visible(&draw.bounds()) {
+                    frame.draw(draw);
+                }
+            }
+        });
+        stats.unwrap()
+    });
 }
 
 /// Each index with each occlusion method, in a town with a row of balls that have levels of detail.

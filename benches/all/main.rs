@@ -14,8 +14,10 @@ mod loading;
 #[cfg(feature = "files")]
 mod models;
 mod peer;
+mod queries;
 mod stages;
 mod strategies;
+mod ties;
 mod towns;
 
 use criterion::Criterion;
@@ -29,6 +31,8 @@ fn main() {
         .configure_from_args();
     stages::bench(&mut criterion);
     frames::bench(&mut criterion);
+    queries::bench(&mut criterion);
+    ties::bench(&mut criterion);
     peer::bench(&mut criterion);
     strategies::bench(&mut criterion);
     indoor::bench(&mut criterion);

@@ -20,6 +20,7 @@ mod corpus;
 mod coverage;
 mod culling;
 mod depth_sort;
+mod depth_test;
 #[cfg(feature = "gltf")]
 mod gltf;
 mod hard_cases;
@@ -41,6 +42,7 @@ mod pvs;
 mod queries;
 mod ray_cast;
 mod ray_strategy;
+mod rounds;
 mod scene;
 mod sightlines;
 #[cfg(feature = "files")]

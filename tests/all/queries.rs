@@ -4,7 +4,11 @@ use crate::support::*;
 use proptest::prelude::*;
 use rastrum::glam::{Mat4, Vec3};
 use rastrum::occlusion::{HierarchicalZ, Occlusion};
+use rastrum::simd::SimdLevel;
+use rastrum::stage::{Grid, Outline, Raster, ScanlineRaster, Spans};
 use rastrum::{Aabb, Draw, Material, Mesh, ObjectId, Renderer, Target, Unlit, shapes};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Whether the hierarchical z-buffer, and then a query, find a box hidden behind the draws.
 fn hidden(draws: &[Draw<'_>], bounds: Aabb) -> [bool; 2] {
@@ -59,6 +63,40 @@ fn settling_drops_the_hidden_clusters_of_a_mesh_that_partly_shows() {
     let stats = stats.unwrap();
     assert_adds_up(&stats);
     assert!(stats.triangles_rasterized < plain.triangles_rasterized * 3 / 4, "{stats}{plain}");
+}
+
+/// The default rasterizer, which also counts the triangles that it is given.
+struct Counting(Arc<AtomicUsize>);
+
+impl Raster for Counting {
+    fn scan(&self, simd: SimdLevel, outlines: &[Outline], batch: &[u32], grid: &Grid, spans: &mut Spans) {
+        self.0.fetch_add(batch.len(), Ordering::Relaxed);
+        ScanlineRaster.scan(simd, outlines, batch, grid, spans);
+    }
+}
+
+#[test]
+fn asking_before_every_draw_keeps_the_picture_and_rasterizes_nothing_twice() {
+    let (cube, front, red) = (shapes::cuboid(Vec3::splat(0.3)), wall(2.0, 5.0), paint(1.0, 0.0, 0.0));
+    let place = |i: usize| Mat4::from_translation(Vec3::new((i % 30) as f32 - 14.5, (i / 30) as f32 - 14.5, -16.0));
+    let cubes = (0..900).map(|i| Draw::new(&cube, &rastrum::Headlight).with_transform(place(i)));
+    let draws = Vec::from_iter([unlit(&front, &red)].into_iter().chain(cubes));
+    let mut expected = target(200, 200);
+    Renderer::new().render(&mut expected, &plain_camera(), &draws).unwrap();
+
+    let (scanned, mut found) = (Arc::default(), target(200, 200));
+    let mut renderer = Renderer::new();
+    let stats = renderer.set_raster(Counting(Arc::clone(&scanned))).render_with(&mut found, &plain_camera(), |frame| {
+        for &draw in &draws {
+            if frame.is_visible(&draw.bounds()) {
+                frame.draw(draw);
+            }
+        }
+    });
+    assert_same_picture("occlusion-loop", &found, &expected);
+    assert!((700..800).contains(&stats.unwrap().objects_submitted), "the wall hides 12x12 cubes");
+    // A query has twelve triangles and a cube shows six, a few of them in two tiles.
+    assert!(scanned.load(Ordering::Relaxed) < 20 * draws.len());
 }
 
 proptest! {
