@@ -12,7 +12,7 @@ impl Random {
     }
 
     pub fn one_in(&mut self, count: u32) -> bool {
-        self.bits() % count == 0
+        self.bits().is_multiple_of(count)
     }
 
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {

@@ -7,6 +7,8 @@ use std::sync::Mutex;
 
 /// The name of the test that is running, and then its panic message if it fails.
 static REPORT: Mutex<String> = Mutex::new(String::new());
+/// The latest case that the test began. A panic does not unwind here, so no destructor can name it.
+pub static CASE: Mutex<String> = Mutex::new(String::new());
 
 #[unsafe(no_mangle)]
 extern "C" fn test_count() -> usize {
@@ -18,7 +20,9 @@ extern "C" fn test_count() -> usize {
 extern "C" fn run_test(number: usize) {
     let (name, test) = TESTS[number];
     *REPORT.lock().unwrap() = name.to_owned();
-    std::panic::set_hook(Box::new(|panic| REPORT.lock().unwrap().push_str(&format!(" {panic}"))));
+    std::panic::set_hook(Box::new(|panic| {
+        REPORT.lock().unwrap().push_str(&format!(" {panic}\n{}", CASE.lock().unwrap()));
+    }));
     test();
 }
 

@@ -47,7 +47,7 @@ fn check(kind: Kind, numbers: impl Iterator<Item = u32>, file: &str, golden: &st
     for number in numbers {
         let scene = WildScene::new(kind, number);
         let outcomes = STRATEGIES.map(|(name, strategy)| {
-            let _case = Case(format!("{kind:?} {number} with {name}"));
+            let _case = Case::begin(format!("{kind:?} {number} with {name}"));
             renderer.set_visibility(strategy(&scene)).set_clip_planes(&[scene.clip_plane]);
             let mut levels = SimdLevel::available().map(|level| (level, draw(renderer.set_simd(level), &scene)));
             let (_, baseline) = levels.next().unwrap();
@@ -69,6 +69,14 @@ fn check(kind: Kind, numbers: impl Iterator<Item = u32>, file: &str, golden: &st
 
 /// Says which frame a panic came from.
 struct Case(String);
+
+impl Case {
+    fn begin(name: String) -> Self {
+        #[cfg(target_family = "wasm")]
+        crate::wasm::CASE.lock().unwrap().clone_from(&name);
+        Self(name)
+    }
+}
 
 impl Drop for Case {
     fn drop(&mut self) {
