@@ -43,26 +43,29 @@ pub(super) fn draw(
 ) -> Result<()> {
     let ends_frame = target.is_some();
     loop {
-        let round = plan.next_round(context, tiles.pyramid(), ends_frame, stats);
-        *stats += chunks.for_each_batch(context, &round, draw_batch)?;
-        if context.holds_whole_frame && ends_frame {
-            if !round.is_last {
-                continue;
-            }
-            if order(context, strategy, chunks, stats)? || !strategy.resumes() {
+        let step = plan.next_step(context, tiles.pyramid(), ends_frame, chunks.room(), stats);
+        *stats += chunks.for_each_batch(context, &step, draw_batch)?;
+        if !(step.is_last || chunks.is_full()) {
+            continue;
+        }
+        let is_last_round = ends_frame && step.is_last;
+        if is_last_round && context.holds_whole_frame {
+            let is_reordered = order(context, strategy, chunks, stats)?;
+            if is_reordered || !strategy.resumes() {
                 // The strategy starts from empty tiles, and gets every primitive.
                 chunks.rewind();
                 tiles.clear();
             }
         }
         loop {
-            let pass = bin(context, chunks, bins, ends_frame && round.is_last)?;
+            let pass = bin(context, chunks, bins, is_last_round)?;
             tiles.for_each_portion(context, &pass, strategy, target, draw_portion);
             if pass.ends_round {
                 break;
             }
         }
-        if round.is_last {
+        chunks.end_round(context);
+        if step.is_last {
             return Ok(());
         }
     }

@@ -6,12 +6,16 @@
 /// The batches that are planned and sorted together, of 24 bytes each.
 pub(super) const BATCHES_PER_PLAN: usize = 1 << 16;
 
-/// The primitives that a round could make if none were culled or clipped, of 68 bytes each.
+/// The primitives in a round, of 68 bytes each. Clipping can add to them.
 ///
-/// Each further round makes the tiles store their owners and read them back, so smaller ones are slower.
-pub(super) const PRIMITIVES_PER_ROUND: usize = 1 << 19;
+/// A round that is not the last makes the tiles store their owners and read them back, so smaller ones are slower.
+pub(super) const PRIMITIVES_PER_ROUND: usize = 3 << 17;
 
-/// The entries in the bins, of 12 bytes each. A round of large triangles takes several passes over the tiles.
+/// How many of its triangles a batch loses to culling is known only afterwards. So a round is filled in steps, each of
+/// as many batches as would fit if they lost none. Every step adds lists that each tile must look into.
+pub(super) const STEPS_PER_ROUND: usize = 4;
+
+/// The entries in the bins, of up to 16 bytes each. A round of large triangles takes several passes over the tiles.
 pub(super) const BIN_ENTRIES_PER_PASS: usize = 1 << 20;
 
 /// The opaque primitives that a thread loads at once, of 132 bytes each. A fuller tile takes several portions.

@@ -47,8 +47,9 @@ impl Queries {
         tiles.begin_query();
         let mut count = 0;
         loop {
-            let round = self.plan.next_round(&context, tiles.pyramid(), false, &mut Stats::default());
-            self.chunks.for_each_batch(&context, &round, draw_batch)?;
+            self.chunks.clear();
+            let step = self.plan.next_step(&context, tiles.pyramid(), false, self.chunks.room(), &mut Stats::default());
+            self.chunks.for_each_batch(&context, &step, draw_batch)?;
             loop {
                 let pass = bin(&context, &mut self.chunks, bins, false)?;
                 count += tiles.count_passing(&context, &pass, enough);
@@ -56,7 +57,7 @@ impl Queries {
                     break;
                 }
             }
-            if round.is_last {
+            if step.is_last {
                 return Ok(count);
             }
         }

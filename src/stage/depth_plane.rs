@@ -123,23 +123,40 @@ impl DepthPlane {
         Depth(self.farthest as u32)
     }
 
-    /// [`at`](Self::at) in every lane, before the conversion to an integer.
+    /// [`at`](Self::at) in every lane.
     #[inline(always)]
-    pub(crate) fn at_lanes<S: Simd, F: SimdFloat<S, Element = f32>>(&self, x: F, y: F) -> F {
+    pub(crate) fn at_lanes<S: Simd, F: DepthLanes<S>>(&self, x: F, y: F) -> F::Bits {
         self.along_row(self.row_start(y), x)
     }
 
     /// The part of `at_lanes` that is the same along a row.
     #[inline(always)]
-    pub(crate) fn row_start<S: Simd, F: SimdFloat<S, Element = f32>>(&self, y: F) -> F {
+    pub(crate) fn row_start<S: Simd, F: DepthLanes<S>>(&self, y: F) -> F {
         y * self.per_y + self.at_origin
     }
 
     /// The rest of it.
     #[inline(always)]
-    pub(crate) fn along_row<S: Simd, F: SimdFloat<S, Element = f32>>(&self, row_start: F, x: F) -> F {
-        (row_start + x * self.per_x).max(self.farthest).min(self.nearest)
+    pub(crate) fn along_row<S: Simd, F: DepthLanes<S>>(&self, row_start: F, x: F) -> F::Bits {
+        let depth = (row_start + x * self.per_x).max(self.farthest).min(self.nearest);
+        // Only AVX-512 converts to unsigned integers in one step. Nearly every depth fits a signed one.
+        if self.nearest_bits <= i32::MAX as u32 {
+            depth.to_int::<<F::Bits as SimdInt<S>>::Signed>().cast_unsigned()
+        } else {
+            depth.to_int()
+        }
     }
+}
+
+/// A register of `f32` of any width, which converts to integers with and without a sign.
+pub(crate) trait DepthLanes<S: Simd>:
+    SimdFloat<S, Element = f32, Bits: SimdInt<S, Element = u32, Signed: SimdCvtTruncate<Self>> + SimdCvtTruncate<Self>>
+{
+}
+
+impl<S: Simd, F> DepthLanes<S> for F where
+    F: SimdFloat<S, Element = f32, Bits: SimdInt<S, Element = u32, Signed: SimdCvtTruncate<F>> + SimdCvtTruncate<F>>
+{
 }
 
 /// The depth at the origin, its two slopes, and twice the signed area. A long sliver needs all the bits of an `f64`.

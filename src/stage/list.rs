@@ -26,8 +26,8 @@ pub(crate) struct PrimitiveList {
 }
 
 impl PrimitiveList {
-    /// What an entry takes while it is sorted into its bin.
-    const BIN_ENTRY_BYTES: u64 = 12;
+    /// The most that an entry takes while it is sorted into its bin.
+    const BIN_ENTRY_BYTES: u64 = 16;
 
     pub fn clear(&mut self) {
         self.primitives.clear();

@@ -93,6 +93,7 @@ impl TileRange {
     }
 
     /// Calls `visit` with the number of each of these tiles that is not wholly outside an edge of the triangle.
+    #[inline(always)]
     pub fn for_each_touched(self, columns: usize, corners: &[Corner; 3], mut visit: impl FnMut(usize)) {
         let [left, right, top, bottom] = self.sides();
         if right - left + bottom - top == 1 {

@@ -90,43 +90,60 @@ const _: () = assert!(BIN_ENTRIES_PER_PASS >= 256 * 256, "a primitive over the l
 #[derive(Debug, Default)]
 #[repr(align(128))]
 struct ListBins {
-    /// A tile and the number of a primitive that touches it, in the order of the primitives.
-    entries: Vec<[u32; 2]>,
+    /// In the order of the primitives. Neighbours in a mesh are mostly in one tile, so these are far fewer.
+    ranges: Vec<TileEntries>,
     /// Tile `t` has the primitives `sorted[starts[t]..starts[t + 1]]`.
     starts: Vec<u32>,
     sorted: Vec<u32>,
 }
 
+/// Primitives with consecutive numbers that touch one tile.
+#[derive(Clone, Copy, Debug)]
+struct TileEntries {
+    tile: u32,
+    first: u32,
+    count: u32,
+}
+
 impl ListBins {
     fn fill(&mut self, tiling: &Tiling, list: &PrimitiveList, numbers: Range<usize>) {
         let columns = tiling.columns();
-        self.entries.clear();
-        for (&tiles, number) in list.tiles[numbers.clone()].iter().zip(numbers) {
-            if tiles.is_single() {
-                self.entries.push([tiles.first(columns) as u32, number as u32]);
+        self.ranges.clear();
+        let mut first = numbers.start;
+        for alike in list.tiles[numbers].chunk_by(|a, b| a == b && a.is_single()) {
+            let mut add = |tile: usize| {
+                self.ranges.push(TileEntries { tile: tile as u32, first: first as u32, count: alike.len() as u32 });
+            };
+            if alike[0].is_single() {
+                add(alike[0].first(columns));
             } else {
-                let corners = &list.primitives[number].corners;
-                tiles.for_each_touched(columns, corners, |tile| self.entries.push([tile as u32, number as u32]));
+                alike[0].for_each_touched(columns, &list.primitives[first].corners, add);
             }
+            first += alike.len();
         }
 
         // A counting sort, which keeps each tile's primitives in order. The counts start two places late: summing them
         // gives each start one place late, and filling a bin moves that on to the start of the next.
         self.starts.clear();
         self.starts.resize(tiling.tile_count() + 2, 0);
-        for &[tile, _] in &self.entries {
-            self.starts[tile as usize + 2] += 1;
+        for range in &self.ranges {
+            self.starts[range.tile as usize + 2] += range.count;
         }
         let mut total = 0;
         for start in &mut self.starts {
             total += *start;
             *start = total;
         }
-        self.sorted.resize(self.entries.len(), 0);
-        for &[tile, number] in &self.entries {
-            let next = &mut self.starts[tile as usize + 1];
-            self.sorted[*next as usize] = number;
-            *next += 1;
+        self.sorted.resize(total as usize, 0);
+        let (starts, sorted) = (&mut self.starts[1..], &mut self.sorted[..]);
+        for &TileEntries { tile, first, count } in &self.ranges {
+            let next = starts[tile as usize];
+            starts[tile as usize] = next + count;
+            if count == 1 {
+                sorted[next as usize] = first;
+            } else {
+                sorted[next as usize..][..count as usize].iter_mut().zip(first..).for_each(|(slot, i)| *slot = i);
+            }
         }
     }
 

@@ -4,9 +4,10 @@
 //! is the planned order however the chunks were cut.
 
 use super::batch::{Batch, Input, StageResults, VertexCopies};
-use super::plan::{PlannedBatch, Round};
+use super::plan::{PlannedBatch, Step};
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
+use crate::pipeline::limits::{PRIMITIVES_PER_ROUND, STEPS_PER_ROUND};
 use crate::stage::{Primitive, PrimitiveList};
 use crate::{Error, Result};
 use glam::DVec4;
@@ -25,6 +26,9 @@ pub(in crate::pipeline) struct Chunks {
     /// Those from `len` on are not in use, and stay for the memory that they hold.
     lists: Vec<PrimitiveList>,
     len: usize,
+    /// The steps and the primitives of the round so far. A frame that is held whole is one endless round.
+    steps: usize,
+    primitives: usize,
     /// The primitives before this one have been binned.
     pub(super) next: Position,
     /// What is counted against the memory limit, in a frame that is held whole.
@@ -52,9 +56,28 @@ struct Workspace {
 impl Chunks {
     pub fn clear(&mut self) {
         self.len = 0;
+        self.steps = 0;
+        self.primitives = 0;
         self.bytes = 0;
         self.ordered.is_used = false;
         self.rewind();
+    }
+
+    /// Drops the primitives of a round that has been drawn, unless the frame is held whole.
+    pub fn end_round(&mut self, context: &FrameContext<'_>) {
+        if !context.holds_whole_frame {
+            self.clear();
+        }
+    }
+
+    /// How many more primitives the round has room for.
+    pub fn room(&self) -> usize {
+        PRIMITIVES_PER_ROUND.saturating_sub(self.primitives)
+    }
+
+    /// Whether another step would be too small to be worth taking, or one too many.
+    pub fn is_full(&self) -> bool {
+        self.room() < PRIMITIVES_PER_ROUND / 4 || self.steps == STEPS_PER_ROUND
     }
 
     /// Lets binning start again from the first primitive.
@@ -72,26 +95,26 @@ impl Chunks {
         (&self.lists[..self.len], &mut self.ordered)
     }
 
-    /// Gives each batch of a round to `stages`, with the list that it is to add to.
+    /// Gives each batch of a step to `stages`, with the list that it is to add to.
     ///
-    /// The last round's primitives are dropped, unless the frame is held whole. That fails at the memory limit.
+    /// It fails if the frame is held whole, and has passed the memory limit.
     pub fn for_each_batch(
         &mut self,
         context: &FrameContext<'_>,
-        round: &Round<'_>,
+        step: &Step<'_>,
         stages: impl Fn(&mut Batch<'_>, &mut PrimitiveList) + Sync,
     ) -> Result<Stats> {
-        if !context.holds_whole_frame {
-            self.clear();
-        }
         let first = self.len;
-        let mut stats = self.append(context, round.opaque, &stages);
-        stats += self.append(context, round.blended, &stages);
+        let mut stats = self.append(context, step.opaque, &stages);
+        stats += self.append(context, step.blended, &stages);
         if context.holds_whole_frame {
             // Each list also has a word in the bins for every tile.
             let index = 4 * context.tiling.tile_count() as u64;
             self.bytes += self.lists[first..self.len].iter().map(|list| list.bytes() + index).sum::<u64>();
             Error::check_frame_memory(self.bytes, context.memory_limit)?;
+        } else {
+            self.steps += 1;
+            self.primitives += self.lists[first..self.len].iter().map(|list| list.primitives.len()).sum::<usize>();
         }
         Ok(stats)
     }

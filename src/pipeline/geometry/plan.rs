@@ -1,4 +1,4 @@
-//! Plan: cuts the draws into batches, drops the clusters that cannot show, and hands out the rest a round at a time.
+//! Plan: cuts the draws into batches, drops the clusters that cannot show, and hands out the rest a step at a time.
 //!
 //! Opaque batches come first, from near to far, so that most hidden samples fail the depth test early. Blended draws
 //! follow from far to near, each with its triangles as the mesh lists them.
@@ -9,7 +9,7 @@ use super::strokes;
 use crate::geometry::{Mesh, Topology};
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
-use crate::pipeline::limits::{BATCHES_PER_PLAN, PRIMITIVES_PER_ROUND};
+use crate::pipeline::limits::BATCHES_PER_PLAN;
 use crate::pipeline::volume::CullPlane;
 use crate::shade::Style;
 use crate::stage::{Cull, Primitive};
@@ -27,8 +27,8 @@ pub(super) struct PlannedBatch {
     primitives: u32,
 }
 
-/// The batches that go through the stages together.
-pub(in crate::pipeline) struct Round<'a> {
+/// The batches that go through the geometry stages together.
+pub(in crate::pipeline) struct Step<'a> {
     pub(super) opaque: &'a [PlannedBatch],
     pub(super) blended: &'a [PlannedBatch],
     pub is_last: bool,
@@ -70,22 +70,25 @@ impl Plan {
         self.next_blended = Cursor::default();
     }
 
-    /// The next round, without what `pyramid` hides. The blended draws are left out unless they are asked for.
-    pub fn next_round(
+    /// The next batches, without what `pyramid` hides, until they could make `room` primitives.
+    ///
+    /// The blended draws are left out unless they are asked for.
+    pub fn next_step(
         &mut self,
         context: &FrameContext<'_>,
         pyramid: &DepthPyramid,
         with_blended: bool,
+        room: usize,
         stats: &mut Stats,
-    ) -> Round<'_> {
-        // Batches that are left from the last round have yet to be tested against what that round drew.
+    ) -> Step<'_> {
+        // Batches that were planned earlier may be hidden by a round that has been drawn since.
         let are_left_over = self.taken < self.batches.len();
         if !are_left_over {
             self.refill(context, pyramid, with_blended, stats);
         }
         let first = self.taken;
         let (mut end, mut primitives) = (first, 0);
-        while self.taken < self.batches.len() && primitives < PRIMITIVES_PER_ROUND {
+        while self.taken < self.batches.len() && primitives < room {
             let batch = self.batches[self.taken];
             self.taken += 1;
             if are_left_over
@@ -106,7 +109,7 @@ impl Plan {
         let is_last = self.taken == self.batches.len()
             && self.next.draw == context.drawing.draws.len()
             && (!with_blended || self.next_blended.draw == self.blended.len());
-        Round { opaque, blended, is_last }
+        Step { opaque, blended, is_last }
     }
 
     /// Plans as many batches as there is room for.
@@ -182,16 +185,19 @@ impl Plan {
     ) -> Option<usize> {
         let Cursor { draw, part: first } = self.next;
         let expansion = strokes::expansion(&context.drawing.draws[draw], context.tiling.samples);
-        for (number, cluster) in mesh.clusters().0.iter().enumerate().skip(first) {
+        let clusters = &mesh.clusters().0;
+        // A single cluster has the mesh's own box, which has passed already.
+        let test = Some(test).filter(|_| clusters.len() > 1);
+        for (number, cluster) in clusters.iter().enumerate().skip(first) {
             if !self.has_room() {
                 return Some(number);
             }
             let triangles = cluster.triangle_count() as u32;
-            if test.is_outside(&cluster.bounds) {
+            if test.is_some_and(|test| test.is_outside(&cluster.bounds)) {
                 stats.triangles_outside += u64::from(triangles);
             } else if cone_test.is_some_and(|ConeTest { eye, side }| cluster.faces_away(eye, side)) {
                 stats.triangles_face_culled += u64::from(triangles);
-            } else if test.is_occluded(&cluster.bounds) {
+            } else if test.is_some_and(|test| test.is_occluded(&cluster.bounds)) {
                 stats.triangles_occluded += u64::from(triangles);
             } else {
                 self.batches.push(PlannedBatch {

@@ -68,11 +68,8 @@ impl Default for Canvas {
 }
 
 impl Canvas {
-    /// Starts a tile. With a background that is kept, the caller then fills `pixels`.
-    pub fn start(&mut self, level: SimdLevel, grid: &Grid, background: Background, will_blend: bool) {
-        if let Background::Plain { encoded, .. } = background {
-            dispatch!(level, |_simd| self.pixels.fill(encoded));
-        }
+    /// Starts a tile. The caller then fills `pixels` with the background.
+    pub fn start(&mut self, grid: &Grid, background: Background, will_blend: bool) {
         self.linear.resize(self.linear.len().max(grid.samples() * BLOCKS), Stored::default());
         self.held.fill(Held::Nothing);
         self.is_started = true;
@@ -161,7 +158,9 @@ impl Canvas {
             let alpha = at_least(alpha, 0.0).min(1.0);
             for sample in 0..if self.held[block] == Held::PerSample { samples } else { 1 } {
                 let stored = &mut self.linear[sample * BLOCKS + block];
-                let old = stored.load(simd);
+                // If the compiler sees that `old` goes back where it came from, it makes the `select` a masked store.
+                // On AMD's processors that takes three times as long as all the rest.
+                let old = std::hint::black_box(&*stored).load(simd);
                 let new = match blend {
                     Some(blend) => blend.apply((color * alpha).extend(alpha), old),
                     None => color.extend(F32::splat(simd, 1.0)),

@@ -29,10 +29,8 @@ pub(in crate::pipeline) fn shade(
     packets.collect(tile, samples);
     if needs_colors {
         let will_blend = !is_last || !samples.blended().is_empty();
-        brush.canvas.start(tile.drawing.simd, tile.grid(), target.background, will_blend);
-        if target.keep != Keep::Nothing {
-            target.read_colors(tile, &mut brush.canvas.pixels);
-        }
+        brush.canvas.start(tile.grid(), target.background, will_blend);
+        target.read_background(tile, &mut brush.canvas.pixels);
         paint(tile, &packets.list, brush);
     }
     if needs_normals {

@@ -71,7 +71,10 @@ impl<'a> TargetWriter<'a> {
     }
 
     /// Reads the colours that a tile is drawn over.
-    pub(super) fn read_colors(&self, tile: &Tile<'_>, pixels: &mut [u32]) {
+    pub(super) fn read_background(&self, tile: &Tile<'_>, pixels: &mut [u32]) {
+        if let Background::Plain { encoded, .. } = self.background {
+            return dispatch!(self.simd, |_simd| pixels.fill(encoded));
+        }
         let (mut band, columns) = self.lock_tile(tile);
         band.read_colors(columns, pixels);
     }

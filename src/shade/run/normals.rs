@@ -99,13 +99,19 @@ impl<'a> Run<'a> {
 }
 
 /// The unit normal of a triangle's front, or zero.
-#[inline]
+#[inline(always)]
 fn face_normal([a, b, c]: [Vec3; 3], normal_to_view: &Mat3) -> Vec3 {
     let across = *normal_to_view * (b - a).cross(c - a);
-    if across.length_squared().is_normal() {
-        return across * across.length().recip();
+    let squared = across.length_squared();
+    if (f32::MIN_POSITIVE..=f32::MAX).contains(&squared) {
+        return across * squared.sqrt().recip();
     }
-    // The square of the area is out of the range of an `f32`, but never out of that of an `f64`.
+    extreme_face_normal(a, b, c, normal_to_view)
+}
+
+/// The square of an area can be out of the range of an `f32`, but never out of that of an `f64`.
+#[cold]
+fn extreme_face_normal(a: Vec3, b: Vec3, c: Vec3, normal_to_view: &Mat3) -> Vec3 {
     let [a, b, c] = [a, b, c].map(|corner| corner.as_dvec3());
     (normal_to_view.as_dmat3() * (b - a).cross(c - a)).normalize_or_zero().as_vec3()
 }

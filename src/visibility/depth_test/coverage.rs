@@ -1,8 +1,10 @@
 //! Turns spans, which suit the rasterizer, into blocks of 4x4 pixels, which suit shaders, and back.
 
+use super::hiz::OpenPixels;
 use crate::shade::{BLOCK_SIZE, Packet, block_corner};
-use crate::simd::{LANES, lanes_of};
+use crate::simd::{LANES, dispatch, lanes_of};
 use crate::stage::{MAX_SAMPLES, Span, Spans, TILE_SIZE};
+use crate::visibility::Tile;
 
 /// One bit for each sample of a tile. It is empty between calls.
 #[derive(Debug)]
@@ -17,34 +19,50 @@ impl Default for Coverage {
 }
 
 impl Coverage {
-    /// Appends a packet for each block that `spans`, which are all of one primitive of `draw`, touch.
-    pub fn make_packets(&mut self, spans: &[Span], draw: u32, samples: usize, packets: &mut Vec<Packet>) {
-        let Some(owner) = spans.first().map(|span| span.primitive() as u32) else { return };
+    /// Appends a packet for each block that `spans` touch in their `open` pixels. They are all of one primitive.
+    pub fn make_packets(&mut self, tile: &Tile<'_>, spans: &[Span], open: OpenPixels, packets: &mut Vec<Packet>) {
+        let Some(primitive) = spans.first().map(Span::primitive) else { return };
+        let (owners, draw) = ([primitive as u32; LANES], tile.draw(primitive) as u32);
+        let template = Packet { owners, masks: [0; MAX_SAMPLES], draw, block: 0, single: true };
+        dispatch!(tile.drawing.simd, |_simd| match tile.grid().samples() {
+            1 => self.make_packets_with::<1>(spans, open, &template, packets),
+            _ => self.make_packets_with::<MAX_SAMPLES>(spans, open, &template, packets),
+        });
+    }
+
+    #[inline(always)]
+    fn make_packets_with<const SAMPLES: usize>(
+        &mut self,
+        spans: &[Span],
+        open: OpenPixels,
+        template: &Packet,
+        packets: &mut Vec<Packet>,
+    ) {
+        // A band is a row of blocks.
         let mut bands = 0u64;
-        for span in spans.iter().filter(|span| span.sample() < samples) {
-            self.rows[span.sample()][span.row()] |= span.bits();
+        for span in spans.iter().filter(|span| span.sample() < SAMPLES) {
+            self.rows[span.sample()][span.row()] |= open.in_span(span);
             bands |= 1 << (span.row() / BLOCK_SIZE);
         }
         for band in lanes_of(bands) {
-            let mut rows = [[0; BLOCK_SIZE]; MAX_SAMPLES];
-            for (taken, stored) in rows.iter_mut().zip(&mut self.rows).take(samples) {
+            let mut rows = [[0; BLOCK_SIZE]; SAMPLES];
+            for (taken, stored) in rows.iter_mut().zip(&mut self.rows) {
                 *taken = std::mem::take(&mut stored.as_chunks_mut().0[band]);
             }
-            if rows[..samples].as_flattened().iter().all(|&row| row == u64::MAX) {
-                let (masks, blocks) = (rows.map(|rows| rows[0] as u16), TILE_SIZE / BLOCK_SIZE);
-                let whole =
-                    |block: usize| Packet { owners: [owner; LANES], masks, draw, block: block as u8, single: true };
-                packets.extend((band * blocks..(band + 1) * blocks).map(whole));
-                continue;
-            }
             let any = rows.as_flattened().iter().fold(0, |any, row| any | row);
-            for column in lanes_of((any | any >> 1 | any >> 2 | any >> 3) & 0x1111_1111_1111_1111) {
+            let mut columns = (any | any >> 1 | any >> 2 | any >> 3) & 0x1111_1111_1111_1111;
+            // Filled in place: `push` would build each on the stack, and stall on reading it back whole.
+            let first = packets.len();
+            packets.resize(first + columns.count_ones() as usize, *template);
+            for packet in &mut packets[first..] {
+                let column = columns.trailing_zeros() as usize % TILE_SIZE;
+                columns &= columns - 1;
                 let mut masks = [0; MAX_SAMPLES];
-                for (mask, rows) in masks.iter_mut().zip(&rows).take(samples) {
+                for (mask, rows) in masks.iter_mut().zip(&rows) {
                     *mask = rows.iter().rev().fold(0, |mask, row| mask << BLOCK_SIZE | (row >> column & 0xF) as u16);
                 }
-                let block = ((band * TILE_SIZE + column) / BLOCK_SIZE) as u8;
-                packets.push(Packet { owners: [owner; LANES], masks, draw, block, single: true });
+                packet.masks = masks;
+                packet.block = ((band * TILE_SIZE + column) / BLOCK_SIZE) as u8;
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::buffer::DepthBuffer;
 use crate::geometry::Depth;
 use crate::simd::{F32, LANES, SimdLevel, U32, dispatch, prelude::*};
-use crate::stage::{DepthPlane, Grid, PixelBounds, TILE_SIZE};
+use crate::stage::{DepthPlane, Grid, PixelBounds, Span, TILE_SIZE};
 use crate::target::CELL;
 use fearless_simd::u32x8;
 
@@ -77,7 +77,7 @@ impl TileHiZ {
         let (mut all, mut tied) = (0, 0);
         for (pair, &farthest) in self.farthest.as_flattened().as_chunks().0.iter().enumerate() {
             let farthest = U32::load_array(simd, farthest);
-            let depths: U32<S> = plane.at_lanes(x, y + (2 * CELL * pair) as f32).to_int();
+            let depths: U32<S> = plane.at_lanes(x, y + (2 * CELL * pair) as f32);
             all |= depths.simd_ge(farthest).to_bitmask() << (LANES * pair);
             tied |= depths.simd_eq(farthest).to_bitmask() << (LANES * pair);
         }
@@ -88,6 +88,33 @@ impl TileHiZ {
 pub(super) struct OpenCells {
     pub all: u64,
     pub tied: u64,
+}
+
+/// The pixels of the cells in which one primitive may show. It has a byte for each row of cells.
+#[derive(Clone, Copy)]
+pub(super) struct OpenPixels([u8; CELLS]);
+
+impl OpenPixels {
+    /// `open_cells` has a set for each primitive, or is empty if nothing is known.
+    #[inline(always)]
+    pub fn of(open_cells: &[u64], primitive: usize) -> Self {
+        Self(open_cells.get(primitive).unwrap_or(&u64::MAX).to_le_bytes())
+    }
+
+    /// A bit for each column of a span that is open.
+    #[inline(always)]
+    pub fn in_span(&self, span: &Span) -> u64 {
+        static PIXELS_OF_CELLS: [u64; 256] = {
+            let mut table = [0; 256];
+            let mut cells = 1;
+            while cells < 256 {
+                table[cells] = (table[cells >> 1] << CELL) | ((cells as u64 & 1) * 0xFF);
+                cells += 1;
+            }
+            table
+        };
+        span.bits() & PIXELS_OF_CELLS[usize::from(self.0[span.row() / CELL])]
+    }
 }
 
 /// The cells that a rectangle of pixels touches. An empty one may get some.

@@ -5,7 +5,7 @@ use super::buffer::{Counts, DepthBuffer, SampleLayer};
 use super::edges::Triangles;
 use super::lanes::{Candidate, SamplePositions};
 use crate::simd::{F32, LANES, dispatch, prelude::*};
-use crate::stage::TILE_SIZE;
+use crate::stage::{DepthLanes, TILE_SIZE};
 use crate::visibility::Tile;
 use fearless_simd::{f32x8, i32x16};
 use std::ops::Range;
@@ -63,15 +63,13 @@ fn pick<S: Simd, const N: usize>(vectors: &[i32x16<S>; N], lane: usize) -> [i32;
 
 /// A row of the triangle's bounds must fit `F`.
 #[inline(always)]
-fn draw_narrow_triangle<S: Simd, F>(
+fn draw_narrow_triangle<S: Simd, F: DepthLanes<S>>(
     simd: S,
     tile: &Tile<'_>,
     Narrow { primitive, sample, columns, rows, values, across, down }: Narrow,
     layer: &mut SampleLayer,
     counts: &mut Counts,
-) where
-    F: SimdFloat<S, Element = f32, Bits: SimdInt<S, Element = u32> + SimdCvtTruncate<F>>,
-{
+) {
     let (plane, owner) = (tile.planes()[primitive], tile.as_owner(primitive));
     // The register starts further left where it would stick out of the tile.
     let left = columns.start.min(TILE_SIZE - F::LEN);
@@ -88,7 +86,7 @@ fn draw_narrow_triangle<S: Simd, F>(
     let depths = &mut layer.depths.as_chunks_mut::<TILE_SIZE>().0[rows.clone()];
     for (depths, owners) in depths.iter_mut().zip(&mut layer.owners.as_chunks_mut::<TILE_SIZE>().0[rows]) {
         let covered = (edges[0] | edges[1] | edges[2] | beyond).simd_lt(1 << 31);
-        let candidate = Candidate::<S, F::Bits> { covered, depths: plane.at_lanes(x, y).to_int(), owner };
+        let candidate = Candidate::<S, F::Bits> { covered, depths: plane.at_lanes(x, y), owner };
         let (depths, owners) = (&mut depths[left..][..F::LEN], &mut owners[left..][..F::LEN]);
         written += candidate.test_and_write(tile, Test::Nearer, depths, owners, &mut counts.ties).count_ones();
         tests += covered.to_bitmask().count_ones();

@@ -3,13 +3,13 @@
 use super::blend_queue::BlendQueue;
 use super::buffer::{Counts, DepthBuffer, VACANT};
 use super::coverage::Coverage;
-use super::hiz::{CELLS, TileHiZ};
+use super::hiz::{CELLS, OpenPixels, TileHiZ};
 use super::queue::Queue;
 use super::tiny::CoveredSamples;
 use super::{Test, draw_plain, narrow, packets, spans, tiny};
 use crate::geometry::Depth;
 use crate::shade::{Inputs, Packet};
-use crate::simd::{SimdLevel, dispatch};
+use crate::simd::{LANES, SimdLevel, dispatch, prefetch};
 use crate::stage::{Grid, MAX_SAMPLES, Opacity, Primitive, Span, Spans, TILE_PIXELS, TILE_SIZE};
 use crate::visibility::Tile;
 
@@ -117,13 +117,13 @@ impl Samples {
             match tile.opacity(spans[0].primitive()) {
                 Opacity::Opaque => draw_opaque(tile, spans, test, open_cells, &mut self.buffer),
                 Opacity::Cutout => {
-                    self.test_as_packets(tile, spans, test);
+                    self.test_as_packets(tile, spans, test, open_cells);
                     self.solid_spans.clear();
                     self.coverage.make_spans(&self.packets, tile.grid().samples(), &mut self.solid_spans);
                     draw_opaque(tile, &self.solid_spans, Test::Always, &[], &mut self.buffer);
                 }
                 Opacity::Blended => {
-                    self.test_as_packets(tile, spans, test);
+                    self.test_as_packets(tile, spans, test, open_cells);
                     dispatch!(tile.drawing.simd, |_simd| {
                         self.blend_queue.extend(&self.packets);
                         self.buffer.count_blended(&self.packets);
@@ -144,18 +144,18 @@ impl Samples {
             if tile.surfaces().primitives[spans[0].primitive()].flags & Primitive::CUTOUT == 0 {
                 spans.iter().for_each(|&span| kept.push(span));
             } else {
-                self.test_as_packets(tile, spans, Test::Always);
+                self.test_as_packets(tile, spans, Test::Always, &[]);
                 self.coverage.make_spans(&self.packets, tile.grid().samples(), kept);
             }
         }
     }
 
     /// Leaves in `self.packets` what passes `test` and the alpha test, of the spans of one primitive.
-    fn test_as_packets(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test) {
+    fn test_as_packets(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test, open_cells: &[u64]) {
         let surfaces = tile.surfaces();
         let primitive = &surfaces.primitives[spans[0].primitive()];
         self.packets.clear();
-        self.coverage.make_packets(spans, primitive.draw, tile.grid().samples(), &mut self.packets);
+        self.coverage.make_packets(tile, spans, OpenPixels::of(open_cells, spans[0].primitive()), &mut self.packets);
         packets::test(tile, &mut self.packets, test, &mut self.buffer);
         if primitive.flags & Primitive::CUTOUT != 0 {
             self.packets.retain(|packet| packet.active() != 0);
@@ -206,6 +206,13 @@ impl Samples {
     pub(crate) fn swap(&mut self, settled: &mut SettledDepth) {
         std::mem::swap(&mut self.buffer, &mut settled.buffer);
         std::mem::swap(&mut self.hiz, &mut settled.hiz);
+    }
+
+    /// Starts to bring the owners into the cache.
+    pub(crate) fn prefetch_owners(&self, grid: &Grid) {
+        for layer in &self.buffer.layers[..grid.samples()] {
+            (0..TILE_PIXELS).step_by(LANES).for_each(|pixel| prefetch(&layer.owners, pixel));
+        }
     }
 
     /// Empties every sample.

@@ -4,22 +4,11 @@
 
 use super::Test;
 use super::buffer::{Counts, DepthBuffer};
+use super::hiz::OpenPixels;
 use super::lanes::{Candidate, SamplePositions};
 use crate::simd::{dispatch, prelude::*};
 use crate::stage::{Span, TILE_SIZE};
-use crate::target::CELL;
 use crate::visibility::Tile;
-
-/// For each byte with a bit for each cell of a row, a bit for each of their pixels.
-static PIXELS_OF_CELLS: [u64; 256] = {
-    let mut table = [0; 256];
-    let mut cells = 1;
-    while cells < 256 {
-        table[cells] = (table[cells >> 1] << CELL) | ((cells as u64 & 1) * 0xFF);
-        cells += 1;
-    }
-    table
-};
 
 /// Writes the depth and owner of every sample of `spans` that passes `test`.
 ///
@@ -58,7 +47,7 @@ fn walk<S: Simd, const WRITES: bool>(
     let mut spans = spans.iter().peekable();
     while let Some(primitive) = spans.peek().map(|span| span.primitive()) {
         let (plane, owner) = (planes[primitive], tile.as_owner(primitive));
-        let open_cells = open_cells.get(primitive).unwrap_or(&u64::MAX).to_le_bytes();
+        let open = OpenPixels::of(open_cells, primitive);
         while let Some(span) = spans.next_if(|span| span.primitive() == primitive) {
             let Some(layer) = layers.get_mut(span.sample()) else { continue };
             let row = span.row();
@@ -66,14 +55,14 @@ fn walk<S: Simd, const WRITES: bool>(
             let row_start = plane.row_start(S::f32s::splat(simd, ys[row]));
             let row_depths = &mut layer.depths[row * TILE_SIZE..][..TILE_SIZE];
             let row_owners = &mut layer.owners[row * TILE_SIZE..][..TILE_SIZE];
-            let mut pixels = span.bits() & PIXELS_OF_CELLS[usize::from(open_cells[row / CELL])];
+            let mut pixels = open.in_span(span);
             tests += u64::from(pixels.count_ones());
             while pixels != 0 {
                 let column = pixels.trailing_zeros() as usize % TILE_SIZE / step * step;
                 let (depths, owners) = (&mut row_depths[column..][..step], &mut row_owners[column..][..step]);
                 let candidate = Candidate::<S, S::u32s> {
                     covered: S::mask32s::from_bitmask(simd, pixels >> column),
-                    depths: plane.along_row(row_start, S::f32s::from_slice(simd, &xs[column..][..step])).to_int(),
+                    depths: plane.along_row(row_start, S::f32s::from_slice(simd, &xs[column..][..step])),
                     owner,
                 };
                 if WRITES {
