@@ -1,7 +1,7 @@
 //! Unit normals in the camera's space. One that has no direction, because it is zero, infinite or NaN, becomes zero.
 
 use super::Run;
-use crate::shade::{Packet, RUN, Surfaces};
+use crate::shade::{Draw, Packet, RUN, Surfaces};
 use crate::simd::{F32, Mask, Stored, Vector, dispatch, gather_rows, prelude::*};
 use crate::stage::{Corner, Cull, Primitive};
 use glam::{Mat3, Vec3};
@@ -63,9 +63,7 @@ impl<'a> Run<'a> {
             for (primitive, normal) in primitives.iter().zip(table) {
                 let draw = &drawing.draws[primitive.draw()];
                 if draw.mesh.normals().is_empty() && !draw.is_stroked() {
-                    let [a, b, c] = &primitive.corners;
-                    let corners = [draw.position(a.vertex), draw.position(b.vertex), draw.position(c.vertex)];
-                    let front = face_normal(corners, &drawing.placements[primitive.draw()].normal_to_view);
+                    let front = face_normal(draw, primitive, &drawing.placements[primitive.draw()].normal_to_view);
                     let side = if primitive.is_front() { 1.0 } else { -1.0 };
                     *normal = (front * side).extend(0.0).to_array();
                 }
@@ -100,19 +98,22 @@ impl<'a> Run<'a> {
 
 /// The unit normal of a triangle's front, or zero.
 #[inline(always)]
-fn face_normal([a, b, c]: [Vec3; 3], normal_to_view: &Mat3) -> Vec3 {
+fn face_normal(draw: &Draw<'_>, primitive: &Primitive, normal_to_view: &Mat3) -> Vec3 {
+    let [a, b, c] = &primitive.corners;
+    let (a, b, c) = (draw.position(a.vertex), draw.position(b.vertex), draw.position(c.vertex));
     let across = *normal_to_view * (b - a).cross(c - a);
     let squared = across.length_squared();
     if (f32::MIN_POSITIVE..=f32::MAX).contains(&squared) {
         return across * squared.sqrt().recip();
     }
-    extreme_face_normal(a, b, c, normal_to_view)
+    extreme_face_normal(draw, primitive, normal_to_view)
 }
 
 /// The square of an area can be out of the range of an `f32`, but never out of that of an `f64`.
 #[cold]
-fn extreme_face_normal(a: Vec3, b: Vec3, c: Vec3, normal_to_view: &Mat3) -> Vec3 {
-    let [a, b, c] = [a, b, c].map(|corner| corner.as_dvec3());
+#[inline(never)]
+fn extreme_face_normal(draw: &Draw<'_>, primitive: &Primitive, normal_to_view: &Mat3) -> Vec3 {
+    let [a, b, c] = primitive.corners.map(|corner| draw.position(corner.vertex).as_dvec3());
     (normal_to_view.as_dmat3() * (b - a).cross(c - a)).normalize_or_zero().as_vec3()
 }
 

@@ -8,6 +8,9 @@ use bytemuck::{Pod, Zeroable};
 /// The owner of a sample that has none.
 pub(crate) const VACANT: u32 = u32::MAX;
 
+/// A tile with this many tied samples is likely to have more.
+pub(super) const MANY_TIES: u64 = 256;
+
 /// What the buffer holds for one sample.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sample {

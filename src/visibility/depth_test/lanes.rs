@@ -1,5 +1,6 @@
 //! The depth test on one register of samples, which the kernels share.
 
+use super::buffer::{Counts, DepthBuffer, MANY_TIES};
 use super::{Test, wins_tie};
 use crate::simd::{lanes_of, prelude::*};
 use crate::stage::{Grid, MAX_SAMPLES, Subpixel, TILE_SIZE};
@@ -28,6 +29,32 @@ impl SamplePositions {
     }
 }
 
+/// Runs a kernel that comes in two forms, and adds what it counts to the buffer's counts.
+///
+/// Ties are rare, and the code that breaks them slows a loop down even where it never runs. So the `quick` form only
+/// notices them, and if it has, the `exact` form draws the same primitives again. That changes nothing but the owners
+/// of the tied samples. In a tile that has had many ties, the exact form runs alone.
+#[inline(always)]
+pub(super) fn run_kernel(
+    buffer: &mut DepthBuffer,
+    quick: impl FnOnce(&mut DepthBuffer) -> Counts,
+    exact: impl FnOnce(&mut DepthBuffer) -> Counts,
+) {
+    buffer.is_blank = false;
+    let first_try = (buffer.counts.ties < MANY_TIES).then(|| quick(buffer));
+    let counts = match first_try {
+        None => exact(buffer),
+        Some(first) if first.ties == 0 => first,
+        Some(first) => {
+            let second = exact(buffer);
+            Counts { tests: first.tests, written: first.written + second.written, ties: second.ties }
+        }
+    };
+    buffer.counts.tests += counts.tests;
+    buffer.counts.written += counts.written;
+    buffer.counts.ties += counts.ties;
+}
+
 /// One primitive at a register's worth of samples.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate<S: Simd, U: SimdInt<S, Element = u32>> {
@@ -45,30 +72,31 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
         passed.to_bitmask() | if tied.any_true() { self.break_ties(tile, tied, owners, ties) } else { 0 }
     }
 
-    /// The same, and writes the depth and the owner in those lanes.
+    /// Writes the depth and the owner in the lanes that pass `test`, and adds those to `counts`.
+    ///
+    /// Without `BREAKS_TIES` a tied lane keeps its owner, and `counts` only notes that there was one.
     #[inline(always)]
-    pub fn test_and_write(
+    pub fn test_and_write<const BREAKS_TIES: bool>(
         self,
         tile: &Tile<'_>,
         test: Test,
         depths: &mut [u32],
         owners: &mut [u32],
-        ties: &mut u64,
-    ) -> u64 {
+        counts: &mut Counts,
+    ) {
         let simd = self.depths.token();
         let (old_depths, old_owners) = (U::from_slice(simd, depths), U::from_slice(simd, owners));
-        let (passed, tied) = self.compare(test, old_depths, old_owners);
+        let (mut passed, tied) = self.compare(test, old_depths, old_owners);
+        if !BREAKS_TIES {
+            counts.ties |= tied.to_bitmask();
+        } else if tied.any_true() {
+            // In a second try it also ties with what it wrote in the first.
+            let tied = tied & old_owners.simd_ne(self.owner);
+            passed |= U::Mask::from_bitmask(simd, self.break_ties(tile, tied, old_owners, &mut counts.ties));
+        }
         passed.select(self.depths, old_depths).store_slice(depths);
         passed.select(U::splat(simd, self.owner), old_owners).store_slice(owners);
-        let mut passed = passed.to_bitmask();
-        if tied.any_true() {
-            // The tied lanes still have their old owners.
-            let owners_now = U::from_slice(simd, owners);
-            let won = self.break_ties(tile, tied, owners_now, ties);
-            U::Mask::from_bitmask(simd, won).select(U::splat(simd, self.owner), owners_now).store_slice(owners);
-            passed |= won;
-        }
-        passed
+        counts.written += u64::from(passed.to_bitmask().count_ones());
     }
 
     /// The lanes that pass outright, and those that tie.
@@ -86,8 +114,6 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
     }
 
     /// The tied lanes that it wins. They nearly always have one rival, so each rival is looked up once for all its lanes.
-    ///
-    /// It is inlined although ties are rare: a call would make the loops around it keep their registers in memory.
     #[inline(always)]
     fn break_ties(self, tile: &Tile<'_>, tied: U::Mask, rivals: U, ties: &mut u64) -> u64 {
         let mut undecided = tied.to_bitmask();

@@ -3,7 +3,7 @@
 use super::Test;
 use super::buffer::{Counts, DepthBuffer, SampleLayer};
 use super::edges::Triangles;
-use super::lanes::{Candidate, SamplePositions};
+use super::lanes::{Candidate, SamplePositions, run_kernel};
 use crate::simd::{F32, LANES, dispatch, prelude::*};
 use crate::stage::{DepthLanes, TILE_SIZE};
 use crate::visibility::Tile;
@@ -26,11 +26,24 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], buffer: &mut DepthBuffer
     if primitives.is_empty() {
         return;
     }
-    let DepthBuffer { layers, counts, is_blank, .. } = buffer;
-    *is_blank = false;
-    dispatch!(tile.drawing.simd, |simd| for group in primitives.chunks(LANES) {
+    run_kernel(
+        buffer,
+        |buffer| dispatch!(tile.drawing.simd, |simd| draw_all::<_, false>(simd, tile, primitives, buffer)),
+        |buffer| dispatch!(tile.drawing.simd, |simd| draw_all::<_, true>(simd, tile, primitives, buffer)),
+    );
+}
+
+#[inline(always)]
+fn draw_all<S: Simd, const BREAKS_TIES: bool>(
+    simd: S,
+    tile: &Tile<'_>,
+    primitives: &[u32],
+    buffer: &mut DepthBuffer,
+) -> Counts {
+    let mut counts = Counts::default();
+    for group in primitives.chunks(LANES) {
         let triangles = Triangles::load(simd, tile, group);
-        for (sample, layer) in layers[..tile.grid().samples()].iter_mut().enumerate() {
+        for (sample, layer) in buffer.layers[..tile.grid().samples()].iter_mut().enumerate() {
             let edges = triangles.edges(tile, sample);
             for (lane, &primitive) in group.iter().enumerate().take(LANES) {
                 let ([left, top], [width, height]) = (pick(&edges.first, lane), pick(&edges.size, lane));
@@ -47,13 +60,14 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], buffer: &mut DepthBuffer
                     down: pick(&edges.down, lane),
                 };
                 if width <= 8 {
-                    draw_narrow_triangle::<_, f32x8<_>>(simd, tile, triangle, layer, counts);
+                    draw_narrow_triangle::<_, f32x8<_>, BREAKS_TIES>(simd, tile, triangle, layer, &mut counts);
                 } else {
-                    draw_narrow_triangle::<_, F32<_>>(simd, tile, triangle, layer, counts);
+                    draw_narrow_triangle::<_, F32<_>, BREAKS_TIES>(simd, tile, triangle, layer, &mut counts);
                 }
             }
         }
-    });
+    }
+    counts
 }
 
 #[inline(always)]
@@ -63,7 +77,7 @@ fn pick<S: Simd, const N: usize>(vectors: &[i32x16<S>; N], lane: usize) -> [i32;
 
 /// A row of the triangle's bounds must fit `F`.
 #[inline(always)]
-fn draw_narrow_triangle<S: Simd, F: DepthLanes<S>>(
+fn draw_narrow_triangle<S: Simd, F: DepthLanes<S>, const BREAKS_TIES: bool>(
     simd: S,
     tile: &Tile<'_>,
     Narrow { primitive, sample, columns, rows, values, across, down }: Narrow,
@@ -82,17 +96,14 @@ fn draw_narrow_triangle<S: Simd, F: DepthLanes<S>>(
     }
     let [xs, ys] = &SamplePositions::of(tile.grid()).0[sample];
     let (x, mut y) = (F::from_slice(simd, &xs[left..][..F::LEN]), F::splat(simd, ys[rows.start]));
-    let (mut tests, mut written) = (0, 0);
     let depths = &mut layer.depths.as_chunks_mut::<TILE_SIZE>().0[rows.clone()];
     for (depths, owners) in depths.iter_mut().zip(&mut layer.owners.as_chunks_mut::<TILE_SIZE>().0[rows]) {
         let covered = (edges[0] | edges[1] | edges[2] | beyond).simd_lt(1 << 31);
         let candidate = Candidate::<S, F::Bits> { covered, depths: plane.at_lanes(x, y), owner };
         let (depths, owners) = (&mut depths[left..][..F::LEN], &mut owners[left..][..F::LEN]);
-        written += candidate.test_and_write(tile, Test::Nearer, depths, owners, &mut counts.ties).count_ones();
-        tests += covered.to_bitmask().count_ones();
+        candidate.test_and_write::<BREAKS_TIES>(tile, Test::Nearer, depths, owners, counts);
+        counts.tests += u64::from(covered.to_bitmask().count_ones());
         edges = [edges[0] + down[0] as u32, edges[1] + down[1] as u32, edges[2] + down[2] as u32];
         y += 1.0;
     }
-    counts.tests += u64::from(tests);
-    counts.written += u64::from(written);
 }

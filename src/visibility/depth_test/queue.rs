@@ -1,8 +1,8 @@
 //! Hands out a tile's primitives a few at a time: drops the hidden ones, and sorts the rest into wide, narrow and tiny.
 
-use super::buffer::DepthBuffer;
+use super::buffer::{DepthBuffer, MANY_TIES};
 use super::hiz::TileHiZ;
-use super::ties::{MANY_TIES, TieCull};
+use super::ties::TieCull;
 use crate::simd::{dispatch, prelude::*};
 use crate::stage::{Opacity, TILE_PIXELS};
 use crate::visibility::Tile;

@@ -17,9 +17,6 @@ use crate::target::CELL;
 use crate::visibility::{TieKey, Tile};
 use fearless_simd::u32x8;
 
-/// A tile with this many tied samples is likely to have more.
-pub(super) const MANY_TIES: u64 = 256;
-
 #[derive(Debug)]
 pub(super) struct TieCull {
     /// Opaque primitives that have been drawn, by a hash of their corners. It is empty until it is used.
