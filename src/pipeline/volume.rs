@@ -128,6 +128,13 @@ pub(super) struct CullPlane {
 }
 
 impl CullPlane {
+    /// Whether all of `bounds` is inside.
+    #[inline]
+    pub fn contains(&self, bounds: &Aabb) -> bool {
+        let normal = self.plane.truncate();
+        normal.dot(bounds.center()) - normal.abs().dot(bounds.half_size()) + self.plane.w > 0.0
+    }
+
     /// Whether all of `bounds` is outside, even after rounding.
     #[inline]
     pub fn excludes(&self, bounds: &Aabb) -> bool {

@@ -13,8 +13,8 @@ pub(crate) const BLOCK_SIZE: usize = 4;
 /// The blocks of a tile are numbered row by row, so a byte names one.
 pub(crate) const BLOCKS: usize = (TILE_SIZE / BLOCK_SIZE).pow(2);
 
-/// The most packets in a run. All their inputs fit the first-level cache.
-pub(crate) const RUN: usize = 16;
+/// The most packets in a run: enough to repay starting its loops, and few enough that their inputs stay in the cache.
+pub(crate) const RUN: usize = 32;
 
 /// The column and row of a block's first pixel.
 #[inline(always)]

@@ -45,6 +45,9 @@ impl TileContents {
         drawn: &PagedList,
         new: impl Iterator<Item = (&'a PrimitiveList, &'a [u32])> + Clone,
     ) {
+        for (list, numbers) in new.clone() {
+            numbers.iter().take(AHEAD).for_each(|&number| prefetch(&list.primitives, number as usize));
+        }
         self.primitives.clear();
         drawn.append_to(&mut self.primitives);
         self.first_new = drawn.len();
@@ -61,7 +64,6 @@ impl TileContents {
             }
             for (list, numbers) in new.clone() {
                 let source = &list.primitives[..];
-                numbers.iter().take(AHEAD).for_each(|&number| prefetch(source, number as usize));
                 for (i, &number) in numbers.iter().enumerate() {
                     prefetch(source, *numbers.get(i + AHEAD).unwrap_or(&number) as usize);
                     let primitive = &source[number as usize];

@@ -18,6 +18,8 @@ pub(super) struct BoundsTest<'a> {
     pyramid: Option<&'a DepthPyramid>,
     /// These are empty until `with_view_volume`.
     planes: &'a [CullPlane],
+    /// Whether the sides of the picture are tested on screen, and are not among the planes.
+    tests_sides_on_screen: bool,
 }
 
 impl<'a> BoundsTest<'a> {
@@ -32,24 +34,27 @@ impl<'a> BoundsTest<'a> {
             stroke_margin: draw.is_stroked().then(|| stroke_margin(draw.stroke_width())),
             pyramid: can_be_hidden.then_some(pyramid),
             planes: &[],
+            tests_sides_on_screen: false,
         }
     }
 
-    /// Lets it also tell what is outside the view. The planes go into `room`.
-    pub fn with_view_volume(self, context: &FrameContext<'_>, room: &'a mut Vec<CullPlane>) -> Self {
-        room.clear();
-        if context.stages.transform.follows_matrix() {
-            // A stroke can show from beyond the first four planes, which are the sides of the picture.
-            let sides = if self.stroke_margin.is_some() { 4 } else { 0 };
-            room.extend(context.volume.planes_in(&self.to_clip).skip(sides));
+    /// Lets it also tell which boxes within `whole` are outside the view. The planes that matter go into `room`.
+    pub fn with_view_volume(self, context: &FrameContext<'_>, whole: &Aabb, room: &'a mut Vec<CullPlane>) -> Self {
+        if !context.stages.transform.follows_matrix() {
+            return self;
         }
-        Self { planes: room, ..self }
+        // A stroke can show from beyond the first four planes, which are the sides of the picture.
+        let tests_sides_on_screen = self.stroke_margin.is_some();
+        let planes = context.volume.planes_in(&self.to_clip).skip(if tests_sides_on_screen { 4 } else { 0 });
+        room.clear();
+        room.extend(planes.filter(|plane| !plane.contains(whole)));
+        Self { planes: room, tests_sides_on_screen, ..self }
     }
 
     #[inline]
     pub fn is_outside(&self, bounds: &Aabb) -> bool {
-        let tests_strokes = self.stroke_margin.is_some() && !self.planes.is_empty() && !bounds.is_empty();
-        self.planes.iter().any(|plane| plane.excludes(bounds)) || tests_strokes && self.on_screen(bounds).is_none()
+        self.planes.iter().any(|plane| plane.excludes(bounds))
+            || self.tests_sides_on_screen && !bounds.is_empty() && self.on_screen(bounds).is_none()
     }
 
     #[inline]

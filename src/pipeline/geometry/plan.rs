@@ -118,7 +118,10 @@ impl Plan {
         self.taken = 0;
         let mut cull_planes = std::mem::take(&mut self.cull_planes);
         while self.next.draw < context.drawing.draws.len() && self.has_room() {
-            let test = BoundsTest::new(context, self.next.draw, pyramid).with_view_volume(context, &mut cull_planes);
+            let mut test = BoundsTest::new(context, self.next.draw, pyramid);
+            if let Some(mesh) = context.drawing.draws[self.next.draw].mesh().owner {
+                test = test.with_view_volume(context, &mesh.bounds(), &mut cull_planes);
+            }
             let rest = self.add_draw(context, &test, stats);
             self.next.move_to(rest);
         }

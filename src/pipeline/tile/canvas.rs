@@ -113,12 +113,11 @@ impl Canvas {
 
     #[inline(always)]
     fn encode<S: Simd>(&mut self, simd: S, packets: &[Packet], colors: &[Stored<4>; RUN]) {
-        let (mut last, mut encoded) = (Vector::splat(simd, [f32::NAN; 3]), U32::splat(simd, 0));
-        for (packet, color) in packets.iter().zip(colors) {
+        let mut encoded = U32::splat(simd, 0);
+        for (slot, (packet, color)) in packets.iter().zip(colors).enumerate() {
             // On a flat face of one colour, each block is like the one before.
-            let color = color.load(simd).truncate();
-            if !(color[0].simd_eq(last[0]) & color[1].simd_eq(last[1]) & color[2].simd_eq(last[2])).all_true() {
-                (last, encoded) = (color, encode_opaque(color));
+            if slot == 0 || !has_same_rgb(simd, color, &colors[slot - 1]) {
+                encoded = encode_opaque(color.load(simd).truncate());
             }
             let mut new = encoded;
             if packet.masks[0] != u16::MAX {
@@ -186,5 +185,14 @@ impl Canvas {
             let old = load_block(simd, &self.pixels, block as u8);
             store_block(touched.select(encode_premultiplied(color), old), &mut self.pixels, block as u8);
         }
+    }
+}
+
+/// Most blocks differ in one value already, so that is tried first.
+#[inline(always)]
+fn has_same_rgb<S: Simd>(simd: S, a: &Stored<4>, b: &Stored<4>) -> bool {
+    a.get(1, 0) == b.get(1, 0) && {
+        let (a, b) = (a.load(simd), b.load(simd));
+        (a[0].simd_eq(b[0]) & a[1].simd_eq(b[1]) & a[2].simd_eq(b[2])).all_true()
     }
 }

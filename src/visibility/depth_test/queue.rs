@@ -17,7 +17,7 @@ pub(super) struct Queue {
     /// These two are the latest group. The wide ones are in their order.
     pub wide: Vec<u32>,
     pub narrow: Vec<u32>,
-    /// Those of all groups. They hide too little to be worth drawing early.
+    /// These come last. They hide too little to be worth drawing early.
     pub tiny: Vec<u32>,
     /// By the number of each wide primitive, the cells in which it may show.
     open_cells: Vec<u64>,
@@ -37,6 +37,26 @@ impl Queue {
         let blends = !tile.is_all_opaque()
             && self.waiting.iter().any(|&number| tile.opacity(number as usize) == Opacity::Blended);
         self.sorts_by_size = may_sort_by_size && !blends && tile.has_standard_coverage();
+        if self.sorts_by_size {
+            self.set_tiny_aside(tile);
+        }
+    }
+
+    /// Sizes come in no order, so each primitive is written to both lists and no branch depends on which keeps it.
+    fn set_tiny_aside(&mut self, tile: &Tile<'_>) {
+        let (all_bounds, all_opaque) = (tile.pixel_bounds(), tile.is_all_opaque());
+        self.tiny.resize(self.waiting.len(), 0);
+        let (waiting, tiny) = (&mut self.waiting[..], &mut self.tiny[..]);
+        let mut tiny_count = 0;
+        for position in 0..waiting.len() {
+            let number = waiting[position];
+            let is_opaque = all_opaque || tile.opacity(number as usize) == Opacity::Opaque;
+            tiny[tiny_count] = number;
+            waiting[position - tiny_count] = number;
+            tiny_count += usize::from(is_opaque & all_bounds[number as usize].is_tiny());
+        }
+        self.waiting.truncate(self.waiting.len() - tiny_count);
+        self.tiny.truncate(tiny_count);
     }
 
     pub fn is_done(&self) -> bool {
@@ -80,10 +100,6 @@ impl Queue {
             let primitive = number as usize;
             let bounds = all_bounds[primitive];
             let skips_spans = sorts_by_size && (all_opaque || tile.opacity(primitive) == Opacity::Opaque);
-            if skips_spans && bounds.is_tiny() {
-                self.tiny.push(number);
-                continue;
-            }
             let is_narrow = skips_spans && bounds.is_narrow();
             if let Some(hiz) = hiz
                 && hiz.hides(simd, bounds, planes[primitive].nearest())
