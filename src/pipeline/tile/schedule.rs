@@ -81,10 +81,6 @@ impl Tiles {
                 whole = Portion { strategy, target, finishes_tile: pass.ends_frame, ..whole };
             }
             lock(&settled[tile]).visit(context, tile, stores, worker, |owners, worker| {
-                if target.is_some() && owners.primitives.len() > 0 {
-                    // Shading reads them by blocks, in an order that the processor does not foresee.
-                    worker.samples.prefetch_owners(&context.tiling.grid(tile));
-                }
                 whole.split().for_each(|portion| draw(&portion, owners, worker));
             });
         };

@@ -14,6 +14,8 @@ pub(in crate::pipeline) struct TargetWriter<'a> {
     pub(super) keep: Keep,
     pub(super) has_colors: bool,
     pub(super) has_normals: bool,
+    /// Whether it has any buffer besides the colours.
+    pub(super) has_attachments: bool,
     /// The columns and rows of the picture that are drawn.
     region: [Range<usize>; 2],
     /// One for each row of tiles in the region. A lock is held only to copy a tile in or out.
@@ -24,6 +26,7 @@ impl<'a> TargetWriter<'a> {
     pub fn new(simd: SimdLevel, target: Framebuffer<'a>) -> Self {
         let settings = target.settings;
         let (has_colors, has_normals) = (target.has_colors(), target.has(Attachment::Normal));
+        let has_attachments = Attachment::ALL.into_iter().any(|attachment| target.has(attachment));
         let color = (settings.keep == Keep::Nothing).then(|| settings.premultiplied_background());
         let mut bands = target.bands();
         Self {
@@ -32,6 +35,7 @@ impl<'a> TargetWriter<'a> {
             keep: settings.keep,
             has_colors,
             has_normals,
+            has_attachments,
             region: settings.region(),
             bands: std::array::from_fn(|_| Mutex::new(bands.next().unwrap_or_default())),
         }
@@ -62,7 +66,7 @@ impl<'a> TargetWriter<'a> {
             if let Background::Plain { encoded, .. } = self.background {
                 band.fill_colors(columns.clone(), encoded);
             }
-            for attachment in Attachment::ALL {
+            for attachment in Attachment::ALL.into_iter().filter(|_| self.has_attachments) {
                 if self.keep != Keep::ColorAndDepth || attachment == Attachment::Overdraw {
                     band.rows(attachment, columns.clone()).for_each(|(row, _)| row.fill(0));
                 }

@@ -15,6 +15,9 @@ pub(in crate::pipeline) fn write(tile: &Tile<'_>, samples: &Samples, target: &Ta
     if target.has_colors {
         dispatch!(tile.drawing.simd, |_simd| band.write_colors(columns.clone(), &brush.canvas.pixels));
     }
+    if !target.has_attachments {
+        return;
+    }
     for (attachment, words) in [(Attachment::Depth, &samples.depths(0)[..]), (Attachment::Overdraw, samples.overdraw())]
     {
         band.rows(attachment, columns.clone())

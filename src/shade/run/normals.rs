@@ -2,7 +2,7 @@
 
 use super::Run;
 use crate::shade::{Draw, Packet, RUN, Surfaces};
-use crate::simd::{F32, Mask, Stored, Vector, dispatch, gather_rows, prelude::*};
+use crate::simd::{F32, Mask, Stored, Vector, dispatch, gather_rows, lanes_of, prelude::*};
 use crate::stage::{Corner, Cull, Primitive};
 use glam::{Mat3, Vec3};
 use std::cell::Ref;
@@ -14,29 +14,37 @@ impl<'a> Run<'a> {
     }
 
     fn find_normals(&self, normals: &mut [Stored<3>; RUN]) {
-        let (level, values) =
-            (self.surfaces.drawing.simd, bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.normals()));
+        let values = bytemuck::cast_slice::<_, [f32; 3]>(self.draw.mesh.normals());
         if values.is_empty() {
             return self.find_face_normals(normals);
         }
         // With a texture the taps are wanted next, and placing them finds the weights.
         let _taps = self.draw.material().texture.as_ref().map(|map| self.base_taps(map, true));
         let weights = self.weights();
-        dispatch!(level, |simd| for group in self.groups() {
-            let packet = &self.packets[group.start];
-            let (corners, front) =
-                (self.corners(simd, values, packet, &weights[group.start]), self.sides(simd, packet));
-            let normal = |corner: &Corner| values.get(corner.vertex as usize);
-            let is_flat = |[a, b, c]: &[Corner; 3]| normal(a) == normal(b) && normal(a) == normal(c);
-            if self.single(packet).is_some_and(|primitive| is_flat(&primitive.corners)) {
-                let normal = self.in_view(corners.at(&weights[group.start]), front);
-                for slot in group {
-                    normals[slot].store(normal);
+        let normal = |corner: &Corner| values.get(corner.vertex as usize);
+        let is_flat = |[a, b, c]: &[Corner; 3]| normal(a) == normal(b) && normal(a) == normal(c);
+        dispatch!(self.surfaces.drawing.simd, |simd| {
+            // Roots and divisions are slow to finish, so they get a short loop in which those of several packets overlap.
+            let mut to_normalize = 0;
+            for group in self.groups() {
+                let packet = &self.packets[group.start];
+                let corners = self.corners(simd, values, packet, &weights[group.start]);
+                let front = self.sides(simd, packet);
+                if self.single(packet).is_some_and(|primitive| is_flat(&primitive.corners)) {
+                    let normal = unit_or_zero(self.in_view(corners.at(&weights[group.start]), front));
+                    for slot in group {
+                        normals[slot].store(normal);
+                    }
+                } else {
+                    for slot in group {
+                        normals[slot].store(self.in_view(corners.at(&weights[slot]), front));
+                        to_normalize |= 1 << slot;
+                    }
                 }
-            } else {
-                for slot in group {
-                    normals[slot].store(self.in_view(corners.at(&weights[slot]), front));
-                }
+            }
+            for slot in lanes_of(to_normalize) {
+                let normal = &mut normals[slot % RUN];
+                normal.store(unit_or_zero(normal.load(simd)));
             }
         });
     }
@@ -80,7 +88,7 @@ impl<'a> Run<'a> {
 
     #[inline(always)]
     fn in_view<S: Simd>(&self, normal: Vector<S, 3>, front: Option<Mask<S>>) -> Vector<S, 3> {
-        let normal = unit_or_zero(normal.transform(&self.placement.normal_to_view));
+        let normal = normal.transform(&self.placement.normal_to_view);
         match front {
             Some(front) => normal.select(front, normal * -1.0),
             None => normal,

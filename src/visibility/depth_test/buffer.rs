@@ -4,6 +4,7 @@ use crate::shade::{BLOCK_SIZE, Packet, block_corner};
 use crate::simd::lanes_of;
 use crate::stage::{Grid, TILE_PIXELS, TILE_SIZE};
 use bytemuck::{Pod, Zeroable};
+use std::ops::AddAssign;
 
 /// The owner of a sample that has none.
 pub(crate) const VACANT: u32 = u32::MAX;
@@ -36,6 +37,15 @@ pub(super) struct Counts {
     pub written: u64,
     /// Tested at exactly the depth that they held.
     pub ties: u64,
+}
+
+impl AddAssign for Counts {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        self.tests += other.tests;
+        self.written += other.written;
+        self.ties += other.ties;
+    }
 }
 
 #[derive(Debug, Default)]

@@ -32,7 +32,7 @@ impl SamplePositions {
 /// Runs a kernel that comes in two forms, and adds what it counts to the buffer's counts.
 ///
 /// Ties are rare, and the code that breaks them slows a loop down even where it never runs. So the `quick` form only
-/// notices them, and if it has, the `exact` form draws the same primitives again. That changes nothing but the owners
+/// counts them, and if it finds any, the `exact` form draws the same primitives again. That changes nothing but the owners
 /// of the tied samples. In a tile that has had many ties, the exact form runs alone.
 #[inline(always)]
 pub(super) fn run_kernel(
@@ -50,9 +50,13 @@ pub(super) fn run_kernel(
             Counts { tests: first.tests, written: first.written + second.written, ties: second.ties }
         }
     };
-    buffer.counts.tests += counts.tests;
-    buffer.counts.written += counts.written;
-    buffer.counts.ties += counts.ties;
+    buffer.counts += counts;
+}
+
+/// The number of lanes that are set.
+#[inline(always)]
+pub(super) fn count<S: Simd>(mask: impl SimdMask<S>) -> u64 {
+    mask.to_bitmask().count_ones().into()
 }
 
 /// One primitive at a register's worth of samples.
@@ -69,12 +73,16 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
     #[inline(always)]
     pub fn test(self, tile: &Tile<'_>, test: Test, depths: U, owners: U, ties: &mut u64) -> u64 {
         let (passed, tied) = self.compare(test, depths, owners);
-        passed.to_bitmask() | if tied.any_true() { self.break_ties(tile, tied, owners, ties) } else { 0 }
+        if !tied.any_true() {
+            return passed.to_bitmask();
+        }
+        *ties += count(tied);
+        passed.to_bitmask() | self.break_ties(tile, tied, owners)
     }
 
-    /// Writes the depth and the owner in the lanes that pass `test`, and adds those to `counts`.
+    /// Writes the depth and the owner in the lanes that pass `test`. Returns those lanes, and the ones that tied.
     ///
-    /// Without `BREAKS_TIES` a tied lane keeps its owner, and `counts` only notes that there was one.
+    /// Without `BREAKS_TIES` a tied lane keeps its owner.
     #[inline(always)]
     pub fn test_and_write<const BREAKS_TIES: bool>(
         self,
@@ -82,21 +90,18 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
         test: Test,
         depths: &mut [u32],
         owners: &mut [u32],
-        counts: &mut Counts,
-    ) {
+    ) -> (U::Mask, U::Mask) {
         let simd = self.depths.token();
         let (old_depths, old_owners) = (U::from_slice(simd, depths), U::from_slice(simd, owners));
-        let (mut passed, tied) = self.compare(test, old_depths, old_owners);
-        if !BREAKS_TIES {
-            counts.ties |= tied.to_bitmask();
-        } else if tied.any_true() {
+        let (mut passed, mut tied) = self.compare(test, old_depths, old_owners);
+        if BREAKS_TIES && tied.any_true() {
             // In a second try it also ties with what it wrote in the first.
-            let tied = tied & old_owners.simd_ne(self.owner);
-            passed |= U::Mask::from_bitmask(simd, self.break_ties(tile, tied, old_owners, &mut counts.ties));
+            tied &= old_owners.simd_ne(self.owner);
+            passed |= U::Mask::from_bitmask(simd, self.break_ties(tile, tied, old_owners));
         }
         passed.select(self.depths, old_depths).store_slice(depths);
         passed.select(U::splat(simd, self.owner), old_owners).store_slice(owners);
-        counts.written += u64::from(passed.to_bitmask().count_ones());
+        (passed, tied)
     }
 
     /// The lanes that pass outright, and those that tie.
@@ -115,10 +120,9 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
 
     /// The tied lanes that it wins. They nearly always have one rival, so each rival is looked up once for all its lanes.
     #[inline(always)]
-    fn break_ties(self, tile: &Tile<'_>, tied: U::Mask, rivals: U, ties: &mut u64) -> u64 {
+    fn break_ties(self, tile: &Tile<'_>, tied: U::Mask, rivals: U) -> u64 {
         let mut undecided = tied.to_bitmask();
         let mut won = 0;
-        *ties += u64::from(undecided.count_ones());
         while let Some(lane) = lanes_of(undecided).next() {
             let rival = rivals[lane];
             let lanes = undecided & rivals.simd_eq(rival).to_bitmask();

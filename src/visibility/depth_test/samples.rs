@@ -9,7 +9,7 @@ use super::tiny::CoveredSamples;
 use super::{Test, draw_plain, narrow, packets, spans, tiny};
 use crate::geometry::Depth;
 use crate::shade::{Inputs, Packet};
-use crate::simd::{LANES, SimdLevel, dispatch, prefetch};
+use crate::simd::{SimdLevel, dispatch};
 use crate::stage::{Grid, MAX_SAMPLES, Opacity, Primitive, Span, Spans, TILE_PIXELS, TILE_SIZE};
 use crate::visibility::Tile;
 
@@ -206,13 +206,6 @@ impl Samples {
     pub(crate) fn swap(&mut self, settled: &mut SettledDepth) {
         std::mem::swap(&mut self.buffer, &mut settled.buffer);
         std::mem::swap(&mut self.hiz, &mut settled.hiz);
-    }
-
-    /// Starts to bring the owners into the cache.
-    pub(crate) fn prefetch_owners(&self, grid: &Grid) {
-        for layer in &self.buffer.layers[..grid.samples()] {
-            (0..TILE_PIXELS).step_by(LANES).for_each(|pixel| prefetch(&layer.owners, pixel));
-        }
     }
 
     /// Empties every sample.

@@ -56,6 +56,8 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
     let (planes, positions) = (tile.planes(), SamplePositions::of(tile.grid()));
     let layers = &mut buffer.layers[..tile.grid().samples()];
     let mut counts = Counts::default();
+    // These two are counted in each lane, and added up at the end.
+    let [mut written, mut ties] = [S::u32s::splat(simd, 0); 2];
     let mut rest = spans;
     while let Some(primitive) = rest.first().map(Span::primitive) {
         let (plane, owner) = (planes[primitive], tile.as_owner(primitive));
@@ -83,11 +85,13 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
                     let passed = candidate.test(tile, test, depths, owners, &mut counts.ties);
                     marks[span.sample() * TILE_SIZE + row] |= passed << column;
                 } else {
-                    candidate.test_and_write::<BREAKS_TIES>(tile, test, depths, owners, &mut counts);
+                    let (passed, tied) = candidate.test_and_write::<BREAKS_TIES>(tile, test, depths, owners);
+                    written = passed.select(written + 1, written);
+                    ties = tied.select(ties + 1, ties);
                 }
                 pixels &= u64::MAX << step << column;
             }
         }
     }
-    counts
+    Counts { written: written.reduce_sum().into(), ties: ties.reduce_sum().into(), ..counts }
 }
