@@ -23,6 +23,9 @@
 //! | draw a large scene quickly, or pick from it | [`SceneRenderer`], [`Scene::pick`] |
 //! | cull for another engine | [`spatial`], [`occlusion`], [`indoor`] |
 //!
+//! To read how a frame is drawn, start at `src/pipeline/driver.rs`, which calls each stage by name. `docs/glossary.md`
+//! explains words such as *owner*, *nearness* and *settle*.
+//!
 //! The crates whose types appear in the API are re-exported, so that your versions match. Limits, such as
 //! [`Target::MAX_SIZE`], may rise in a later version. The bytes of a type with private fields are not part of the API,
 //! even if it is [`Pod`](bytemuck::Pod).

@@ -149,6 +149,9 @@ impl<P: Pixels> Target<P> {
     }
 
     /// Also keeps the normal of each pixel's opaque surface.
+    ///
+    /// # Panics
+    /// Where addresses have 32 bits, as on wasm, if the picture has over 178 million pixels: no `Vec` is that large.
     #[must_use]
     pub fn with_normals(self) -> Self {
         self.with_attachment(Attachment::Normal)

@@ -1,6 +1,6 @@
 //! The depth test on one register of samples, which the kernels share.
 
-use super::buffer::{Counts, DepthBuffer, MANY_TIES};
+use super::buffer::{Counts, DepthBuffer, MANY_TIES, VACANT};
 use super::{Test, wins_tie};
 use crate::simd::{lanes_of, prelude::*};
 use crate::stage::{Grid, MAX_SAMPLES, Subpixel, TILE_SIZE};
@@ -77,7 +77,7 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
             return passed.to_bitmask();
         }
         *ties += count(tied);
-        passed.to_bitmask() | self.break_ties(tile, tied, owners)
+        passed.to_bitmask() | self.break_ties(tile, tied, owners, &mut { LatestTie::NONE })
     }
 
     /// Writes the depth and the owner in the lanes that pass `test`. Returns those lanes, and the ones that tied.
@@ -90,6 +90,7 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
         test: Test,
         depths: &mut [u32],
         owners: &mut [u32],
+        latest: &mut LatestTie,
     ) -> (U::Mask, U::Mask) {
         let simd = self.depths.token();
         let (old_depths, old_owners) = (U::from_slice(simd, depths), U::from_slice(simd, owners));
@@ -97,7 +98,7 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
         if BREAKS_TIES && tied.any_true() {
             // In a second try it also ties with what it wrote in the first.
             tied &= old_owners.simd_ne(self.owner);
-            passed |= U::Mask::from_bitmask(simd, self.break_ties(tile, tied, old_owners));
+            passed |= U::Mask::from_bitmask(simd, self.break_ties(tile, tied, old_owners, latest));
         }
         passed.select(self.depths, old_depths).store_slice(depths);
         passed.select(U::splat(simd, self.owner), old_owners).store_slice(owners);
@@ -118,17 +119,28 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
         }
     }
 
-    /// The tied lanes that it wins. They nearly always have one rival, so each rival is looked up once for all its lanes.
+    /// The tied lanes that it wins. They nearly always have one rival, so each rival is judged once for all its lanes.
     #[inline(always)]
-    fn break_ties(self, tile: &Tile<'_>, tied: U::Mask, rivals: U) -> u64 {
+    fn break_ties(self, tile: &Tile<'_>, tied: U::Mask, rivals: U, latest: &mut LatestTie) -> u64 {
         let mut undecided = tied.to_bitmask();
         let mut won = 0;
-        while let Some(lane) = lanes_of(undecided).next() {
-            let rival = rivals[lane];
-            let lanes = undecided & rivals.simd_eq(rival).to_bitmask();
-            won |= if wins_tie(tile, self.owner, rival) { lanes } else { 0 };
+        loop {
+            let lanes = undecided & rivals.simd_eq(latest.rival).to_bitmask();
+            won |= if latest.is_won { lanes } else { 0 };
             undecided &= !lanes;
+            let Some(lane) = lanes_of(undecided).next() else { return won };
+            *latest = LatestTie { rival: rivals[lane], is_won: wins_tie(tile, tile.tie_key(self.owner), rivals[lane]) };
         }
-        won
     }
+}
+
+/// The last tie that one primitive had. Its next is likely to be with the same rival.
+pub(super) struct LatestTie {
+    rival: u32,
+    is_won: bool,
+}
+
+impl LatestTie {
+    /// To start a primitive with. No tie is won against a depth that has no owner.
+    pub const NONE: Self = Self { rival: VACANT, is_won: false };
 }

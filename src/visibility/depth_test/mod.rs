@@ -33,7 +33,7 @@ pub(crate) use buffer::VACANT;
 pub use samples::Samples;
 pub(crate) use samples::SettledDepth;
 
-use super::Tile;
+use super::{TieKey, Tile};
 use crate::geometry::Depth;
 use crate::stage::Span;
 use buffer::{DepthBuffer, Sample};
@@ -74,7 +74,7 @@ fn draw_plain(tile: &Tile<'_>, spans: &[Span], test: Test, buffer: &mut DepthBuf
 fn passes(tile: &Tile<'_>, test: Test, new: Sample, old: Sample) -> bool {
     match test {
         Test::Always => true,
-        Test::Nearer if new.depth == old.depth => wins_tie(tile, new.owner, old.owner),
+        Test::Nearer if new.depth == old.depth => wins_tie(tile, tile.tie_key(new.owner), old.owner),
         Test::Nearer => new.depth > old.depth,
         Test::Later => old.owner == VACANT || new.owner > old.owner,
         Test::Earlier => old.owner == VACANT || new.owner < old.owner,
@@ -85,6 +85,6 @@ fn passes(tile: &Tile<'_>, test: Test, new: Sample, old: Sample) -> bool {
 ///
 /// A depth without an owner is one that the target held before the frame, and that stays.
 #[inline(always)]
-fn wins_tie(tile: &Tile<'_>, owner: u32, rival: u32) -> bool {
-    rival != VACANT && tile.tie_key(owner) < tile.tie_key(rival)
+fn wins_tie(tile: &Tile<'_>, key: TieKey, rival: u32) -> bool {
+    rival != VACANT && key < tile.tie_key(rival)
 }

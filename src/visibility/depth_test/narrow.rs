@@ -3,7 +3,7 @@
 use super::Test;
 use super::buffer::{Counts, DepthBuffer, SampleLayer};
 use super::edges::Triangles;
-use super::lanes::{Candidate, SamplePositions, count, run_kernel};
+use super::lanes::{Candidate, LatestTie, SamplePositions, count, run_kernel};
 use crate::simd::{F32, LANES, dispatch, prelude::*};
 use crate::stage::{DepthLanes, TILE_SIZE};
 use crate::visibility::Tile;
@@ -97,12 +97,14 @@ fn draw_narrow_triangle<S: Simd, F: DepthLanes<S>, const BREAKS_TIES: bool>(
     let [xs, ys] = &SamplePositions::of(tile.grid()).0[sample];
     let (x, mut y) = (F::from_slice(simd, &xs[left..][..F::LEN]), F::splat(simd, ys[rows.start]));
     let (mut tests, mut written, mut ties) = (0, 0, 0);
+    let mut latest_tie = LatestTie::NONE;
     let depths = &mut layer.depths.as_chunks_mut::<TILE_SIZE>().0[rows.clone()];
     for (depths, owners) in depths.iter_mut().zip(&mut layer.owners.as_chunks_mut::<TILE_SIZE>().0[rows]) {
         let covered = (edges[0] | edges[1] | edges[2] | beyond).simd_lt(1 << 31);
         let candidate = Candidate::<S, F::Bits> { covered, depths: plane.at_lanes(x, y), owner };
         let (depths, owners) = (&mut depths[left..][..F::LEN], &mut owners[left..][..F::LEN]);
-        let (passed, tied) = candidate.test_and_write::<BREAKS_TIES>(tile, Test::Nearer, depths, owners);
+        let (passed, tied) =
+            candidate.test_and_write::<BREAKS_TIES>(tile, Test::Nearer, depths, owners, &mut latest_tie);
         tests += count(covered);
         written += count(passed);
         ties += count(tied);

@@ -5,7 +5,7 @@
 use super::Test;
 use super::buffer::{Counts, DepthBuffer};
 use super::hiz::OpenPixels;
-use super::lanes::{Candidate, SamplePositions, run_kernel};
+use super::lanes::{Candidate, LatestTie, SamplePositions, run_kernel};
 use crate::simd::{dispatch, prelude::*};
 use crate::stage::{Span, TILE_SIZE};
 use crate::visibility::Tile;
@@ -61,6 +61,7 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
     let mut rest = spans;
     while let Some(primitive) = rest.first().map(Span::primitive) {
         let (plane, owner) = (planes[primitive], tile.as_owner(primitive));
+        let mut latest_tie = LatestTie::NONE;
         let open = OpenPixels::of(open_cells, primitive);
         while let Some((span, after)) = rest.split_first().filter(|(span, _)| span.primitive() == primitive) {
             rest = after;
@@ -85,7 +86,8 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
                     let passed = candidate.test(tile, test, depths, owners, &mut counts.ties);
                     marks[span.sample() * TILE_SIZE + row] |= passed << column;
                 } else {
-                    let (passed, tied) = candidate.test_and_write::<BREAKS_TIES>(tile, test, depths, owners);
+                    let (passed, tied) =
+                        candidate.test_and_write::<BREAKS_TIES>(tile, test, depths, owners, &mut latest_tie);
                     written = passed.select(written + 1, written);
                     ties = tied.select(ties + 1, ties);
                 }

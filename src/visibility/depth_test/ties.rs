@@ -12,7 +12,7 @@
 use super::buffer::{DepthBuffer, VACANT};
 use super::hiz::{CELLS, TileHiZ};
 use crate::simd::{lanes_of, prelude::*};
-use crate::stage::{Opacity, TILE_SIZE};
+use crate::stage::{Opacity, Subpixel, TILE_SIZE};
 use crate::target::CELL;
 use crate::visibility::{TieKey, Tile};
 use fearless_simd::u32x8;
@@ -53,7 +53,7 @@ impl TieCull {
     #[inline(always)]
     pub fn is_duplicate(&mut self, tile: &Tile<'_>, primitive: usize) -> bool {
         self.drawn.resize(1 << Self::TABLE_BITS, VACANT);
-        // Copies may start at different corners.
+        // Copies may start at different corners, so the hash is of their sum.
         let [a, b, c] = tile.outline(primitive).corners();
         let sum = |axis: usize| a[axis].0.wrapping_add(b[axis].0).wrapping_add(c[axis].0) as u32;
         let hash = (sum(0).wrapping_mul(0x85EB_CA6B) ^ sum(1)).wrapping_mul(0x9E37_79B9) >> (32 - Self::TABLE_BITS);
@@ -61,7 +61,7 @@ impl TieCull {
         let earlier = *slot as usize;
         let is_duplicate = *slot != VACANT
             && tile.depth(earlier) == tile.depth(primitive)
-            && [[a, b, c], [b, c, a], [c, a, b]].contains(&tile.outline(earlier).corners())
+            && is_rotation(tile.outline(earlier).corners(), [a, b, c])
             && tile.tie_key(tile.as_owner(earlier)) < tile.tie_key(tile.as_owner(primitive));
         if !is_duplicate && tile.opacity(primitive) == Opacity::Opaque {
             *slot = primitive as u32;
@@ -95,6 +95,12 @@ impl TieCull {
         }
         lanes_of(tied).fold(0, |lost, cell| lost | u64::from(key > self.weakest[cell]) << cell)
     }
+}
+
+/// Whether two triangles have the same corners in the same winding.
+#[inline(always)]
+fn is_rotation(corners: [[Subpixel; 2]; 3], [a, b, c]: [[Subpixel; 2]; 3]) -> bool {
+    corners == [a, b, c] || corners == [b, c, a] || corners == [c, a, b]
 }
 
 /// The highest key among the owners of a cell's samples at `depth`.

@@ -82,21 +82,38 @@ impl CoveredSamples {
         count
     }
 
+    /// The first `count` samples, each as its pixel, its triangle's lane and its depth.
+    #[inline(always)]
+    fn iter(&self, count: usize) -> impl Iterator<Item = (usize, usize, u32)> {
+        let places = self.places[..count].iter().map(|&place| place as usize);
+        places.zip(&self.depths).map(|(place, &depth)| (place / LANES % TILE_PIXELS, place % LANES, depth))
+    }
+
     /// Tests the first `count` samples, and returns how many passed. No branch depends on that, as it is hard to predict.
     #[inline(always)]
     fn test_and_write(&self, count: usize, tile: &Tile<'_>, owners: &[u32; LANES], layer: &mut SampleLayer) -> u64 {
-        let mut written = 0;
-        for (&place, &depth) in self.places[..count].iter().zip(&self.depths) {
-            let (pixel, owner) = (place as usize / LANES % TILE_PIXELS, owners[place as usize % LANES]);
+        let (mut written, mut any_tie) = (0, false);
+        for (pixel, lane, depth) in self.iter(count) {
             let (old_depth, old_owner) = (layer.depths[pixel], layer.owners[pixel]);
-            let mut passed = depth > old_depth;
-            if depth == old_depth {
-                passed = wins_tie(tile, owner, old_owner);
-            }
-            layer.owners[pixel] = std::hint::select_unpredictable(passed, owner, old_owner);
+            layer.owners[pixel] = std::hint::select_unpredictable(depth > old_depth, owners[lane], old_owner);
             layer.depths[pixel] = depth.max(old_depth);
-            written += u64::from(passed);
+            written += u64::from(depth > old_depth);
+            any_tie |= depth == old_depth;
         }
-        written
+        written + if any_tie { self.break_ties(count, tile, owners, layer) } else { 0 }
+    }
+
+    /// Goes over the samples again, gives each triangle the ties that it wins, and returns how many those are.
+    #[inline(never)]
+    fn break_ties(&self, count: usize, tile: &Tile<'_>, owners: &[u32; LANES], layer: &mut SampleLayer) -> u64 {
+        let keys = owners.map(|owner| tile.tie_key(owner));
+        let mut won = 0;
+        for (pixel, lane, depth) in self.iter(count) {
+            if depth == layer.depths[pixel] && wins_tie(tile, keys[lane], layer.owners[pixel]) {
+                layer.owners[pixel] = owners[lane];
+                won += 1;
+            }
+        }
+        won
     }
 }
