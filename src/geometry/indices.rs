@@ -3,7 +3,7 @@
 use crate::{Error, Result};
 
 /// Which vertices make up each triangle, line or point. Every index is in range.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Indices<'a> {
     /// This many triangles, each of the next three vertices.
     Plain(usize),

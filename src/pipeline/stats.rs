@@ -42,8 +42,7 @@ stats! {
     triangles_non_finite,
     /// Dropped because they are outside the view or a clip plane.
     triangles_outside,
-    /// Dropped in whole clusters, because what was settled earlier in the frame, or in an earlier round of a large
-    /// one, hides them.
+    /// Dropped in whole clusters, because what was drawn earlier in the frame hides them.
     triangles_occluded,
     /// Dropped by the side that they show.
     triangles_face_culled,

@@ -5,9 +5,9 @@ use proptest::prelude::*;
 use rastrum::geometry::Depth;
 use rastrum::glam::{Mat4, Vec3, vec3};
 use rastrum::simd::SimdLevel;
-use rastrum::stage::{Span, Subpixel};
+use rastrum::stage::{Cull, DepthBias, Span, Subpixel};
 use rastrum::visibility::{Samples, Scratch, Test, Tile, Visibility};
-use rastrum::{Draw, Mesh, Renderer, Target};
+use rastrum::{AlphaMode, Draw, Mesh, MeshRef, Renderer, Style, Target, Unlit};
 use std::cmp::Reverse;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -65,11 +65,12 @@ proptest! {
         choices in prop::collection::vec((0..3usize, 0..6u32, prop::bool::weighted(0.2)), 1..9),
         samples in prop::sample::select(&[1, 4][..]),
     ) {
-        let meshes = soups.map(|soup| Mesh::plain(soup).unwrap());
         let materials = Vec::from_iter((0..9).map(|i| paint(i as f32 / 9.0, 0.5, 0.0)));
         // Ranks are distinct, but in no order.
         let draws = Vec::from_iter(choices.iter().zip(0..).map(|(&(mesh, rank, _), i)| {
-            unlit(&meshes[mesh], &materials[i as usize]).with_rank(9 * rank + i)
+            // Borrowed, so that copies are not culled before they reach the kernels.
+            let mesh = MeshRef::plain(&soups[mesh]).unwrap();
+            Draw::new(mesh, &Unlit).with_material(&materials[i as usize]).with_rank(9 * rank + i)
         }));
         let blank = target(90, 70).with_ids().with_samples(samples)?;
         let mut expected = blank.clone();
@@ -101,12 +102,42 @@ fn tests_per_sample(draws: &[Draw<'_>]) -> u64 {
     stats.visibility_tests / (256 * 256)
 }
 
+fn tilted() -> Mesh {
+    quad([[-9.0, -9.0, -2.0], [9.0, -9.0, -3.0], [9.0, 9.0, -4.0], [-9.0, 9.0, -3.0]])
+}
+
 #[test]
-fn copies_of_a_tilted_mesh_are_not_rasterized() {
-    let tilted = quad([[-9.0, -9.0, -2.0], [9.0, -9.0, -3.0], [9.0, 9.0, -4.0], [-9.0, 9.0, -3.0]]);
-    let (red, blue) = (paint(1.0, 0.0, 0.0), paint(0.0, 0.0, 1.0));
-    let draws = Vec::from_iter((0..200).map(|i| unlit(&tilted, if i == 0 { &red } else { &blue })));
-    assert!(tests_per_sample(&draws) <= 4);
+fn copies_of_a_triangle_in_one_mesh_are_not_rasterized() {
+    let copies = Mesh::new(tilted().view().positions().to_vec(), [[0, 1, 2], [0, 2, 3]].repeat(200)).unwrap();
+    assert!(tests_per_sample(&[unlit(&copies, &paint(1.0, 0.0, 0.0))]) <= 4);
+}
+
+#[test]
+fn a_copy_of_a_draw_is_culled_only_if_it_loses_everywhere() {
+    let (mesh, twin, red, blue) = (tilted(), tilted(), paint(1.0, 0.0, 0.0), paint(0.0, 0.0, 1.0));
+    let (first, copy) = (unlit(&mesh, &red), unlit(&mesh, &blue));
+    for copy in [copy, unlit(&twin, &blue)] {
+        let (picture, stats) = render(&[first, copy, copy]);
+        assert_eq!((count(&picture, RED), stats.triangles_occluded), (10_000, 4));
+    }
+
+    let mut clear = red.clone().with_alpha(AlphaMode::Mask(0.5));
+    clear.color = clear.color.with_alpha(0.0);
+    let mut back_only = red.clone();
+    back_only.cull = Cull::Front;
+    let half = Mesh::new(mesh.view().positions().to_vec(), vec![[0, 1, 2], [0, 1, 2], [3, 3, 3]]).unwrap();
+    for draws in [
+        [first.with_rank(7), copy],
+        [first, copy.with_depth_bias(DepthBias::DECAL)],
+        [first, copy.with_transform(Mat4::from_scale(Vec3::splat(0.9)))],
+        [first.with_style(Style::Wireframe), copy],
+        [unlit(&mesh, &clear), copy],
+        [unlit(&mesh, &back_only), copy],
+        [unlit(&half, &red), copy],
+    ] {
+        let (picture, stats) = render(&draws);
+        assert!(count(&picture, BLUE) > 4000 && stats.triangles_occluded == 0, "{draws:?}");
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Bin: finds which primitives touch which tile.
 //!
-//! Each list is sorted into bins of its own, so that takes no locks. A tile's bin is its part of each, one after another.
+//! Each list is sorted into bins of its own, so that takes no locks. A tile's bin is its part of each in turn.
 
 use super::chunks::{Chunks, Position};
 use crate::pipeline::context::FrameContext;

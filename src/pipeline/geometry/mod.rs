@@ -6,6 +6,7 @@ mod bin;
 mod bounds;
 mod chunks;
 mod clip;
+mod copies;
 mod cull_faces;
 mod order;
 mod plan;

@@ -5,6 +5,7 @@
 
 use super::batch::{Part, UNCLUSTERED_TRIANGLES};
 use super::bounds::BoundsTest;
+use super::copies::RecentDraws;
 use super::strokes;
 use crate::geometry::{Mesh, Topology};
 use crate::pipeline::Stats;
@@ -58,6 +59,7 @@ pub(in crate::pipeline) struct Plan {
     /// The blended draws, each after the key that sorts it. They wait for the end of the frame.
     blended: Vec<(u64, u32)>,
     next_blended: Cursor,
+    recent_draws: RecentDraws,
     cull_planes: Vec<CullPlane>,
 }
 
@@ -68,6 +70,7 @@ impl Plan {
         self.next = Cursor::default();
         self.blended.clear();
         self.next_blended = Cursor::default();
+        self.recent_draws = RecentDraws::default();
     }
 
     /// The next batches, without what `pyramid` hides, until they could make `room` primitives.
@@ -156,7 +159,12 @@ impl Plan {
                 stats.triangles_outside += triangles;
                 return None;
             }
-            if mesh.is_some_and(|mesh| test.is_occluded(&mesh.bounds())) {
+            // A blended draw is not cut into clusters, so it may keep a sliver that its opaque twin has lost.
+            let may_be_copy = context.culls_occluded && placement.flags & Primitive::BLENDED == 0;
+            if mesh.is_some_and(|mesh| {
+                test.is_occluded(&mesh.bounds())
+                    || may_be_copy && self.recent_draws.is_hidden_copy(context.drawing, number, mesh)
+            }) {
                 stats.triangles_occluded += triangles;
                 return None;
             }

@@ -24,7 +24,7 @@ impl<'a> Run<'a> {
         let normal = |corner: &Corner| values.get(corner.vertex as usize);
         let is_flat = |[a, b, c]: &[Corner; 3]| normal(a) == normal(b) && normal(a) == normal(c);
         dispatch!(self.surfaces.drawing.simd, |simd| {
-            // Roots and divisions are slow to finish, so they get a short loop in which those of several packets overlap.
+            // Roots and divisions are slow to finish, so they get a short loop, where those of several packets overlap.
             let mut to_normalize = 0;
             for group in self.groups() {
                 let packet = &self.packets[group.start];

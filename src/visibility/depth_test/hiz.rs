@@ -13,7 +13,7 @@ pub(super) const CELLS: usize = TILE_SIZE / CELL;
 /// Measuring again pays once about this many pixels have been written.
 const PIXELS_BETWEEN_MEASURES: u64 = 1024;
 
-/// The farthest depth in each cell of 8x8 pixels. It may lag behind the samples, which is safe while they only get nearer.
+/// The farthest depth in each cell of 8x8 pixels. It may lag behind, which is safe while samples only get nearer.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct TileHiZ {
     pub farthest: [[u32; CELLS]; CELLS],

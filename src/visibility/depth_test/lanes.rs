@@ -32,7 +32,7 @@ impl SamplePositions {
 /// Runs a kernel that comes in two forms, and adds what it counts to the buffer's counts.
 ///
 /// Ties are rare, and the code that breaks them slows a loop down even where it never runs. So the `quick` form only
-/// counts them, and if it finds any, the `exact` form draws the same primitives again. That changes nothing but the owners
+/// counts them. If it finds any, the `exact` form draws the same primitives again, which changes nothing but the owners
 /// of the tied samples. In a tile that has had many ties, the exact form runs alone.
 #[inline(always)]
 pub(super) fn run_kernel(

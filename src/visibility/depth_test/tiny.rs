@@ -89,7 +89,7 @@ impl CoveredSamples {
         places.zip(&self.depths).map(|(place, &depth)| (place / LANES % TILE_PIXELS, place % LANES, depth))
     }
 
-    /// Tests the first `count` samples, and returns how many passed. No branch depends on that, as it is hard to predict.
+    /// Tests the first `count` samples, and returns how many passed. That is hard to predict, so it takes no branch.
     #[inline(always)]
     fn test_and_write(&self, count: usize, tile: &Tile<'_>, owners: &[u32; LANES], layer: &mut SampleLayer) -> u64 {
         let (mut written, mut any_tie) = (0, false);
