@@ -18,7 +18,8 @@ pub(super) struct Queue {
     pub wide: Vec<u32>,
     pub narrow: Vec<u32>,
     /// These come last. They hide too little to be worth drawing early.
-    pub tiny: Vec<u32>,
+    tiny: Vec<u32>,
+    next_tiny: usize,
     /// By the number of each wide primitive, the cells in which it may show.
     open_cells: Vec<u64>,
     /// Whether the latest group was culled, and so has open cells.
@@ -30,7 +31,9 @@ impl Queue {
         self.waiting.clear();
         primitives.for_each(|primitive| self.waiting.push(primitive as u32));
         self.next = 0;
+        self.wide.clear();
         self.tiny.clear();
+        self.next_tiny = 0;
         self.tie_cull.clear();
         self.open_cells.resize(self.open_cells.len().max(tile.len()), 0);
         // The depth test does not depend on the order, unless something is blended over the owners of its moment.
@@ -72,13 +75,34 @@ impl Queue {
     ///
     /// `hiz` is given only for the depth test proper. Under any other, nothing is culled.
     pub fn advance(&mut self, tile: &Tile<'_>, hiz: Option<&TileHiZ>, buffer: &DepthBuffer) {
+        let culls_ties = hiz.is_some() && buffer.counts.ties >= MANY_TIES;
+        // Sorting repays itself only on large primitives.
+        if culls_ties && self.sorts_by_size && !self.wide.is_empty() {
+            self.tie_cull.sort_once(tile, &mut self.waiting[self.next..]);
+        }
         self.wide.clear();
         self.narrow.clear();
-        dispatch!(tile.drawing.simd, |simd| if hiz.is_some() && buffer.counts.ties >= MANY_TIES {
+        dispatch!(tile.drawing.simd, |simd| if culls_ties {
             self.take_group::<_, true>(simd, tile, hiz, buffer)
         } else {
             self.take_group::<_, false>(simd, tile, hiz, buffer)
         });
+    }
+
+    /// The next of the tiny primitives. They come a few at a time, so that ties among the first can cull the rest.
+    pub fn next_tiny_group(&mut self, tile: &Tile<'_>, buffer: &DepthBuffer) -> Option<&[u32]> {
+        const GROUP: usize = 128;
+        let group = self.tiny[self.next_tiny..].chunks_mut(GROUP).next()?;
+        self.next_tiny += group.len();
+        if buffer.counts.ties < MANY_TIES {
+            return Some(group);
+        }
+        let mut kept = 0;
+        for position in 0..group.len() {
+            group[kept] = group[position];
+            kept += usize::from(!self.tie_cull.is_duplicate(tile, group[kept] as usize));
+        }
+        Some(&group[..kept])
     }
 
     #[inline(always)]

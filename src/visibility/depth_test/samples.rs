@@ -94,7 +94,9 @@ impl Samples {
             self.fill_open_cells(tile, &spans, test, queue.open_cells());
             narrow::draw(tile, &queue.narrow, &mut self.buffer);
         }
-        tiny::draw(tile, &queue.tiny, &mut self.tiny_samples, &mut self.buffer);
+        while let Some(group) = queue.next_tiny_group(tile, &self.buffer) {
+            tiny::draw(tile, group, &mut self.tiny_samples, &mut self.buffer);
+        }
         self.spans = spans;
     }
 

@@ -7,15 +7,19 @@
 //! - Different triangles lie at one constant depth, as flat layers that face the camera do. Such a primitive is hidden
 //!   in a cell if it loses to the owner of every sample that it could tie with.
 //!
-//! Both cost a little, so they run only in a tile that has had many ties.
+//! Either needs the winner to be drawn first, so large primitives are also sorted exactly.
+//!
+//! All this costs a little, so it runs only in a tile that has had many ties.
 
 use super::buffer::{DepthBuffer, VACANT};
 use super::hiz::{CELLS, TileHiZ};
+use crate::geometry::Depth;
 use crate::simd::{lanes_of, prelude::*};
 use crate::stage::{Opacity, Subpixel, TILE_SIZE};
 use crate::target::CELL;
 use crate::visibility::{TieKey, Tile};
 use fearless_simd::u32x8;
+use std::cmp::Reverse;
 
 #[derive(Debug)]
 pub(super) struct TieCull {
@@ -27,12 +31,21 @@ pub(super) struct TieCull {
     known: u64,
     weakest_known: TieKey,
     measured_at: u64,
+    /// The primitives that were sorted, each after its key. It is empty until they are.
+    sorted: Vec<(Reverse<Depth>, u64, u32)>,
 }
 
 impl Default for TieCull {
     fn default() -> Self {
         let first = TieKey::default();
-        Self { drawn: Vec::new(), weakest: [first; _], known: 0, weakest_known: first, measured_at: 0 }
+        Self {
+            drawn: Vec::new(),
+            weakest: [first; _],
+            known: 0,
+            weakest_known: first,
+            measured_at: 0,
+            sorted: Vec::new(),
+        }
     }
 }
 
@@ -41,12 +54,23 @@ impl TieCull {
 
     pub fn clear(&mut self) {
         self.drawn.clear();
+        self.sorted.clear();
         self.forget_cells();
     }
 
     fn forget_cells(&mut self) {
         self.known = 0;
         self.weakest_known = TieKey::default();
+    }
+
+    /// Puts the nearest first, and of those the one that wins a tie. Only the first call after `clear` does anything.
+    pub fn sort_once(&mut self, tile: &Tile<'_>, primitives: &mut [u32]) {
+        if self.sorted.is_empty() {
+            let key = |number: usize| (Reverse(tile.depth(number).nearest()), tile.precedence(number), number as u32);
+            self.sorted.extend(primitives.iter().map(|&number| key(number as usize)));
+            self.sorted.sort_unstable();
+            primitives.iter_mut().zip(&self.sorted).for_each(|(number, &(.., sorted))| *number = sorted);
+        }
     }
 
     /// Whether `primitive` loses at every sample to an earlier copy of itself. If not, it is noted as drawn.

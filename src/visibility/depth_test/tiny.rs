@@ -3,7 +3,7 @@
 //! They stay one to a lane, and up to 4x4 pixels are tried on all of them at once. The samples that they cover are
 //! listed, and then tested one by one, since two lanes may want the same sample.
 
-use super::buffer::{DepthBuffer, SampleLayer};
+use super::buffer::{Counts, DepthBuffer, SampleLayer};
 use super::edges::{Edges, Triangles};
 use super::wins_tie;
 use crate::simd::{F32, LANES, U32, dispatch, prelude::*};
@@ -43,8 +43,7 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], covered: &mut CoveredSam
         for (sample, layer) in layers[..tile.grid().samples()].iter_mut().enumerate() {
             let offset = tile.grid().position(0, 0, sample);
             let count = covered.find(triangles.edges(tile, sample), planes, offset, group.len());
-            counts.tests += count as u64;
-            counts.written += covered.test_and_write(count, tile, &owners, layer);
+            *counts += covered.test_and_write(count, tile, &owners, layer);
         }
     });
 }
@@ -89,18 +88,21 @@ impl CoveredSamples {
         places.zip(&self.depths).map(|(place, &depth)| (place / LANES % TILE_PIXELS, place % LANES, depth))
     }
 
-    /// Tests the first `count` samples, and returns how many passed. That is hard to predict, so it takes no branch.
+    /// Tests the first `count` samples. Which of them pass is hard to predict, so that takes no branch.
     #[inline(always)]
-    fn test_and_write(&self, count: usize, tile: &Tile<'_>, owners: &[u32; LANES], layer: &mut SampleLayer) -> u64 {
-        let (mut written, mut any_tie) = (0, false);
+    fn test_and_write(&self, count: usize, tile: &Tile<'_>, owners: &[u32; LANES], layer: &mut SampleLayer) -> Counts {
+        let (mut written, mut ties) = (0, 0);
         for (pixel, lane, depth) in self.iter(count) {
             let (old_depth, old_owner) = (layer.depths[pixel], layer.owners[pixel]);
             layer.owners[pixel] = std::hint::select_unpredictable(depth > old_depth, owners[lane], old_owner);
             layer.depths[pixel] = depth.max(old_depth);
             written += u64::from(depth > old_depth);
-            any_tie |= depth == old_depth;
+            ties += u64::from(depth == old_depth);
         }
-        written + if any_tie { self.break_ties(count, tile, owners, layer) } else { 0 }
+        if ties > 0 {
+            written += self.break_ties(count, tile, owners, layer);
+        }
+        Counts { tests: count as u64, written, ties }
     }
 
     /// Goes over the samples again, gives each triangle the ties that it wins, and returns how many those are.
