@@ -23,7 +23,7 @@ pub(in crate::pipeline) struct Worker {
 #[derive(Debug, Default)]
 pub(in crate::pipeline) struct Brush {
     pub(super) packets: Packets,
-    pub(super) inputs: Box<Inputs>,
+    pub(super) inputs: Inputs,
     /// What a shader gives for a run of packets.
     pub(super) colors: Box<[Stored<4>; RUN]>,
     pub(super) canvas: Box<Canvas>,

@@ -10,7 +10,8 @@ use std::cell::{Cell, Ref, RefCell};
 #[derive(Debug, Default)]
 pub(super) struct Input<T> {
     pub ready: Cell<bool>,
-    pub values: RefCell<T>,
+    /// Each has a box of its own, so that making them all takes little of the stack.
+    pub values: RefCell<Box<T>>,
 }
 
 impl<T> Input<T> {
@@ -19,7 +20,7 @@ impl<T> Input<T> {
         if !self.ready.get() {
             self.fill(fill);
         }
-        self.values.borrow()
+        Ref::map(self.values.borrow(), |values| &**values)
     }
 
     #[cold]

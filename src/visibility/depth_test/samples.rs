@@ -31,7 +31,7 @@ pub struct Samples {
     solid_spans: Spans,
     coverage: Coverage,
     packets: Vec<Packet>,
-    inputs: Box<Inputs>,
+    inputs: Inputs,
     tiny_samples: Box<CoveredSamples>,
 }
 
@@ -62,7 +62,7 @@ impl Default for Samples {
             solid_spans: Spans::default(),
             coverage: Coverage::default(),
             packets: Vec::new(),
-            inputs: Box::default(),
+            inputs: Inputs::default(),
             tiny_samples: Box::default(),
         }
     }
