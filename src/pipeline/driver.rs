@@ -85,14 +85,14 @@ pub(super) fn draw_batch(batch: &mut Batch<'_>, list: &mut PrimitiveList) {
 
 /// Draws the next of a tile's primitives. In an ordinary frame one portion has them all.
 fn draw_portion(portion: &Portion<'_, '_>, owners: &mut Owners, worker: &mut Worker) {
-    let Worker { contents, samples, scratch, brush, .. } = worker;
+    let Worker { contents, samples, scratch, shading, .. } = worker;
     let tile = raster(portion, owners, contents);
     depth_test(portion, &tile, samples, scratch);
     if let Some(target) = portion.target {
-        shade(&tile, samples, target, portion.finishes_tile, brush);
-        blend(&tile, samples, target, brush);
+        shade(&tile, samples, target, portion.finishes_tile, shading);
+        blend(&tile, samples, target, shading);
         if portion.finishes_tile {
-            return write(&tile, samples, target, brush);
+            return write(&tile, samples, target, shading);
         }
     }
     owners.adopt(portion, worker);

@@ -16,13 +16,13 @@ pub(super) const UNCLUSTERED_TRIANGLES: usize = BATCH_VERTICES / 3 / LANES * LAN
 
 /// Which triangles of a draw make a batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Part {
+pub(super) enum BatchSource {
     Cluster(u32),
     /// Up to `UNCLUSTERED_TRIANGLES` from this one on.
     Unclustered(u32),
 }
 
-impl Part {
+impl BatchSource {
     #[inline]
     pub fn cluster<'a>(self, draw: &Draw<'a>) -> Option<&'a Cluster> {
         match self {
@@ -43,7 +43,7 @@ pub(in crate::pipeline) struct Batch<'a> {
     pub(super) context: &'a FrameContext<'a>,
     pub draw: &'a Draw<'a>,
     pub(super) placement: &'a Placement,
-    pub(super) input: Input<'a>,
+    pub(super) input: ModelBatch<'a>,
     /// What all its primitives start from: their draw and their flags.
     pub(super) template: Primitive,
     pub(super) results: &'a mut StageResults,
@@ -52,7 +52,7 @@ pub(in crate::pipeline) struct Batch<'a> {
 
 /// A batch in the mesh's own space. The slices are padded to whole lanes.
 #[derive(Clone, Copy)]
-pub(super) struct Input<'a> {
+pub(super) struct ModelBatch<'a> {
     pub vertices: Vertices<'a>,
     /// For each triangle, its corners among the vertices, a byte each.
     pub packed_corners: &'a [u32],
@@ -61,10 +61,10 @@ pub(super) struct Input<'a> {
     pub count: usize,
 }
 
-impl<'a> Input<'a> {
-    pub fn new(draw: &'a Draw<'a>, part: Part, copies: &'a mut VertexCopies) -> Self {
-        let Some(cluster) = part.cluster(draw) else {
-            let (Part::Cluster(first) | Part::Unclustered(first)) = part;
+impl<'a> ModelBatch<'a> {
+    pub fn new(draw: &'a Draw<'a>, source: BatchSource, copies: &'a mut VertexCopies) -> Self {
+        let Some(cluster) = source.cluster(draw) else {
+            let (BatchSource::Cluster(first) | BatchSource::Unclustered(first)) = source;
             return copies.fill(draw, first as usize);
         };
         let [x, y, z, numbers] = cluster.vertices();
@@ -103,7 +103,7 @@ impl Default for VertexCopies {
 }
 
 impl VertexCopies {
-    fn fill(&mut self, draw: &Draw<'_>, first: usize) -> Input<'_> {
+    fn fill(&mut self, draw: &Draw<'_>, first: usize) -> ModelBatch<'_> {
         let count = UNCLUSTERED_TRIANGLES.min(draw.mesh().primitive_count() - first);
         let padded = count.next_multiple_of(LANES);
         for (slot, vertices) in self.vertex_numbers.as_chunks_mut().0[..padded].iter_mut().enumerate() {
@@ -120,7 +120,7 @@ impl VertexCopies {
                 [x[slot], y[slot], z[slot]] = draw.mesh().positions()[vertex as usize].to_array();
             }
         }
-        Input {
+        ModelBatch {
             vertices: Vertices { coordinates: self.coordinates.each_ref().map(|axis| &axis[..3 * padded]), numbers },
             packed_corners: &self.packed_corners[..padded],
             triangle_numbers: &self.triangle_numbers,

@@ -2,7 +2,7 @@
 //!
 //! Each list is sorted into bins of its own, so that takes no locks. A tile's bin is its part of each in turn.
 
-use super::chunks::{Chunks, Position};
+use super::chunks::{Chunks, ListPosition};
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::limits::BIN_ENTRIES_PER_PASS;
 use crate::shade::{BLOCK_SIZE, BLOCKS, Packet};
@@ -67,7 +67,7 @@ pub(in crate::pipeline) fn bin<'a>(
 }
 
 /// The position after the last primitive from `start` on that finds room in the bins. At least one does.
-fn end_of_pass(lists: &[PrimitiveList], start: Position, mut room: usize) -> Position {
+fn end_of_pass(lists: &[PrimitiveList], start: ListPosition, mut room: usize) -> ListPosition {
     for (number, list) in lists.iter().enumerate().skip(start.list) {
         let first = if number == start.list { start.primitive } else { 0 };
         if first == 0 && list.bin_entries <= room {
@@ -77,11 +77,11 @@ fn end_of_pass(lists: &[PrimitiveList], start: Position, mut room: usize) -> Pos
         for primitive in first..list.primitives.len() {
             match room.checked_sub(list.tiles[primitive].most_touched(&list.primitives[primitive].corners)) {
                 Some(rest) => room = rest,
-                None => return Position { list: number, primitive },
+                None => return ListPosition { list: number, primitive },
             }
         }
     }
-    Position { list: lists.len(), primitive: 0 }
+    ListPosition { list: lists.len(), primitive: 0 }
 }
 
 const _: () = assert!(BIN_ENTRIES_PER_PASS >= 256 * 256, "a primitive over the largest picture must fit");

@@ -3,7 +3,7 @@
 //! A thread takes a *chunk* of batches at a time, and fills a list for it. The lists are read one after another, which
 //! is the planned order however the chunks were cut.
 
-use super::batch::{Batch, Input, StageResults, VertexCopies};
+use super::batch::{Batch, ModelBatch, StageResults, VertexCopies};
 use super::plan::{PlannedBatch, Step};
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 /// A place in the lists.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Position {
+pub(super) struct ListPosition {
     pub list: usize,
     pub primitive: usize,
 }
@@ -30,7 +30,7 @@ pub(in crate::pipeline) struct Chunks {
     steps: usize,
     primitives: usize,
     /// The primitives before this one have been binned.
-    pub(super) next: Position,
+    pub(super) next: ListPosition,
     /// What is counted against the memory limit, in a frame that is held whole.
     pub(super) bytes: u64,
     /// The order that a strategy has given the frame. If there is one, it takes the place of the lists.
@@ -82,7 +82,7 @@ impl Chunks {
 
     /// Lets binning start again from the first primitive.
     pub fn rewind(&mut self) {
-        self.next = Position::default();
+        self.next = ListPosition::default();
     }
 
     /// The lists to draw.
@@ -157,16 +157,16 @@ impl Workspace {
         *stats = Stats::default();
         list.clear();
         for (i, planned) in chunk.iter().enumerate() {
-            if let Some(cluster) = chunk.get(i + 1).and_then(|next| next.part.cluster(draw_of(next))) {
+            if let Some(cluster) = chunk.get(i + 1).and_then(|next| next.source.cluster(draw_of(next))) {
                 cluster.prefetch();
             }
             if let Some(later) = chunk.get(i + 2) {
-                later.part.prefetch_record(draw_of(later));
+                later.source.prefetch_record(draw_of(later));
             }
             let (draw, placement) = (draw_of(planned), &context.drawing.placements[planned.draw as usize]);
             let flags = placement.flags | (number as u32) << Primitive::LIST_SHIFT;
             let template = Primitive { corners: Default::default(), draw: planned.draw, triangle: 0, flags, piece: 0 };
-            let input = Input::new(draw, planned.part, copies);
+            let input = ModelBatch::new(draw, planned.source, copies);
             stages(&mut Batch { context, draw, placement, input, template, results, stats }, list);
         }
     }

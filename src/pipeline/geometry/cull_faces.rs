@@ -2,7 +2,7 @@
 //!
 //! The same pass finds the bounds of each, and so also drops those that miss the picture or every sample in it.
 
-use super::batch::{Batch, Input, StageResults};
+use super::batch::{Batch, ModelBatch, StageResults};
 use crate::geometry::BATCH_TRIANGLES;
 use crate::simd::{F32, LANES, Mask, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*};
 use crate::stage::{Corner, Faces, TILE_SIZE, Tiling};
@@ -61,7 +61,7 @@ pub(super) fn keep(batch: &Batch<'_>, clockwise: u128, counter_clockwise: u128) 
 
 /// Measures every triangle and fills `results.tiles`. What it finds for one that needs clipping means nothing.
 #[inline(always)]
-fn measure<S: Simd>(simd: S, input: &Input<'_>, tiling: &Tiling, results: &mut StageResults) -> Measures {
+fn measure<S: Simd>(simd: S, input: &ModelBatch<'_>, tiling: &Tiling, results: &mut StageResults) -> Measures {
     const GROUPS: usize = BATCH_TRIANGLES / LANES;
     // The gathers read their indices from memory, so all are put there first.
     let mut vertices = [[[0; LANES]; 3]; GROUPS];
@@ -90,8 +90,8 @@ fn measure<S: Simd>(simd: S, input: &Input<'_>, tiling: &Tiling, results: &mut S
             counter_clockwise[group] |= u16::from(area < 0.0) << lane;
         }
 
-        let across = Extent::new(x, tiling.width, tiling.samples);
-        let down = Extent::new(y, tiling.height, tiling.samples);
+        let across = AxisRange::new(x, tiling.width, tiling.samples);
+        let down = AxisRange::new(y, tiling.height, tiling.samples);
         let tiles = across.first_tile | across.last_tile << 8 | down.first_tile << 16 | down.last_tile << 24;
         tiles.store_slice(bytemuck::cast_slice_mut(&mut results.tiles[group * LANES..][..LANES]));
         outside[group] = (across.is_outside | down.is_outside).to_bitmask() as u16;
@@ -127,7 +127,7 @@ fn may_cover<S: Simd>(x: [F32<S>; 3], y: [F32<S>; 3], first: [F32<S>; 2]) -> Mas
 }
 
 /// Where triangles lie along one axis of the picture.
-struct Extent<S: Simd> {
+struct AxisRange<S: Simd> {
     is_outside: Mask<S>,
     has_sample: Mask<S>,
     /// Whether it is at most two pixels long, and the first pixel centre that it may cover.
@@ -137,7 +137,7 @@ struct Extent<S: Simd> {
     last_tile: i32x16<S>,
 }
 
-impl<S: Simd> Extent<S> {
+impl<S: Simd> AxisRange<S> {
     /// [`Tiling::tiles_under`] in lanes, for a picture of `size` pixels along the axis.
     #[inline(always)]
     fn new([a, b, c]: [F32<S>; 3], size: u32, samples: u32) -> Self {

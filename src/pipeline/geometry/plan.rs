@@ -3,7 +3,7 @@
 //! Opaque batches come first, from near to far, so that most hidden samples fail the depth test early. Blended draws
 //! follow from far to near, each with its triangles as the mesh lists them.
 
-use super::batch::{Part, UNCLUSTERED_TRIANGLES};
+use super::batch::{BatchSource, UNCLUSTERED_TRIANGLES};
 use super::bounds::BoundsTest;
 use super::copies::RecentDraws;
 use super::strokes;
@@ -23,7 +23,7 @@ pub(super) struct PlannedBatch {
     /// The distance, and below it the draw's rank: of surfaces that coincide, the one that shows is drawn first.
     key: u64,
     pub draw: u32,
-    pub part: Part,
+    pub source: BatchSource,
     /// How many primitives it makes if none is culled or clipped.
     primitives: u32,
 }
@@ -95,7 +95,7 @@ impl Plan {
             let batch = self.batches[self.taken];
             self.taken += 1;
             if are_left_over
-                && let Some(cluster) = batch.part.cluster(&context.drawing.draws[batch.draw as usize])
+                && let Some(cluster) = batch.source.cluster(&context.drawing.draws[batch.draw as usize])
                 && BoundsTest::new(context, batch.draw as usize, pyramid).is_occluded(&cluster.bounds)
             {
                 stats.triangles_occluded += cluster.triangle_count() as u64;
@@ -214,7 +214,7 @@ impl Plan {
                 self.batches.push(PlannedBatch {
                     key: key(cluster.bounds.center()),
                     draw: draw as u32,
-                    part: Part::Cluster(number as u32),
+                    source: BatchSource::Cluster(number as u32),
                     primitives: triangles * expansion,
                 });
             }
@@ -239,7 +239,7 @@ impl Plan {
             self.batches.push(PlannedBatch {
                 key: key(triangle),
                 draw: draw as u32,
-                part: Part::Unclustered(triangle as u32),
+                source: BatchSource::Unclustered(triangle as u32),
                 primitives: UNCLUSTERED_TRIANGLES.min(count - triangle) as u32 * expansion,
             });
         }

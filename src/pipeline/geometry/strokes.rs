@@ -23,11 +23,11 @@ use crate::stage::{Corner, Piece, Primitive, PrimitiveList, Subpixel};
 use glam::{DMat3, DVec2, DVec4, Vec2, Vec4Swizzles};
 
 /// Strokes are clipped this many pixels outside the picture, where a cut cannot show and widening stays in range.
-const BAND: f32 = 4.0 * Material::MAX_WIDTH;
+const GUARD_BAND: f32 = 4.0 * Material::MAX_WIDTH;
 
 /// What became of a line, a point or the edges of a triangle. Of several edges the greatest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fate {
+enum Outcome {
     Outside,
     TooSmall,
     Drawn,
@@ -35,7 +35,7 @@ enum Fate {
 }
 
 /// What the strokes of one batch share.
-struct Pen<'p, 'a> {
+struct Stroker<'p, 'a> {
     batch: &'p mut Batch<'a>,
     list: &'p mut PrimitiveList,
     /// The next primitive, but for its corners.
@@ -63,60 +63,60 @@ pub(in crate::pipeline) fn widen(batch: &mut Batch<'_>, list: &mut PrimitiveList
     let Batch { context, draw, input, template, .. } = *batch;
     let size = Vec2::new(context.tiling.width as f32, context.tiling.height as f32);
     let template = Primitive { flags: template.flags | Primitive::FRONT, ..template };
-    let mut pen = Pen { batch, list, template, half_width: 0.5 * draw.stroke_width(), size };
+    let mut stroker = Stroker { batch, list, template, half_width: 0.5 * draw.stroke_width(), size };
 
     dispatch!(context.drawing.simd, |_simd| for number in 0..input.count {
         let vertices @ [a, b, c] = input.corners(number);
-        pen.template.triangle = input.triangle_numbers[number];
-        let is_inside = |pen: &Pen<'_, '_>, vertex| !outside.contains(vertex) && pen.is_within_band(vertex);
-        let all_inside = is_inside(&pen, a) && is_inside(&pen, b) && is_inside(&pen, c);
-        if !all_inside && !vertices.iter().all(|&vertex| pen.position(vertex).is_finite()) {
-            pen.batch.stats.triangles_non_finite += 1;
+        stroker.template.triangle = input.triangle_numbers[number];
+        let is_inside = |stroker: &Stroker<'_, '_>, vertex| !outside.contains(vertex) && stroker.is_within_band(vertex);
+        let all_inside = is_inside(&stroker, a) && is_inside(&stroker, b) && is_inside(&stroker, c);
+        if !all_inside && !vertices.iter().all(|&vertex| stroker.position(vertex).is_finite()) {
+            stroker.batch.stats.triangles_non_finite += 1;
             continue;
         }
         let edges = match draw.mesh().topology() {
             Topology::Points if all_inside => {
-                let fate = pen.point(pen.batch.results.corners[a]);
-                pen.count(fate);
+                let outcome = stroker.point(stroker.batch.results.corners[a]);
+                stroker.count(outcome);
                 continue;
             }
             Topology::Points | Topology::Lines => &[[a, b]][..],
-            Topology::Triangles if pen.face(vertices) => &[[a, b], [b, c], [c, a]],
+            Topology::Triangles if stroker.face(vertices) => &[[a, b], [b, c], [c, a]],
             Topology::Triangles => {
-                pen.batch.stats.triangles_face_culled += 1;
+                stroker.batch.stats.triangles_face_culled += 1;
                 continue;
             }
         };
-        let mut fate = Fate::Outside;
+        let mut outcome = Outcome::Outside;
         for &[from, to] in edges {
-            let ends = [pen.batch.results.corners[from], pen.batch.results.corners[to]];
-            fate = fate.max(if all_inside || is_inside(&pen, from) && is_inside(&pen, to) {
-                pen.line(ends, None)
+            let ends = [stroker.batch.results.corners[from], stroker.batch.results.corners[to]];
+            outcome = outcome.max(if all_inside || is_inside(&stroker, from) && is_inside(&stroker, to) {
+                stroker.line(ends, None)
             } else {
-                pen.clipped_line([pen.position(from), pen.position(to)], ends.map(|end| end.vertex))
+                stroker.clipped_line([stroker.position(from), stroker.position(to)], ends.map(|end| end.vertex))
             });
         }
-        pen.count(fate);
+        stroker.count(outcome);
     });
 }
 
 /// The part of a segment that clipping has left.
 #[derive(Clone, Copy)]
-struct Remnant {
+struct ClippedSegment {
     /// The ends of the whole segment in clip space.
     whole: [DVec4; 2],
     /// How far along it the part begins and ends.
     range: [f64; 2],
 }
 
-impl Pen<'_, '_> {
+impl Stroker<'_, '_> {
     #[inline(always)]
-    fn count(&mut self, fate: Fate) {
+    fn count(&mut self, outcome: Outcome) {
         let stats = &mut *self.batch.stats;
-        stats.triangles_outside += u64::from(fate == Fate::Outside);
-        stats.triangles_too_small += u64::from(fate == Fate::TooSmall);
-        stats.triangles_rasterized += u64::from(fate >= Fate::Drawn);
-        stats.triangles_clipped += u64::from(fate == Fate::DrawnClipped);
+        stats.triangles_outside += u64::from(outcome == Outcome::Outside);
+        stats.triangles_too_small += u64::from(outcome == Outcome::TooSmall);
+        stats.triangles_rasterized += u64::from(outcome >= Outcome::Drawn);
+        stats.triangles_clipped += u64::from(outcome == Outcome::DrawnClipped);
     }
 
     /// One of the batch's vertices in clip space.
@@ -127,7 +127,7 @@ impl Pen<'_, '_> {
     #[inline(always)]
     fn is_within_band(&self, vertex: usize) -> bool {
         let Corner { x, y, .. } = self.batch.results.corners[vertex];
-        x >= -BAND && y >= -BAND && x <= self.size.x + BAND && y <= self.size.y + BAND
+        x >= -GUARD_BAND && y >= -GUARD_BAND && x <= self.size.x + GUARD_BAND && y <= self.size.y + GUARD_BAND
     }
 
     /// Notes which side a triangle shows, and returns whether its edges are drawn. Those of one seen edge on are.
@@ -140,7 +140,7 @@ impl Pen<'_, '_> {
     }
 
     #[inline(always)]
-    fn point(&mut self, center: Corner) -> Fate {
+    fn point(&mut self, center: Corner) -> Outcome {
         if self.half_width == 0.5 && self.batch.context.tiling.samples == 1 {
             // The square holds one sample, and a single triangle around that does as well.
             let pixel = Corner { x: (center.x - 1.0).ceil(), y: (center.y - 1.0).ceil(), ..center };
@@ -152,11 +152,11 @@ impl Pen<'_, '_> {
     }
 
     #[inline(always)]
-    fn line(&mut self, [mut from, mut to]: [Corner; 2], mut remnant: Option<Remnant>) -> Fate {
+    fn line(&mut self, [mut from, mut to]: [Corner; 2], mut clipped: Option<ClippedSegment>) -> Outcome {
         // The two triangles beside an edge walk it in opposite directions, and must draw the very same line.
         if (to.x, to.y, to.nearness) < (from.x, from.y, from.nearness) {
             (from, to) = (to, from);
-            remnant = remnant.map(|Remnant { whole: [a, b], range: [start, end] }| Remnant {
+            clipped = clipped.map(|ClippedSegment { whole: [a, b], range: [start, end] }| ClippedSegment {
                 whole: [b, a],
                 range: [1.0 - end, 1.0 - start],
             });
@@ -169,24 +169,24 @@ impl Pen<'_, '_> {
         let stretched = self.half_width <= 0.5 || length < 1.0;
         let body = if stretched { tips } else { [from, to] };
         let perspective = self.batch.context.drawing.view.is_perspective();
-        let mut fate = self.rectangle(body, across, remnant.map(|remnant| remnant.source(body, perspective)));
+        let mut outcome = self.rectangle(body, across, clipped.map(|clipped| clipped.source(body, perspective)));
         if !stretched {
             // An end that clipping has made gets no cap.
-            let [start, end] = remnant.map_or([0.0, 1.0], |remnant| remnant.range);
+            let [start, end] = clipped.map_or([0.0, 1.0], |clipped| clipped.range);
             for (cap, is_end) in [([tips[0], from], start == 0.0), ([to, tips[1]], end == 1.0)] {
                 if is_end {
-                    fate = fate.max(self.rectangle(cap, across, None));
+                    outcome = outcome.max(self.rectangle(cap, across, None));
                 }
             }
         }
-        if fate == Fate::Drawn && remnant.is_some() { Fate::DrawnClipped } else { fate }
+        if outcome == Outcome::Drawn && clipped.is_some() { Outcome::DrawnClipped } else { outcome }
     }
 
     /// A line that may cross a clipping plane. A point comes as a line from its vertex to the same.
     #[inline(never)]
-    fn clipped_line(&mut self, whole @ [a, b]: [DVec4; 2], vertices: [u32; 2]) -> Fate {
+    fn clipped_line(&mut self, whole @ [a, b]: [DVec4; 2], vertices: [u32; 2]) -> Outcome {
         let volume = self.batch.context.volume;
-        let band = (1.0 + 2.0 * BAND / self.size).as_dvec2();
+        let band = (1.0 + 2.0 * GUARD_BAND / self.size).as_dvec2();
         let sides = [(DVec4::X, band.x), (DVec4::NEG_X, band.x), (DVec4::Y, band.y), (DVec4::NEG_Y, band.y)];
         // The volume's last four planes are its own guard band, which leaves no room for widening.
         let planes = volume.clipping[..volume.clipping.len() - 4].iter().copied();
@@ -194,53 +194,53 @@ impl Pen<'_, '_> {
         for plane in planes.chain(sides.map(|(side, offset)| side.with_w(offset))) {
             let (from, to) = (plane.dot(a), plane.dot(b));
             match (from < 0.0, to < 0.0) {
-                (true, true) => return Fate::Outside,
+                (true, true) => return Outcome::Outside,
                 (true, false) => start = start.max(from / (from - to)),
                 (false, true) => end = end.min(from / (from - to)),
                 (false, false) => {}
             }
         }
         if start >= end {
-            return Fate::Outside;
+            return Outcome::Outside;
         }
         let project = |share: f64, vertex| volume.project_clipped(a * (1.0 - share) + b * share, vertex);
         let ends = [project(start, vertices[0]), project(end, vertices[1])];
         // Rounding can carry an end of an enormous line anywhere.
-        let is_sound = |end: &Corner| end.x.abs().max(end.y.abs()) < 32_768.0 - BAND;
+        let is_sound = |end: &Corner| end.x.abs().max(end.y.abs()) < 32_768.0 - GUARD_BAND;
         if !ends.iter().all(|end| is_sound(end) && (end.x + end.y).is_finite()) {
-            Fate::Outside
+            Outcome::Outside
         } else if self.batch.draw.mesh().topology() == Topology::Points {
             self.point(ends[0])
         } else {
-            self.line(ends, Some(Remnant { whole, range: [start, end] }).filter(|_| start > 0.0 || end < 1.0))
+            self.line(ends, Some(ClippedSegment { whole, range: [start, end] }).filter(|_| start > 0.0 || end < 1.0))
         }
     }
 
     /// What lies within `across` to either side of the way between two corners.
     #[inline(always)]
-    fn rectangle(&mut self, [from, to]: [Corner; 2], across: Vec2, source: Option<[Corner; 3]>) -> Fate {
+    fn rectangle(&mut self, [from, to]: [Corner; 2], across: Vec2, source: Option<[Corner; 3]>) -> Outcome {
         let [a, b, c, d] = [moved(from, across), moved(from, -across), moved(to, -across), moved(to, across)];
         self.triangle([a, b, c], source).max(self.triangle([a, c, d], source))
     }
 
     #[inline(always)]
-    fn triangle(&mut self, corners: [Corner; 3], source: Option<[Corner; 3]>) -> Fate {
+    fn triangle(&mut self, corners: [Corner; 3], source: Option<[Corner; 3]>) -> Outcome {
         let bounds @ [low, high] = Corner::bounds(&corners);
         let Some(tiles) = self.batch.context.tiling.tiles_under(bounds).filter(|_| Corner::area(&corners) != 0.0)
         else {
             let outside = high.min_element() <= 0.0 || low.cmpge(self.size.as_dvec2()).any();
-            return if outside { Fate::Outside } else { Fate::TooSmall };
+            return if outside { Outcome::Outside } else { Outcome::TooSmall };
         };
         let primitive = Primitive { corners, ..self.template };
         match source {
             Some(source) => self.list.push_piece(primitive, tiles, Piece { source, cuts: 0..0 }),
             None => self.list.push(primitive, tiles),
         }
-        Fate::Drawn
+        Outcome::Drawn
     }
 }
 
-impl Remnant {
+impl ClippedSegment {
     /// A triangle to shade from, when the part is drawn between these corners: the whole segment's ends, which may be
     /// behind the eye, and a copy of one of them off to the side.
     fn source(&self, [from, to]: [Corner; 2], perspective: bool) -> [Corner; 3] {
@@ -265,7 +265,7 @@ impl Remnant {
             ends.reverse();
         }
         let [(point, clip, vertex), other] = ends;
-        let aside = point + span.normalize().perp() * (point.length() + f64::from(BAND));
+        let aside = point + span.normalize().perp() * (point.length() + f64::from(GUARD_BAND));
         [corner(point, clip, vertex), corner(aside, clip, vertex), corner(other.0, other.1, other.2)]
     }
 }

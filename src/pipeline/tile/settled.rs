@@ -56,7 +56,7 @@ impl SettledTile {
             worker.samples.clear(&grid, context.counts_overdraw);
         }
         worker.samples.begin();
-        worker.brush.canvas.is_started = self.is_painted;
+        worker.shading.canvas.is_started = self.is_painted;
 
         draw(&mut self.owners, worker);
 
@@ -74,7 +74,7 @@ impl SettledTile {
             worker.samples.swap(&mut self.depth);
         }
         if canvas {
-            std::mem::swap(&mut worker.brush.canvas, self.canvas.get_or_insert_default());
+            std::mem::swap(&mut worker.shading.canvas, self.canvas.get_or_insert_default());
         }
     }
 }

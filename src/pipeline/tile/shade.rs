@@ -1,7 +1,7 @@
 //! Shade and blend: colour a tile's owners, each pixel of each once, and then lay the blended primitives over them.
 
 use super::target::TargetWriter;
-use super::worker::Brush;
+use super::worker::ShadeState;
 use crate::shade::{AlphaMode, BLOCK_SIZE, Fragments, Kernel, Packet, Run, Shader, block_corner};
 use crate::simd::{F32, Vector, lanes_of, prelude::*};
 use crate::stage::{TILE_PIXELS, TILE_SIZE};
@@ -14,40 +14,49 @@ pub(in crate::pipeline) fn shade(
     samples: &mut Samples,
     target: &TargetWriter<'_>,
     is_last: bool,
-    brush: &mut Brush,
+    shading: &mut ShadeState,
 ) {
     if target.keep == Keep::ColorAndDepth {
-        target.read_depths(tile, &mut brush.kept_depths);
-        samples.hide_behind(tile, &brush.kept_depths);
+        target.read_depths(tile, &mut shading.kept_depths);
+        samples.hide_behind(tile, &shading.kept_depths);
     }
-    let needs_colors = target.has_colors && !brush.canvas.is_started;
+    let needs_colors = target.has_colors && !shading.canvas.is_started;
     let needs_normals = target.has_normals && is_last;
     if !(needs_colors || needs_normals) {
         return;
     }
-    let mut packets = std::mem::take(&mut brush.packets);
+    let mut packets = std::mem::take(&mut shading.packets);
     packets.collect(tile, samples);
     if needs_colors {
         let will_blend = !is_last || !samples.blended().is_empty();
-        brush.canvas.start(tile.grid(), target.background, will_blend);
-        target.read_background(tile, &mut brush.canvas.pixels);
-        paint(tile, &packets.list, brush);
+        shading.canvas.start(tile.grid(), target.background, will_blend);
+        target.read_background(tile, &mut shading.canvas.pixels);
+        paint(tile, &packets.list, shading);
     }
     if needs_normals {
-        find_normals(tile, &packets.list, brush);
+        find_normals(tile, &packets.list, shading);
     }
-    brush.packets = packets;
+    shading.packets = packets;
 }
 
 /// Blend: shades what the strategy has listed as blended, and combines it with the canvas in that order.
-pub(in crate::pipeline) fn blend(tile: &Tile<'_>, samples: &mut Samples, target: &TargetWriter<'_>, brush: &mut Brush) {
+pub(in crate::pipeline) fn blend(
+    tile: &Tile<'_>,
+    samples: &mut Samples,
+    target: &TargetWriter<'_>,
+    shading: &mut ShadeState,
+) {
     if target.has_colors {
-        paint(tile, samples.blended(), brush);
+        paint(tile, samples.blended(), shading);
     }
     samples.clear_blended();
 }
 
-fn paint(tile: &Tile<'_>, packets: &[Packet], Brush { inputs, colors, canvas, fragments_shaded, .. }: &mut Brush) {
+fn paint(
+    tile: &Tile<'_>,
+    packets: &[Packet],
+    ShadeState { inputs, colors, canvas, fragments_shaded, .. }: &mut ShadeState,
+) {
     let (surfaces, drawing) = (tile.surfaces(), tile.drawing);
     for packets in Packet::runs(packets).filter(|run| !drawing.placements[run[0].draw as usize].holdout) {
         let draw = &drawing.draws[packets[0].draw as usize];
@@ -58,7 +67,7 @@ fn paint(tile: &Tile<'_>, packets: &[Packet], Brush { inputs, colors, canvas, fr
 }
 
 /// Finds the normal at the first sample of each pixel that the opaque `packets` have.
-fn find_normals(tile: &Tile<'_>, packets: &[Packet], Brush { inputs, colors, normals, .. }: &mut Brush) {
+fn find_normals(tile: &Tile<'_>, packets: &[Packet], ShadeState { inputs, colors, normals, .. }: &mut ShadeState) {
     normals.resize(TILE_PIXELS, [0; 3]);
     for packets in Packet::runs(packets) {
         WorldNormal.shade_run(&Run::new(&tile.surfaces(), packets, inputs), colors);

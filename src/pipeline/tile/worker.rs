@@ -13,7 +13,7 @@ pub(in crate::pipeline) struct Worker {
     pub samples: Samples,
     /// The strategy's.
     pub scratch: Scratch,
-    pub brush: Brush,
+    pub shading: ShadeState,
     /// For renumbering a tile's owners.
     pub(super) new_numbers: Vec<u32>,
     pub(super) stats: Stats,
@@ -21,7 +21,7 @@ pub(in crate::pipeline) struct Worker {
 
 /// What shading and blending work with.
 #[derive(Debug, Default)]
-pub(in crate::pipeline) struct Brush {
+pub(in crate::pipeline) struct ShadeState {
     pub(super) packets: Packets,
     pub(super) inputs: Inputs,
     /// What a shader gives for a run of packets.
@@ -40,6 +40,6 @@ impl Worker {
         self.stats.samples_written += self.samples.written();
         self.stats.fragments_dropped += self.samples.dropped;
         self.stats.splits += self.samples.splits;
-        self.stats.fragments_shaded += std::mem::take(&mut self.brush.fragments_shaded);
+        self.stats.fragments_shaded += std::mem::take(&mut self.shading.fragments_shaded);
     }
 }

@@ -1,19 +1,24 @@
 //! Write: copies a finished tile to the target.
 
 use super::target::TargetWriter;
-use super::worker::Brush;
+use super::worker::ShadeState;
 use crate::simd::dispatch;
 use crate::target::{Attachment, Keep};
 use crate::visibility::{Samples, Tile};
 
 /// Writes the colours, and each other buffer that the target has. Those get the first sample of every pixel.
-pub(in crate::pipeline) fn write(tile: &Tile<'_>, samples: &Samples, target: &TargetWriter<'_>, brush: &mut Brush) {
+pub(in crate::pipeline) fn write(
+    tile: &Tile<'_>,
+    samples: &Samples,
+    target: &TargetWriter<'_>,
+    shading: &mut ShadeState,
+) {
     if target.has_colors {
-        brush.canvas.resolve(tile.drawing.simd);
+        shading.canvas.resolve(tile.drawing.simd);
     }
     let (mut band, columns) = target.lock_tile(tile);
     if target.has_colors {
-        dispatch!(tile.drawing.simd, |_simd| band.write_colors(columns.clone(), &brush.canvas.pixels));
+        dispatch!(tile.drawing.simd, |_simd| band.write_colors(columns.clone(), &shading.canvas.pixels));
     }
     if !target.has_attachments {
         return;
@@ -28,7 +33,7 @@ pub(in crate::pipeline) fn write(tile: &Tile<'_>, samples: &Samples, target: &Ta
     let owner = |pixel: usize| primitives.get(owners[pixel] as usize);
     let object = |pixel| owner(pixel).map(|owner| [tile.drawing.placements[owner.draw()].object.0.wrapping_add(1)]);
     let triangle = |pixel| owner(pixel).map(|owner| [owner.triangle + 1]);
-    let normal = |pixel| owner(pixel).map(|_| brush.normals[pixel]);
+    let normal = |pixel| owner(pixel).map(|_| shading.normals[pixel]);
     write_owned(band.rows(Attachment::Object, columns.clone()), target.keep, object);
     write_owned(band.rows(Attachment::Triangle, columns.clone()), target.keep, triangle);
     write_owned(band.rows(Attachment::Normal, columns), target.keep, normal);

@@ -14,7 +14,7 @@ pub(super) const MANY_TIES: u64 = 256;
 
 /// What the buffer holds for one sample.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sample {
+pub(super) struct SampleValue {
     pub depth: u32,
     pub owner: u32,
 }
@@ -88,13 +88,13 @@ impl DepthBuffer {
     }
 
     #[inline]
-    pub fn get(&self, column: usize, row: usize, sample: usize) -> Sample {
+    pub fn get(&self, column: usize, row: usize, sample: usize) -> SampleValue {
         let (layer, pixel) = (&self.layers[sample], row * TILE_SIZE + column);
-        Sample { depth: layer.depths[pixel], owner: layer.owners[pixel] }
+        SampleValue { depth: layer.depths[pixel], owner: layer.owners[pixel] }
     }
 
     #[inline]
-    pub fn set(&mut self, column: usize, row: usize, sample: usize, new: Sample) {
+    pub fn set(&mut self, column: usize, row: usize, sample: usize, new: SampleValue) {
         let (layer, pixel) = (&mut self.layers[sample], row * TILE_SIZE + column);
         layer.depths[pixel] = new.depth;
         layer.owners[pixel] = new.owner;

@@ -16,7 +16,7 @@ pub(super) struct Triangles<S: Simd> {
 }
 
 /// The edges for one sample of each pixel. A sample is inside where no function is negative.
-pub(super) struct Edges<S: Simd> {
+pub(super) struct EdgeFunctions<S: Simd> {
     /// The first column and row of the bounds, and how many there are.
     pub first: [i32x16<S>; 2],
     pub size: [i32x16<S>; 2],
@@ -36,7 +36,7 @@ impl<S: Simd> Triangles<S> {
     }
 
     #[inline(always)]
-    pub fn edges(&self, tile: &Tile<'_>, sample: usize) -> Edges<S> {
+    pub fn edges(&self, tile: &Tile<'_>, sample: usize) -> EdgeFunctions<S> {
         let Self { x, y, .. } = *self;
         let [Subpixel(offset_x), Subpixel(offset_y)] = tile.grid().offsets()[sample];
         let [left, right] = pixel_range(x, [offset_x; 2], tile.grid().width());
@@ -49,6 +49,6 @@ impl<S: Simd> Triangles<S> {
             values[i] = a * ((left << 8) + offset_x - x[i]) + b * ((top << 8) + offset_y - y[i]) + fill_bias;
             (across[i], down[i]) = (a << 8, b << 8);
         }
-        Edges { first: [left, top], size: [right - left, bottom - top], values, across, down }
+        EdgeFunctions { first: [left, top], size: [right - left, bottom - top], values, across, down }
     }
 }

@@ -36,7 +36,7 @@ pub(crate) use samples::SettledDepth;
 use super::{TieKey, Tile};
 use crate::geometry::Depth;
 use crate::stage::Span;
-use buffer::{DepthBuffer, Sample};
+use buffer::{DepthBuffer, SampleValue};
 
 /// What a primitive must pass at a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,7 +60,7 @@ fn draw_plain(tile: &Tile<'_>, spans: &[Span], test: Test, buffer: &mut DepthBuf
         let owner = tile.as_owner(span.primitive());
         for column in span.columns() {
             let Depth(depth) = plane.at(tile.grid().position(column, row, sample));
-            let new = Sample { depth, owner };
+            let new = SampleValue { depth, owner };
             if passes(tile, test, new, buffer.get(column, row, sample)) {
                 buffer.set(column, row, sample, new);
             }
@@ -71,7 +71,7 @@ fn draw_plain(tile: &Tile<'_>, spans: &[Span], test: Test, buffer: &mut DepthBuf
 
 /// Whether `new` replaces `old`. A larger depth is nearer, and a sample without an owner starts at depth zero.
 #[inline(always)]
-fn passes(tile: &Tile<'_>, test: Test, new: Sample, old: Sample) -> bool {
+fn passes(tile: &Tile<'_>, test: Test, new: SampleValue, old: SampleValue) -> bool {
     match test {
         Test::Always => true,
         Test::Nearer if new.depth == old.depth => wins_tie(tile, tile.tie_key(new.owner), old.owner),

@@ -10,7 +10,7 @@ use crate::visibility::Tile;
 use fearless_simd::{f32x8, i32x16};
 use std::ops::Range;
 
-/// One lane of [`Edges`](super::edges::Edges).
+/// One lane of [`EdgeFunctions`](super::edges::EdgeFunctions).
 struct Narrow {
     primitive: usize,
     sample: usize,

@@ -8,7 +8,7 @@ use crate::stage::{Opacity, TILE_PIXELS};
 use crate::visibility::Tile;
 
 #[derive(Debug, Default)]
-pub(super) struct Queue {
+pub(super) struct PrimitiveQueue {
     waiting: Vec<u32>,
     next: usize,
     /// Whether small opaque primitives may leave their order and skip the spans.
@@ -26,7 +26,7 @@ pub(super) struct Queue {
     is_culled: bool,
 }
 
-impl Queue {
+impl PrimitiveQueue {
     pub fn begin(&mut self, tile: &Tile<'_>, primitives: impl Iterator<Item = usize>, may_sort_by_size: bool) {
         self.waiting.clear();
         primitives.for_each(|primitive| self.waiting.push(primitive as u32));

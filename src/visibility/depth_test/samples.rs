@@ -4,7 +4,7 @@ use super::blend_queue::BlendQueue;
 use super::buffer::{Counts, DepthBuffer, VACANT};
 use super::coverage::Coverage;
 use super::hiz::{CELLS, OpenPixels, TileHiZ};
-use super::queue::Queue;
+use super::queue::PrimitiveQueue;
 use super::tiny::CoveredSamples;
 use super::{Test, draw_plain, narrow, packets, spans, tiny};
 use crate::geometry::Depth;
@@ -26,7 +26,7 @@ pub struct Samples {
     pub(crate) splits: u64,
     pub(crate) dropped: u64,
     // The rest is working memory.
-    queue: Option<Box<Queue>>,
+    queue: Option<Box<PrimitiveQueue>>,
     spans: Spans,
     solid_spans: Spans,
     coverage: Coverage,
@@ -82,7 +82,7 @@ impl Samples {
         self.queue = Some(queue);
     }
 
-    fn draw_queue(&mut self, tile: &Tile<'_>, queue: &mut Queue, test: Test) {
+    fn draw_queue(&mut self, tile: &Tile<'_>, queue: &mut PrimitiveQueue, test: Test) {
         let mut spans = std::mem::take(&mut self.spans);
         while !queue.is_done() {
             if test == Test::Nearer {

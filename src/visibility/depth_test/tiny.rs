@@ -4,7 +4,7 @@
 //! listed, and then tested one by one, since two lanes may want the same sample.
 
 use super::buffer::{Counts, DepthBuffer, SampleLayer};
-use super::edges::{Edges, Triangles};
+use super::edges::{EdgeFunctions, Triangles};
 use super::wins_tie;
 use crate::simd::{F32, LANES, U32, dispatch, prelude::*};
 use crate::stage::{DepthPlane, TILE_PIXELS, TILE_SIZE, TINY_SIZE};
@@ -51,8 +51,8 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], covered: &mut CoveredSam
 impl CoveredSamples {
     /// Lists the samples of the first `lanes` triangles, and returns how many there are.
     #[inline(always)]
-    fn find<S: Simd>(&mut self, edges: Edges<S>, planes: [F32<S>; 5], offset: Vec2, lanes: usize) -> usize {
-        let Edges { first: [left, top], size: [columns, rows], mut values, across, down } = edges;
+    fn find<S: Simd>(&mut self, edges: EdgeFunctions<S>, planes: [F32<S>; 5], offset: Vec2, lanes: usize) -> usize {
+        let EdgeFunctions { first: [left, top], size: [columns, rows], mut values, across, down } = edges;
         let [at_origin, per_x, per_y, farthest, nearest] = planes;
         let lane = i32x16::from_fn(left.simd, |lane| lane as i32);
         let zero = i32x16::splat(left.simd, 0);
