@@ -4,6 +4,7 @@
 //! coordinate, so transforming it reads memory straight through. Lines and points are sorted as triangles that repeat
 //! their last vertex.
 
+use super::tolerance::EDGE_ON_MARGIN;
 use super::{Aabb, Indices};
 use crate::simd::{LANES, prefetch};
 use glam::{Vec3, Vec4};
@@ -140,13 +141,16 @@ impl Cluster {
         [2, 1].map(|from_end| &self.words[self.words.len() - from_end * room..][..room])
     }
 
+    /// Whether its faces point enough alike that they can all face away.
+    pub fn has_cone(&self) -> bool {
+        self.spread.is_finite()
+    }
+
     /// Whether every face turns its back (`side` 1) or its front (`side` -1) to a homogeneous eye.
     pub fn faces_away(&self, eye: Vec4, side: f32) -> bool {
-        /// Leaves faces that are almost edge-on to the exact test on snapped vertices.
-        const EDGE_ON: f32 = 0.02;
         let sight = self.bounds.center() * eye.w - eye.truncate();
         let radius = self.bounds.half_size().length() * eye.w;
-        side * sight.dot(self.axis) > (self.spread + EDGE_ON) * (sight.length() + radius) + radius
+        side * sight.dot(self.axis) > (self.spread + EDGE_ON_MARGIN) * (sight.length() + radius) + radius
     }
 }
 

@@ -37,6 +37,10 @@ pub(crate) const STROKE_SNAP_MARGIN: f32 = (2.0 * SNAP_MARGIN) as f32;
 /// as in that rule, and together they are less than snapping may move the cut anyway.
 pub(crate) const TOP_LEFT_NUDGE: [f64; 2] = [SUBPIXEL / 4.0, SUBPIXEL / 16.0];
 
+/// Snapping can turn over a face that is almost edge-on, so a cluster is culled by its cone of normals only if it faces
+/// away by this much more, as a sine. It is chosen, not derived: about a degree.
+pub(crate) const EDGE_ON_MARGIN: f32 = 0.02;
+
 // Rounding in `f32`. Each margin is a share of the sizes of the terms.
 
 /// The error of one operation.

@@ -1,8 +1,8 @@
 //! The frame, stage by stage.
 //!
 //! ```text
-//! draws ─► plan ─► transform ─► clip ─► cull faces ─► (order) ─► bin      parallel over batches
-//! tile  ─► raster ─► depth test ─► shade ─► blend ─► write                parallel over tiles
+//! draws ─► plan ─► transform ─► clip ─► cull faces ─► (order) ─► bin    parallel over batches
+//! tile  ─► raster ─► depth test ─► shade ─► blend ─► write              parallel over tiles
 //! ```
 //!
 //! The clipper is in `stage/clip.rs`, the fill rule in `stage/raster.rs`, and the depth test in

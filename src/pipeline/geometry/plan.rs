@@ -7,7 +7,7 @@ use super::batch::{BatchSource, UNCLUSTERED_TRIANGLES};
 use super::bounds::BoundsTest;
 use super::copies::RecentDraws;
 use super::strokes;
-use crate::geometry::{Mesh, Topology};
+use crate::geometry::{Cluster, Mesh, Topology};
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::limits::BATCHES_PER_PLAN;
@@ -178,7 +178,11 @@ impl Plan {
         let along_view = -to_view.row(2).as_vec4();
         let key = |point: Vec3| sort_key(sortable(along_view.truncate().dot(point) + along_view.w), placement.rank);
         match mesh {
-            Some(mesh) => self.add_clusters(context, mesh, test, ConeTest::new(context, number, &to_view), key, stats),
+            Some(mesh) => {
+                let has_cones = mesh.clusters().0.iter().any(Cluster::has_cone);
+                let cone_test = if has_cones { ConeTest::new(context, number, &to_view) } else { None };
+                self.add_clusters(context, mesh, test, cone_test, key, stats)
+            }
             None => self.add_unclustered(context, number, first, |triangle| {
                 key(draw.position(draw.mesh().indices.get(triangle)[0]))
             }),

@@ -33,10 +33,11 @@ impl Packets {
         let mut fillers = [VACANT; BLOCKS];
         let one_draw = tile.single_draw();
         let partial = if one_draw.is_some() { &mut self.list } else { &mut self.partial };
+        let layers: [_; SAMPLES] = std::array::from_fn(|sample| samples.owners(sample));
         for block in 0..tile.grid().height().div_ceil(BLOCK_SIZE) * (TILE_SIZE / BLOCK_SIZE) {
             let mut owners = [U32::splat(simd, 0); SAMPLES];
-            for (sample, owners) in owners.iter_mut().enumerate() {
-                *owners = load_block(simd, samples.owners(sample), block as u8);
+            for (owners, layer) in owners.iter_mut().zip(layers) {
+                *owners = load_block(simd, layer, block as u8);
             }
             let mut differences = U32::splat(simd, 0);
             for lanes in owners {

@@ -59,6 +59,42 @@ pub(super) fn count<S: Simd>(mask: impl SimdMask<S>) -> u64 {
     mask.to_bitmask().count_ones().into()
 }
 
+/// [`Counts`] with a sum for each lane. Adding to those is cheaper than counting the set lanes of a mask.
+#[derive(Clone, Copy)]
+pub(super) struct LaneCounts<U> {
+    pub tests: U,
+    pub written: U,
+    pub ties: U,
+}
+
+impl<U> LaneCounts<U> {
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S) -> Self
+    where
+        U: SimdInt<S, Element = u32>,
+    {
+        let zero = U::splat(simd, 0);
+        Self { tests: zero, written: zero, ties: zero }
+    }
+
+    #[inline(always)]
+    pub fn total<S: Simd>(self) -> Counts
+    where
+        U: SimdInt<S, Element = u32>,
+    {
+        let (tests, written, ties) = (self.tests.reduce_sum(), self.written.reduce_sum(), self.ties.reduce_sum());
+        Counts { tests: tests.into(), written: written.into(), ties: ties.into() }
+    }
+}
+
+/// Adds one to each of `sums` whose lane is set in `mask`.
+#[inline(always)]
+pub(super) fn tally<S: Simd, U: SimdInt<S, Element = u32>>(sums: &mut U, mask: U::Mask) {
+    // A set lane of a mask is -1 on most machines, so this is one subtraction.
+    let simd = sums.token();
+    *sums -= mask.select(U::splat(simd, u32::MAX), U::splat(simd, 0));
+}
+
 /// One primitive at a register's worth of samples.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate<S: Simd, U: SimdInt<S, Element = u32>> {

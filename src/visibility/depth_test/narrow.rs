@@ -3,7 +3,7 @@
 use super::Test;
 use super::buffer::{Counts, DepthBuffer, SampleLayer};
 use super::edges::Triangles;
-use super::lanes::{Candidate, LatestTie, SamplePositions, count, run_kernel};
+use super::lanes::{Candidate, LaneCounts, LatestTie, SamplePositions, run_kernel, tally};
 use crate::simd::{F32, LANES, dispatch, prelude::*};
 use crate::stage::{DepthLanes, TILE_SIZE};
 use crate::visibility::Tile;
@@ -40,7 +40,7 @@ fn draw_all<S: Simd, const BREAKS_TIES: bool>(
     primitives: &[u32],
     buffer: &mut DepthBuffer,
 ) -> Counts {
-    let mut counts = Counts::default();
+    let (mut eight_wide, mut sixteen_wide) = (LaneCounts::new(simd), LaneCounts::new(simd));
     for group in primitives.chunks(LANES) {
         let triangles = Triangles::load(simd, tile, group);
         for (sample, layer) in buffer.layers[..tile.grid().samples()].iter_mut().enumerate() {
@@ -60,13 +60,15 @@ fn draw_all<S: Simd, const BREAKS_TIES: bool>(
                     down: pick(&edges.down, lane),
                 };
                 if width <= 8 {
-                    draw_narrow_triangle::<_, f32x8<_>, BREAKS_TIES>(simd, tile, triangle, layer, &mut counts);
+                    draw_narrow_triangle::<_, f32x8<_>, BREAKS_TIES>(simd, tile, triangle, layer, &mut eight_wide);
                 } else {
-                    draw_narrow_triangle::<_, F32<_>, BREAKS_TIES>(simd, tile, triangle, layer, &mut counts);
+                    draw_narrow_triangle::<_, F32<_>, BREAKS_TIES>(simd, tile, triangle, layer, &mut sixteen_wide);
                 }
             }
         }
     }
+    let mut counts = eight_wide.total();
+    counts += sixteen_wide.total();
     counts
 }
 
@@ -82,7 +84,7 @@ fn draw_narrow_triangle<S: Simd, F: DepthLanes<S>, const BREAKS_TIES: bool>(
     tile: &Tile<'_>,
     Narrow { primitive, sample, columns, rows, values, across, down }: Narrow,
     layer: &mut SampleLayer,
-    counts: &mut Counts,
+    counts: &mut LaneCounts<F::Bits>,
 ) {
     let (plane, owner) = (tile.planes()[primitive], tile.as_owner(primitive));
     // The register starts further left where it would stick out of the tile.
@@ -96,7 +98,6 @@ fn draw_narrow_triangle<S: Simd, F: DepthLanes<S>, const BREAKS_TIES: bool>(
     }
     let [xs, ys] = &SamplePositions::of(tile.grid()).0[sample];
     let (x, mut y) = (F::from_slice(simd, &xs[left..][..F::LEN]), F::splat(simd, ys[rows.start]));
-    let (mut tests, mut written, mut ties) = (0, 0, 0);
     let mut latest_tie = LatestTie::NONE;
     let depths = &mut layer.depths.as_chunks_mut::<TILE_SIZE>().0[rows.clone()];
     for (depths, owners) in depths.iter_mut().zip(&mut layer.owners.as_chunks_mut::<TILE_SIZE>().0[rows]) {
@@ -105,11 +106,10 @@ fn draw_narrow_triangle<S: Simd, F: DepthLanes<S>, const BREAKS_TIES: bool>(
         let (depths, owners) = (&mut depths[left..][..F::LEN], &mut owners[left..][..F::LEN]);
         let (passed, tied) =
             candidate.test_and_write::<BREAKS_TIES>(tile, Test::Nearer, depths, owners, &mut latest_tie);
-        tests += count(covered);
-        written += count(passed);
-        ties += count(tied);
+        tally(&mut counts.tests, covered);
+        tally(&mut counts.written, passed);
+        tally(&mut counts.ties, tied);
         edges = [edges[0] + down[0] as u32, edges[1] + down[1] as u32, edges[2] + down[2] as u32];
         y += 1.0;
     }
-    *counts += Counts { tests, written, ties };
 }

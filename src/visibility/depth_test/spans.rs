@@ -5,7 +5,7 @@
 use super::Test;
 use super::buffer::{Counts, DepthBuffer};
 use super::hiz::OpenPixels;
-use super::lanes::{Candidate, LatestTie, SamplePositions, run_kernel};
+use super::lanes::{Candidate, LatestTie, SamplePositions, run_kernel, tally};
 use crate::simd::{dispatch, prelude::*};
 use crate::stage::{Span, TILE_SIZE};
 use crate::visibility::Tile;
@@ -88,8 +88,8 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
                 } else {
                     let (passed, tied) =
                         candidate.test_and_write::<BREAKS_TIES>(tile, test, depths, owners, &mut latest_tie);
-                    written = passed.select(written + 1, written);
-                    ties = tied.select(ties + 1, ties);
+                    tally(&mut written, passed);
+                    tally(&mut ties, tied);
                 }
                 pixels &= u64::MAX << step << column;
             }
