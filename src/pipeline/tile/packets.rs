@@ -8,6 +8,9 @@ use crate::simd::{LANES, U32, dispatch, gather, lanes_of, mask_from_bits, prelud
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
 use crate::visibility::{Samples, Tile, VACANT};
 
+/// The pixels of one row of blocks.
+const BAND_PIXELS: usize = BLOCK_SIZE * TILE_SIZE;
+
 #[derive(Debug, Default)]
 pub(super) struct Packets {
     pub list: Vec<Packet>,
@@ -34,19 +37,18 @@ impl Packets {
         let one_draw = tile.single_draw();
         let partial = if one_draw.is_some() { &mut self.list } else { &mut self.partial };
         let layers: [_; SAMPLES] = std::array::from_fn(|sample| samples.owners(sample));
-        for block in 0..tile.grid().height().div_ceil(BLOCK_SIZE) * (TILE_SIZE / BLOCK_SIZE) {
-            let mut owners = [U32::splat(simd, 0); SAMPLES];
-            for (owners, layer) in owners.iter_mut().zip(layers) {
-                *owners = load_block(simd, layer, block as u8);
-            }
-            let mut differences = U32::splat(simd, 0);
-            for lanes in owners {
-                differences |= lanes ^ owners[0][0];
-            }
-            if differences.simd_eq(0).all_true() {
-                fillers[block % BLOCKS] = owners[0][0];
-            } else {
-                split(tile, one_draw, block as u8, owners, partial);
+        let rows = fillers.as_chunks_mut::<LANES>().0;
+        for (row, fillers) in rows.iter_mut().enumerate().take(tile.grid().height().div_ceil(BLOCK_SIZE)) {
+            let bands = layers.map(|owners| &owners.as_chunks::<BAND_PIXELS>().0[row]);
+            *fillers = std::array::from_fn(|column| bands[0][column * BLOCK_SIZE]);
+            for column in mixed_blocks(simd, bands) {
+                fillers[column % LANES] = VACANT;
+                let block = (row * LANES + column) as u8;
+                let mut owners = [U32::splat(simd, 0); SAMPLES];
+                for (owners, layer) in owners.iter_mut().zip(layers) {
+                    *owners = load_block(simd, layer, block);
+                }
+                split(tile, one_draw, block, owners, partial);
             }
         }
         self.add_filled::<S, SAMPLES>(simd, tile, &mut fillers);
@@ -84,6 +86,31 @@ impl Packets {
             }
         }
     }
+}
+
+/// The blocks of a row whose samples do not all have the same owner. `bands` has the row's owners for each sample.
+///
+/// The whole row is compared at once, since a branch for each block would often be mispredicted.
+#[inline(always)]
+fn mixed_blocks<S: Simd, const SAMPLES: usize>(
+    simd: S,
+    bands: [&[u32; BAND_PIXELS]; SAMPLES],
+) -> impl Iterator<Item = usize> {
+    let not_last_of_block = U32::from_fn(simd, |lane| if lane % BLOCK_SIZE == BLOCK_SIZE - 1 { 0 } else { u32::MAX });
+    // A bit for each column of pixels in which an owner differs from the top one, or that one from its right neighbour.
+    let mut columns = 0;
+    for left in (0..TILE_SIZE).step_by(LANES) {
+        let top = U32::from_slice(simd, &bands[0][left..][..LANES]);
+        let mut differences = (top ^ U32::from_slice(simd, &bands[0][left + 1..][..LANES])) & not_last_of_block;
+        for band in bands {
+            for row in 0..BLOCK_SIZE {
+                differences |= top ^ U32::from_slice(simd, &band[row * TILE_SIZE + left..][..LANES]);
+            }
+        }
+        columns |= differences.simd_ne(0).to_bitmask() << left;
+    }
+    let first_columns = (columns | columns >> 1 | columns >> 2 | columns >> 3) & 0x1111_1111_1111_1111;
+    lanes_of(first_columns).map(|column| column / BLOCK_SIZE)
 }
 
 /// Appends as few packets as give each sample of a block its owner.
