@@ -50,7 +50,7 @@ impl Default for TieCull {
 }
 
 impl TieCull {
-    const TABLE_BITS: u32 = 10;
+    const TABLE_BITS: u32 = 12;
 
     pub fn clear(&mut self) {
         self.drawn.clear();
@@ -84,7 +84,7 @@ impl TieCull {
         let slot = &mut self.drawn[hash as usize];
         let earlier = *slot as usize;
         let is_duplicate = *slot != VACANT
-            && tile.depth(earlier) == tile.depth(primitive)
+            && bytemuck::bytes_of(&tile.planes()[earlier]) == bytemuck::bytes_of(&tile.planes()[primitive])
             && is_rotation(tile.outline(earlier).corners(), [a, b, c])
             && tile.tie_key(tile.as_owner(earlier)) < tile.tie_key(tile.as_owner(primitive));
         if !is_duplicate && tile.opacity(primitive) == Opacity::Opaque {
