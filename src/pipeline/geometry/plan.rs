@@ -179,9 +179,7 @@ impl Plan {
         let key = |point: Vec3| sort_key(sortable(along_view.truncate().dot(point) + along_view.w), placement.rank);
         match mesh {
             Some(mesh) => {
-                let has_cones = mesh.clusters().0.iter().any(Cluster::has_cone);
-                let cone_test = if has_cones { ConeTest::new(context, number, &to_view) } else { None };
-                self.add_clusters(context, mesh, test, cone_test, key, stats)
+                self.add_clusters(context, mesh, test, ConeTest::new(context, number, mesh, &to_view), key, stats)
             }
             None => self.add_unclustered(context, number, first, |triangle| {
                 key(draw.position(draw.mesh().indices.get(triangle)[0]))
@@ -261,8 +259,8 @@ struct ConeTest {
 }
 
 impl ConeTest {
-    /// `None` if no side is sure to be culled, or if the draw's transform flattens it.
-    fn new(context: &FrameContext<'_>, draw: usize, to_view: &DMat4) -> Option<Self> {
+    /// `None` if no side is sure to be culled, if no cluster has a cone, or if the draw's transform flattens it.
+    fn new(context: &FrameContext<'_>, draw: usize, mesh: &Mesh, to_view: &DMat4) -> Option<Self> {
         let (draw, stages) = (&context.drawing.draws[draw], context.stages);
         let has_faces = draw.mesh().topology() == Topology::Triangles && draw.style() != Style::Wireframe;
         if !(has_faces && stages.transform.follows_matrix()) {
@@ -273,6 +271,10 @@ impl ConeTest {
             Cull::Front => -1.0,
             Cull::None => return None,
         };
+        // For a small mesh the inverse is much of the cost of planning.
+        if !mesh.clusters().0.iter().any(Cluster::has_cone) {
+            return None;
+        }
         let to_mesh = to_view.inverse();
         let eye = if context.drawing.view.is_perspective() { to_mesh.w_axis } else { to_mesh.z_axis.normalize() };
         Some(Self { eye: eye.as_vec4(), side }).filter(|test| test.eye.is_finite())

@@ -8,8 +8,7 @@ use crate::simd::{LANES, U32, dispatch, gather, lanes_of, mask_from_bits, prelud
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
 use crate::visibility::{Samples, Tile, VACANT};
 
-/// The pixels of one row of blocks.
-const BAND_PIXELS: usize = BLOCK_SIZE * TILE_SIZE;
+const PIXELS_PER_BLOCK_ROW: usize = BLOCK_SIZE * TILE_SIZE;
 
 #[derive(Debug, Default)]
 pub(super) struct Packets {
@@ -39,9 +38,9 @@ impl Packets {
         let layers: [_; SAMPLES] = std::array::from_fn(|sample| samples.owners(sample));
         let rows = fillers.as_chunks_mut::<LANES>().0;
         for (row, fillers) in rows.iter_mut().enumerate().take(tile.grid().height().div_ceil(BLOCK_SIZE)) {
-            let bands = layers.map(|owners| &owners.as_chunks::<BAND_PIXELS>().0[row]);
-            *fillers = std::array::from_fn(|column| bands[0][column * BLOCK_SIZE]);
-            for column in mixed_blocks(simd, bands) {
+            let block_row = layers.map(|owners| &owners.as_chunks::<PIXELS_PER_BLOCK_ROW>().0[row]);
+            *fillers = std::array::from_fn(|column| block_row[0][column * BLOCK_SIZE]);
+            for column in mixed_blocks(simd, block_row) {
                 fillers[column % LANES] = VACANT;
                 let block = (row * LANES + column) as u8;
                 let mut owners = [U32::splat(simd, 0); SAMPLES];
@@ -88,23 +87,23 @@ impl Packets {
     }
 }
 
-/// The blocks of a row whose samples do not all have the same owner. `bands` has the row's owners for each sample.
+/// The blocks of a row whose samples do not all have the same owner. `layers` has the row's owners for each sample.
 ///
 /// The whole row is compared at once, since a branch for each block would often be mispredicted.
 #[inline(always)]
 fn mixed_blocks<S: Simd, const SAMPLES: usize>(
     simd: S,
-    bands: [&[u32; BAND_PIXELS]; SAMPLES],
+    layers: [&[u32; PIXELS_PER_BLOCK_ROW]; SAMPLES],
 ) -> impl Iterator<Item = usize> {
     let not_last_of_block = U32::from_fn(simd, |lane| if lane % BLOCK_SIZE == BLOCK_SIZE - 1 { 0 } else { u32::MAX });
     // A bit for each column of pixels in which an owner differs from the top one, or that one from its right neighbour.
     let mut columns = 0;
     for left in (0..TILE_SIZE).step_by(LANES) {
-        let top = U32::from_slice(simd, &bands[0][left..][..LANES]);
-        let mut differences = (top ^ U32::from_slice(simd, &bands[0][left + 1..][..LANES])) & not_last_of_block;
-        for band in bands {
+        let top = U32::from_slice(simd, &layers[0][left..][..LANES]);
+        let mut differences = (top ^ U32::from_slice(simd, &layers[0][left + 1..][..LANES])) & not_last_of_block;
+        for owners in layers {
             for row in 0..BLOCK_SIZE {
-                differences |= top ^ U32::from_slice(simd, &band[row * TILE_SIZE + left..][..LANES]);
+                differences |= top ^ U32::from_slice(simd, &owners[row * TILE_SIZE + left..][..LANES]);
             }
         }
         columns |= differences.simd_ne(0).to_bitmask() << left;

@@ -53,12 +53,6 @@ pub(super) fn run_kernel(
     buffer.counts += counts;
 }
 
-/// The number of lanes that are set.
-#[inline(always)]
-pub(super) fn count<S: Simd>(mask: impl SimdMask<S>) -> u64 {
-    mask.to_bitmask().count_ones().into()
-}
-
 /// [`Counts`] with a sum for each lane. Adding to those is cheaper than counting the set lanes of a mask.
 #[derive(Clone, Copy)]
 pub(super) struct LaneCounts<U> {
@@ -112,7 +106,7 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
         if !tied.any_true() {
             return passed.to_bitmask();
         }
-        *ties += count(tied);
+        *ties += u64::from(tied.to_bitmask().count_ones());
         passed.to_bitmask() | self.break_ties(tile, tied, owners, &mut { LatestTie::NONE })
     }
 

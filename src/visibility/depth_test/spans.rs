@@ -5,7 +5,7 @@
 use super::Test;
 use super::buffer::{Counts, DepthBuffer};
 use super::hiz::OpenPixels;
-use super::lanes::{Candidate, LatestTie, SamplePositions, run_kernel, tally};
+use super::lanes::{Candidate, LaneCounts, LatestTie, SamplePositions, run_kernel, tally};
 use crate::simd::{dispatch, prelude::*};
 use crate::stage::{Span, TILE_SIZE};
 use crate::visibility::Tile;
@@ -56,8 +56,7 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
     let (planes, positions) = (tile.planes(), SamplePositions::of(tile.grid()));
     let layers = &mut buffer.layers[..tile.grid().samples()];
     let mut counts = Counts::default();
-    // These two are counted in each lane, and added up at the end.
-    let [mut written, mut ties] = [S::u32s::splat(simd, 0); 2];
+    let mut in_lanes = LaneCounts::<S::u32s>::new(simd);
     let mut rest = spans;
     while let Some(primitive) = rest.first().map(Span::primitive) {
         let (plane, owner) = (planes[primitive], tile.as_owner(primitive));
@@ -88,12 +87,12 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
                 } else {
                     let (passed, tied) =
                         candidate.test_and_write::<BREAKS_TIES>(tile, test, depths, owners, &mut latest_tie);
-                    tally(&mut written, passed);
-                    tally(&mut ties, tied);
+                    tally(&mut in_lanes.written, passed);
+                    tally(&mut in_lanes.ties, tied);
                 }
                 pixels &= u64::MAX << step << column;
             }
         }
     }
-    Counts { written: written.reduce_sum().into(), ties: ties.reduce_sum().into(), ..counts }
+    Counts { tests: counts.tests, ..in_lanes.total() }
 }
