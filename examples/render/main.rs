@@ -4,9 +4,10 @@ mod options;
 mod showcase;
 
 use clap::Parser;
-use options::{CameraChoice, Index, Occlusion, Options, Rooms, Shading, Simd, Strategy};
+use options::{Buffer, CameraChoice, Index, Occlusion, Options, Rooms, Shading, Simd, Strategy};
 use rastrum::glam::{Vec2, Vec3};
 use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions};
+use rastrum::io::Layer;
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
@@ -31,8 +32,7 @@ fn main() -> ExitCode {
 
 fn run(options: &Options) -> Result<()> {
     let (width, height) = options.size;
-    let target = Target::new(width, height)?.with_background(options.background).with_samples(options.samples)?;
-    let target = if options.shading == Shading::Overdraw { target.with_overdraw() } else { target };
+    let target = target(options)?;
     let simd = match options.simd {
         Simd::Auto => SimdLevel::best(),
         Simd::Avx512 => SimdLevel::avx512()?,
@@ -84,7 +84,23 @@ fn run(options: &Options) -> Result<()> {
             None => println!("object=none"),
         }
     }
+    if options.depth_only {
+        let farthest = studio.target.distances()?.flatten().fold(f32::MIN_POSITIVE, f32::max);
+        return Ok(studio.target.save_png16(Layer::Distance(f32::from(u16::MAX - 1) / farthest), &options.output)?);
+    }
     Ok(studio.target.overdraw_map().unwrap_or(studio.target).save_png(&options.output)?)
+}
+
+fn target(options: &Options) -> Result<Target> {
+    let (width, height) = options.size;
+    let target = if options.depth_only { Target::depth_only(width, height)? } else { Target::new(width, height)? };
+    let target = target.with_background(options.background).with_samples(options.samples)?;
+    let target = if options.shading == Shading::Overdraw { target.with_overdraw() } else { target };
+    Ok(options.buffers.iter().fold(target, |target, buffer| match buffer {
+        Buffer::Depth => target.with_depth(),
+        Buffer::Ids => target.with_ids(),
+        Buffer::Normals => target.with_normals(),
+    }))
 }
 
 fn load(options: &Options) -> Result<Scene> {

@@ -41,6 +41,12 @@ pub struct Options {
     /// Samples per pixel: 1 or 4
     #[arg(long, default_value_t = 1)]
     pub samples: u32,
+    /// What the target keeps beside the colours
+    #[arg(long, value_enum, value_delimiter = ',')]
+    pub buffers: Vec<Buffer>,
+    /// Draws no colours, and writes the depths to a 16-bit PNG
+    #[arg(long)]
+    pub depth_only: bool,
     /// [default: all cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -78,6 +84,13 @@ pub enum Shading {
     Wireframe,
     /// The edges that no face hides
     HiddenLines,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Buffer {
+    Depth,
+    Ids,
+    Normals,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
