@@ -2,9 +2,7 @@
 
 use super::target::TargetWriter;
 use super::worker::ShadeState;
-use crate::shade::{AlphaMode, BLOCK_SIZE, Fragments, Kernel, Packet, Run, Shader, block_corner};
-use crate::simd::{F32, Vector, lanes_of, prelude::*};
-use crate::stage::{TILE_PIXELS, TILE_SIZE};
+use crate::shade::{AlphaMode, Packet, Run};
 use crate::target::Keep;
 use crate::visibility::{Samples, Tile};
 
@@ -31,11 +29,8 @@ pub(in crate::pipeline) fn shade(
         let will_blend = !is_last || !samples.blended().is_empty();
         shading.canvas.start(tile.grid(), target.background, will_blend);
         target.read_background(tile, &mut shading.canvas.pixels);
-        paint(tile, &packets.list, shading);
     }
-    if needs_normals {
-        find_normals(tile, &packets.list, shading);
-    }
+    paint(tile, &packets.list, needs_colors, needs_normals, shading);
     shading.packets = packets;
 }
 
@@ -47,45 +42,25 @@ pub(in crate::pipeline) fn blend(
     shading: &mut ShadeState,
 ) {
     if target.has_colors {
-        paint(tile, samples.blended(), shading);
+        paint(tile, samples.blended(), true, false, shading);
     }
     samples.clear_blended();
 }
 
-fn paint(
-    tile: &Tile<'_>,
-    packets: &[Packet],
-    ShadeState { inputs, colors, canvas, fragments_shaded, .. }: &mut ShadeState,
-) {
+/// Shades `packets` for their colours, their normals, or both at once.
+fn paint(tile: &Tile<'_>, packets: &[Packet], needs_colors: bool, needs_normals: bool, shading: &mut ShadeState) {
+    let ShadeState { inputs, colors, canvas, normals, fragments_shaded, .. } = shading;
     let (surfaces, drawing) = (tile.surfaces(), tile.drawing);
-    for packets in Packet::runs(packets).filter(|run| !drawing.placements[run[0].draw as usize].holdout) {
-        let draw = &drawing.draws[packets[0].draw as usize];
-        draw.shader.shade_run(&Run::new(&surfaces, packets, inputs), colors);
-        let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
-        *fragments_shaded += canvas.paint(drawing.simd, packets, colors, blend);
-    }
-}
-
-/// Finds the normal at the first sample of each pixel that the opaque `packets` have.
-fn find_normals(tile: &Tile<'_>, packets: &[Packet], ShadeState { inputs, colors, normals, .. }: &mut ShadeState) {
-    normals.resize(TILE_PIXELS, [0; 3]);
     for packets in Packet::runs(packets) {
-        WorldNormal.shade_run(&Run::new(&tile.surfaces(), packets, inputs), colors);
-        for (packet, normal) in packets.iter().zip(&**colors) {
-            let [column, row] = block_corner(packet.block);
-            for lane in lanes_of(packet.masks[0].into()) {
-                let pixel = (row + lane / BLOCK_SIZE) * TILE_SIZE + column + lane % BLOCK_SIZE;
-                normals[pixel] = [0, 1, 2].map(|axis| normal.get(axis, lane).to_bits());
-            }
+        let run = Run::new(&surfaces, packets, inputs);
+        if needs_colors && !drawing.placements[packets[0].draw as usize].holdout {
+            let draw = &drawing.draws[packets[0].draw as usize];
+            draw.shader.shade_run(&run, colors);
+            let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
+            *fragments_shaded += canvas.paint(drawing.simd, packets, colors, blend);
         }
-    }
-}
-
-struct WorldNormal;
-
-impl Shader for WorldNormal {
-    #[inline(always)]
-    fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
-        fragments.world_normal().extend(F32::splat(fragments.simd(), 0.0))
+        if needs_normals {
+            normals.add(drawing.simd, &run, packets, colors);
+        }
     }
 }

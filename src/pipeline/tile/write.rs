@@ -33,7 +33,7 @@ pub(in crate::pipeline) fn write(
     let owner = |pixel: usize| primitives.get(owners[pixel] as usize);
     let object = |pixel| owner(pixel).map(|owner| [tile.drawing.placements[owner.draw()].object.0.wrapping_add(1)]);
     let triangle = |pixel| owner(pixel).map(|owner| [owner.triangle + 1]);
-    let normal = |pixel| owner(pixel).map(|_| shading.normals[pixel]);
+    let normal = |pixel| owner(pixel).map(|_| shading.normals.get(pixel));
     write_owned(band.rows(Attachment::Object, columns.clone()), target.keep, object);
     write_owned(band.rows(Attachment::Triangle, columns.clone()), target.keep, triangle);
     write_owned(band.rows(Attachment::Normal, columns), target.keep, normal);
