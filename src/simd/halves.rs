@@ -35,9 +35,11 @@ pub(crate) fn multiply_halves<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
     multiply_halves_portably(a, b)
 }
 
+/// The whole products, and then their high halves: three instructions for each register on NEON and wasm.
 #[inline(always)]
 fn multiply_halves_portably<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
-    ((a & 0xFFFF) * (b & 0xFFFF)) >> 16 | ((a >> 16) * (b >> 16)) & 0xFFFF_0000
+    let (early, late) = halves(a).widening_mul(halves(b));
+    halves(early).unzip_high(halves(late)).bitcast()
 }
 
 /// The product of the low halves plus that of the high halves. Each half must be below 2^15.

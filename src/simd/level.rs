@@ -1,7 +1,7 @@
 //! Choosing an instruction set at run time.
 
 use crate::{Error, Result};
-use fearless_simd::Level;
+use fearless_simd::{Level, Simd};
 use std::fmt;
 
 /// An instruction set that this processor has. Every level draws the same picture.
@@ -92,6 +92,16 @@ impl fmt::Display for SimdLevel {
             Level::Avx2(_) => "avx2",
             _ => "baseline",
         })
+    }
+}
+
+/// Whether a kernel is being compiled for SSE2, which lacks several instructions that every other level has.
+#[inline(always)]
+pub(super) fn is_sse2<S: Simd>(simd: S) -> bool {
+    match simd.level() {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Level::Sse2(_) => true,
+        _ => false,
     }
 }
 
