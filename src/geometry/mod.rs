@@ -3,6 +3,7 @@
 //! Space is right-handed with Y up. A camera looks down its own -Z, and counter-clockwise faces are front faces.
 
 mod bounds;
+mod box_projector;
 mod camera;
 mod cluster;
 mod depth;
@@ -21,6 +22,7 @@ mod trigonometry;
 mod view;
 
 pub use bounds::Aabb;
+pub(crate) use box_projector::BoxProjector;
 pub use camera::{Camera, DepthRange};
 pub(crate) use cluster::{BATCH_TRIANGLES, BATCH_VERTICES, Cluster, Clusters};
 pub use depth::{Depth, DepthBits, DepthScale};

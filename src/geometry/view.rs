@@ -12,13 +12,15 @@ use glam::{DMat4, DVec3, DVec4, Vec2, Vec3};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct View {
     to_view: DMat4,
-    projection: DMat4,
     to_clip: DMat4,
     pub(crate) clip_to_view: DMat4,
     pub(crate) view_to_world: DMat4,
     depth: DepthScale,
     width: u32,
     height: u32,
+    /// Whether `to_view` turns right-handed axes into left-handed ones.
+    pub(crate) pose_mirrors: bool,
+    is_mirrored: bool,
 }
 
 impl View {
@@ -27,7 +29,19 @@ impl View {
 
     pub(super) fn new(to_view: DMat4, projection: DMat4, depth: DepthScale, width: u32, height: u32) -> Self {
         let (clip_to_view, view_to_world) = (projection.inverse(), to_view.inverse());
-        Self { to_view, projection, to_clip: projection * to_view, clip_to_view, view_to_world, depth, width, height }
+        let (x, y) = (projection.x_axis, projection.y_axis);
+        let handedness = to_view.determinant();
+        Self {
+            to_view,
+            to_clip: projection * to_view,
+            clip_to_view,
+            view_to_world,
+            depth,
+            width,
+            height,
+            pose_mirrors: handedness < 0.0,
+            is_mirrored: (x.x * y.y - x.y * y.x) * handedness < 0.0,
+        }
     }
 
     /// The picture's width in pixels.
@@ -119,7 +133,6 @@ impl View {
 
     /// Whether the camera shows the world as in a mirror.
     pub(crate) fn is_mirrored(&self) -> bool {
-        let (x, y) = (self.projection.x_axis, self.projection.y_axis);
-        (x.x * y.y - x.y * y.x) * self.to_view.determinant() < 0.0
+        self.is_mirrored
     }
 }

@@ -1,7 +1,7 @@
 //! The hierarchical z-buffer (Greene, Kass and Miller, "Hierarchical Z-Buffer Visibility", 1993).
 
 use super::{DepthPyramid, Occlusion};
-use crate::geometry::{Aabb, Plane, View};
+use crate::geometry::{Aabb, BoxProjector, Plane, View};
 
 /// Tests boxes against the picture's own depth, at falling resolutions. It is the default.
 ///
@@ -9,7 +9,7 @@ use crate::geometry::{Aabb, Plane, View};
 /// solid parts of alpha-tested ones. So it needs a [`Frame`](crate::Frame), though that need not be shaded.
 #[derive(Clone, Debug, Default)]
 pub struct HierarchicalZ {
-    view: Option<View>,
+    projector: Option<BoxProjector>,
     depth: DepthPyramid,
 }
 
@@ -22,7 +22,7 @@ impl HierarchicalZ {
 
 impl Occlusion for HierarchicalZ {
     fn begin(&mut self, view: &View, _: &[Plane]) {
-        self.view = Some(*view);
+        self.projector = Some(BoxProjector::of_world(view));
         self.depth.clear();
     }
 
@@ -35,7 +35,7 @@ impl Occlusion for HierarchicalZ {
     }
 
     fn hides(&self, bounds: &Aabb) -> bool {
-        let view = self.view.as_ref().filter(|_| !self.depth.is_empty());
-        view.is_some_and(|view| view.screen_bounds(bounds).is_none_or(|bounds| self.depth.hides(&bounds)))
+        let projector = self.projector.as_ref().filter(|_| !self.depth.is_empty());
+        projector.is_some_and(|projector| projector.project(bounds).is_none_or(|bounds| self.depth.hides(&bounds)))
     }
 }

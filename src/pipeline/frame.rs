@@ -8,15 +8,19 @@ use super::tile::TargetWriter;
 use super::volume::ViewVolume;
 use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
 use crate::shade::{Draw, Drawing, Material, Placement, Unlit};
-use crate::simd::SimdLevel;
+use crate::simd::{SimdLevel, dispatch};
 use crate::stage::{DepthBias, Tiling};
 use crate::target::{Attachment, DepthPyramid, Framebuffer};
 use crate::visibility::Visibility;
 use crate::{Error, Result};
+use rayon::prelude::*;
 use std::fmt;
 
 /// See [`Renderer::MAX_TRIANGLES`](super::Renderer::MAX_TRIANGLES).
 pub(super) const MAX_TRIANGLES: u64 = u32::MAX as u64;
+
+/// The fewest draws that a thread takes at a time.
+const DRAWS_PER_TASK: usize = 256;
 
 /// What a caller has chosen for all of a renderer's frames.
 pub(super) struct Choices {
@@ -32,6 +36,7 @@ pub(super) struct Choices {
 pub(super) struct FrameMemory {
     /// Empty between frames.
     draws: Vec<Draw<'static>>,
+    /// Of the draws up to the last time that the frame was run.
     placements: Vec<Placement>,
     volume: ViewVolume,
     progress: Progress,
@@ -153,15 +158,47 @@ impl<'r, 'a> Frame<'r, 'a> {
         self.submitted = self.submitted.saturating_add(1);
     }
 
+    /// Adds the draw that `make` gives for each of `items`, as [`draw`](Self::draw) would but in parallel.
+    pub(crate) fn draw_all<T: Sync>(&mut self, items: &[T], make: impl Fn(&T) -> Draw<'a> + Sync) {
+        let is_plain = self.error.is_none() && u32::try_from(items.len()).is_ok_and(|n| n <= u32::MAX - self.submitted);
+        if items.len() >= 2 * DRAWS_PER_TASK && is_plain {
+            let (first, position) = (self.draws.len(), self.submitted);
+            let numbered = |(i, item)| make(item).numbered(position + i as u32);
+            self.draws.par_extend(items.par_iter().enumerate().with_min_len(DRAWS_PER_TASK).map(numbered));
+            let triangles = self.draws[first..]
+                .par_iter()
+                .with_min_len(DRAWS_PER_TASK)
+                .map(|draw| draw.holdout().is_none().then(|| counted_triangles(draw)));
+            if let Some(triangles) = triangles.sum() {
+                self.submitted += items.len() as u32;
+                return self.count(triangles);
+            }
+            // A draw with hidden lines takes two places.
+            self.draws.truncate(first);
+        }
+        items.iter().for_each(|item| self.draw(make(item)));
+    }
+
     fn push(&mut self, draw: Draw<'a>) {
-        self.triangles += draw.mesh().primitive_count().max(1) as u64;
+        self.count(counted_triangles(&draw));
+        if self.error.is_none() {
+            self.draws.push(draw.numbered(self.submitted));
+        }
+    }
+
+    fn count(&mut self, triangles: u64) {
+        self.triangles += triangles;
         if self.triangles > MAX_TRIANGLES {
             self.error.get_or_insert(Error::limit("triangles in a frame", MAX_TRIANGLES));
         }
-        if self.error.is_none() {
-            self.memory.placements.push(Placement::new(&draw, self.submitted, &self.view));
-            self.draws.push(draw);
-        }
+    }
+
+    /// Places the draws that are new.
+    fn place(&mut self) {
+        let (simd, view) = (self.simd, &self.view);
+        let new = self.draws[self.memory.placements.len()..].par_iter().with_min_len(DRAWS_PER_TASK);
+        // They have been numbered, so no position is needed.
+        self.memory.placements.par_extend(new.map(|draw| dispatch!(simd, |_simd| Placement::new(draw, 0, view))));
     }
 
     /// Z-buffers the opaque and cutout draws so far, and returns their depth.
@@ -225,6 +262,7 @@ impl<'r, 'a> Frame<'r, 'a> {
         work: impl FnOnce(&FrameContext<'_>, &mut dyn Visibility, &mut Progress, &mut Queries) -> Result<T>,
     ) -> Option<T> {
         self.check().ok()?;
+        self.place();
         let culls_occluded = self.allows_occlusion_culling();
         let FrameMemory { placements, volume, progress, queries, .. } = self.memory;
         let drawing = Drawing::new(self.simd, &self.view, &self.draws, placements);
@@ -241,6 +279,11 @@ impl<'r, 'a> Frame<'r, 'a> {
         };
         work(&context, &mut **self.strategy, progress, queries).map_err(|error| self.error = Some(error)).ok()
     }
+}
+
+/// What a draw counts towards [`MAX_TRIANGLES`]. An empty one counts too, so that a `u32` can number the draws.
+fn counted_triangles(draw: &Draw<'_>) -> u64 {
+    draw.mesh().primitive_count().max(1) as u64
 }
 
 /// Empties a list of draws, and keeps its memory for draws of any other lifetime.

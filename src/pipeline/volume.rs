@@ -4,7 +4,7 @@ use crate::geometry::tolerance::{LEAST_W_OF_NEAR, LEAST_W_OF_XY, ROUNDING_MARGIN
 use crate::geometry::{Aabb, Plane, View};
 use crate::simd::{F32, Mask, Vector, prelude::*};
 use crate::stage::{Corner, Subpixel};
-use glam::{DMat4, DVec4, Vec2, Vec4};
+use glam::{DMat4, DVec4, Mat4, Vec2, Vec4};
 use std::ops::Range;
 
 /// The sides of the picture and the near plane.
@@ -20,6 +20,8 @@ const VIEW_PLANES: [DVec4; 5] = [
 pub(super) struct ViewVolume {
     /// A triangle wholly outside one of these is dropped: the sides of the region, near, far and the caller's.
     visible: Vec<DVec4>,
+    /// The same planes as the rows of matrices, to test four at once.
+    visible_rows: Vec<Mat4>,
     /// A triangle that crosses one of these is clipped: near, far, the caller's and the sides of the guard band.
     pub clipping: Vec<DVec4>,
     /// The guard band is this many times the size of the picture.
@@ -51,6 +53,11 @@ impl ViewVolume {
         self.visible.iter_mut().zip([-left, right, bottom, -top]).for_each(|(side, offset)| side.w = offset);
         self.visible.extend(view.far_plane());
         self.visible.extend(planes.iter().map(|plane| to_clip * plane.coefficients()));
+        self.visible_rows.clear();
+        self.visible_rows.extend(self.visible.chunks(4).map(|planes| {
+            let [a, b, c, d] = std::array::from_fn(|row| planes[row % planes.len()].as_vec4());
+            Mat4::from_cols(a, b, c, d).transpose()
+        }));
         let guard = self.guard.as_dvec2();
         self.clipping.clear();
         self.clipping.extend_from_slice(&self.visible[4..]);
@@ -62,6 +69,14 @@ impl ViewVolume {
     #[inline]
     pub fn rejects(&self, corners: &[DVec4; 3]) -> bool {
         self.visible.iter().any(|plane| corners.iter().all(|&corner| plane.dot(corner) < 0.0))
+    }
+
+    /// Whether a box is inside every plane, give or take rounding. It may say no for one that is just inside.
+    #[inline]
+    pub fn holds(&self, bounds: &Aabb, to_clip: &Mat4) -> bool {
+        let center = *to_clip * bounds.center().extend(1.0);
+        let reach = to_clip.abs() * bounds.half_size().extend(0.0);
+        self.visible_rows.iter().all(|planes| (*planes * center).cmpgt(planes.abs() * reach).all())
     }
 
     /// The planes of the visible volume in the space that `to_clip` starts from.
@@ -121,7 +136,7 @@ impl ViewVolume {
 }
 
 /// A plane of the visible volume in a mesh's space, and how far rounding may move a vertex across it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct CullPlane {
     plane: Vec4,
     slack: Vec4,

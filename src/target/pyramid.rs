@@ -25,30 +25,44 @@ struct Level {
 
 impl DepthPyramid {
     /// Whether every sample within `bounds` is nearer than anything in the box can be.
+    #[inline]
     pub fn hides(&self, bounds: &ScreenBounds) -> bool {
+        let Some(finest) = self.levels.first() else { return false };
+        // One look settles it for most of what shows.
+        let middle = ((bounds.min + bounds.max) * (0.5 / CELL as f32)).as_uvec2();
+        let (column, row) = (middle.x as usize, middle.y as usize);
+        let shows_at_middle = column < finest.columns
+            && row < finest.rows
+            && self.cells[row * finest.columns + column] <= bounds.nearest.0;
+        !shows_at_middle && self.hides_everywhere(bounds)
+    }
+
+    fn hides_everywhere(&self, bounds: &ScreenBounds) -> bool {
         let [first, end] = bounds.pixels();
-        let (first, last) =
-            (first.map(|pixel| pixel as usize / CELL), end.map(|pixel| pixel.saturating_sub(1) as usize / CELL));
+        let first = first.map(|pixel| pixel as usize / CELL);
+        let last = end.map(|pixel| pixel.saturating_sub(1) as usize / CELL);
         // The finest level at which the rectangle spans at most two cells each way.
-        let level =
-            (last[0].saturating_sub(first[0]).max(last[1].saturating_sub(first[1])) | 1).next_power_of_two().ilog2();
-        self.levels
-            .len()
-            .checked_sub(1)
-            .is_some_and(|top| self.hides_cells(top.min(level as usize), first, last, bounds.nearest))
+        let span = last[0].saturating_sub(first[0]).max(last[1].saturating_sub(first[1]));
+        let level = (span | 1).next_power_of_two().ilog2() as usize;
+        self.hides_cells(level.min(self.levels.len() - 1), first, last, bounds.nearest)
     }
 
     /// A coarse cell that does not hide the box is asked again by quarters, of which only some are in the rectangle.
     fn hides_cells(&self, level: usize, first: [usize; 2], last: [usize; 2], depth: Depth) -> bool {
         let Level { start, columns, rows } = self.levels[level];
-        (first[1] >> level..=(last[1] >> level).min(rows - 1)).all(|row| {
-            (first[0] >> level..=(last[0] >> level).min(columns - 1)).all(|column| {
+        for row in first[1] >> level..rows.min((last[1] >> level) + 1) {
+            for column in first[0] >> level..columns.min((last[0] >> level) + 1) {
+                if self.cells[start + row * columns + column] > depth.0 {
+                    continue;
+                }
                 let inner_first = [first[0].max(column << level), first[1].max(row << level)];
                 let inner_last = [last[0].min(((column + 1) << level) - 1), last[1].min(((row + 1) << level) - 1)];
-                self.cells[start + row * columns + column] > depth.0
-                    || level > 0 && self.hides_cells(level - 1, inner_first, inner_last, depth)
-            })
-        })
+                if level == 0 || !self.hides_cells(level - 1, inner_first, inner_last, depth) {
+                    return false;
+                }
+            }
+        }
+        true
     }
 
     /// Makes it hide nothing.

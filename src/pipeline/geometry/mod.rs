@@ -3,10 +3,8 @@
 mod assemble;
 mod batch;
 mod bin;
-mod bounds;
 mod chunks;
 mod clip;
-mod copies;
 mod cull_faces;
 mod order;
 mod plan;

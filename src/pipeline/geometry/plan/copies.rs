@@ -5,9 +5,26 @@
 
 use crate::geometry::Mesh;
 use crate::shade::{Draw, Drawing, Placement};
-use crate::stage::Opacity;
+use crate::stage::Primitive;
 
 const TABLE_BITS: u32 = 8;
+
+/// What tells at a glance whether a draw may be a copy, or may hide one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fingerprint {
+    /// Of its shape and place.
+    hash: u32,
+    has_holes: bool,
+}
+
+impl Fingerprint {
+    #[inline]
+    pub fn new(placement: &Placement, mesh: &Mesh) -> Self {
+        let numbers = placement.to_clip.w_axis.to_array().into_iter().chain(mesh.bounds().max.to_array());
+        let hash = numbers.fold(0u32, |hash, value| (hash.rotate_left(5) ^ value.to_bits()).wrapping_mul(0x9E37_79B9));
+        Self { hash, has_holes: placement.flags & Primitive::CUTOUT != 0 }
+    }
+}
 
 /// Recent opaque draws, each with a hash of its shape and place. A collision only makes it forget one.
 #[derive(Debug)]
@@ -20,24 +37,24 @@ impl Default for RecentDraws {
 }
 
 impl RecentDraws {
-    /// Whether draw `number`, which is of `mesh`, loses everywhere to an earlier one. If not, it is remembered.
-    pub fn is_hidden_copy(&mut self, drawing: &Drawing<'_>, number: usize, mesh: &Mesh) -> bool {
-        let (draw, placement) = (&drawing.draws[number], &drawing.placements[number]);
-        let numbers = placement.to_clip.w_axis.to_array().into_iter().chain(mesh.bounds().max.to_array());
-        let hash = numbers.fold(0u32, |hash, value| (hash.rotate_left(5) ^ value.to_bits()).wrapping_mul(0x9E37_79B9));
+    /// Whether draw `number`, which is not blended, loses everywhere to an earlier one. If not, it is remembered.
+    #[inline]
+    pub fn is_hidden_copy(&mut self, drawing: &Drawing<'_>, number: usize, fingerprint: Fingerprint) -> bool {
+        let Fingerprint { hash, has_holes } = fingerprint;
         let slot = &mut self.0[(hash >> (32 - TABLE_BITS)) as usize];
-        let is_copy = slot.is_some_and(|(earlier_hash, earlier)| {
-            let (first, first_placement) = (&drawing.draws[earlier as usize], &drawing.placements[earlier as usize]);
-            earlier_hash == hash
-                && first_placement.rank < placement.rank
-                && have_same_place(first_placement, placement)
-                && have_same_shape(first, draw)
-        });
-        if !is_copy && draw.opacity() == Opacity::Opaque {
+        let is_copy = slot
+            .is_some_and(|(earlier_hash, earlier)| earlier_hash == hash && hides(drawing, earlier as usize, number));
+        if !is_copy && !has_holes {
             *slot = Some((hash, number as u32));
         }
         is_copy
     }
+}
+
+fn hides(Drawing { draws, placements, .. }: &Drawing<'_>, first: usize, second: usize) -> bool {
+    placements[first].rank < placements[second].rank
+        && have_same_place(&placements[first], &placements[second])
+        && have_same_shape(&draws[first], &draws[second])
 }
 
 fn have_same_place(a: &Placement, b: &Placement) -> bool {
