@@ -29,4 +29,4 @@ pub use level::SimdLevel;
 pub(crate) use level::Token;
 pub(crate) use level::dispatch;
 pub(crate) use prefetch::prefetch;
-pub(crate) use stream::write_past_cache;
+pub(crate) use stream::{Stream, Word, stream};

@@ -1,11 +1,13 @@
 //! Where a frame is drawn.
 
+mod aligned;
 mod band;
 mod color;
 mod format;
 mod heat_map;
 mod pyramid;
 mod read;
+mod rows;
 mod settings;
 
 pub(crate) use band::{Attachment, Band, Framebuffer};
@@ -14,11 +16,13 @@ pub(crate) use color::{LINEAR_OF_SRGB, decode_premultiplied, encode_opaque, enco
 pub use format::{PixelFormat, Pixels};
 pub(crate) use pyramid::CELL;
 pub use pyramid::DepthPyramid;
+pub(crate) use rows::Rows;
 pub(crate) use settings::Settings;
 pub use settings::{Keep, Rect};
 
 use crate::geometry::{DepthScale, View};
 use crate::{Error, Result};
+use aligned::{AlignedWords, padded_zeros};
 use std::fmt;
 
 /// A picture, and optionally its depths, ids and normals. Row 0 is the top.
@@ -42,7 +46,7 @@ pub struct Target<P = Vec<u8>> {
     /// The bytes before the first pixel, which put it at the start of a cache line.
     padding: usize,
     /// Indexed by `Attachment`. Each is empty or has words for each pixel.
-    attachments: [Vec<u32>; Attachment::ALL.len()],
+    attachments: [AlignedWords; Attachment::ALL.len()],
     /// That of the last frame's camera.
     pub(crate) depth_scale: Option<DepthScale>,
 }
@@ -57,10 +61,7 @@ impl Target {
     /// [`Error::Size`] for a side of zero or above [`MAX_SIZE`](Self::MAX_SIZE).
     pub fn new(width: u32, height: u32) -> Result<Self> {
         let blank = Self::without_colors(width, height)?;
-        let length = blank.settings.stride * height as usize;
-        let mut colors = vec![0; length + 63];
-        let padding = colors.as_ptr().addr().wrapping_neg() % 64;
-        colors.truncate(padding + length);
+        let (colors, padding) = padded_zeros(blank.settings.stride * height as usize);
         Ok(Self { colors, padding, ..blank })
     }
 
@@ -165,7 +166,7 @@ impl<P: Pixels> Target<P> {
 
     fn with_attachment(mut self, attachment: Attachment) -> Self {
         self.attachments[attachment as usize] =
-            vec![0; self.width() as usize * self.height() as usize * attachment.words()];
+            AlignedWords::zeros(self.width() as usize * self.height() as usize * attachment.words());
         self
     }
 
@@ -240,7 +241,7 @@ impl<P: Pixels> Target<P> {
         if self.settings.keep == Keep::ColorAndDepth && self.attachment(Attachment::Depth).is_empty() {
             return Err(Error::Argument("a target without depths cannot keep them"));
         }
-        let attachments = self.attachments.each_mut().map(|attachment| &mut attachment[..]);
+        let attachments = self.attachments.each_mut().map(|attachment| bytemuck::cast_slice_mut(attachment));
         Ok(Framebuffer { settings: self.settings, colors: &mut self.colors.as_mut()[self.padding..], attachments })
     }
 

@@ -1,37 +1,46 @@
 //! The normals of a tile's pixels, for a target that keeps them.
 
-use crate::shade::{BLOCK_SIZE, BLOCKS, Fragments, Kernel, Packet, RUN, Run, Shader};
-use crate::simd::{F32, SimdLevel, Stored, Vector, dispatch, mask_from_bits, prelude::*};
-use crate::stage::TILE_SIZE;
+use crate::shade::{Fragments, Kernel, Packet, RUN, Run, Shader, load_block, store_block};
+use crate::simd::{F32, SimdLevel, Stored, U32, Vector, dispatch, mask_from_bits, prelude::*};
+use crate::stage::{TILE_PIXELS, TILE_SIZE};
+use crate::visibility::VACANT;
 
 /// The normal in the world at the first sample of each pixel. Pixels without an owner hold what an earlier tile left.
 #[derive(Debug, Default)]
 pub(super) struct Normals {
-    blocks: Vec<Stored<3>>,
+    /// The bits of all the x, then y, then z, row by row. It is empty until a first normal is added.
+    planes: Vec<[u32; TILE_PIXELS]>,
 }
 
 impl Normals {
     /// Adds those of a run of opaque `packets`. If its shader has asked for normals too, they are not worked out again.
     pub fn add(&mut self, level: SimdLevel, run: &Run<'_>, packets: &[Packet], scratch: &mut [Stored<4>; RUN]) {
-        self.blocks.resize(BLOCKS, Stored::default());
+        if self.planes.is_empty() {
+            self.planes = bytemuck::zeroed_vec(3);
+        }
         WorldNormal.shade_run(run, scratch);
         dispatch!(level, |simd| for (packet, normal) in packets.iter().zip(&*scratch) {
-            let block = &mut self.blocks[usize::from(packet.block)];
-            let mut normal = normal.load(simd).truncate();
-            if packet.masks[0] != u16::MAX {
-                // Hiding where the old values come from keeps the compiler from making a masked store, which is slow.
-                let old = std::hint::black_box(&*block).load(simd);
-                normal = normal.select(mask_from_bits(simd, packet.masks[0]), old);
+            let normal = normal.load(simd);
+            for (axis, plane) in self.planes[..3].iter_mut().enumerate() {
+                let mut bits: U32<_> = normal[axis].bitcast();
+                if packet.masks[0] != u16::MAX {
+                    bits = mask_from_bits(simd, packet.masks[0]).select(bits, load_block(simd, plane, packet.block));
+                }
+                store_block(bits, plane, packet.block);
             }
-            block.store(normal);
         });
     }
 
-    /// The bits of a pixel's normal.
-    pub fn get(&self, pixel: usize) -> [u32; 3] {
-        let (column, row) = (pixel % TILE_SIZE, pixel / TILE_SIZE);
-        let block = &self.blocks[row / BLOCK_SIZE * (TILE_SIZE / BLOCK_SIZE) + column / BLOCK_SIZE];
-        [0, 1, 2].map(|axis| block.get(axis, row % BLOCK_SIZE * BLOCK_SIZE + column % BLOCK_SIZE).to_bits())
+    /// Sets `normals` to those of a row of pixels, with zero where there is no owner.
+    #[inline(always)]
+    pub fn row(&self, row: usize, owners: &[u32; TILE_SIZE], normals: &mut [[u32; 3]; TILE_SIZE]) {
+        let [x, y, z] = &self.planes[..] else { return normals.fill([0; 3]) };
+        let [x, y, z] = [x, y, z].map(|plane| &plane.as_chunks::<TILE_SIZE>().0[row]);
+        // The compiler finds the shuffles for this loop on each instruction set.
+        for column in 0..TILE_SIZE {
+            let mask = if owners[column] == VACANT { 0 } else { u32::MAX };
+            normals[column] = [x[column] & mask, y[column] & mask, z[column] & mask];
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The target as the tiles share it: what it wants from them, and a lock for each of their rows.
 
 use super::canvas::Background;
-use crate::simd::{SimdLevel, dispatch};
+use crate::simd::{SimdLevel, dispatch, stream};
 use crate::stage::{TILE_PIXELS, TILE_SIZE};
 use crate::target::{Attachment, Band, Framebuffer, Keep, Target};
 use crate::visibility::Tile;
@@ -14,8 +14,9 @@ pub(in crate::pipeline) struct TargetWriter<'a> {
     pub(super) keep: Keep,
     pub(super) has_colors: bool,
     pub(super) has_normals: bool,
-    /// Whether it has any buffer besides the colours.
-    pub(super) has_attachments: bool,
+    pub(super) has_ids: bool,
+    /// Whether it is written past the cache.
+    pub(super) is_large: bool,
     /// The columns and rows of the picture that are drawn.
     region: [Range<usize>; 2],
     /// One for each row of tiles in the region. A lock is held only to copy a tile in or out.
@@ -25,8 +26,10 @@ pub(in crate::pipeline) struct TargetWriter<'a> {
 impl<'a> TargetWriter<'a> {
     pub fn new(simd: SimdLevel, target: Framebuffer<'a>) -> Self {
         let settings = target.settings;
-        let (has_colors, has_normals) = (target.has_colors(), target.has(Attachment::Normal));
-        let has_attachments = Attachment::ALL.into_iter().any(|attachment| target.has(attachment));
+        let has_colors = target.has_colors();
+        let has_normals = target.has(Attachment::Normal);
+        let has_ids = target.has(Attachment::Object);
+        let is_large = target.is_large();
         let color = (settings.keep == Keep::Nothing).then(|| settings.premultiplied_background());
         let mut bands = target.bands();
         Self {
@@ -35,7 +38,8 @@ impl<'a> TargetWriter<'a> {
             keep: settings.keep,
             has_colors,
             has_normals,
-            has_attachments,
+            has_ids,
+            is_large,
             region: settings.region(),
             bands: std::array::from_fn(|_| Mutex::new(bands.next().unwrap_or_default())),
         }
@@ -62,16 +66,23 @@ impl<'a> TargetWriter<'a> {
     /// Finishes neighbouring tiles in which nothing is drawn.
     pub(super) fn clear(&self, row: usize, tiles: Range<usize>) {
         let (mut band, columns) = self.lock_row(row, tiles);
-        dispatch!(self.simd, |_simd| {
-            if let Background::Plain { encoded, .. } = self.background {
-                band.fill_colors(columns.clone(), encoded);
-            }
-            for attachment in Attachment::ALL.into_iter().filter(|_| self.has_attachments) {
-                if self.keep != Keep::ColorAndDepth || attachment == Attachment::Overdraw {
-                    band.rows(attachment, columns.clone()).for_each(|(row, _)| row.fill(0));
+        let buffers = band.cut(columns);
+        dispatch!(self.simd, |simd| stream(
+            simd,
+            self.is_large,
+            #[inline(always)]
+            |stream| {
+                if let Background::Plain { encoded, .. } = self.background {
+                    buffers.colors.fill(stream, encoded);
+                }
+                buffers.overdraw.fill(stream, [0; 4]);
+                if self.keep != Keep::ColorAndDepth {
+                    for rows in [buffers.depths, buffers.objects, buffers.triangles, buffers.normals] {
+                        rows.fill(stream, [0; 4]);
+                    }
                 }
             }
-        });
+        ));
     }
 
     /// Reads the colours that a tile is drawn over.
@@ -80,7 +91,7 @@ impl<'a> TargetWriter<'a> {
             return dispatch!(self.simd, |_simd| pixels.fill(encoded));
         }
         let (mut band, columns) = self.lock_tile(tile);
-        band.read_colors(columns, pixels);
+        band.cut(columns).colors.read(pixels);
     }
 
     /// Reads the depths that a tile is drawn over.
@@ -88,8 +99,8 @@ impl<'a> TargetWriter<'a> {
         depths.clear();
         depths.resize(TILE_PIXELS, 0);
         let (mut band, columns) = self.lock_tile(tile);
-        for (row, start) in band.rows(Attachment::Depth, columns) {
-            depths[start..][..row.len()].copy_from_slice(row);
+        for (row, start) in band.cut(columns).depths {
+            bytemuck::cast_slice_mut(&mut depths[start..][..row.len()]).copy_from_slice(row);
         }
     }
 }
