@@ -1,6 +1,7 @@
 //! Combining a new colour with the one behind it (Porter and Duff, "Compositing Digital Images", 1984).
 
-use crate::simd::{F32, Simd, Vector, lower_to, prelude::*};
+use crate::simd::{F32, Simd, lower_to, prelude::*};
+use std::ops::{Add, Mul, Neg};
 
 /// How a blended surface, the *source*, is combined with what is behind it, the *destination*.
 ///
@@ -69,15 +70,43 @@ impl Blend {
 
     /// Both colours and the result are premultiplied.
     #[inline(always)]
-    pub(crate) fn apply<S: Simd>(self, source: Vector<S, 4>, destination: Vector<S, 4>) -> Vector<S, 4> {
+    pub(crate) fn apply<C: Channel>(self, source: [C; 4], destination: [C; 4]) -> [C; 4] {
+        let mut result = source;
         if self == Self::Over {
             // Nearly all blending is this, which needs fewer steps and cannot overflow.
-            return source + destination * (1.0 - source[3]);
+            let kept = -source[3] + 1.0;
+            for i in 0..4 {
+                result[i] = source[i] + destination[i] * kept;
+            }
+            return result;
         }
         let (Share(a, b), Share(c, d)) = self.shares();
-        let Vector([red, green, blue, alpha]) = source * (destination[3] * b + a) + destination * (source[3] * d + c);
-        // The destination may be a background that is NaN or infinite.
-        let full = F32::splat(red.simd, 1.0);
-        Vector([lower_to(red, full), lower_to(green, full), lower_to(blue, full), lower_to(alpha, full)])
+        let (of_source, of_destination) = (destination[3] * b + a, source[3] * d + c);
+        for i in 0..4 {
+            result[i] = (source[i] * of_source + destination[i] * of_destination).at_most_one();
+        }
+        result
+    }
+}
+
+/// A colour's channel in one pixel, or in one for each lane.
+pub(crate) trait Channel:
+    Copy + Neg<Output = Self> + Add<Output = Self> + Mul<Output = Self> + Add<f32, Output = Self> + Mul<f32, Output = Self>
+{
+    /// NaN gives one. The destination may be a background that is NaN or infinite.
+    fn at_most_one(self) -> Self;
+}
+
+impl Channel for f32 {
+    #[inline(always)]
+    fn at_most_one(self) -> Self {
+        if self < 1.0 { self } else { 1.0 }
+    }
+}
+
+impl<S: Simd> Channel for F32<S> {
+    #[inline(always)]
+    fn at_most_one(self) -> Self {
+        lower_to(self, Self::splat(self.simd, 1.0))
     }
 }

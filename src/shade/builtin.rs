@@ -1,6 +1,6 @@
 //! The simple built-in shaders. They use nothing that your own cannot.
 
-use super::{Fragments, Shader};
+use super::{Draw, Fragments, Shader, Variation};
 use crate::simd::{F32, U32, Vector, clamp, prelude::*};
 
 /// Shows the base colour.
@@ -11,6 +11,10 @@ impl Shader for Unlit {
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         fragments.base_color()
+    }
+
+    fn varies_with(&self, _: &Draw<'_>) -> Variation {
+        Variation::BaseColor
     }
 }
 
@@ -29,6 +33,10 @@ impl Shader for Headlight {
         let base = fragments.base_color();
         (base.truncate() * light).extend(base[3])
     }
+
+    fn varies_with(&self, draw: &Draw<'_>) -> Variation {
+        if draw.material().unlit { Variation::BaseColor } else { Variation::BaseColorAndNormal }
+    }
 }
 
 /// Shows the normal in the world: x as red, y as green and z as blue.
@@ -39,6 +47,10 @@ impl Shader for Normals {
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         displayed(fragments.world_normal() * 0.5 + 0.5)
+    }
+
+    fn varies_with(&self, _: &Draw<'_>) -> Variation {
+        Variation::BaseColorAndNormal
     }
 }
 
@@ -72,6 +84,10 @@ impl Shader for Ids {
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         let object = scattered(U32::splat(fragments.simd(), fragments.object().0));
         displayed(object * 0.6 + scattered(fragments.triangle()) * 0.25 + 0.15)
+    }
+
+    fn varies_with(&self, _: &Draw<'_>) -> Variation {
+        Variation::BaseColor
     }
 }
 

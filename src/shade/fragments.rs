@@ -1,5 +1,6 @@
 //! What a shader knows about its pixels.
 
+use super::run::Channels;
 use super::{Draw, Packet, RUN, Run, TextureMap};
 use crate::geometry::{ObjectId, View};
 use crate::simd::{F32, Mask, U32, Vector, mask_from_bits, prelude::*};
@@ -162,7 +163,7 @@ impl<'a, S: Simd> Fragments<'a, S> {
     /// The unit normal in the camera's space: the mesh's, or the face's where it has none. A back face's is reversed.
     #[inline(always)]
     pub fn view_normal(&self) -> Vector<S, 3> {
-        self.run.normals()[self.slot].load(self.simd)
+        self.run.normals(self.slot).load(self.simd)
     }
 
     /// [`view_normal`](Self::view_normal) in the world.
@@ -174,28 +175,13 @@ impl<'a, S: Simd> Fragments<'a, S> {
     /// The material's colour, times its texture, times the vertex colours. Linear, with straight alpha.
     #[inline(always)]
     pub fn base_color(&self) -> Vector<S, 4> {
-        self.base(false)
+        self.run.base_color(self.simd, self.slot, Channels::All)
     }
 
     /// The alpha of [`base_color`](Self::base_color) alone, which is much cheaper.
     #[inline(always)]
     pub fn base_alpha(&self) -> F32<S> {
-        self.base(true)[3]
-    }
-
-    #[inline(always)]
-    fn base(&self, alpha_only: bool) -> Vector<S, 4> {
-        let material = self.draw().material();
-        let mut color = Vector::splat(self.simd, material.color);
-        if let Some(map) = material.texture.as_ref().filter(|map| !(alpha_only && map.texture.is_opaque())) {
-            color = color
-                * if alpha_only { self.run.base_alphas(map) } else { self.run.base_texels(map) }[self.slot]
-                    .load(self.simd);
-        }
-        if !self.draw().mesh.colors().is_empty() {
-            color = color * self.run.vertex_colors()[self.slot].load(self.simd);
-        }
-        color
+        self.run.base_color(self.simd, self.slot, Channels::Alpha)[3]
     }
 
     /// Reads a texture at the mesh's texture coordinates. For other coordinates there is [`Texture::sample`].

@@ -1,7 +1,7 @@
 //! Ambient, directional and point lights, with highlights.
 
 use super::light::Source;
-use super::{Fragments, Light, Shader};
+use super::{Draw, Fragments, Light, Shader, Variation};
 use crate::simd::{F32, Vector, at_least, prelude::*};
 use crate::target::Color;
 use glam::Vec3;
@@ -106,6 +106,10 @@ impl Shader for Lit {
             emission = emission * fragments.sample(map).truncate();
         }
         (base.truncate() * diffuse * (1.0 - 0.45 * metallic) + reflectance * specular + emission).extend(base[3])
+    }
+
+    fn varies_with(&self, draw: &Draw<'_>) -> Variation {
+        if draw.material().unlit { Variation::BaseColor } else { Variation::Anything }
     }
 }
 

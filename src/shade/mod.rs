@@ -3,6 +3,7 @@
 //! A shader comes in two forms. A [`Program`] is a pair of closures over your own vertex type, run once per pixel. A
 //! [`Shader`] takes sixteen pixels at a time, in SIMD lanes; the built-in ones are written that way.
 
+mod attribute_planes;
 mod blend;
 mod builtin;
 mod draw;
@@ -18,6 +19,7 @@ mod shadow;
 mod texture;
 mod varying;
 
+pub(crate) use attribute_planes::AttributePlanes;
 pub use blend::Blend;
 pub use builtin::{Distances, Headlight, Ids, Normals, Unlit};
 pub use draw::{Draw, Style};
@@ -27,12 +29,13 @@ pub use light::Light;
 pub use lit::Lit;
 pub use material::{AlphaMode, Material, TextureMap};
 pub(crate) use packet::{
-    BLOCK_SIZE, BLOCKS, Drawing, Packet, RUN, Surfaces, block_corner, block_pixels, load_block, store_block,
+    BLOCK_SIZE, BLOCKS, Drawing, Packet, PacketList, RUN, Surfaces, block_corner, block_pixels, columns_and_rows,
+    load_block, store_block,
 };
 pub use program::{Fragment, FragmentOutput, Program};
 pub(crate) use run::{Inputs, Run};
 pub(crate) use shader::Kernel;
-pub use shader::Shader;
+pub use shader::{Shader, Variation};
 pub use shadow::ShadowMap;
 pub use texture::{Filter, Sampler, Texture, Wrap};
 pub use varying::Varying;

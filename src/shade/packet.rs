@@ -1,12 +1,14 @@
-//! The work that is handed to a shader: blocks of 4x4 pixels, and the frame that they belong to.
+//! The work that is handed to a shader: packets of sixteen pixels, and the frame that they belong to.
 
+use super::attribute_planes::AttributePlanes;
 use super::{Draw, Placement};
 use crate::geometry::View;
 use crate::simd::{F32, LANES, SimdLevel, U32, Vector, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
-use fearless_simd::u32x4;
+use fearless_simd::{i32x16, u32x4};
 use glam::{Mat3, Mat4, Vec2};
 use std::cell::RefCell;
+use std::ops::{Deref, DerefMut};
 
 /// The width and height of a block.
 pub(crate) const BLOCK_SIZE: usize = 4;
@@ -14,7 +16,7 @@ pub(crate) const BLOCK_SIZE: usize = 4;
 pub(crate) const BLOCKS: usize = (TILE_SIZE / BLOCK_SIZE).pow(2);
 
 /// The most packets in a run: enough to repay starting its loops, and few enough that their inputs stay in the cache.
-pub(crate) const RUN: usize = 32;
+pub(crate) const RUN: usize = 16;
 
 /// The column and row of a block's first pixel.
 #[inline(always)]
@@ -57,18 +59,31 @@ pub(crate) fn store_block<S: Simd>(values: U32<S>, words: &mut [u32], block: u8)
     d.store_slice(&mut words[3 * TILE_SIZE..][..BLOCK_SIZE]);
 }
 
-/// The pixels of one block that show one draw, at most one triangle in each.
-#[derive(Clone, Copy, Debug)]
+/// The column and row of pixels that are numbered row by row.
+#[inline(always)]
+pub(crate) fn columns_and_rows<S: Simd>(pixels: U32<S>) -> Vector<S, 2> {
+    let pixels: i32x16<S> = pixels.cast_signed();
+    Vector([(pixels & (TILE_SIZE as i32 - 1)).to_float(), (pixels >> TILE_SIZE.ilog2()).to_float()])
+}
+
+/// Up to sixteen pixels that show one draw, at most one triangle in each.
+///
+/// They are a block, or *scattered*: from anywhere in the tile, so that small triangles leave no lane idle. Most
+/// packets of a large triangle need only the first few fields, and the rest is then left as it was.
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(16))]
 pub(crate) struct Packet {
-    /// The tile's primitive in each lane. Lanes without a pixel repeat one that has.
-    pub owners: [u32; LANES],
     /// For each sample, the lanes that have it.
     pub masks: [u16; MAX_SAMPLES],
     pub draw: u32,
     pub block: u8,
-    /// Whether all the owners are the same.
+    pub is_scattered: bool,
+    /// Whether all lanes have the same owner. Only the first of `owners` is then sure to hold it.
     pub single: bool,
+    /// The tile's primitive in each lane. Lanes without a pixel repeat one that has.
+    pub owners: [u32; LANES],
+    /// If it is scattered, each lane's pixel, numbered row by row. Lanes without a pixel repeat one that has.
+    pub pixels: [u32; LANES],
 }
 
 impl Packet {
@@ -79,6 +94,33 @@ impl Packet {
             let draw = rest.first()?.draw;
             rest.split_off(..rest.iter().take(RUN).take_while(|packet| packet.draw == draw).count())
         })
+    }
+
+    /// Makes it a block of one primitive.
+    #[inline(always)]
+    pub fn set_block(&mut self, block: u8, owner: u32, draw: u32, masks: [u16; MAX_SAMPLES]) {
+        self.masks = masks;
+        self.draw = draw;
+        self.block = block;
+        self.is_scattered = false;
+        self.single = true;
+        self.owners[0] = owner;
+    }
+
+    /// The pixel of a lane, numbered row by row.
+    #[inline(always)]
+    pub fn pixel(&self, lane: usize) -> usize {
+        if self.is_scattered {
+            return self.pixels[lane] as usize;
+        }
+        let [column, row] = block_corner(self.block);
+        (row + lane / BLOCK_SIZE) * TILE_SIZE + column + lane % BLOCK_SIZE
+    }
+
+    /// The primitive of a lane.
+    #[inline(always)]
+    pub fn owner(&self, lane: usize) -> usize {
+        self.owners[if self.single { 0 } else { lane }] as usize
     }
 
     /// Whether it has all four samples of every pixel.
@@ -93,6 +135,63 @@ impl Packet {
         let masks: u64 = bytemuck::cast(self.masks);
         let pairs = masks | masks >> 32;
         (pairs | pairs >> 16) as u16
+    }
+}
+
+/// A list whose packets are filled in place. `Vec::push` would build each on the stack, and copy all of it.
+#[derive(Debug, Default)]
+pub(crate) struct PacketList {
+    room: Vec<Packet>,
+    len: usize,
+}
+
+impl PacketList {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Adds a packet that holds anything.
+    #[inline(always)]
+    pub fn append(&mut self) -> &mut Packet {
+        if self.len == self.room.len() {
+            self.grow();
+        }
+        self.len += 1;
+        &mut self.room[self.len - 1]
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.room.resize(self.room.len() + BLOCKS, Packet::default());
+    }
+
+    /// Keeps those from `first` on that have a pixel.
+    pub fn drop_empty(&mut self, first: usize) {
+        let Some(mut kept) = (first..self.len).find(|&position| self.room[position].active() == 0) else { return };
+        for position in kept + 1..self.len {
+            if self.room[position].active() != 0 {
+                self.room[kept] = self.room[position];
+                kept += 1;
+            }
+        }
+        self.len = kept;
+    }
+}
+
+impl Deref for PacketList {
+    type Target = [Packet];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Packet] {
+        &self.room[..self.len]
+    }
+}
+
+impl DerefMut for PacketList {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [Packet] {
+        &mut self.room[..self.len]
     }
 }
 
@@ -135,6 +234,6 @@ pub(crate) struct Surfaces<'a> {
     pub primitives: &'a [Primitive],
     /// The tile's top left corner in the picture.
     pub origin: Vec2,
-    /// Empty until a shader first asks for them in this tile. See `Run::face_normals`.
-    pub face_normals: &'a RefCell<Vec<[f32; 4]>>,
+    /// Those of the primitives that a shader has asked about in this tile.
+    pub attribute_planes: &'a RefCell<AttributePlanes>,
 }

@@ -1,6 +1,6 @@
 //! The packet form of a shader.
 
-use super::{AlphaMode, Fragments, Inputs, Packet, RUN, Run, Surfaces};
+use super::{AlphaMode, Draw, Fragments, Inputs, Packet, RUN, Run, Surfaces};
 use crate::simd::{Mask, Stored, Vector, dispatch, prelude::*};
 
 /// Colours sixteen pixels at a time.
@@ -37,11 +37,33 @@ pub trait Shader: Sync {
     fn keep<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Mask<S> {
         Mask::splat(fragments.simd(), true)
     }
+
+    /// What can make two pixels of one triangle of `draw` differ in colour.
+    ///
+    /// Where that is the same all over a triangle, [`shade`](Self::shade) may run once for the whole triangle, seen or
+    /// not, with any pixel of the picture in its lane.
+    fn varies_with(&self, draw: &Draw<'_>) -> Variation {
+        let _ = draw;
+        Variation::Anything
+    }
+}
+
+/// What a shader's colour can depend on within one triangle. See [`Shader::varies_with`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Variation {
+    /// At most [`Fragments::base_color`].
+    BaseColor,
+    /// At most the base colour and the normal.
+    BaseColorAndNormal,
+    /// Also the position, the weights, other textures, or something outside the fragments.
+    Anything,
 }
 
 /// A shader behind a pointer, compiled for every instruction set.
 pub(crate) trait Kernel: Sync {
     fn discards(&self) -> bool;
+    fn varies_with(&self, draw: &Draw<'_>) -> Variation;
     fn shade_run(&self, run: &Run<'_>, colors: &mut [Stored<4>; RUN]);
     /// Clears the bits of the lanes that are discarded.
     fn discard_from_run(&self, run: &Run<'_>, kept: &mut [u16; RUN]);
@@ -50,6 +72,10 @@ pub(crate) trait Kernel: Sync {
 impl<T: Shader> Kernel for T {
     fn discards(&self) -> bool {
         Shader::discards(self)
+    }
+
+    fn varies_with(&self, draw: &Draw<'_>) -> Variation {
+        Shader::varies_with(self, draw)
     }
 
     fn shade_run(&self, run: &Run<'_>, colors: &mut [Stored<4>; RUN]) {

@@ -235,6 +235,18 @@ impl<const N: usize> Stored<N> {
     }
 
     #[inline(always)]
+    pub fn lane(&self, lane: usize) -> [f32; N] {
+        std::array::from_fn(|component| self.0[component][lane])
+    }
+
+    #[inline(always)]
+    pub fn set_lane(&mut self, lane: usize, value: [f32; N]) {
+        for component in 0..N {
+            self.0[component][lane] = value[component];
+        }
+    }
+
+    #[inline(always)]
     pub fn store<S: Simd>(&mut self, value: Vector<S, N>) {
         for i in 0..N {
             self.0[i] = *value[i];

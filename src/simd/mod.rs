@@ -15,6 +15,7 @@ mod lanes;
 mod level;
 mod prefetch;
 mod quarters;
+mod scatter;
 mod stream;
 
 pub use fearless_simd::Simd;
@@ -29,4 +30,5 @@ pub use level::SimdLevel;
 pub(crate) use level::Token;
 pub(crate) use level::dispatch;
 pub(crate) use prefetch::prefetch;
+pub(crate) use scatter::scatter_rows;
 pub(crate) use stream::{Stream, Word, stream};

@@ -40,6 +40,20 @@ impl Outline {
         [range(self.x, grid.width()), range(self.y, grid.height())]
     }
 
+    /// Twice the area, in square subpixels.
+    #[inline(always)]
+    pub(crate) fn doubled_area(&self) -> i64 {
+        let [x, y] = [self.x, self.y].map(|[a, b, c, _]| [i64::from(b - a), i64::from(c - a)]);
+        (x[0] * y[1] - y[0] * x[1]).abs()
+    }
+
+    /// Whether it is roughly more than this many pixels across, at right angles to its longest side.
+    #[inline(always)]
+    pub(crate) fn is_thicker_than(&self, pixels: usize) -> bool {
+        let [width, height] = [self.x, self.y].map(|[a, b, c, _]| a.max(b).max(c) - a.min(b).min(c));
+        self.doubled_area() > i64::from(width.max(height)) * i64::from(Subpixel::PER_PIXEL) * pixels as i64
+    }
+
     /// Stores one outline from each lane, given in subpixels.
     #[inline(always)]
     pub(crate) fn store<S: Simd>(

@@ -1,6 +1,6 @@
 //! Copies a tile's primitives out of their lists, and sets them up for the rasterizer.
 
-use crate::shade::Drawing;
+use crate::shade::{AttributePlanes, Drawing};
 use crate::simd::{F32, LANES, U32, dispatch, gather_long_rows, prefetch, prelude::*};
 use crate::stage::{CutLine, DepthPlane, Grid, Outline, PagedList, PixelBounds, Primitive, PrimitiveList, Subpixel};
 use fearless_simd::i32x16;
@@ -24,7 +24,7 @@ pub(crate) struct TileContents {
     /// What `Primitive::piece` indexes here: ranges of `cuts`.
     pub(super) pieces: Vec<Range<usize>>,
     pub(super) cuts: Vec<CutLine>,
-    pub(super) face_normals: RefCell<Vec<[f32; 4]>>,
+    pub(super) attribute_planes: RefCell<AttributePlanes>,
     /// The union of the new primitives' flags.
     pub(super) flags: u32,
     /// Whether the primitives come from more than one draw.
@@ -33,8 +33,11 @@ pub(crate) struct TileContents {
 
 impl TileContents {
     /// The memory that a primitive takes here.
-    pub const BYTES_PER_PRIMITIVE: usize =
-        size_of::<Primitive>() + size_of::<Outline>() + size_of::<DepthPlane>() + size_of::<PixelBounds>();
+    pub const BYTES_PER_PRIMITIVE: usize = size_of::<Primitive>()
+        + size_of::<Outline>()
+        + size_of::<DepthPlane>()
+        + size_of::<PixelBounds>()
+        + AttributePlanes::BYTES_PER_PRIMITIVE;
 
     /// Loads `drawn`, and after those the `new` primitives: from each list, the ones with these numbers.
     pub fn load<'a>(
@@ -53,7 +56,7 @@ impl TileContents {
         self.first_new = drawn.len();
         self.pieces.clear();
         self.cuts.clear();
-        self.face_normals.get_mut().clear();
+        self.attribute_planes.get_mut().clear();
         dispatch!(drawing.simd, |simd| {
             let mut flags = 0;
             // The draws are all the same if the bits that any has are those that all have.

@@ -209,7 +209,7 @@ impl<'a> Tile<'a> {
             drawing: self.drawing,
             primitives: &self.contents.primitives,
             origin: self.origin,
-            face_normals: &self.contents.face_normals,
+            attribute_planes: &self.contents.attribute_planes,
         }
     }
 }

@@ -1,7 +1,9 @@
 //! A tile's colours, from the first shaded pixel to the finished sRGB bytes.
 
 use crate::shade::{BLOCKS, Blend, Packet, RUN, load_block, store_block};
-use crate::simd::{F32, SimdLevel, Stored, U32, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
+use crate::simd::{
+    F32, LANES, SimdLevel, Stored, U32, Vector, at_least, clamp, dispatch, lanes_of, mask_from_bits, prelude::*,
+};
 use crate::stage::{Grid, MAX_SAMPLES, TILE_PIXELS};
 use crate::target::{decode_premultiplied, encode_opaque, encode_premultiplied};
 
@@ -137,39 +139,77 @@ impl Canvas {
         samples: usize,
     ) {
         for (packet, color) in packets.iter().zip(colors) {
+            let source = if blend.is_some() { premultiplied(color.load(simd)) } else { opaque(color.load(simd)) };
+            if packet.is_scattered {
+                self.combine_scattered(packet, source, blend, samples);
+                continue;
+            }
             let block = usize::from(packet.block);
-            if self.held[block] == Held::Nothing {
-                self.linear[block].store(match self.background {
-                    Background::Plain { premultiplied, .. } => Vector::splat(simd, premultiplied),
-                    Background::Kept => decode_premultiplied(load_block(simd, &self.pixels, packet.block)),
-                });
-                self.held[block] = Held::PerPixel;
-                self.touched[block] = 0;
-            }
+            self.hold(simd, block, packet.masks[..samples].iter().any(|&mask| mask != packet.masks[0]));
             self.touched[block] |= packet.active();
-            if self.held[block] == Held::PerPixel && packet.masks[..samples].iter().any(|&mask| mask != packet.masks[0])
-            {
-                (1..samples).for_each(|sample| self.linear[sample * BLOCKS + block] = self.linear[block]);
-                self.held[block] = Held::PerSample;
-            }
-            let Vector([red, green, blue, alpha]) = color.load(simd);
-            let color = Vector([clamp(red, 0.0, 1.0), clamp(green, 0.0, 1.0), clamp(blue, 0.0, 1.0)]);
-            let alpha = at_least(alpha, 0.0).min(1.0);
             for sample in 0..if self.held[block] == Held::PerSample { samples } else { 1 } {
                 let stored = &mut self.linear[sample * BLOCKS + block];
                 // If the compiler sees that `old` goes back where it came from, it makes the `select` a masked store.
                 // On AMD's processors that takes three times as long as all the rest.
                 let old = std::hint::black_box(&*stored).load(simd);
                 let new = match blend {
-                    Some(blend) => blend.apply((color * alpha).extend(alpha), old),
-                    None => color.extend(F32::splat(simd, 1.0)),
+                    Some(blend) => Vector(blend.apply(source.0, old.0)),
+                    None => source,
                 };
-                stored.store(new.select(mask_from_bits(simd, packet.masks[sample]), old));
+                let mask = packet.masks[sample];
+                stored.store(if mask == u16::MAX { new } else { new.select(mask_from_bits(simd, mask), old) });
             }
         }
     }
 
-    /// Averages each pixel's samples in linear light. Four equal samples give exactly their own value.
+    /// A lane at a time and in order, since several may have the same pixel.
+    #[inline(always)]
+    fn combine_scattered<S: Simd>(
+        &mut self,
+        packet: &Packet,
+        colors: Vector<S, 4>,
+        blend: Option<Blend>,
+        samples: usize,
+    ) {
+        let simd = colors[0].simd;
+        let pixels = U32::load_array(simd, packet.pixels);
+        let blocks = *(pixels >> 4 & 0xF0 | pixels >> 2 & 0xF);
+        let places = *(pixels >> 4 & 0xC | pixels & 3);
+        let mut sources = Stored::default();
+        sources.store(colors);
+        for lane in lanes_of(packet.active().into()).map(|lane| lane % LANES) {
+            let (block, place) = (blocks[lane] as usize % BLOCKS, places[lane] as usize % LANES);
+            let has_sample = packet.masks.map(|mask| samples == 1 || mask >> lane & 1 == 1);
+            self.hold(simd, block, has_sample.contains(&false));
+            self.touched[block] |= 1 << place;
+            let layers = if samples > 1 && self.held[block] == Held::PerSample { samples } else { 1 };
+            for sample in (0..layers).filter(|&sample| has_sample[sample]) {
+                let (stored, source) = (&mut self.linear[sample * BLOCKS + block], sources.lane(lane));
+                stored.set_lane(place, blend.map_or(source, |blend| blend.apply(source, stored.lane(place))));
+            }
+        }
+    }
+
+    /// Sees to it that a block has its colours in `linear`, and if `per_sample` those of every sample.
+    #[inline(always)]
+    fn hold<S: Simd>(&mut self, simd: S, block: usize, per_sample: bool) {
+        if self.held[block] == Held::Nothing {
+            self.linear[block].store(match self.background {
+                Background::Plain { premultiplied, .. } => Vector::splat(simd, premultiplied),
+                Background::Kept => decode_premultiplied(load_block(simd, &self.pixels, block as u8)),
+            });
+            self.held[block] = Held::PerPixel;
+            self.touched[block] = 0;
+        }
+        if per_sample && self.held[block] == Held::PerPixel {
+            for sample in 1..MAX_SAMPLES {
+                self.linear[sample * BLOCKS + block] = self.linear[block];
+            }
+            self.held[block] = Held::PerSample;
+        }
+    }
+
+    /// Averages each pixel's samples in linear light.
     #[inline(always)]
     fn average_and_encode<S: Simd>(&mut self, simd: S) {
         for (block, held) in self.held.iter().enumerate() {
@@ -179,13 +219,32 @@ impl Canvas {
             };
             if *held == Held::PerSample {
                 let [b, c, d] = [1, 2, 3].map(|sample| &self.linear[sample * BLOCKS + block]);
-                color = ((color + b.load(simd)) + (c.load(simd) + d.load(simd))) * 0.25;
+                color = average([color, b.load(simd), c.load(simd), d.load(simd)]);
             }
             let touched = mask_from_bits(simd, self.touched[block]);
             let old = load_block(simd, &self.pixels, block as u8);
             store_block(touched.select(encode_premultiplied(color), old), &mut self.pixels, block as u8);
         }
     }
+}
+
+/// A shader's colour as that of an opaque surface.
+#[inline(always)]
+pub(super) fn opaque<S: Simd>(Vector([red, green, blue, _]): Vector<S, 4>) -> Vector<S, 4> {
+    Vector([clamp(red, 0.0, 1.0), clamp(green, 0.0, 1.0), clamp(blue, 0.0, 1.0), F32::splat(red.simd, 1.0)])
+}
+
+/// A shader's colour as that of a blended surface.
+#[inline(always)]
+fn premultiplied<S: Simd>(color: Vector<S, 4>) -> Vector<S, 4> {
+    let alpha = at_least(color[3], 0.0).min(1.0);
+    (opaque(color).truncate() * alpha).extend(alpha)
+}
+
+/// The mean of a pixel's samples. Four equal ones give exactly their own value.
+#[inline(always)]
+pub(super) fn average<S: Simd>([a, b, c, d]: [Vector<S, 4>; MAX_SAMPLES]) -> Vector<S, 4> {
+    ((a + b) + (c + d)) * 0.25
 }
 
 /// Most blocks differ in one value already, so that is tried first.

@@ -5,6 +5,7 @@ mod ids;
 mod normals;
 mod owners;
 mod packets;
+mod palette;
 mod portion;
 mod schedule;
 mod settled;

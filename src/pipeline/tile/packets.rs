@@ -3,7 +3,7 @@
 //! The blocks that one triangle fills come first, triangle by triangle, so that they share its set-up. The others
 //! follow draw by draw, so that a shader gets long runs.
 
-use crate::shade::{BLOCK_SIZE, BLOCKS, Packet, load_block};
+use crate::shade::{BLOCK_SIZE, BLOCKS, PacketList, load_block};
 use crate::simd::{LANES, U32, dispatch, gather, lanes_of, mask_from_bits, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
 use crate::visibility::{Samples, Tile, VACANT};
@@ -12,9 +12,9 @@ const PIXELS_PER_BLOCK_ROW: usize = BLOCK_SIZE * TILE_SIZE;
 
 #[derive(Debug, Default)]
 pub(super) struct Packets {
-    pub list: Vec<Packet>,
+    pub list: PacketList,
     /// Those of the blocks that no one triangle fills, in the order of the blocks.
-    partial: Vec<Packet>,
+    partial: PacketList,
     /// For each of those its draw, and then its position.
     order: Vec<u64>,
 }
@@ -57,7 +57,7 @@ impl Packets {
             .extend(self.partial.iter().zip(0..).map(|(packet, position)| u64::from(packet.draw) << 32 | position));
         self.order.sort_unstable();
         for &key in &self.order {
-            self.list.extend_from_slice(&self.partial[key as u32 as usize..][..1]);
+            *self.list.append() = self.partial[key as u32 as usize];
         }
     }
 
@@ -76,7 +76,7 @@ impl Packets {
                     *fillers = *lanes.simd_eq(owner).select(U32::splat(simd, VACANT), lanes);
                     for column in lanes_of(lanes.simd_eq(owner).to_bitmask()) {
                         let block = (row * LANES + column) as u8;
-                        self.list.push(Packet { owners: [owner; LANES], masks, draw, block, single: true });
+                        self.list.append().set_block(block, owner, draw, masks);
                     }
                     if self.list.len() == before {
                         break;
@@ -119,7 +119,7 @@ fn split<S: Simd, const SAMPLES: usize>(
     one_draw: Option<u32>,
     block: u8,
     owners: [U32<S>; SAMPLES],
-    packets: &mut Vec<Packet>,
+    packets: &mut PacketList,
 ) {
     let simd = owners[0].simd;
     let primitives = tile.surfaces().primitives;
@@ -152,7 +152,9 @@ fn split<S: Simd, const SAMPLES: usize>(
             };
             waiting[sample] &= !masks[sample];
         }
-        let owners = *mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first));
-        packets.push(Packet { owners, masks, draw, block, single: lanes & !same == 0 });
+        let packet = packets.append();
+        packet.set_block(block, first, draw, masks);
+        packet.single = lanes & !same == 0;
+        packet.owners = *mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first));
     }
 }

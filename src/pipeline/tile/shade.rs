@@ -1,5 +1,7 @@
 //! Shade and blend: colour a tile's owners, each pixel of each once, and then lay the blended primitives over them.
 
+use super::canvas::Background;
+use super::palette::is_flat;
 use super::target::TargetWriter;
 use super::worker::ShadeState;
 use crate::shade::{AlphaMode, Packet, Run};
@@ -23,13 +25,19 @@ pub(in crate::pipeline) fn shade(
     if !(needs_colors || needs_normals) {
         return;
     }
-    let mut packets = std::mem::take(&mut shading.packets);
-    packets.collect(tile, samples);
     if needs_colors {
         let will_blend = !is_last || !samples.blended().is_empty();
         shading.canvas.start(tile.grid(), target.background, will_blend);
+        if !will_blend && !needs_normals && matches!(target.background, Background::Plain { .. }) && is_flat(tile) {
+            let ShadeState { palette, inputs, colors, canvas, fragments_shaded, .. } = shading;
+            palette.fill(tile, target.background, inputs, colors);
+            *fragments_shaded += palette.paint(tile, samples, &mut canvas.pixels);
+            return;
+        }
         target.read_background(tile, &mut shading.canvas.pixels);
     }
+    let mut packets = std::mem::take(&mut shading.packets);
+    packets.collect(tile, samples);
     paint(tile, &packets.list, needs_colors, needs_normals, shading);
     shading.packets = packets;
 }

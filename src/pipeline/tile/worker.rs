@@ -4,6 +4,7 @@ use super::canvas::Canvas;
 use super::ids::Ids;
 use super::normals::Normals;
 use super::packets::Packets;
+use super::palette::Palette;
 use crate::pipeline::Stats;
 use crate::shade::{Inputs, RUN};
 use crate::simd::Stored;
@@ -25,6 +26,7 @@ pub(in crate::pipeline) struct Worker {
 #[derive(Debug, Default)]
 pub(in crate::pipeline) struct ShadeState {
     pub(super) packets: Packets,
+    pub(super) palette: Palette,
     pub(super) inputs: Inputs,
     /// What a shader gives for a run of packets.
     pub(super) colors: Box<[Stored<4>; RUN]>,

@@ -1,63 +1,84 @@
 //! Where the inputs of a run are kept once they have been worked out.
 
+use crate::shade::RUN;
 use crate::shade::texture::{Lookup, Tap};
-use crate::shade::{RUN, Texture};
 use crate::simd::{LANES, Stored};
 use glam::Affine2;
-use std::cell::{Cell, Ref, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::fmt;
 
-/// One input of every packet of a run.
-#[derive(Debug, Default)]
+/// One input of every packet of a run. Its memory moves from `spare` to `ready` when it is filled.
 pub(super) struct Input<T> {
-    pub ready: Cell<bool>,
-    /// Each has a box of its own, so that making them all takes little of the stack.
-    pub values: RefCell<Box<T>>,
+    ready: OnceCell<Box<T>>,
+    spare: Cell<Option<Box<T>>>,
 }
 
-impl<T> Input<T> {
+impl<T: Default> Default for Input<T> {
+    fn default() -> Self {
+        Self { ready: OnceCell::new(), spare: Cell::new(Some(Box::default())) }
+    }
+}
+
+impl<T: Default> Input<T> {
     #[inline(always)]
-    pub fn get(&self, fill: impl FnOnce(&mut T)) -> Ref<'_, T> {
-        if !self.ready.get() {
-            self.fill(fill);
+    pub fn get(&self, fill: impl FnOnce(&mut T)) -> &T {
+        match self.ready.get() {
+            Some(values) => values,
+            None => self.fill(fill),
         }
-        Ref::map(self.values.borrow(), |values| &**values)
     }
 
     #[cold]
     #[inline(never)]
-    fn fill(&self, fill: impl FnOnce(&mut T)) {
-        fill(&mut self.values.borrow_mut());
-        self.ready.set(true);
+    fn fill(&self, fill: impl FnOnce(&mut T)) -> &T {
+        let mut values = self.spare.take().unwrap_or_default();
+        fill(&mut values);
+        self.ready.get_or_init(|| values)
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        if let Some(values) = self.ready.take() {
+            self.spare.set(Some(values));
+        }
     }
 }
 
+/// Room to list every lane of a run, and to fill up the last register.
+pub(super) type PrimitiveNumbers = [[u32; LANES]; RUN + 1];
+
 /// Room for the inputs of one run.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Inputs {
+    pub(super) new_primitives: Input<PrimitiveNumbers>,
     pub(super) weights: Input<[Weights; RUN]>,
     pub(super) steps: Input<[[Stored<2>; 2]; RUN]>,
     pub(super) positions: Input<[Stored<3>; RUN]>,
-    pub(super) normals: Input<[Stored<3>; RUN]>,
-    pub(super) vertex_colors: Input<[Stored<4>; RUN]>,
-    pub(super) base_taps: Input<Taps>,
-    pub(super) base_texels: Input<[Stored<4>; RUN]>,
+    pub(super) normals: Input<Normals>,
+    pub(super) base_colors: Input<[Stored<4>; RUN]>,
     pub(super) base_alphas: Input<[Stored<4>; RUN]>,
     pub(super) other_texels: RefCell<Texels>,
+    pub(super) taps: RefCell<Box<Taps>>,
 }
 
 impl Inputs {
     /// Forgets the last run.
     #[inline]
     pub(super) fn clear(&mut self) {
-        self.weights.ready.set(false);
-        self.steps.ready.set(false);
-        self.positions.ready.set(false);
-        self.normals.ready.set(false);
-        self.vertex_colors.ready.set(false);
-        self.base_taps.ready.set(false);
-        self.base_texels.ready.set(false);
-        self.base_alphas.ready.set(false);
+        self.new_primitives.clear();
+        self.weights.clear();
+        self.steps.clear();
+        self.positions.clear();
+        self.normals.clear();
+        self.base_colors.clear();
+        self.base_alphas.clear();
         self.other_texels.get_mut().maps.clear();
+    }
+}
+
+impl fmt::Debug for Inputs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Inputs").finish_non_exhaustive()
     }
 }
 
@@ -70,29 +91,20 @@ pub(in crate::shade) struct Weights {
     pub vertices: [[u32; LANES]; 3],
 }
 
-/// The most taps in a run: one in every mipmap level, for every packet.
-pub(super) const TAPS: usize = RUN * (Texture::MAX_SIZE.ilog2() as usize + 1);
-
-/// The way from a run's pixels to its texels, step by step.
-#[derive(Debug)]
-pub(super) struct Taps {
-    /// The texture coordinates, and the square of a pixel's size in texels.
-    pub coordinates: [Stored<3>; RUN],
-    pub lookups: [Lookup; RUN],
-    pub list: Vec<Tap>,
-    /// Where the taps of each packet end.
-    pub ends: [usize; RUN],
+/// The packets of a flat triangle share their normals.
+#[derive(Debug, Default)]
+pub(super) struct Normals {
+    pub values: [Stored<3>; RUN],
+    /// Where those of each packet are.
+    pub slots: [u8; RUN],
 }
 
-impl Default for Taps {
-    fn default() -> Self {
-        Self {
-            coordinates: Default::default(),
-            lookups: Default::default(),
-            list: vec![Tap::default(); TAPS],
-            ends: [0; RUN],
-        }
-    }
+/// The way from a run's pixels to its texels, step by step.
+#[derive(Debug, Default)]
+pub(super) struct Taps {
+    pub lookups: [Lookup; RUN],
+    /// In the finer and in the coarser mipmap level.
+    pub pairs: [[Tap; 2]; RUN],
 }
 
 /// The textures other than the material's that the shader has read in this run.
@@ -101,5 +113,4 @@ pub(super) struct Texels {
     /// The address of each texture, and its transform.
     pub maps: Vec<(usize, Affine2)>,
     pub colors: Vec<[Stored<4>; RUN]>,
-    pub taps: Option<Taps>,
 }

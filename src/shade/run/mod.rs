@@ -4,15 +4,18 @@
 //! cache. So each input has a short loop of its own over the whole run, and keeps its results here. The loop runs when
 //! a shader first asks, so no shader pays for what it does not use, and it is compiled once, not once per shader.
 
+mod colors;
 mod inputs;
 mod normals;
+mod set_up;
 mod texels;
 mod weights;
 
 pub(crate) use inputs::Inputs;
+pub(super) use texels::Channels;
 
 use super::{Draw, Packet, Placement, Surfaces};
-use crate::simd::{Vector, gather_rows, prelude::*};
+use crate::simd::{LANES, U32, Vector, gather_rows, prelude::*};
 use crate::stage::Primitive;
 use inputs::Weights;
 
@@ -25,17 +28,21 @@ pub(crate) struct Run<'a> {
     inputs: &'a Inputs,
     /// A bit for each packet, unless the next one lies on the same single triangle.
     group_ends: u64,
+    /// Whether the base colour is just the material's.
+    has_plain_color: bool,
 }
 
 impl<'a> Run<'a> {
     #[inline]
     pub fn new(surfaces: &'a Surfaces<'a>, packets: &'a [Packet], inputs: &'a mut Inputs) -> Self {
         inputs.clear();
-        let (drawing, draw) = (surfaces.drawing, packets[0].draw as usize);
+        let draw = &surfaces.drawing.draws[packets[0].draw as usize];
+        let placement = &surfaces.drawing.placements[packets[0].draw as usize];
         let joined = |[a, b]: &[Packet; 2]| a.single & b.single & (a.owners[0] == b.owners[0]);
         let group_ends =
             packets.windows(2).rfold(1, |ends, pair| ends << 1 | u64::from(!pair.first_chunk().is_some_and(joined)));
-        Self { surfaces, packets, draw: &drawing.draws[draw], placement: &drawing.placements[draw], inputs, group_ends }
+        let has_plain_color = draw.material().texture.is_none() && draw.mesh.colors().is_empty();
+        Self { surfaces, packets, draw, placement, inputs, group_ends, has_plain_color }
     }
 
     /// A packet's triangle, if it is the same in all lanes.
@@ -55,13 +62,13 @@ impl<'a> Run<'a> {
     ) -> Corners<S, N> {
         match self.single(packet) {
             Some(primitive) => Corners::shared(simd, values, primitive),
-            None => Corners::gathered(simd, values, weights),
+            None => Corners::gathered(simd, values, &weights.vertices),
         }
     }
 
     /// Word `first` and the next three of each lane's primitive.
     #[inline(always)]
-    pub(super) fn primitive_words<S: Simd>(&self, simd: S, packet: &Packet, first: usize) -> [crate::simd::U32<S>; 4] {
+    pub(super) fn primitive_words<S: Simd>(&self, simd: S, packet: &Packet, first: usize) -> [U32<S>; 4] {
         let words: &[u32] = bytemuck::cast_slice(self.surfaces.primitives);
         gather_rows(simd, &words[first..], &packet.owners, Primitive::WORDS)
     }
@@ -86,14 +93,14 @@ impl<S: Simd, const N: usize> Corners<S, N> {
 
     /// For a triangle in each lane.
     #[inline(always)]
-    fn gathered(simd: S, values: &[[f32; N]], weights: &Weights) -> Self {
-        let first = Self::gather(simd, values, &weights.vertices[0]);
-        let second = Self::gather(simd, values, &weights.vertices[1]) - first;
-        Self { first, rises: [second, Self::gather(simd, values, &weights.vertices[2]) - first] }
+    fn gathered(simd: S, values: &[[f32; N]], vertices: &[[u32; LANES]; 3]) -> Self {
+        let first = Self::gather(simd, values, &vertices[0]);
+        let second = Self::gather(simd, values, &vertices[1]) - first;
+        Self { first, rises: [second, Self::gather(simd, values, &vertices[2]) - first] }
     }
 
     #[inline(always)]
-    fn gather(simd: S, values: &[[f32; N]], vertices: &[u32; crate::simd::LANES]) -> Vector<S, N> {
+    fn gather(simd: S, values: &[[f32; N]], vertices: &[u32; LANES]) -> Vector<S, N> {
         let (row, mut result) = (
             gather_rows(simd, bytemuck::cast_slice(values.as_flattened()), vertices, N),
             Vector::splat(simd, [0.0; N]),

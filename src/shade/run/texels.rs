@@ -1,135 +1,183 @@
-//! Texture colours and vertex colours.
+//! Texture colours: from a run's pixels to coordinates, from those to taps, and from those to filtered texels.
 //!
 //! All of a run's texel addresses are found, and their cache lines asked for, before the first texel is read.
+//!
+//! The mipmap level is that of a pixel's triangle at the centre of the pixel's block, as a GPU takes one for each quad.
+//! So the blocks of a large triangle get their levels together, one in each lane.
 
-use super::inputs::{TAPS, Taps, Texels};
-use super::{Corners, Run};
-use crate::shade::texture::{Sum, texels_squared};
-use crate::shade::{RUN, Texture, TextureMap};
-use crate::simd::{Stored, Vector, dispatch, prelude::*};
+use super::Run;
+use super::inputs::{Taps, Texels};
+use crate::shade::attribute_planes::{AttributePlanes, Planes, Varyings};
+use crate::shade::texture::{Detail, Lookup, Reader, Sum, texels_squared};
+use crate::shade::{BLOCK_SIZE, Packet, RUN, TextureMap, block_corner, columns_and_rows};
+use crate::simd::{F32, LANES, Stored, U32, Vector, dispatch, prelude::*};
+use crate::stage::TILE_SIZE;
 use glam::Affine2;
 use std::cell::Ref;
 use std::sync::Arc;
 
+/// What is wanted of a texture.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::shade) enum Channels {
+    All,
+    Alpha,
+}
+
+/// From a block's first pixel to its centre.
+const TO_CENTER: f32 = (BLOCK_SIZE - 1) as f32 / 2.0;
+
+const _: () = assert!(RUN == LANES, "the blocks of a run get their mipmap levels in one register");
+
 impl<'a> Run<'a> {
-    #[inline(always)]
-    pub(in crate::shade) fn vertex_colors(&self) -> Ref<'a, [Stored<4>; RUN]> {
-        self.inputs.vertex_colors.get(|colors| self.find_vertex_colors(colors))
-    }
-
-    /// `map` must be the material's texture.
-    #[inline(always)]
-    pub(super) fn base_taps(&self, map: &TextureMap, colors: bool) -> Ref<'a, Taps> {
-        self.inputs.base_taps.get(|taps| self.place_taps(map, colors, taps))
-    }
-
-    /// `map` must be the material's texture.
-    #[inline(always)]
-    pub(in crate::shade) fn base_texels(&self, map: &TextureMap) -> Ref<'a, [Stored<4>; RUN]> {
-        self.inputs.base_texels.get(|texels| self.filter(&map.texture, &self.base_taps(map, true), true, texels))
-    }
-
-    /// As `base_texels`, but only the alphas are found.
-    #[inline(always)]
-    pub(in crate::shade) fn base_alphas(&self, map: &TextureMap) -> Ref<'a, [Stored<4>; RUN]> {
-        self.inputs.base_alphas.get(|texels| self.filter(&map.texture, &self.base_taps(map, false), false, texels))
-    }
-
-    fn find_vertex_colors(&self, colors: &mut [Stored<4>; RUN]) {
-        let (weights, values) = (self.weights(), bytemuck::cast_slice::<_, [f32; 4]>(self.draw.mesh.colors()));
-        dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
-            let corners = self.corners(simd, values, &self.packets[group.start], &weights[group.start]);
-            for slot in group {
-                colors[slot].store(corners.at(&weights[slot]));
-            }
-        });
-    }
-
     pub(in crate::shade) fn texels(&self, map: &TextureMap) -> Ref<'a, [Stored<4>; RUN]> {
         let key = (Arc::as_ptr(&map.texture).addr(), map.transform);
         let known = self.inputs.other_texels.borrow().maps.iter().position(|known| *known == key);
         let slot = known.unwrap_or_else(|| {
-            let Texels { maps, colors, taps } = &mut *self.inputs.other_texels.borrow_mut();
+            let Texels { maps, colors } = &mut *self.inputs.other_texels.borrow_mut();
             colors.resize_with(colors.len().max(maps.len() + 1), Default::default);
-            let taps = taps.get_or_insert_default();
-            self.place_taps(map, true, taps);
-            self.filter(&map.texture, taps, true, &mut colors[maps.len()]);
+            self.filter(map, Channels::All, [1.0; 4], &mut colors[maps.len()]);
             maps.push(key);
             maps.len() - 1
         });
         Ref::map(self.inputs.other_texels.borrow(), |texels| &texels.colors[slot])
     }
 
-    /// Finds the weights too. `colors` says what to prefetch.
-    fn place_taps(&self, map: &TextureMap, colors: bool, taps: &mut Taps) {
-        self.find_coordinates(map, &mut taps.coordinates);
-        dispatch!(self.surfaces.drawing.simd, |simd| {
-            let (Taps { coordinates, lookups, list, ends }, texture) = (&mut *taps, map.texture.reader());
-            let (lookups, list, colors, mut count) = (&mut lookups[..self.packets.len()], &mut list[..TAPS], colors, 0);
-            for (lookup, stored) in lookups.iter_mut().zip(coordinates) {
-                let Vector([u, v, texels_squared]) = stored.load(simd);
-                *lookup = texture.look_up(Vector([u, v]), texels_squared);
-            }
-            for (lookup, end) in lookups.iter().zip(ends) {
-                for level in usize::from(lookup.levels[0])..usize::from(lookup.levels[1]) {
-                    texture.place_tap(simd, lookup, level, &mut list[count]);
-                    texture.prefetch(&list[count], colors);
-                    count += 1;
+    /// Reads `map` at every pixel of the run, and multiplies it by `factor`.
+    pub(super) fn filter(&self, map: &TextureMap, channels: Channels, factor: [f32; 4], texels: &mut [Stored<4>; RUN]) {
+        let Taps { lookups, pairs } = &mut **self.inputs.taps.borrow_mut();
+        self.look_up(map, lookups);
+        let (lookups, level) = (&lookups[..self.packets.len()], self.surfaces.drawing.simd);
+        dispatch!(level, |simd| {
+            let texture = map.texture.reader();
+            for (lookup, pair) in lookups.iter().zip(&mut *pairs) {
+                texture.place_taps(simd, lookup, pair);
+                for tap in &pair[..lookup.taps()] {
+                    texture.prefetch(tap, channels == Channels::All);
                 }
-                *end = count;
             }
         });
-    }
-
-    fn find_coordinates(&self, map: &TextureMap, coordinates: &mut [Stored<3>; RUN]) {
-        let (texture, uvs) = (&*map.texture, bytemuck::cast_slice::<_, [f32; 2]>(self.draw.mesh.uvs()));
-        let (weights, transformed) =
-            (&mut *self.inputs.weights.values.borrow_mut(), map.transform != Affine2::IDENTITY);
-        self.inputs.weights.ready.set(true);
-        dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
-            let triangle = self.triangle(simd, &self.packets[group.start], &mut weights[group.start]);
-            let mut corners = self.corners(simd, uvs, &self.packets[group.start], &weights[group.start]);
-            if transformed {
-                corners = transform(corners, &map.transform);
-            }
-            // By the quotient rule, a step in texels is `(slope - change * slope of the sum) / sum`.
-            let (size, [Vector([a, b, across]), Vector([c, d, down])]) =
-                (Vector::splat(simd, texture.size()), triangle.slopes);
-            let slopes = [corners.change(Vector([a, b])) * size, corners.change(Vector([c, d])) * size];
-            let sums = [size * across, size * down];
-            for slot in group {
-                let (values, inverse) = triangle.weigh(self.pixels_in_tile(simd, &self.packets[slot]));
-                weights[slot].values.store(values);
-                let change = corners.change(values);
-                let size =
-                    texels_squared((slopes[0] - change * sums[0]) * inverse, (slopes[1] - change * sums[1]) * inverse);
-                let Vector([u, v]) = corners.first + change;
-                coordinates[slot].store(Vector([u, v, size]));
-            }
-        });
-    }
-
-    /// Without `colors`, only the alphas are found.
-    fn filter(&self, texture: &Texture, taps: &Taps, colors: bool, texels: &mut [Stored<4>; RUN]) {
-        dispatch!(self.surfaces.drawing.simd, |simd| {
-            let (texture, list, colors, mut first) = (texture.reader(), &taps.list[..TAPS], colors, 0);
-            for (texel, &end) in texels.iter_mut().zip(&taps.ends[..self.packets.len()]) {
+        dispatch!(level, |simd| {
+            let (texture, has_colors) = (map.texture.reader(), channels == Channels::All);
+            for ((lookup, pair), texel) in lookups.iter().zip(&*pairs).zip(texels) {
                 let mut sum = Sum::new(simd);
-                for tap in &list[std::mem::replace(&mut first, end)..end] {
-                    if colors {
+                for tap in &pair[..lookup.taps()] {
+                    if has_colors {
                         sum.add_color(texture, tap);
                     }
                     sum.add_alpha(texture, tap);
                 }
-                texel.store(sum.finish(texture));
+                texel.store(sum.finish(texture, factor));
+            }
+        });
+    }
+
+    fn look_up(&self, map: &TextureMap, lookups: &mut [Lookup; RUN]) {
+        let table = &*self.attribute_planes();
+        dispatch!(self.surfaces.drawing.simd, |simd| {
+            let texture = map.texture.reader();
+            if self.draw.mesh.uvs().is_empty() {
+                let detail = texture.detail(F32::splat(simd, 1.0));
+                return lookups.fill(texture.look_up(Vector::splat(simd, map.transform.translation), detail));
+            }
+            let coordinates = Coordinates {
+                table,
+                texture,
+                size: map.texture.size(),
+                transform: Some(&map.transform).filter(|&&transform| transform != Affine2::IDENTITY),
+            };
+            let block_details = coordinates.of_blocks(simd, self.packets);
+            for group in self.groups() {
+                let first = &self.packets[group.start];
+                if !first.single {
+                    let planes = coordinates.transformed(table.gathered(simd, Varyings::Uv, &first.owners));
+                    let detail = coordinates.detail(&planes, block_centers(simd, first));
+                    lookups[group.start] = texture.look_up(uv_at(&planes, self.pixels_in_tile(simd, first)), detail);
+                    continue;
+                }
+                let planes = coordinates.transformed(table.shared(simd, Varyings::Uv, first.owners[0]));
+                for slot in group {
+                    let packet = &self.packets[slot];
+                    let uv = uv_at(&planes, self.pixels_in_tile(simd, packet));
+                    if packet.is_scattered {
+                        lookups[slot] = texture.look_up(uv, coordinates.detail(&planes, block_centers(simd, packet)));
+                    } else {
+                        texture.look_up_at_one_level(uv, &block_details, slot, &mut lookups[slot]);
+                    }
+                }
             }
         });
     }
 }
 
+/// How the coordinates of a tile's triangles apply to one texture.
+struct Coordinates<'a> {
+    table: &'a AttributePlanes,
+    texture: Reader<'a>,
+    size: [f32; 2],
+    transform: Option<&'a Affine2>,
+}
+
+impl Coordinates<'_> {
+    /// In each lane, the detail of one of `packets`, if that is a block of a single triangle.
+    #[inline(always)]
+    fn of_blocks<S: Simd>(&self, simd: S, packets: &[Packet]) -> Detail<S> {
+        let mut owners = [packets[0].owners[0]; LANES];
+        let mut blocks = [0; LANES];
+        let mut is_wanted = false;
+        for ((packet, owner), block) in packets.iter().zip(&mut owners).zip(&mut blocks) {
+            *owner = packet.owners[0];
+            *block = u32::from(packet.block);
+            is_wanted |= packet.single & !packet.is_scattered;
+        }
+        if !is_wanted {
+            return self.texture.detail(F32::splat(simd, 1.0));
+        }
+        let (blocks, across) = (U32::load_array(simd, blocks), (TILE_SIZE / BLOCK_SIZE) as u32);
+        let pixels = ((blocks & (across - 1)) + (blocks >> across.ilog2() << TILE_SIZE.ilog2())) << BLOCK_SIZE.ilog2();
+        let planes = self.transformed(self.table.gathered(simd, Varyings::Uv, &owners));
+        self.detail(&planes, columns_and_rows(pixels) + TO_CENTER)
+    }
+
+    #[inline(always)]
+    fn detail<S: Simd>(&self, planes: &Planes<S>, pixels: Vector<S, 2>) -> Detail<S> {
+        // By the quotient rule, the slope of `u / q` is `(slope of u - u / q * slope of q) / q`.
+        let Vector([u, v, q, _]) = planes.at(pixels);
+        let inverse = q.recip();
+        let (change, scale) = (Vector([u, v]) * inverse, Vector::splat(q.simd, self.size) * inverse);
+        let Planes { across, down, .. } = planes;
+        let across = (Vector([across[0], across[1]]) - change * across[2]) * scale;
+        let down = (Vector([down[0], down[1]]) - change * down[2]) * scale;
+        self.texture.detail(texels_squared(across, down))
+    }
+
+    #[inline(always)]
+    fn transformed<S: Simd>(&self, mut planes: Planes<S>) -> Planes<S> {
+        let Some(Affine2 { matrix2: matrix, translation }) = self.transform else { return planes };
+        let (u, v) = (planes.at_origin[3], planes.across[3]);
+        planes.at_origin[3] = u * matrix.x_axis.x + v * matrix.y_axis.x + translation.x;
+        planes.across[3] = u * matrix.x_axis.y + v * matrix.y_axis.y + translation.y;
+        for row in [&mut planes.at_origin, &mut planes.across, &mut planes.down] {
+            let (u, v) = (row[0], row[1]);
+            row[0] = u * matrix.x_axis.x + v * matrix.y_axis.x;
+            row[1] = u * matrix.x_axis.y + v * matrix.y_axis.y;
+        }
+        planes
+    }
+}
+
 #[inline(always)]
-fn transform<S: Simd>(Corners { first, rises }: Corners<S, 2>, transform: &Affine2) -> Corners<S, 2> {
-    let (simd, [u, v, shift]) = (first[0].simd, transform.to_cols_array_2d());
-    let linear = Corners { first: Vector::splat(simd, shift), rises: [Vector::splat(simd, u), Vector::splat(simd, v)] };
-    Corners { first: linear.first + linear.change(first), rises: [linear.change(rises[0]), linear.change(rises[1])] }
+fn uv_at<S: Simd>(planes: &Planes<S>, pixels: Vector<S, 2>) -> Vector<S, 2> {
+    let Vector([u, v, q, _]) = planes.at(pixels);
+    Vector([u, v]) * q.recip() + Vector([planes.at_origin[3], planes.across[3]])
+}
+
+/// The centre of each lane's block, as a column and row of the tile.
+#[inline(always)]
+fn block_centers<S: Simd>(simd: S, packet: &Packet) -> Vector<S, 2> {
+    const WITHIN_BLOCK: u32 = ((BLOCK_SIZE - 1) * (TILE_SIZE + 1)) as u32;
+    if packet.is_scattered {
+        return columns_and_rows(U32::load_array(simd, packet.pixels) & !WITHIN_BLOCK) + TO_CENTER;
+    }
+    let [column, row] = block_corner(packet.block);
+    Vector::splat(simd, [column as i32 as f32 + TO_CENTER, row as i32 as f32 + TO_CENTER])
 }

@@ -9,10 +9,11 @@
 
 use super::Run;
 use super::inputs::Weights;
-use crate::shade::{BLOCK_SIZE, Packet, RUN, block_corner, block_pixels};
-use crate::simd::{F32, Stored, Vector, clamp, dispatch, gather_long_rows, lanes_of, mask_from_bits, prelude::*};
+use crate::shade::{BLOCK_SIZE, Packet, RUN, Surfaces, block_corner, block_pixels, columns_and_rows};
+use crate::simd::{
+    F32, LANES, Stored, U32, Vector, clamp, dispatch, gather_long_rows, lanes_of, mask_from_bits, prelude::*,
+};
 use crate::stage::{Primitive, TILE_SIZE};
-use std::cell::Ref;
 use std::ops::Range;
 
 /// The triangle in each lane. A share is that of the second corner, that of the third, or the sum of all three.
@@ -21,7 +22,7 @@ pub(super) struct Triangle<S: Simd> {
     origin: Vector<S, 2>,
     at_origin: Vector<S, 3>,
     /// The change in the shares per pixel to the right and per pixel down.
-    pub slopes: [Vector<S, 3>; 2],
+    slopes: [Vector<S, 3>; 2],
     nearness: Vector<S, 3>,
     /// Twice the area, with a sign.
     area: F32<S>,
@@ -29,21 +30,25 @@ pub(super) struct Triangle<S: Simd> {
 
 impl<'a> Run<'a> {
     #[inline(always)]
-    pub(in crate::shade) fn weights(&self) -> Ref<'a, [Weights; RUN]> {
+    pub(in crate::shade) fn weights(&self) -> &'a [Weights; RUN] {
         self.inputs.weights.get(|weights| self.find_weights(weights, None))
     }
 
     /// The derivatives of the weights of the second and third corner, across and down.
     #[inline(always)]
-    pub(in crate::shade) fn steps(&self) -> Ref<'a, [[Stored<2>; 2]; RUN]> {
+    pub(in crate::shade) fn steps(&self) -> &'a [[Stored<2>; 2]; RUN] {
         self.inputs.steps.get(|steps| {
-            self.find_weights(&mut self.inputs.weights.values.borrow_mut(), Some(steps));
-            self.inputs.weights.ready.set(true);
+            // One pass finds both, unless the weights were asked for first.
+            let mut wanted = Some(steps);
+            self.inputs.weights.get(|weights| self.find_weights(weights, wanted.take()));
+            if wanted.is_some() {
+                self.find_weights(&mut Default::default(), wanted);
+            }
         })
     }
 
     #[inline(always)]
-    pub(in crate::shade) fn positions(&self) -> Ref<'a, [Stored<3>; RUN]> {
+    pub(in crate::shade) fn positions(&self) -> &'a [Stored<3>; RUN] {
         self.inputs.positions.get(|positions| self.find_positions(positions))
     }
 
@@ -55,6 +60,9 @@ impl<'a> Run<'a> {
 
     #[inline(always)]
     pub(super) fn pixels_in_tile<S: Simd>(&self, simd: S, packet: &Packet) -> Vector<S, 2> {
+        if packet.is_scattered {
+            return columns_and_rows(U32::load_array(simd, packet.pixels));
+        }
         let (pixels, active) = (block_pixels(simd, packet.block), packet.active());
         if active == u16::MAX {
             return pixels;
@@ -73,24 +81,33 @@ impl<'a> Run<'a> {
 
     /// Sets up a packet's triangles. If there are several, their vertices go into `weights`.
     #[inline(always)]
-    pub(super) fn triangle<S: Simd>(&self, simd: S, packet: &Packet, weights: &mut Weights) -> Triangle<S> {
+    fn triangle<S: Simd>(&self, simd: S, packet: &Packet, weights: &mut Weights) -> Triangle<S> {
+        let Some(primitive) = self.single(packet) else {
+            return self.gathered_triangles(simd, &packet.owners, &mut weights.vertices);
+        };
         let mut corners = [Vector::splat(simd, [0.0; 3]); 3];
-        if let Some(primitive) = self.single(packet) {
-            for (lanes, corner) in corners.iter_mut().zip(&primitive.corners) {
-                *lanes = Vector::splat(simd, [corner.x, corner.y, corner.nearness]);
-            }
-        } else {
-            let words = bytemuck::cast_slice(self.surfaces.primitives);
-            let rows = gather_long_rows::<S, 3>(simd, words, &packet.owners, Primitive::WORDS);
-            for (i, [x, y, nearness, vertex]) in rows.into_iter().enumerate() {
-                (corners[i], weights.vertices[i]) = (Vector([x.bitcast(), y.bitcast(), nearness.bitcast()]), *vertex);
-            }
+        for (lanes, corner) in corners.iter_mut().zip(&primitive.corners) {
+            *lanes = Vector::splat(simd, [corner.x, corner.y, corner.nearness]);
         }
-        Triangle::new(
-            corners,
-            Vector::splat(simd, self.surfaces.origin + 0.5),
-            self.surfaces.drawing.view.is_perspective(),
-        )
+        Triangle::new(corners, self.surfaces)
+    }
+
+    /// Sets up one of the tile's primitives in each lane, and finds the vertices of its corners.
+    #[inline(always)]
+    pub(super) fn gathered_triangles<S: Simd>(
+        &self,
+        simd: S,
+        numbers: &[u32; LANES],
+        vertices: &mut [[u32; LANES]; 3],
+    ) -> Triangle<S> {
+        let mut corners = [Vector::splat(simd, [0.0; 3]); 3];
+        let words = bytemuck::cast_slice(self.surfaces.primitives);
+        let rows = gather_long_rows::<S, 3>(simd, words, numbers, Primitive::WORDS);
+        for (i, [x, y, nearness, vertex]) in rows.into_iter().enumerate() {
+            corners[i] = Vector([x.bitcast(), y.bitcast(), nearness.bitcast()]);
+            vertices[i] = *vertex;
+        }
+        Triangle::new(corners, self.surfaces)
     }
 
     fn find_weights(&self, weights: &mut [Weights; RUN], mut steps: Option<&mut [[Stored<2>; 2]; RUN]>) {
@@ -130,9 +147,11 @@ impl<'a> Run<'a> {
 }
 
 impl<S: Simd> Triangle<S> {
-    /// Corners are picture coordinates and nearness. `first_pixel` is the centre of the tile's.
+    /// Corners are picture coordinates and nearness.
     #[inline(always)]
-    fn new([a, b, c]: [Vector<S, 3>; 3], first_pixel: Vector<S, 2>, perspective: bool) -> Self {
+    fn new([a, b, c]: [Vector<S, 3>; 3], surfaces: &Surfaces<'_>) -> Self {
+        let first_pixel = Vector::splat(a[0].simd, surfaces.origin + 0.5);
+        let perspective = surfaces.drawing.view.is_perspective();
         let mut origin = Vector([a[0], a[1]]) - first_pixel;
         for axis in 0..2 {
             origin[axis] = clamp(origin[axis], 0.0, TILE_SIZE as f32);
@@ -148,9 +167,16 @@ impl<S: Simd> Triangle<S> {
         Self { origin, at_origin: shares(areas * scales), slopes, nearness, area: shares(areas)[2] }
     }
 
+    /// The shares at the tile's first pixel, and their change per pixel to the right and per pixel down.
+    #[inline(always)]
+    pub fn shares_in_tile(&self) -> [Vector<S, 3>; 3] {
+        let [across, down] = self.slopes;
+        [self.at_origin - (across * self.origin[0] + down * self.origin[1]), across, down]
+    }
+
     /// The weights of the second and third corner at a column and row of the tile, and one over the sum of the shares.
     #[inline(always)]
-    pub fn weigh(&self, pixels: Vector<S, 2>) -> (Vector<S, 2>, F32<S>) {
+    fn weigh(&self, pixels: Vector<S, 2>) -> (Vector<S, 2>, F32<S>) {
         let Vector([x, y]) = pixels - self.origin;
         let Vector([second, third, sum]) = self.at_origin + self.slopes[0] * x + self.slopes[1] * y;
         let inverse = sum.recip();

@@ -1,15 +1,17 @@
 //! Where the texels of one mipmap level lie in memory.
 
-#[derive(Clone, Copy, Debug)]
+/// The first four words are gathered as a row.
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub(super) struct Level {
-    pub width: u32,
-    pub height: u32,
-    /// Where the first strip starts.
-    pub start: u32,
     /// The width and height with 16 bits of fraction.
     pub scale: [f32; 2],
+    /// Where the first strip starts.
+    pub start: u32,
     /// How much further on the first column of a strip is than that would be in the strip before.
     pub strip_step: u32,
+    pub width: u32,
+    pub height: u32,
 }
 
 /// The columns of a strip.

@@ -1,6 +1,6 @@
 //! A tile's depths and owners, and the counts of what was done to them.
 
-use crate::shade::{BLOCK_SIZE, Packet, block_corner};
+use crate::shade::Packet;
 use crate::simd::lanes_of;
 use crate::stage::{Grid, TILE_PIXELS, TILE_SIZE};
 use bytemuck::{Pod, Zeroable};
@@ -123,10 +123,7 @@ impl DepthBuffer {
         for packet in packets {
             self.counts.written += u64::from(bytemuck::cast::<_, u64>(packet.masks).count_ones());
             if self.counts_overdraw() {
-                let [column, row] = block_corner(packet.block);
-                for lane in lanes_of(packet.masks[0].into()) {
-                    self.overdraw[(row + lane / BLOCK_SIZE) * TILE_SIZE + column + lane % BLOCK_SIZE] += 1;
-                }
+                lanes_of(packet.masks[0].into()).for_each(|lane| self.overdraw[packet.pixel(lane)] += 1);
             }
         }
     }

@@ -1,95 +1,102 @@
-//! Turns spans, which suit the rasterizer, into blocks of 4x4 pixels, which suit shaders, and back.
+//! The samples of one primitive as bits, from which come blocks or fragments for a shader, or spans.
 
-use super::hiz::OpenPixels;
-use crate::shade::{BLOCK_SIZE, Packet, block_corner};
-use crate::simd::{LANES, dispatch, lanes_of};
+use super::fragments::{FragmentList, STEP};
+use crate::shade::{BLOCK_SIZE, Packet, PacketList};
+use crate::simd::lanes_of;
 use crate::stage::{MAX_SAMPLES, Span, Spans, TILE_SIZE};
-use crate::visibility::Tile;
 
-/// One bit for each sample of a tile. It is empty between calls.
+/// One bit for each sample of a tile. Whatever takes them out leaves it empty.
 #[derive(Debug)]
 pub(super) struct Coverage {
-    rows: [[u64; TILE_SIZE]; MAX_SAMPLES],
+    /// A word for each row, for one sample of the pixels after another.
+    pub rows: [[u64; TILE_SIZE]; MAX_SAMPLES],
+    /// A bit for each row that may have any.
+    pub touched: u64,
 }
 
 impl Default for Coverage {
     fn default() -> Self {
-        Self { rows: [[0; TILE_SIZE]; MAX_SAMPLES] }
+        Self { rows: [[0; TILE_SIZE]; MAX_SAMPLES], touched: 0 }
     }
 }
 
+/// In a set of rows or columns, the first of each block that has any.
+#[inline(always)]
+fn first_of_blocks(bits: u64) -> u64 {
+    (bits | bits >> 1 | bits >> 2 | bits >> 3) & 0x1111_1111_1111_1111
+}
+
 impl Coverage {
-    /// Appends a packet for each block that `spans` touch in their `open` pixels. They are all of one primitive.
-    pub fn make_packets(&mut self, tile: &Tile<'_>, spans: &[Span], open: OpenPixels, packets: &mut Vec<Packet>) {
-        let Some(primitive) = spans.first().map(Span::primitive) else { return };
-        let (owners, draw) = ([primitive as u32; LANES], tile.draw(primitive) as u32);
-        let template = Packet { owners, masks: [0; MAX_SAMPLES], draw, block: 0, single: true };
-        dispatch!(tile.drawing.simd, |_simd| match tile.grid().samples() {
-            1 => self.make_packets_with::<1>(spans, open, &template, packets),
-            _ => self.make_packets_with::<MAX_SAMPLES>(spans, open, &template, packets),
-        });
-    }
-
+    /// Appends a packet for each block that has a sample.
     #[inline(always)]
-    fn make_packets_with<const SAMPLES: usize>(
-        &mut self,
-        spans: &[Span],
-        open: OpenPixels,
-        template: &Packet,
-        packets: &mut Vec<Packet>,
-    ) {
-        // A band is a row of blocks.
-        let mut bands = 0u64;
-        for span in spans.iter().filter(|span| span.sample() < SAMPLES) {
-            self.rows[span.sample()][span.row()] |= open.in_span(span);
-            bands |= 1 << (span.row() / BLOCK_SIZE);
-        }
-        for band in lanes_of(bands) {
-            let mut rows = [[0; BLOCK_SIZE]; SAMPLES];
-            for (taken, stored) in rows.iter_mut().zip(&mut self.rows) {
-                *taken = std::mem::take(&mut stored.as_chunks_mut().0[band]);
-            }
-            let any = rows.as_flattened().iter().fold(0, |any, row| any | row);
-            let mut columns = (any | any >> 1 | any >> 2 | any >> 3) & 0x1111_1111_1111_1111;
-            // Filled in place: `push` would build each on the stack, and stall on reading it back whole.
-            let first = packets.len();
-            packets.resize(first + columns.count_ones() as usize, *template);
-            for packet in &mut packets[first..] {
-                let column = columns.trailing_zeros() as usize % TILE_SIZE;
-                columns &= columns - 1;
-                let mut masks = [0; MAX_SAMPLES];
-                for (mask, rows) in masks.iter_mut().zip(&rows) {
-                    *mask = rows.iter().rev().fold(0, |mask, row| mask << BLOCK_SIZE | (row >> column & 0xF) as u16);
+    pub fn take_blocks<const SAMPLES: usize>(&mut self, primitive: usize, draw: usize, packets: &mut PacketList) {
+        const LOW_HALVES: u64 = 0x0F0F_0F0F_0F0F_0F0F;
+        for top in lanes_of(first_of_blocks(std::mem::take(&mut self.touched))) {
+            // For the even and the odd blocks of each sample: a byte for their upper two rows, and one for the lower.
+            let mut halves = [[[[0; 8]; 2]; 2]; SAMPLES];
+            let mut columns = 0;
+            for (halves, rows) in halves.iter_mut().zip(&mut self.rows) {
+                let [a, b, c, d] = std::mem::take(&mut rows.as_chunks_mut::<BLOCK_SIZE>().0[top / BLOCK_SIZE]);
+                columns |= a | b | c | d;
+                for (half, (upper, lower)) in [(a, b), (c, d)].into_iter().enumerate() {
+                    halves[0][half] = (upper & LOW_HALVES | (lower & LOW_HALVES) << 4).to_le_bytes();
+                    halves[1][half] = (upper >> 4 & LOW_HALVES | lower & !LOW_HALVES).to_le_bytes();
                 }
-                packet.masks = masks;
-                packet.block = ((band * TILE_SIZE + column) / BLOCK_SIZE) as u8;
+            }
+            for column in lanes_of(first_of_blocks(columns)).map(|pixel| pixel % TILE_SIZE / BLOCK_SIZE) {
+                let mut masks = [0; MAX_SAMPLES];
+                for (mask, halves) in masks.iter_mut().zip(&halves) {
+                    let [upper, lower] = &halves[column % 2];
+                    *mask = u16::from_le_bytes([upper[column / 2], lower[column / 2]]);
+                }
+                let block = top * TILE_SIZE / (BLOCK_SIZE * BLOCK_SIZE) + column;
+                packets.append().set_block(block as u8, primitive as u32, draw as u32, masks);
             }
         }
     }
 
-    /// Appends the longest spans that cover the same samples as `packets`, which are all of one primitive.
-    pub fn make_spans(&mut self, packets: &[Packet], samples: usize, spans: &mut Spans) {
-        let Some(owner) = packets.first().map(|packet| packet.owners[0] as usize) else { return };
-        for (sample, rows) in self.rows.iter_mut().enumerate().take(samples) {
-            let mut touched = 0;
-            for packet in packets.iter().filter(|packet| packet.masks[sample] != 0) {
-                let [column, top] = block_corner(packet.block);
-                for (i, row) in rows[top..top + BLOCK_SIZE].iter_mut().enumerate() {
-                    *row |= u64::from(packet.masks[sample] >> (BLOCK_SIZE * i) & 0xF) << column;
-                }
-                touched |= 0xF << top;
+    /// Appends a fragment for each pixel that has a sample.
+    #[inline(always)]
+    pub fn take_fragments<const SAMPLES: usize>(&mut self, primitive: usize, fragments: &mut FragmentList) {
+        let mut writer = fragments.writer(primitive);
+        for row in lanes_of(std::mem::take(&mut self.touched)) {
+            let mut samples = [0; SAMPLES];
+            let mut pixels = 0;
+            for (bits, rows) in samples.iter_mut().zip(&mut self.rows) {
+                *bits = std::mem::take(&mut rows[row]);
+                pixels |= *bits;
             }
+            while pixels != 0 {
+                let column = pixels.trailing_zeros() as usize;
+                writer.add(row * TILE_SIZE + column, samples.map(|bits| (bits >> column) as u8));
+                pixels &= u64::MAX << STEP << column;
+            }
+        }
+    }
+
+    /// Adds the samples of `packets`.
+    pub fn add_packets(&mut self, packets: &[Packet]) {
+        for packet in packets {
+            for (rows, mask) in self.rows.iter_mut().zip(packet.masks) {
+                for pixel in lanes_of(mask.into()).map(|lane| packet.pixel(lane)) {
+                    rows[pixel / TILE_SIZE] |= 1 << (pixel % TILE_SIZE);
+                    self.touched |= 1 << (pixel / TILE_SIZE);
+                }
+            }
+        }
+    }
+
+    /// Appends the longest spans that cover the same samples.
+    pub fn take_spans(&mut self, primitive: usize, samples: usize, spans: &mut Spans) {
+        let touched = std::mem::take(&mut self.touched);
+        for (sample, rows) in self.rows.iter_mut().enumerate().take(samples) {
             for row in lanes_of(touched) {
                 let mut bits = std::mem::take(&mut rows[row]);
                 while bits != 0 {
                     // Adding its lowest bit clears a run of ones, and sets the bit after it.
                     let carried = bits.wrapping_add(bits & bits.wrapping_neg());
-                    spans.push(Span::new(
-                        owner,
-                        bits.trailing_zeros() as usize..carried.trailing_zeros() as usize,
-                        row,
-                        sample,
-                    ));
+                    let columns = bits.trailing_zeros() as usize..carried.trailing_zeros() as usize;
+                    spans.push(Span::new(primitive, columns, row, sample));
                     bits &= carried;
                 }
             }

@@ -10,15 +10,16 @@
 //! |---|---|
 //! | `queue` | Drops hidden primitives, and sorts the others by size |
 //! | `hiz`, `ties` | Tell which 8x8 cells hide a primitive: by depth, or because it would lose a tie |
-//! | `spans` | Wide primitives: a register of a span at a time |
-//! | `narrow` | Those whose rows fit a register: edge functions, without spans |
+//! | `spans` | What comes as spans: a register of one at a time |
+//! | `strips` | Wide triangles: edge functions, down strips that are a register wide |
+//! | `narrow` | Those whose rows fit a register: the same, set up sixteen at once |
 //! | `tiny` | Those of a few pixels: sixteen primitives at once |
-//! | `packets` | Cutout and blended ones: 4x4 blocks, which a shader must see before anything is written |
+//! | `packets` | Cutout and blended ones, which a shader must see before anything is written |
 
-mod blend_queue;
 mod buffer;
 mod coverage;
 mod edges;
+mod fragments;
 mod hiz;
 mod lanes;
 mod narrow;
@@ -26,6 +27,7 @@ mod packets;
 mod queue;
 mod samples;
 mod spans;
+mod strips;
 mod ties;
 mod tiny;
 

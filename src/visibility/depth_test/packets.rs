@@ -1,52 +1,177 @@
-//! The depth test for cutout and blended primitives, which come as packets of 4x4 pixels.
+//! Cutout and blended primitives, whose pixels a shader must see before anything is written.
 //!
-//! It writes nothing: a cutout has its alpha test still to pass, and a blended primitive never writes depth.
+//! What passes the depth test becomes packets. Those of a cutout get their alpha test, and what is left is tested again
+//! and written: several primitives wait together, so one may have come in front of another. Those of a blended
+//! primitive never write depth, and wait until what is behind them has been shaded.
 
-use super::Test;
-use super::buffer::DepthBuffer;
-use super::lanes::Candidate;
-use crate::shade::{Packet, block_pixels, load_block};
-use crate::simd::{U32, dispatch, mask_from_bits, prelude::*};
+use super::buffer::{DepthBuffer, SampleValue};
+use super::coverage::Coverage;
+use super::fragments::FragmentList;
+use super::{Test, passes, spans, strips};
+use crate::shade::{Inputs, Packet, PacketList, columns_and_rows};
+use crate::simd::{LANES, U32, Vector, dispatch, lanes_of, prelude::*};
+use crate::stage::{DepthPlane, MAX_SAMPLES, Opacity, Primitive, Span, Spans, TILE_SIZE};
 use crate::visibility::Tile;
 
-/// Clears the samples that fail `test` from the packets of one primitive.
-pub(super) fn test(tile: &Tile<'_>, packets: &mut [Packet], test: Test, buffer: &mut DepthBuffer) {
-    if test == Test::Always || buffer.is_blank {
-        return;
-    }
-    dispatch!(tile.drawing.simd, |simd| match (test, tile.grid().samples()) {
-        // The common case gets a loop of its own.
-        (Test::Nearer, 1) => test_with(simd, tile, packets, Test::Nearer, 1, buffer),
-        (_, samples) => test_with(simd, tile, packets, test, samples, buffer),
-    });
+#[derive(Debug, Default)]
+pub(super) struct SeeThrough {
+    /// What is to be blended, in order.
+    pub blended: PacketList,
+    /// What has passed the depth test since the last `flush`.
+    fragments: FragmentList,
+    coverage: Coverage,
+    cutouts: PacketList,
+    inputs: Inputs,
 }
 
+/// Whether a primitive is blended in blocks. That is quicker for each packet, so it pays if they are nearly full.
 #[inline(always)]
-fn test_with<S: Simd>(
-    simd: S,
-    tile: &Tile<'_>,
-    packets: &mut [Packet],
-    test: Test,
-    samples: usize,
-    DepthBuffer { layers, counts, .. }: &mut DepthBuffer,
-) {
-    let Some(primitive) = packets.first().map(|packet| packet.owners[0] as usize) else { return };
-    let (plane, owner) = (*tile.depth(primitive), tile.as_owner(primitive));
-    let mut tests = 0;
-    for (sample, layer) in layers[..samples].iter().enumerate() {
-        let offset = tile.grid().position(0, 0, sample);
-        for packet in &mut *packets {
-            let (mask, pixels) = (&mut packet.masks[sample], block_pixels(simd, packet.block));
-            let candidate = Candidate::<_, U32<_>> {
-                covered: mask_from_bits(simd, *mask),
-                depths: plane.at_lanes(pixels[0] + offset.x, pixels[1] + offset.y),
-                owner,
-            };
-            let depths = load_block(simd, &layer.depths, packet.block);
-            let owners = load_block(simd, &layer.owners, packet.block);
-            tests += u64::from(mask.count_ones());
-            *mask = candidate.test(tile, test, depths, owners, &mut counts.ties) as u16;
+pub(super) fn blends_in_blocks(tile: &Tile<'_>, primitive: usize) -> bool {
+    const LEAST_SIDE: usize = 40;
+    tile.opacity(primitive) == Opacity::Blended && tile.outline(primitive).is_thicker_than(LEAST_SIDE)
+}
+
+impl SeeThrough {
+    /// Forgets the last tile, also if a shader has panicked in it.
+    pub fn clear(&mut self) {
+        self.blended.clear();
+        self.fragments.clear();
+        if self.coverage.touched != 0 {
+            self.coverage = Coverage::default();
         }
     }
-    counts.tests += if test == Test::Nearer { tests } else { 0 };
+
+    /// Takes in the spans of one primitive. `flush` must follow, before anything opaque is drawn.
+    pub fn add_spans(
+        &mut self,
+        tile: &Tile<'_>,
+        spans: &[Span],
+        test: Test,
+        open_cells: &[u64],
+        buffer: &mut DepthBuffer,
+    ) {
+        let primitive = spans[0].primitive();
+        let in_blocks = blends_in_blocks(tile, primitive) && spans.len() >= LANES;
+        if in_blocks || !self.has_room_for(tile, primitive) {
+            self.flush(tile, test, buffer);
+        }
+        self.coverage.touched =
+            spans::mark(tile, spans, test, open_cells, buffer, self.coverage.rows.as_flattened_mut());
+        if !in_blocks {
+            return self.list_covered(tile, primitive);
+        }
+        let (first, draw) = (self.blended.len(), tile.draw(primitive));
+        dispatch!(tile.drawing.simd, |_simd| match tile.grid().samples() {
+            1 => self.coverage.take_blocks::<1>(primitive, draw, &mut self.blended),
+            _ => self.coverage.take_blocks::<MAX_SAMPLES>(primitive, draw, &mut self.blended),
+        });
+        self.finish_blended(tile, first, buffer);
+    }
+
+    /// The same for whole primitives with the standard coverage, under [`Test::Nearer`].
+    pub fn add_primitives(
+        &mut self,
+        tile: &Tile<'_>,
+        primitives: &[u32],
+        open_cells: &[u64],
+        buffer: &mut DepthBuffer,
+    ) {
+        let mut rest = primitives;
+        while let Some(&first) = rest.first() {
+            if !self.has_room_for(tile, first as usize) {
+                self.flush(tile, Test::Nearer, buffer);
+            }
+            rest = &rest[strips::list(tile, rest, open_cells, buffer, &mut self.fragments)..];
+        }
+    }
+
+    fn has_room_for(&self, tile: &Tile<'_>, primitive: usize) -> bool {
+        let is_same_draw = |first: usize| tile.draw(first) == tile.draw(primitive);
+        !self.fragments.is_full() && self.fragments.first_primitive().is_none_or(is_same_draw)
+    }
+
+    fn list_covered(&mut self, tile: &Tile<'_>, primitive: usize) {
+        dispatch!(tile.drawing.simd, |_simd| match tile.grid().samples() {
+            1 => self.coverage.take_fragments::<1>(primitive, &mut self.fragments),
+            _ => self.coverage.take_fragments::<MAX_SAMPLES>(primitive, &mut self.fragments),
+        });
+    }
+
+    /// Finishes the fragments that are waiting.
+    pub fn flush(&mut self, tile: &Tile<'_>, test: Test, buffer: &mut DepthBuffer) {
+        let Some(primitive) = self.fragments.first_primitive() else { return };
+        if tile.opacity(primitive) == Opacity::Blended {
+            let first = self.blended.len();
+            self.fragments.drain_into(tile, &mut self.blended);
+            return self.finish_blended(tile, first, buffer);
+        }
+        self.test_alphas(tile);
+        dispatch!(tile.drawing.simd, |simd| match test {
+            // The common case gets a loop of its own.
+            Test::Nearer => write(simd, tile, &self.cutouts, Test::Nearer, buffer),
+            _ => write(simd, tile, &self.cutouts, test, buffer),
+        });
+    }
+
+    /// Moves the fragments to `cutouts`, without those that are discarded.
+    fn test_alphas(&mut self, tile: &Tile<'_>) {
+        self.cutouts.clear();
+        self.fragments.drain_into(tile, &mut self.cutouts);
+        tile.surfaces().cut_out(&mut self.cutouts, &mut self.inputs);
+    }
+
+    /// Drops what the shader discards of the blended packets from `first` on, and counts the rest.
+    fn finish_blended(&mut self, tile: &Tile<'_>, first: usize, buffer: &mut DepthBuffer) {
+        let Some(packet) = self.blended.get(first) else { return };
+        if tile.surfaces().primitives[packet.owner(0)].flags & Primitive::CUTOUT != 0 {
+            tile.surfaces().cut_out(&mut self.blended[first..], &mut self.inputs);
+            self.blended.drop_empty(first);
+        }
+        dispatch!(tile.drawing.simd, |_simd| buffer.count_blended(&self.blended[first..]));
+    }
+
+    /// Appends to `kept` what is not discarded of the spans of one primitive.
+    pub fn cut_out(&mut self, tile: &Tile<'_>, spans: &[Span], buffer: &mut DepthBuffer, kept: &mut Spans) {
+        let primitive = spans[0].primitive();
+        self.coverage.touched =
+            spans::mark(tile, spans, Test::Always, &[], buffer, self.coverage.rows.as_flattened_mut());
+        self.list_covered(tile, primitive);
+        self.test_alphas(tile);
+        self.coverage.add_packets(&self.cutouts);
+        self.coverage.take_spans(primitive, tile.grid().samples(), kept);
+    }
+
+    /// Keeps the blended samples for which `keep` holds of the primitive, the pixel and the sample's number.
+    pub fn retain_blended(&mut self, keep: impl Fn(usize, usize, usize) -> bool) {
+        for packet in self.blended.iter_mut() {
+            for sample in 0..MAX_SAMPLES {
+                for lane in lanes_of(packet.masks[sample].into()) {
+                    packet.masks[sample] &= !(u16::from(!keep(packet.owner(lane), packet.pixel(lane), sample)) << lane);
+                }
+            }
+        }
+        self.blended.drop_empty(0);
+    }
+}
+
+/// Gives the samples of scattered `packets` to their primitives, where those pass `test`.
+#[inline(always)]
+fn write<S: Simd>(simd: S, tile: &Tile<'_>, packets: &[Packet], test: Test, buffer: &mut DepthBuffer) {
+    for packet in packets.iter().filter(|packet| packet.active() != 0) {
+        let [at_origin, per_x, per_y, farthest, nearest] = DepthPlane::load(simd, tile.planes(), &packet.owners);
+        let pixels = columns_and_rows(U32::load_array(simd, packet.pixels));
+        for sample in 0..tile.grid().samples() {
+            let Vector([x, y]) = pixels + Vector::splat(simd, tile.grid().position(0, 0, sample));
+            // The same arithmetic as `DepthPlane::at`.
+            let depths: U32<S> = (y * per_y + at_origin + x * per_x).max(farthest).min(nearest).to_int();
+            for lane in lanes_of(packet.masks[sample].into()).map(|lane| lane % LANES) {
+                let pixel = packet.pixels[lane] as usize;
+                let (column, row) = (pixel % TILE_SIZE, pixel / TILE_SIZE % TILE_SIZE);
+                let new = SampleValue { depth: depths[lane], owner: tile.as_owner(packet.owners[lane] as usize) };
+                if passes(tile, test, new, buffer.get(column, row, sample)) {
+                    buffer.set(column, row, sample, new);
+                }
+            }
+        }
+    }
 }

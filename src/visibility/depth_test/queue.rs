@@ -4,7 +4,7 @@ use super::buffer::{DepthBuffer, MANY_TIES};
 use super::hiz::TileHiZ;
 use super::ties::TieCull;
 use crate::simd::{dispatch, prelude::*};
-use crate::stage::{Opacity, TILE_PIXELS};
+use crate::stage::{Opacity, Outline, Subpixel, TILE_PIXELS};
 use crate::visibility::Tile;
 
 #[derive(Debug, Default)]
@@ -145,11 +145,17 @@ impl PrimitiveQueue {
                 self.open_cells[primitive] = open.all;
             }
             if is_narrow { &mut self.narrow } else { &mut self.wide }.push(number);
-            area += bounds.area();
+            area += if is_narrow { bounds.area() } else { bounds.area().min(pixels_in(tile.outline(primitive))) };
             if area >= TILE_PIXELS {
                 break;
             }
         }
         self.next += taken;
     }
+}
+
+/// The area of a whole triangle, but at most a tile's. That of a sliver is far below that of its bounds.
+#[inline(always)]
+fn pixels_in(outline: &Outline) -> usize {
+    (outline.doubled_area() / i64::from(2 * Subpixel::PER_PIXEL.pow(2))).min(TILE_PIXELS as i64) as usize
 }

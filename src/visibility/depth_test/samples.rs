@@ -1,15 +1,14 @@
 //! What a strategy decides for one tile: each sample's owner and depth, and what is blended over it.
 
-use super::blend_queue::BlendQueue;
 use super::buffer::{Counts, DepthBuffer, VACANT};
-use super::coverage::Coverage;
-use super::hiz::{CELLS, OpenPixels, TileHiZ};
+use super::hiz::{CELLS, TileHiZ};
+use super::packets::{SeeThrough, blends_in_blocks};
 use super::queue::PrimitiveQueue;
 use super::tiny::CoveredSamples;
-use super::{Test, draw_plain, narrow, packets, spans, tiny};
+use super::{Test, draw_plain, narrow, spans, strips, tiny};
 use crate::geometry::Depth;
-use crate::shade::{Inputs, Packet};
-use crate::simd::{SimdLevel, dispatch};
+use crate::shade::Packet;
+use crate::simd::SimdLevel;
 use crate::stage::{Grid, MAX_SAMPLES, Opacity, Primitive, Span, Spans, TILE_PIXELS, TILE_SIZE};
 use crate::visibility::Tile;
 
@@ -22,16 +21,13 @@ use crate::visibility::Tile;
 pub struct Samples {
     buffer: DepthBuffer,
     hiz: TileHiZ,
-    blend_queue: BlendQueue,
+    see_through: SeeThrough,
     pub(crate) splits: u64,
     pub(crate) dropped: u64,
     // The rest is working memory.
     queue: Option<Box<PrimitiveQueue>>,
     spans: Spans,
     solid_spans: Spans,
-    coverage: Coverage,
-    packets: Vec<Packet>,
-    inputs: Inputs,
     tiny_samples: Box<CoveredSamples>,
 }
 
@@ -54,15 +50,12 @@ impl Default for Samples {
         Self {
             buffer: DepthBuffer::with_layers(MAX_SAMPLES),
             hiz: TileHiZ::default(),
-            blend_queue: BlendQueue::default(),
+            see_through: SeeThrough::default(),
             splits: 0,
             dropped: 0,
             queue: None,
             spans: Spans::default(),
             solid_spans: Spans::default(),
-            coverage: Coverage::default(),
-            packets: Vec::new(),
-            inputs: Inputs::default(),
             tiny_samples: Box::default(),
         }
     }
@@ -84,20 +77,59 @@ impl Samples {
 
     fn draw_queue(&mut self, tile: &Tile<'_>, queue: &mut PrimitiveQueue, test: Test) {
         let mut spans = std::mem::take(&mut self.spans);
+        let skips_spans = test == Test::Nearer && tile.has_standard_coverage() && !self.buffer.counts_overdraw();
         while !queue.is_done() {
             if test == Test::Nearer {
                 self.hiz.refresh(tile.drawing.simd, tile.grid(), &self.buffer);
             }
             queue.advance(tile, (test == Test::Nearer).then_some(&self.hiz), &self.buffer);
-            spans.clear();
-            tile.rasterize_group(&queue.wide, &mut spans);
-            self.fill_open_cells(tile, &spans, test, queue.open_cells());
+            if skips_spans {
+                self.draw_in_strips(tile, &queue.wide, queue.open_cells(), &mut spans);
+            } else {
+                self.draw_as_spans(tile, &queue.wide, test, queue.open_cells(), &mut spans);
+            }
             narrow::draw(tile, &queue.narrow, &mut self.buffer);
         }
         while let Some(group) = queue.next_tiny_group(tile, &self.buffer) {
             tiny::draw(tile, group, &mut self.tiny_samples, &mut self.buffer);
         }
         self.spans = spans;
+    }
+
+    fn draw_as_spans(
+        &mut self,
+        tile: &Tile<'_>,
+        primitives: &[u32],
+        test: Test,
+        open_cells: &[u64],
+        spans: &mut Spans,
+    ) {
+        spans.clear();
+        tile.rasterize_group(primitives, spans);
+        self.fill_open_cells(tile, spans, test, open_cells);
+    }
+
+    fn draw_in_strips(&mut self, tile: &Tile<'_>, primitives: &[u32], open_cells: &[u64], spans: &mut Spans) {
+        let kind = |&number: &u32| (tile.opacity(number as usize), blends_in_blocks(tile, number as usize));
+        let mut rest = primitives;
+        while let Some(first) = rest.first().map(kind) {
+            let count = if tile.is_all_opaque() {
+                rest.len()
+            } else {
+                rest.iter().take_while(|next| kind(next) == first).count()
+            };
+            let alike;
+            (alike, rest) = rest.split_at(count);
+            match first {
+                (Opacity::Opaque, _) => {
+                    self.see_through.flush(tile, Test::Nearer, &mut self.buffer);
+                    strips::draw(tile, alike, open_cells, &mut self.buffer);
+                }
+                (_, false) => self.see_through.add_primitives(tile, alike, open_cells, &mut self.buffer),
+                (_, true) => self.draw_as_spans(tile, alike, Test::Nearer, open_cells, spans),
+            }
+        }
+        self.see_through.flush(tile, Test::Nearer, &mut self.buffer);
     }
 
     /// Draws `spans` in order. Neighbouring spans of one blended primitive are blended once where they overlap.
@@ -116,23 +148,14 @@ impl Samples {
         }
         let is_opaque = |span: &Span| tile.opacity(span.primitive()) == Opacity::Opaque;
         for spans in spans.chunk_by(|a, b| a.primitive() == b.primitive() || is_opaque(a) && is_opaque(b)) {
-            match tile.opacity(spans[0].primitive()) {
-                Opacity::Opaque => draw_opaque(tile, spans, test, open_cells, &mut self.buffer),
-                Opacity::Cutout => {
-                    self.test_as_packets(tile, spans, test, open_cells);
-                    self.solid_spans.clear();
-                    self.coverage.make_spans(&self.packets, tile.grid().samples(), &mut self.solid_spans);
-                    draw_opaque(tile, &self.solid_spans, Test::Always, &[], &mut self.buffer);
-                }
-                Opacity::Blended => {
-                    self.test_as_packets(tile, spans, test, open_cells);
-                    dispatch!(tile.drawing.simd, |_simd| {
-                        self.blend_queue.extend(&self.packets);
-                        self.buffer.count_blended(&self.packets);
-                    });
-                }
+            if is_opaque(&spans[0]) {
+                self.see_through.flush(tile, test, &mut self.buffer);
+                draw_opaque(tile, spans, test, open_cells, &mut self.buffer);
+            } else {
+                self.see_through.add_spans(tile, spans, test, open_cells, &mut self.buffer);
             }
         }
+        self.see_through.flush(tile, test, &mut self.buffer);
     }
 
     /// Appends to `kept` the parts of `spans` that pass their alpha test and that their shader does not discard.
@@ -146,22 +169,8 @@ impl Samples {
             if tile.surfaces().primitives[spans[0].primitive()].flags & Primitive::CUTOUT == 0 {
                 spans.iter().for_each(|&span| kept.push(span));
             } else {
-                self.test_as_packets(tile, spans, Test::Always, &[]);
-                self.coverage.make_spans(&self.packets, tile.grid().samples(), kept);
+                self.see_through.cut_out(tile, spans, &mut self.buffer, kept);
             }
-        }
-    }
-
-    /// Leaves in `self.packets` what passes `test` and the alpha test, of the spans of one primitive.
-    fn test_as_packets(&mut self, tile: &Tile<'_>, spans: &[Span], test: Test, open_cells: &[u64]) {
-        let surfaces = tile.surfaces();
-        let primitive = &surfaces.primitives[spans[0].primitive()];
-        self.packets.clear();
-        self.coverage.make_packets(tile, spans, OpenPixels::of(open_cells, spans[0].primitive()), &mut self.packets);
-        packets::test(tile, &mut self.packets, test, &mut self.buffer);
-        if primitive.flags & Primitive::CUTOUT != 0 {
-            self.packets.retain(|packet| packet.active() != 0);
-            surfaces.cut_out(&mut self.packets, &mut self.inputs);
         }
     }
 
@@ -218,7 +227,7 @@ impl Samples {
 
     /// Starts a visit to a tile: zeroes the counts, and leaves the samples as they are.
     pub(crate) fn begin(&mut self) {
-        self.blend_queue.clear();
+        self.see_through.clear();
         self.buffer.counts = Counts::default();
         self.hiz.measured_at = 0;
         self.splits = 0;
@@ -239,6 +248,7 @@ impl Samples {
         let mut queue = self.queue.take().unwrap_or_default();
         let mut spans = std::mem::take(&mut self.spans);
         let mut solid_spans = std::mem::take(&mut self.solid_spans);
+        let counts = self.buffer.counts;
         queue.begin(tile, tile.opaque(), false);
         while !queue.is_done() {
             queue.advance(tile, Some(&self.hiz), &self.buffer);
@@ -249,8 +259,9 @@ impl Samples {
                 self.cut_out(tile, &spans, &mut solid_spans);
             }
             let spans = if tile.is_all_opaque() { &spans } else { &solid_spans };
-            spans::mark(tile, spans, queue.open_cells(), &mut self.buffer, marks);
+            spans::mark(tile, spans, Test::Nearer, queue.open_cells(), &mut self.buffer, marks);
         }
+        self.buffer.counts = counts;
         self.queue = Some(queue);
         self.spans = spans;
         self.solid_spans = solid_spans;
@@ -259,8 +270,9 @@ impl Samples {
     /// Gives up every sample, owned or blended, that is no nearer than its pixel in `depths`, and takes those depths.
     pub(crate) fn hide_behind(&mut self, tile: &Tile<'_>, depths: &[u32]) {
         self.buffer.hide_behind(tile.grid(), depths);
-        self.blend_queue.retain(|primitive, [column, row], sample| {
-            tile.depth(primitive).at(tile.grid().position(column, row, sample)).0 > depths[row * TILE_SIZE + column]
+        self.see_through.retain_blended(|primitive, pixel, sample| {
+            tile.depth(primitive).at(tile.grid().position(pixel % TILE_SIZE, pixel / TILE_SIZE, sample)).0
+                > depths[pixel]
         });
     }
 
@@ -295,11 +307,11 @@ impl Samples {
 
     /// What is to be blended, in order.
     pub(crate) fn blended(&self) -> &[Packet] {
-        self.blend_queue.packets()
+        &self.see_through.blended
     }
 
     pub(crate) fn clear_blended(&mut self) {
-        self.blend_queue.clear();
+        self.see_through.clear();
     }
 }
 

@@ -1,4 +1,4 @@
-//! The depth test for wide primitives, which come as spans.
+//! The depth test for spans, from a strategy or from a rasterizer of the caller's.
 //!
 //! A span is a bit for each pixel of its row, and is taken one aligned register at a time.
 
@@ -6,7 +6,7 @@ use super::Test;
 use super::buffer::{Counts, DepthBuffer};
 use super::hiz::OpenPixels;
 use super::lanes::{Candidate, LaneCounts, LatestTie, SamplePositions, run_kernel, tally};
-use crate::simd::{dispatch, prelude::*};
+use crate::simd::{F32, LANES, U32, dispatch, mask_from_bits, prelude::*};
 use crate::stage::{Span, TILE_SIZE};
 use crate::visibility::Tile;
 
@@ -18,30 +18,62 @@ pub(super) fn draw(tile: &Tile<'_>, spans: &[Span], test: Test, open_cells: &[u6
     if test == Test::Nearer {
         run_kernel(
             buffer,
-            |buffer| {
-                dispatch!(level, |simd| walk::<_, false>(simd, tile, spans, Test::Nearer, open_cells, buffer, None))
-            },
-            |buffer| {
-                dispatch!(level, |simd| walk::<_, true>(simd, tile, spans, Test::Nearer, open_cells, buffer, None))
-            },
+            |buffer| dispatch!(level, |simd| walk::<_, false>(simd, tile, spans, Test::Nearer, open_cells, buffer)),
+            |buffer| dispatch!(level, |simd| walk::<_, true>(simd, tile, spans, Test::Nearer, open_cells, buffer)),
         );
     } else {
         // The other tests have no ties, and are not counted.
-        let counts = dispatch!(level, |simd| walk::<_, false>(simd, tile, spans, test, open_cells, buffer, None));
+        let counts = dispatch!(level, |simd| walk::<_, false>(simd, tile, spans, test, open_cells, buffer));
         buffer.counts.written += counts.written;
         buffer.is_blank = false;
     }
 }
 
-/// For an occlusion query: writes nothing, but sets the bit of each sample that would pass [`Test::Nearer`].
+/// Writes nothing, but sets the bit of each sample that would pass `test`. Returns a bit for each row that has any.
 ///
 /// `marks` has a word for each row, for one sample of the pixels after another.
-pub(super) fn mark(tile: &Tile<'_>, spans: &[Span], open_cells: &[u64], buffer: &mut DepthBuffer, marks: &mut [u64]) {
-    let level = tile.drawing.simd;
-    dispatch!(level, |simd| walk::<_, true>(simd, tile, spans, Test::Nearer, open_cells, buffer, Some(marks)));
+pub(super) fn mark(
+    tile: &Tile<'_>,
+    spans: &[Span],
+    test: Test,
+    open_cells: &[u64],
+    DepthBuffer { layers, counts, is_blank, .. }: &mut DepthBuffer,
+    marks: &mut [u64],
+) -> u64 {
+    let positions = SamplePositions::of(tile.grid());
+    let in_picture = u64::MAX >> (TILE_SIZE - tile.grid().width());
+    let mut touched = 0;
+    dispatch!(
+        tile.drawing.simd,
+        |simd| for span in spans.iter().filter(|span| span.sample() < tile.grid().samples()) {
+            let (primitive, row) = (span.primitive(), span.row());
+            let mut passed = OpenPixels::of(open_cells, primitive).in_span(span) & in_picture;
+            if test != Test::Always && !*is_blank {
+                counts.tests += if test == Test::Nearer { passed.count_ones().into() } else { 0 };
+                let (plane, layer, [xs, ys]) =
+                    (tile.depth(primitive), &layers[span.sample()], &positions.0[span.sample()]);
+                let row_start = plane.row_start(F32::splat(simd, ys[row]));
+                let mut waiting = std::mem::take(&mut passed);
+                while waiting != 0 {
+                    let column = (waiting.trailing_zeros() as usize).min(TILE_SIZE - LANES);
+                    let candidate = Candidate::<_, U32<_>> {
+                        covered: mask_from_bits(simd, (waiting >> column) as u16),
+                        depths: plane.along_row(row_start, F32::from_slice(simd, &xs[column..][..LANES])),
+                        owner: tile.as_owner(primitive),
+                    };
+                    let depths = U32::from_slice(simd, &layer.depths[row * TILE_SIZE + column..][..LANES]);
+                    let owners = U32::from_slice(simd, &layer.owners[row * TILE_SIZE + column..][..LANES]);
+                    passed |= candidate.test(tile, test, depths, owners, &mut counts.ties) << column;
+                    waiting &= u64::MAX << LANES << column;
+                }
+            }
+            marks[span.sample() * TILE_SIZE + row] |= passed;
+            touched |= u64::from(passed != 0) << row;
+        }
+    );
+    touched
 }
 
-/// With `marks`, the samples that pass are marked there and not written.
 #[inline(always)]
 fn walk<S: Simd, const BREAKS_TIES: bool>(
     simd: S,
@@ -50,7 +82,6 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
     test: Test,
     open_cells: &[u64],
     buffer: &mut DepthBuffer,
-    mut marks: Option<&mut [u64]>,
 ) -> Counts {
     let step = <S::u32s as SimdBase<S>>::LEN;
     let (planes, positions) = (tile.planes(), SamplePositions::of(tile.grid()));
@@ -80,16 +111,10 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
                     depths: plane.along_row(row_start, S::f32s::from_slice(simd, &xs[column..][..step])),
                     owner,
                 };
-                if let Some(marks) = &mut marks {
-                    let (depths, owners) = (S::u32s::from_slice(simd, depths), S::u32s::from_slice(simd, owners));
-                    let passed = candidate.test(tile, test, depths, owners, &mut counts.ties);
-                    marks[span.sample() * TILE_SIZE + row] |= passed << column;
-                } else {
-                    let (passed, tied) =
-                        candidate.test_and_write::<BREAKS_TIES>(tile, test, depths, owners, &mut latest_tie);
-                    tally(&mut in_lanes.written, passed);
-                    tally(&mut in_lanes.ties, tied);
-                }
+                let (passed, tied) =
+                    candidate.test_and_write::<BREAKS_TIES>(tile, test, depths, owners, &mut latest_tie);
+                tally(&mut in_lanes.written, passed);
+                tally(&mut in_lanes.ties, tied);
                 pixels &= u64::MAX << step << column;
             }
         }

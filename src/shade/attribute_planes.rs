@@ -1,0 +1,96 @@
+//! The normals and texture coordinates of a tile's triangles, as planes on screen.
+//!
+//! An attribute times `1 / w` is linear on screen (Heckbert and Moreton, 1991). So a triangle is set up once in each
+//! tile where it shows, and each of its pixels then costs two multiplications for every number. `run/set_up.rs` fills
+//! the table.
+
+use crate::simd::{LANES, Vector, gather_long_rows, prelude::*};
+
+/// Four numbers at the tile's first pixel, and their change per pixel to the right and per pixel down.
+type PlaneRows = [[f32; 4]; 3];
+
+/// Which of a triangle's two sets of planes.
+#[derive(Clone, Copy)]
+pub(super) enum Varyings {
+    /// The normal in the camera's space times `q`, and `q`, which is `1 / w` up to a factor. If the normal is the same
+    /// all over the triangle, then `q` is one.
+    Normal,
+    /// How far the coordinates are from the first corner's, times `q`, and `q`. The fourth column is no plane: it has
+    /// the first corner's coordinates.
+    Uv,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct AttributePlanes {
+    /// For each of the tile's primitives. It may be longer, and only what is ready means anything.
+    pub(super) rows: Vec<[PlaneRows; 2]>,
+    /// Empty until the tile's first triangle is set up.
+    pub(super) is_ready: Vec<bool>,
+}
+
+impl AttributePlanes {
+    /// The words that a primitive takes.
+    pub(super) const WORDS: usize = 24;
+
+    /// The memory that a primitive takes.
+    pub const BYTES_PER_PRIMITIVE: usize = 4 * Self::WORDS + 1;
+
+    /// Forgets the last tile.
+    pub fn clear(&mut self) {
+        self.is_ready.clear();
+    }
+
+    /// Those of one primitive, in every lane.
+    #[inline(always)]
+    pub(super) fn shared<S: Simd>(&self, simd: S, varyings: Varyings, primitive: u32) -> Planes<S> {
+        let [at_origin, across, down] = &self.rows[primitive as usize][varyings as usize];
+        Planes {
+            at_origin: Vector::splat(simd, *at_origin),
+            across: Vector::splat(simd, *across),
+            down: Vector::splat(simd, *down),
+        }
+    }
+
+    /// Those of a primitive in each lane.
+    #[inline(always)]
+    pub(super) fn gathered<S: Simd>(&self, simd: S, varyings: Varyings, primitives: &[u32; LANES]) -> Planes<S> {
+        let words = &bytemuck::cast_slice(&self.rows)[varyings as usize * Self::WORDS / 2..];
+        let [at_origin, across, down] = gather_long_rows(simd, words, primitives, Self::WORDS);
+        Planes { at_origin: floats(at_origin), across: floats(across), down: floats(down) }
+    }
+
+    /// A primitive's normal at the tile's first pixel. It is the unit normal of a mesh that has none of its own.
+    #[inline(always)]
+    pub(super) fn first_normals<S: Simd>(&self, simd: S, primitives: &[u32; LANES]) -> Vector<S, 3> {
+        let [at_origin] = gather_long_rows(simd, bytemuck::cast_slice(&self.rows), primitives, Self::WORDS);
+        floats(at_origin).truncate()
+    }
+
+    /// Whether a primitive has one normal all over.
+    #[inline(always)]
+    pub(super) fn has_one_normal(&self, primitive: u32) -> bool {
+        let [_, across, down] = self.rows[primitive as usize][Varyings::Normal as usize];
+        bytemuck::cast::<_, u128>(across) | bytemuck::cast::<_, u128>(down) == 0
+    }
+}
+
+/// One of the [`Varyings`] in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Planes<S: Simd> {
+    pub at_origin: Vector<S, 4>,
+    pub across: Vector<S, 4>,
+    pub down: Vector<S, 4>,
+}
+
+impl<S: Simd> Planes<S> {
+    /// The values at a column and row of the tile.
+    #[inline(always)]
+    pub fn at(&self, Vector([x, y]): Vector<S, 2>) -> Vector<S, 4> {
+        self.at_origin + self.across * x + self.down * y
+    }
+}
+
+#[inline(always)]
+fn floats<S: Simd>([a, b, c, d]: [crate::simd::U32<S>; 4]) -> Vector<S, 4> {
+    Vector([a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast()])
+}

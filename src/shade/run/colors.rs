@@ -1,0 +1,63 @@
+//! The base colour: the material's, times its texture, times the vertex colours.
+
+use super::texels::Channels;
+use super::{Corners, Run};
+use crate::geometry::Topology;
+use crate::shade::RUN;
+use crate::simd::{Stored, Vector, dispatch, prelude::*};
+
+impl<'a> Run<'a> {
+    /// Of the packet in `slot`. With [`Channels::Alpha`] the rest means nothing.
+    #[inline(always)]
+    pub(in crate::shade) fn base_color<S: Simd>(&self, simd: S, slot: usize, channels: Channels) -> Vector<S, 4> {
+        if self.has_plain_color {
+            return Vector::splat(simd, self.draw.material().color);
+        }
+        let input = if channels == Channels::Alpha { &self.inputs.base_alphas } else { &self.inputs.base_colors };
+        input.get(|colors| self.find_base_colors(channels, colors))[slot].load(simd)
+    }
+
+    fn find_base_colors(&self, channels: Channels, colors: &mut [Stored<4>; RUN]) {
+        let material = self.draw.material();
+        let map = material.texture.as_ref().filter(|map| channels == Channels::All || !map.texture.is_opaque());
+        if let Some(map) = map {
+            self.filter(map, channels, material.color.into(), colors);
+        }
+        let values = bytemuck::cast_slice::<_, [f32; 4]>(self.draw.mesh.colors());
+        if map.is_some() && values.is_empty() {
+            return;
+        }
+        dispatch!(self.surfaces.drawing.simd, |simd| {
+            if map.is_none() {
+                for color in &mut colors[..self.packets.len()] {
+                    color.store(Vector::splat(simd, material.color));
+                }
+            }
+            if !values.is_empty() {
+                self.multiply_by_vertex_colors(simd, values, colors);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn multiply_by_vertex_colors<S: Simd>(&self, simd: S, values: &[[f32; 4]], colors: &mut [Stored<4>; RUN]) {
+        if self.draw.mesh.topology() == Topology::Points {
+            // There is nothing to interpolate.
+            for (packet, color) in self.packets.iter().zip(colors) {
+                let vertices = match self.single(packet) {
+                    Some(primitive) => [primitive.corners[0].vertex; _],
+                    None => *self.primitive_words(simd, packet, 0)[3],
+                };
+                color.store(color.load(simd) * Corners::gather(simd, values, &vertices));
+            }
+            return;
+        }
+        let weights = self.weights();
+        for group in self.groups() {
+            let corners = self.corners(simd, values, &self.packets[group.start], &weights[group.start]);
+            for slot in group {
+                colors[slot].store(colors[slot].load(simd) * corners.at(&weights[slot]));
+            }
+        }
+    }
+}
