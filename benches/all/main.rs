@@ -6,9 +6,11 @@ pub mod common {
     pub mod building;
     pub mod town;
 }
+mod buffers;
 mod frames;
 mod indexes;
 mod indoor;
+mod kinds;
 #[cfg(feature = "files")]
 mod loading;
 #[cfg(feature = "files")]
@@ -31,6 +33,8 @@ fn main() {
         .configure_from_args();
     stages::bench(&mut criterion);
     frames::bench(&mut criterion);
+    kinds::bench(&mut criterion);
+    buffers::bench(&mut criterion);
     queries::bench(&mut criterion);
     ties::bench(&mut criterion);
     peer::bench(&mut criterion);
