@@ -1,4 +1,6 @@
 //! Gathers for 128-bit registers, four lanes at a time. SSE2, NEON and wasm all take this way.
+//!
+//! The steps are written out. The compiler would not unroll loops this long, and would keep their rows in memory.
 
 use crate::simd::quarters::{join_quarters, quarters, transpose};
 use crate::simd::{LANES, U32};
@@ -19,13 +21,22 @@ unsafe fn load_row<S: Simd>(simd: S, words: &[u32], start: usize) -> u32x4<S> {
     u32x4::from_slice(simd, unsafe { words.get_unchecked(start..start + 4) })
 }
 
+/// Sorts the row of each lane into a column for each word.
 #[inline(always)]
-fn join_columns<S: Simd>([a, b, c, d]: [[u32x4<S>; 4]; 4]) -> [U32<S>; 4] {
-    let mut columns = [U32::splat(a[0].simd, 0); 4];
-    for (i, column) in columns.iter_mut().enumerate() {
-        *column = join_quarters([a[i], b[i], c[i], d[i]]);
-    }
-    columns
+fn columns<S: Simd>(index: &[u32; LANES], row: impl Fn(usize) -> u32x4<S>) -> [U32<S>; 4] {
+    let [a, b, c, d] = bytemuck::cast_ref::<_, [[u32; 4]; 4]>(index);
+    let [a, b, c, d] = [quarter(a, &row), quarter(b, &row), quarter(c, &row), quarter(d, &row)];
+    [
+        join_quarters([a[0], b[0], c[0], d[0]]),
+        join_quarters([a[1], b[1], c[1], d[1]]),
+        join_quarters([a[2], b[2], c[2], d[2]]),
+        join_quarters([a[3], b[3], c[3], d[3]]),
+    ]
+}
+
+#[inline(always)]
+fn quarter<S: Simd>([a, b, c, d]: &[u32; 4], row: &impl Fn(usize) -> u32x4<S>) -> [u32x4<S>; 4] {
+    transpose([row(offset(a)), row(offset(b)), row(offset(c)), row(offset(d))])
 }
 
 /// # Safety
@@ -48,17 +59,15 @@ pub(super) unsafe fn gather_squares<S: Simd, const STRIDE: usize>(
     words: &[u32],
     index: &[u32; LANES],
 ) -> [U32<S>; 4] {
-    let mut quarters = [[u32x4::splat(simd, 0); 4]; 4];
-    for (index, rows) in index.as_chunks::<4>().0.iter().zip(&mut quarters) {
-        for (index, row) in index.iter().zip(&mut *rows) {
-            let start = offset(index);
+    columns(
+        index,
+        #[inline(always)]
+        |start| {
             // SAFETY: the caller proves that both rows are in range.
             let [upper, lower] = unsafe { [load_row(simd, words, start), load_row(simd, words, start + STRIDE)] };
-            *row = upper.bitcast::<u16x8<S>>().zip_low(lower.bitcast::<u16x8<S>>()).bitcast();
-        }
-        *rows = transpose(*rows);
-    }
-    join_columns(quarters)
+            upper.bitcast::<u16x8<S>>().zip_low(lower.bitcast::<u16x8<S>>()).bitcast()
+        },
+    )
 }
 
 /// # Safety
@@ -70,23 +79,19 @@ pub(super) unsafe fn gather_rows<S: Simd, const N: usize>(
     index: &[u32; LANES],
     stride: usize,
 ) -> [[U32<S>; 4]; N] {
-    let mut parts = [[[u32x4::splat(simd, 0); 4]; 4]; N];
-    for (quarter, index) in index.as_chunks::<4>().0.iter().enumerate() {
-        for (lane, index) in index.iter().enumerate() {
-            let start = offset(index) * stride;
-            for (part, quarters) in parts.iter_mut().enumerate() {
-                // SAFETY: the caller proves that the whole row is in range.
-                quarters[quarter][lane] = unsafe { load_row(simd, words, start + 4 * part) };
-            }
-        }
-        for quarters in &mut parts {
-            quarters[quarter] = transpose(quarters[quarter]);
-        }
-    }
+    const { assert!(N <= 4) };
     let mut result = [[U32::splat(simd, 0); 4]; N];
-    for (part, columns) in result.iter_mut().enumerate() {
-        *columns = join_columns(parts[part]);
+    macro_rules! gather_parts {
+        ($($part:literal)*) => {$(
+            if let Some(part) = result.get_mut($part) {
+                *part = columns(index, #[inline(always)] |row| {
+                    // SAFETY: the caller proves that the whole row is in range.
+                    unsafe { load_row(simd, words, row * stride + 4 * $part) }
+                });
+            }
+        )*};
     }
+    gather_parts!(0 1 2 3);
     result
 }
 
