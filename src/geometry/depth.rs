@@ -37,6 +37,7 @@ pub struct DepthScale {
 
 impl DepthScale {
     /// The distance in scene units, or `None` for [`Depth::EMPTY`].
+    #[inline]
     pub fn distance(&self, depth: Depth) -> Option<f32> {
         (depth != Depth::EMPTY).then(|| self.distance_at(f64::from(depth.0) / f64::from(u32::MAX)) as f32)
     }

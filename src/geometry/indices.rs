@@ -34,6 +34,7 @@ impl<'a> Indices<'a> {
         check_count(vertices).map(|()| Self::Points(vertices))
     }
 
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Plain(count) | Self::Points(count) => *count,

@@ -274,6 +274,7 @@ impl Mesh {
     }
 
     /// The vertices, and the triangles, lines or points.
+    #[inline]
     pub fn view(&self) -> MeshRef<'_> {
         let Self { positions, primitives, normals, uvs, colors, .. } = self;
         let indices = match primitives {
@@ -285,10 +286,12 @@ impl Mesh {
     }
 
     /// The box around the finite vertices that are in use.
+    #[inline]
     pub fn bounds(&self) -> Aabb {
         self.bounds
     }
 
+    #[inline]
     pub(crate) fn clusters(&self) -> &Clusters {
         // Built outside the cell: a thread that waits inside rayon may pick up a job that asks for this mesh again.
         self.clusters.get().unwrap_or_else(|| {
@@ -299,6 +302,7 @@ impl Mesh {
 }
 
 impl<'a> From<&'a Mesh> for MeshRef<'a> {
+    #[inline]
     fn from(mesh: &'a Mesh) -> Self {
         mesh.view()
     }

@@ -158,25 +158,25 @@ impl<'r, 'a> Frame<'r, 'a> {
         self.submitted = self.submitted.saturating_add(1);
     }
 
-    /// Adds the draw that `make` gives for each of `items`, as [`draw`](Self::draw) would but in parallel.
-    pub(crate) fn draw_all<T: Sync>(&mut self, items: &[T], make: impl Fn(&T) -> Draw<'a> + Sync) {
-        let is_plain = self.error.is_none() && u32::try_from(items.len()).is_ok_and(|n| n <= u32::MAX - self.submitted);
-        if items.len() >= 2 * DRAWS_PER_TASK && is_plain {
+    /// Adds the draw that `make` gives for each number below `count`, as [`draw`](Self::draw) would but in parallel.
+    pub(crate) fn draw_all(&mut self, count: usize, make: impl Fn(usize) -> Draw<'a> + Sync) {
+        let is_plain = self.error.is_none() && u32::try_from(count).is_ok_and(|n| n <= u32::MAX - self.submitted);
+        if count >= 2 * DRAWS_PER_TASK && is_plain {
             let (first, position) = (self.draws.len(), self.submitted);
-            let numbered = |(i, item)| make(item).numbered(position + i as u32);
-            self.draws.par_extend(items.par_iter().enumerate().with_min_len(DRAWS_PER_TASK).map(numbered));
+            let numbered = |i| make(i).numbered(position + i as u32);
+            self.draws.par_extend((0..count).into_par_iter().with_min_len(DRAWS_PER_TASK).map(numbered));
             let triangles = self.draws[first..]
                 .par_iter()
                 .with_min_len(DRAWS_PER_TASK)
                 .map(|draw| draw.holdout().is_none().then(|| counted_triangles(draw)));
             if let Some(triangles) = triangles.sum() {
-                self.submitted += items.len() as u32;
+                self.submitted += count as u32;
                 return self.count(triangles);
             }
             // A draw with hidden lines takes two places.
             self.draws.truncate(first);
         }
-        items.iter().for_each(|item| self.draw(make(item)));
+        (0..count).for_each(|i| self.draw(make(i)));
     }
 
     fn push(&mut self, draw: Draw<'a>) {
@@ -282,6 +282,7 @@ impl<'r, 'a> Frame<'r, 'a> {
 }
 
 /// What a draw counts towards [`MAX_TRIANGLES`]. An empty one counts too, so that a `u32` can number the draws.
+#[inline]
 fn counted_triangles(draw: &Draw<'_>) -> u64 {
     draw.mesh().primitive_count().max(1) as u64
 }

@@ -147,7 +147,7 @@ impl Renderer {
     /// Only if a stage or a shader of yours does, or hands over a forged [`Span`](crate::stage::Span) or
     /// [`Primitive`](crate::stage::Primitive). The target may then be partly drawn, and the renderer can be used again.
     pub fn render(&mut self, target: &mut Target<impl Pixels>, camera: &Camera, draws: &[Draw<'_>]) -> Result<Stats> {
-        self.render_with(target, camera, |frame| frame.draw_all(draws, |&draw| draw))
+        self.render_with(target, camera, |frame| frame.draw_all(draws.len(), |i| draws[i]))
     }
 
     /// As [`render`](Self::render), with the draws that `submit` gives to a [`Frame`], which it can ask what is hidden.

@@ -4,14 +4,18 @@
 //! object whose size hovers at a limit would flicker between two levels. So it keeps the level that it had until its
 //! size is clearly past the limit.
 
-use super::Object;
 use super::lod::{Ellipsoid, Level, SQUARE};
-use crate::geometry::View;
+use super::{Object, Scene};
+use crate::geometry::{ObjectId, View};
 use crate::shade::{Draw, Shader};
 use crate::{Error, Result};
+use rayon::prelude::*;
 
 /// The step after that of any level.
 const HIDDEN: u8 = u8::MAX;
+
+/// The fewest objects that a thread takes at a time.
+const OBJECTS_PER_TASK: usize = 128;
 
 /// One viewer's settings for [levels of detail](super::Lod) and detail culling, and the level that it last gave each
 /// object.
@@ -22,6 +26,8 @@ pub struct Detail {
     min_size: f32,
     /// By object id: how many steps down from its own mesh it was.
     steps: Vec<Option<u8>>,
+    /// Working memory for choosing many levels at once.
+    new_steps: Vec<Option<u8>>,
 }
 
 impl Default for Detail {
@@ -33,7 +39,7 @@ impl Default for Detail {
 impl Detail {
     /// Levels of detail with a hysteresis of 0.1, and no detail culling.
     pub fn new() -> Self {
-        Self { lod: true, hysteresis: 0.1, min_size: 0.0, steps: Vec::new() }
+        Self { lod: true, hysteresis: 0.1, min_size: 0.0, steps: Vec::new(), new_steps: Vec::new() }
     }
 
     /// With `false`, levels of detail are ignored. Detail culling is not affected.
@@ -68,39 +74,77 @@ impl Detail {
     /// Chooses the level of `object` in `view`, and remembers it.
     #[inline]
     pub fn level(&mut self, object: &Object, view: &View) -> Level {
-        if self.min_size > 0.0 || self.lod && object.lod().is_some() { self.choose(object, view) } else { Level::Full }
+        if self.has_choice(object) {
+            self.remember(object.id(), self.step(object, view));
+        }
+        self.chosen(object)
     }
 
-    fn choose(&mut self, object: &Object, view: &View) -> Level {
+    /// Chooses and remembers the levels of many objects, in parallel.
+    pub(super) fn choose_all(&mut self, ids: &[ObjectId], scene: &Scene, view: &View) {
+        let mut steps = std::mem::take(&mut self.new_steps);
+        let step =
+            |&id| scene.object(id).filter(|object| self.has_choice(object)).map(|object| self.step(object, view));
+        ids.par_iter().with_min_len(OBJECTS_PER_TASK).map(step).collect_into_vec(&mut steps);
+        for (&id, step) in ids.iter().zip(&steps) {
+            step.inspect(|&step| self.remember(id, step));
+        }
+        self.new_steps = steps;
+    }
+
+    /// Whether any object of `scene` may be drawn at another level than the full one.
+    pub(super) fn has_choices_in(&self, scene: &Scene) -> bool {
+        self.min_size > 0.0 || self.lod && scene.store.has_lods
+    }
+
+    #[inline]
+    fn has_choice(&self, object: &Object) -> bool {
+        self.min_size > 0.0 || self.lod && object.lod().is_some()
+    }
+
+    /// The level that has just been chosen for `object`.
+    #[inline]
+    pub(super) fn chosen(&self, object: &Object) -> Level {
+        match self.has_choice(object).then(|| self.last_step(object.id())).flatten() {
+            None => Level::Full,
+            Some(HIDDEN) => Level::Hidden,
+            Some(step) => object.lod().filter(|_| self.lod).map_or(Level::Full, |lod| lod.level(step)),
+        }
+    }
+
+    /// Whether that level is [`Level::Hidden`].
+    pub(super) fn is_hidden(&self, id: ObjectId) -> bool {
+        self.min_size > 0.0 && self.last_step(id) == Some(HIDDEN)
+    }
+
+    fn last_step(&self, id: ObjectId) -> Option<u8> {
+        self.steps.get(id.0 as usize).copied().flatten()
+    }
+
+    fn step(&self, object: &Object, view: &View) -> u8 {
         let (lod, size) = (object.lod().filter(|_| self.lod), object.projected_size(view));
         let step_at = |size: f32| if size < self.min_size { HIDDEN } else { lod.map_or(0, |lod| lod.step(size)) };
-        let (id, factor) = (object.id().0 as usize, 1.0 + self.hysteresis);
-        let step = match self.steps.get(id).copied().flatten() {
+        let factor = 1.0 + self.hysteresis;
+        let step = match self.last_step(object.id()) {
             Some(last) => last.max(step_at(size * factor)).min(step_at(size / factor)),
             None => step_at(size),
         };
         // What is remembered may be from other settings, or from an earlier object with this id.
-        let step = if step == HIDDEN { step } else { step.min(lod.map_or(0, |lod| lod.step(size / factor))) };
+        if step == HIDDEN { step } else { step.min(lod.map_or(0, |lod| lod.step(size / factor))) }
+    }
+
+    fn remember(&mut self, id: ObjectId, step: u8) {
+        let id = id.0 as usize;
         if id >= self.steps.len() {
             self.steps.resize(id + 1, None);
         }
         self.steps[id] = Some(step);
-        if step == HIDDEN { Level::Hidden } else { lod.map_or(Level::Full, |lod| lod.level(step)) }
     }
 
     /// [`Object::draw`] at the [level](Self::level) for `view`, unless that is hidden.
     #[inline]
     pub fn draw<'a>(&mut self, object: &'a Object, view: &View, shader: &'a impl Shader) -> Option<Draw<'a>> {
-        match self.level(object, view) {
-            Level::Full => Some(object.draw(shader)),
-            Level::Coarse(number) => Some(object.draw_as(object.lod()?.mesh(number)?, shader)),
-            Level::Quad => {
-                let transform = Ellipsoid::new(object.mesh().bounds(), &object.transform()).quad(view);
-                let material = object.lod()?.quad_material()?;
-                Some(object.draw_as(&SQUARE, shader).with_material(material).with_transform(transform))
-            }
-            Level::Hidden => None,
-        }
+        object.draw_at(self.level(object, view), view, shader)
     }
 }
 
@@ -109,6 +153,20 @@ fn checked(value: f32, complaint: &'static str) -> Result<f32> {
 }
 
 impl Object {
+    /// `None` if it is hidden at that level.
+    pub(super) fn draw_at<'a>(&'a self, level: Level, view: &View, shader: &'a impl Shader) -> Option<Draw<'a>> {
+        match level {
+            Level::Full => Some(self.draw(shader)),
+            Level::Coarse(number) => Some(self.draw_as(self.lod()?.mesh(number)?, shader)),
+            Level::Quad => {
+                let transform = Ellipsoid::new(self.mesh().bounds(), &self.transform()).quad(view);
+                let material = self.lod()?.quad_material()?;
+                Some(self.draw_as(&SQUARE, shader).with_material(material).with_transform(transform))
+            }
+            Level::Hidden => None,
+        }
+    }
+
     /// How many pixels the diagonal of the mesh's box would span in `view`, held across the view at the box's middle.
     ///
     /// Turning the object does not change it. It is infinite unless the box is surely in front of a perspective eye.

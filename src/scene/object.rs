@@ -115,11 +115,13 @@ impl Object {
     }
 
     /// The object as the pipeline takes it. Its rank is its id, so the order of submission does not show.
+    #[inline]
     pub fn draw<'a>(&'a self, shader: &'a impl Shader) -> Draw<'a> {
         self.draw_as(self.mesh(), shader)
     }
 
     /// The same with another mesh in its place.
+    #[inline]
     pub(super) fn draw_as<'a>(&'a self, mesh: &'a Mesh, shader: &'a impl Shader) -> Draw<'a> {
         let draw = Draw::new(mesh, shader).with_material(self.material()).with_transform(self.transform);
         draw.with_object(self.id).with_rank(self.id.0)

@@ -5,6 +5,7 @@
 
 use super::{NodeId, Object, Part};
 use crate::geometry::{Aabb, Mesh, MeshId, ObjectId, TriangleId};
+use crate::simd::prefetch_whole;
 use crate::spatial::{Bvh, SpatialIndex};
 use crate::{Material, Result};
 use glam::Mat4;
@@ -22,6 +23,8 @@ pub(super) struct Store {
     /// The greatest stroke width that any object has had, and that of those with lines or points.
     pub widest: f32,
     pub widest_stroke: Option<f32>,
+    /// Whether any object has had levels of detail.
+    pub has_lods: bool,
 }
 
 /// What the instances of one mesh share.
@@ -33,7 +36,7 @@ struct Shape {
 
 impl Clone for Store {
     fn clone(&self) -> Self {
-        let Self { objects, free, shapes, widest, widest_stroke, .. } = self;
+        let Self { objects, free, shapes, widest, widest_stroke, has_lods, .. } = self;
         Self {
             objects: objects.clone(),
             free: free.clone(),
@@ -41,6 +44,7 @@ impl Clone for Store {
             shapes: shapes.clone(),
             widest: *widest,
             widest_stroke: *widest_stroke,
+            has_lods: *has_lods,
         }
     }
 }
@@ -49,6 +53,20 @@ impl Store {
     #[inline]
     pub fn get(&self, id: ObjectId) -> Option<&Object> {
         self.objects.get(id.0 as usize)?.as_ref()
+    }
+
+    /// Starts to bring into the cache the object that comes a little after `position` in `ids`.
+    #[inline]
+    pub fn prefetch_ahead(&self, ids: &[ObjectId], position: usize) {
+        if let Some(id) = ids.get(position + 8) {
+            prefetch_whole(&self.objects, id.0 as usize);
+        }
+    }
+
+    /// Whether there is such an object. Unless some have been removed, that is known without a look at it.
+    #[inline]
+    pub fn has(&self, id: ObjectId) -> bool {
+        if self.free.is_empty() { (id.0 as usize) < self.objects.len() } else { self.get(id).is_some() }
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Object> + Clone {
@@ -88,6 +106,7 @@ impl Store {
     fn put(&mut self, object: Object) {
         let place = object.id().0 as usize;
         self.widest = self.widest.max(object.stroke_width());
+        self.has_lods |= object.lod().is_some();
         if object.has_strokes() {
             self.widest_stroke = Some(object.stroke_width().max(self.widest_stroke.unwrap_or(0.0)));
         }

@@ -77,10 +77,12 @@ pub struct Draw<'a> {
 
 impl<'a> Draw<'a> {
     /// Draws a `&Mesh` or a [`MeshRef`] where it is, in a white, opaque material whose back faces are culled.
+    #[inline]
     pub fn new(mesh: impl Into<MeshRef<'a>>, shader: &'a impl Shader) -> Self {
         Self::with_kernel(mesh.into(), shader)
     }
 
+    #[inline]
     pub(crate) fn with_kernel(mesh: MeshRef<'a>, shader: &'a dyn Kernel) -> Self {
         Self {
             mesh,
@@ -98,41 +100,48 @@ impl<'a> Draw<'a> {
     }
 
     /// The same draw of another mesh.
+    #[inline]
     pub(crate) fn with_mesh(self, mesh: impl Into<MeshRef<'a>>) -> Self {
         Self { mesh: mesh.into(), source: None, ..self }
     }
 
     /// Sets the material.
+    #[inline]
     #[must_use]
     pub fn with_material(self, material: &'a Material) -> Self {
         Self { material, ..self }
     }
 
     /// Sets the affine transform from the mesh to the world. One that mirrors keeps the front faces in front.
+    #[inline]
     #[must_use]
     pub fn with_transform(self, transform: Mat4) -> Self {
         Self { transform, ..self }
     }
 
     /// Sets the depth bias.
+    #[inline]
     #[must_use]
     pub fn with_depth_bias(self, bias: DepthBias) -> Self {
         Self { bias, ..self }
     }
 
     /// Sets how triangles are drawn.
+    #[inline]
     #[must_use]
     pub fn with_style(self, style: Style) -> Self {
         Self { style, ..self }
     }
 
     /// Takes the place of the material's [`width`](Material::width).
+    #[inline]
     #[must_use]
     pub fn with_stroke_width(self, pixels: f32) -> Self {
         Self { width: Some(pixels), ..self }
     }
 
     /// Names the object. The default is the draw's position in the frame.
+    #[inline]
     #[must_use]
     pub fn with_object(self, object: ObjectId) -> Self {
         Self { object: Some(object), ..self }
@@ -141,6 +150,7 @@ impl<'a> Draw<'a> {
     /// Where surfaces have equal depth, the lowest rank wins. The default is the draw's position in the frame.
     ///
     /// Set it when culling changes the order in which you submit draws, so that the picture stays the same.
+    #[inline]
     #[must_use]
     pub fn with_rank(self, rank: u32) -> Self {
         Self { rank: Some(rank), ..self }
@@ -165,16 +175,19 @@ impl<'a> Draw<'a> {
     }
 
     /// The transform from the mesh to the world.
+    #[inline]
     pub fn transform(&self) -> Mat4 {
         self.transform
     }
 
     /// The depth bias.
+    #[inline]
     pub fn depth_bias(&self) -> DepthBias {
         self.bias
     }
 
     /// How triangles are drawn.
+    #[inline]
     pub fn style(&self) -> Style {
         self.style
     }
@@ -186,6 +199,7 @@ impl<'a> Draw<'a> {
     }
 
     /// The width of its lines or points, in pixels.
+    #[inline]
     pub fn stroke_width(&self) -> f32 {
         Material::held_width(self.width.unwrap_or(self.material.width))
     }
@@ -203,6 +217,7 @@ impl<'a> Draw<'a> {
     }
 
     /// Whether it hides what is behind it.
+    #[inline]
     pub fn opacity(&self) -> Opacity {
         match self.material.alpha {
             AlphaMode::Blend(_) => Opacity::Blended,
@@ -211,6 +226,7 @@ impl<'a> Draw<'a> {
         }
     }
 
+    #[inline]
     fn discards(&self) -> bool {
         matches!(self.material.alpha, AlphaMode::Mask(_)) || self.shader.discards()
     }

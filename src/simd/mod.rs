@@ -29,6 +29,6 @@ pub use level::SimdLevel;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) use level::Token;
 pub(crate) use level::dispatch;
-pub(crate) use prefetch::prefetch;
+pub(crate) use prefetch::{prefetch, prefetch_whole};
 pub(crate) use scatter::scatter_rows;
 pub(crate) use stream::{Stream, Word, stream};

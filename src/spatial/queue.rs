@@ -13,6 +13,8 @@ pub struct Queue {
     heap: BinaryHeap<Entry>,
     /// The objects that wait in the heap among the nodes.
     pub(super) objects: Vec<Item>,
+    /// Whether the indexes of this crate may give up much of the order for speed.
+    pub(crate) is_rough: bool,
 }
 
 impl Queue {
