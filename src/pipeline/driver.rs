@@ -15,8 +15,10 @@
 
 use super::Stats;
 use super::context::FrameContext;
-use super::geometry::{Batch, Bins, Chunks, Plan, assemble, bin, clip, cull_faces, order, transform, widen};
-use super::tile::{Owners, Portion, TargetWriter, Tiles, Worker, blend, depth_test, raster, shade, write};
+use super::geometry::{Batch, Bins, Chunks, Plan, assemble, bin, clip, cull_faces, order, pack, transform, widen};
+use super::tile::{
+    Owners, Portion, TargetWriter, Tiles, Worker, begin, blend, depth_test, draw_packed, raster, shade, write,
+};
 use crate::Result;
 use crate::stage::PrimitiveList;
 use crate::visibility::Visibility;
@@ -44,7 +46,7 @@ pub(super) fn draw(
     let ends_frame = target.is_some();
     loop {
         let step = plan.next_step(context, tiles.pyramid(), ends_frame, chunks.room(), stats);
-        *stats += chunks.for_each_batch(context, &step, draw_batch)?;
+        *stats += chunks.for_each_batch(context, &step, |batch, list| draw_batch(batch, list, true))?;
         if !(step.is_last || chunks.is_full()) {
             continue;
         }
@@ -72,11 +74,14 @@ pub(super) fn draw(
 }
 
 /// Takes up to 128 triangles of one draw to the picture, and appends what is left of them to `list`.
-pub(super) fn draw_batch(batch: &mut Batch<'_>, list: &mut PrimitiveList) {
+///
+/// Only with `may_pack` does anything but triangles come of it.
+pub(super) fn draw_batch(batch: &mut Batch<'_>, list: &mut PrimitiveList, may_pack: bool) {
     transform(batch);
     if batch.draw.is_stroked() {
-        // Lines and points have clipping rules of their own, and come out as triangles.
-        return widen(batch, list);
+        // Lines and points have clipping rules of their own, and come out as triangles unless they are packed.
+        let rest = if may_pack { pack(batch, &mut list.packed) } else { u128::MAX };
+        return widen(batch, rest, list);
     }
     clip(batch);
     cull_faces(batch);
@@ -85,6 +90,8 @@ pub(super) fn draw_batch(batch: &mut Batch<'_>, list: &mut PrimitiveList) {
 
 /// Draws the next of a tile's primitives. In an ordinary frame one portion has them all.
 fn draw_portion(portion: &Portion<'_, '_>, owners: &mut Owners, worker: &mut Worker) {
+    begin(portion, owners, &mut worker.contents);
+    draw_packed(portion, owners, worker);
     let Worker { contents, samples, scratch, shading, .. } = worker;
     let tile = raster(portion, owners, contents);
     depth_test(portion, &tile, samples, scratch);

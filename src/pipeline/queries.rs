@@ -49,7 +49,7 @@ impl Queries {
         loop {
             self.chunks.clear();
             let step = self.plan.next_step(&context, tiles.pyramid(), false, self.chunks.room(), &mut Stats::default());
-            self.chunks.for_each_batch(&context, &step, draw_batch)?;
+            self.chunks.for_each_batch(&context, &step, |batch, list| draw_batch(batch, list, false))?;
             loop {
                 let pass = bin(&context, &mut self.chunks, bins, false)?;
                 count += tiles.count_passing(&context, &pass, enough);

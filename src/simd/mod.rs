@@ -13,6 +13,7 @@ mod gather;
 mod halves;
 mod lanes;
 mod level;
+mod permute;
 mod prefetch;
 mod quarters;
 mod scatter;
@@ -29,6 +30,7 @@ pub use level::SimdLevel;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) use level::Token;
 pub(crate) use level::dispatch;
+pub(crate) use permute::permute;
 pub(crate) use prefetch::{prefetch, prefetch_whole};
 pub(crate) use scatter::scatter_rows;
 pub(crate) use stream::{Stream, Word, stream};

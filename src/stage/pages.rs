@@ -4,6 +4,7 @@
 //! moving camera would in time bring every tile to its worst case. A pool holds only the most that one frame needs.
 
 use super::Primitive;
+use crate::simd::prefetch;
 use std::sync::{Mutex, PoisonError};
 
 const PAGE_LEN: usize = 64;
@@ -38,6 +39,24 @@ impl PagedList {
     #[inline(always)]
     pub fn set(&mut self, position: usize, primitive: Primitive) {
         self.pages[position / PAGE_LEN][position % PAGE_LEN] = primitive;
+    }
+
+    /// Starts to bring a place into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, position: usize) {
+        prefetch(&*self.pages[position / PAGE_LEN], position % PAGE_LEN);
+    }
+
+    pub fn extend(&mut self, mut primitives: &[Primitive], pool: &PagePool) {
+        let mut position = self.len;
+        self.resize(position + primitives.len(), pool);
+        while !primitives.is_empty() {
+            let room = &mut self.pages[position / PAGE_LEN][position % PAGE_LEN..];
+            let (part, rest) = primitives.split_at(room.len().min(primitives.len()));
+            room[..part.len()].copy_from_slice(part);
+            position += part.len();
+            primitives = rest;
+        }
     }
 
     /// Changes the length. New places hold anything until they are [`set`](Self::set).

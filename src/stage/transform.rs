@@ -47,6 +47,16 @@ impl ClipVertices {
         }
     }
 
+    /// The positions of the `group`th sixteen vertices.
+    #[inline(always)]
+    pub(crate) fn load<S: Simd>(&self, simd: S, group: usize) -> Vector<S, 4> {
+        let mut position = Vector::splat(simd, [0.0; 4]);
+        for axis in 0..4 {
+            position[axis] = F32::from_slice(simd, &self.0[axis][group * LANES..][..LANES]);
+        }
+        position
+    }
+
     pub(crate) fn get(&self, vertex: usize) -> Vec4 {
         Vec4::from_array([0, 1, 2, 3].map(|axis| self.0[axis][vertex]))
     }

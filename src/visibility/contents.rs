@@ -17,6 +17,8 @@ pub(crate) struct TileContents {
     pub(super) primitives: Vec<Primitive>,
     /// The primitives before this one are drawn already, and are here only to be shaded.
     pub(super) first_new: usize,
+    /// How many of those are owners from earlier in the frame. The others are packed strokes.
+    earlier: usize,
     /// These three hold for the new primitives, and may be longer than `primitives`.
     pub(super) outlines: Vec<Outline>,
     pub(super) planes: Vec<DepthPlane>,
@@ -39,21 +41,30 @@ impl TileContents {
         + size_of::<PixelBounds>()
         + AttributePlanes::BYTES_PER_PRIMITIVE;
 
-    /// Loads `drawn`, and after those the `new` primitives: from each list, the ones with these numbers.
+    /// Starts afresh, with the owners from earlier in the frame.
+    pub fn begin(&mut self, earlier: &PagedList) {
+        self.primitives.clear();
+        earlier.append_to(&mut self.primitives);
+        self.earlier = earlier.len();
+    }
+
+    /// The primitives that are drawn already, to add to before the rest are loaded.
+    pub fn drawn_mut(&mut self) -> &mut Vec<Primitive> {
+        &mut self.primitives
+    }
+
+    /// Loads the `new` primitives after those: from each list, the ones with these numbers.
     pub fn load<'a>(
         &mut self,
         drawing: &Drawing<'_>,
         origin: Vec2,
         grid: &Grid,
-        drawn: &PagedList,
         new: impl Iterator<Item = (&'a PrimitiveList, &'a [u32])> + Clone,
     ) {
         for (list, numbers) in new.clone() {
             numbers.iter().take(AHEAD).for_each(|&number| prefetch(&list.primitives, number as usize));
         }
-        self.primitives.clear();
-        drawn.append_to(&mut self.primitives);
-        self.first_new = drawn.len();
+        self.first_new = self.primitives.len();
         self.pieces.clear();
         self.cuts.clear();
         self.attribute_planes.get_mut().clear();
@@ -85,9 +96,9 @@ impl TileContents {
         }
     }
 
-    /// The primitives that were loaded to be drawn.
+    /// The primitives that follow the earlier owners.
     pub fn new_primitives(&self) -> &[Primitive] {
-        &self.primitives[self.first_new..]
+        &self.primitives[self.earlier..]
     }
 
     /// Finds the outlines, depth planes and bounds, with one primitive in each lane.

@@ -33,6 +33,7 @@ mod lod;
 #[cfg(feature = "files")]
 mod obj;
 mod occluders;
+mod packed;
 mod picking;
 mod pipeline;
 #[cfg(feature = "files")]

@@ -2,7 +2,8 @@
 //!
 //! A set of its triangles is a `u128` with a bit for each.
 
-use crate::geometry::{BATCH_TRIANGLES, BATCH_VERTICES, Cluster};
+use super::entries::WaitingGroup;
+use crate::geometry::{BATCH_TRIANGLES, BATCH_VERTICES, Cluster, Topology};
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::shade::{Draw, Placement};
@@ -92,13 +93,22 @@ pub(super) struct VertexCopies {
     coordinates: [[f32; BATCH_VERTICES]; 3],
     vertex_numbers: [u32; BATCH_VERTICES],
     packed_corners: [u32; UNCLUSTERED_TRIANGLES],
+    /// A point has only one vertex, as it has in a cluster.
+    point_corners: [u32; UNCLUSTERED_TRIANGLES],
     triangle_numbers: [u32; UNCLUSTERED_TRIANGLES],
 }
 
 impl Default for VertexCopies {
     fn default() -> Self {
         let packed_corners = std::array::from_fn(|triangle| 0x02_0100 + 0x03_0303 * triangle as u32);
-        Self { coordinates: [[0.0; _]; 3], vertex_numbers: [0; _], packed_corners, triangle_numbers: [0; _] }
+        let point_corners = std::array::from_fn(|point| 0x01_0101 * point as u32);
+        Self {
+            coordinates: [[0.0; _]; 3],
+            vertex_numbers: [0; _],
+            packed_corners,
+            point_corners,
+            triangle_numbers: [0; _],
+        }
     }
 }
 
@@ -106,12 +116,13 @@ impl VertexCopies {
     fn fill(&mut self, draw: &Draw<'_>, first: usize) -> ModelBatch<'_> {
         let count = UNCLUSTERED_TRIANGLES.min(draw.mesh().primitive_count() - first);
         let padded = count.next_multiple_of(LANES);
+        let are_points = draw.mesh().topology() == Topology::Points;
         for (slot, vertices) in self.vertex_numbers.as_chunks_mut().0[..padded].iter_mut().enumerate() {
             let triangle = first + slot.min(count - 1);
             *vertices = draw.mesh().indices.get(triangle);
             self.triangle_numbers[slot] = triangle as u32;
         }
-        let numbers = &self.vertex_numbers[..3 * padded];
+        let numbers = if are_points { &self.triangle_numbers[..padded] } else { &self.vertex_numbers[..3 * padded] };
         let [x, y, z] = &mut self.coordinates;
         if let Some(source) = draw.source {
             source.fill(numbers, [x, y, z]);
@@ -121,8 +132,8 @@ impl VertexCopies {
             }
         }
         ModelBatch {
-            vertices: Vertices { coordinates: self.coordinates.each_ref().map(|axis| &axis[..3 * padded]), numbers },
-            packed_corners: &self.packed_corners[..padded],
+            vertices: Vertices { coordinates: self.coordinates.each_ref().map(|axis| &axis[..numbers.len()]), numbers },
+            packed_corners: &if are_points { &self.point_corners } else { &self.packed_corners }[..padded],
             triangle_numbers: &self.triangle_numbers,
             count,
         }
@@ -150,6 +161,9 @@ pub(super) struct StageResults {
     pub front: u128,
     /// The tiles under each that is drawn without clipping.
     pub tiles: [TileRange; BATCH_TRIANGLES],
+
+    /// Working memory for `pack`.
+    pub waiting_groups: Vec<WaitingGroup>,
 }
 
 impl Default for StageResults {
@@ -164,6 +178,7 @@ impl Default for StageResults {
             drawn: 0,
             front: 0,
             tiles: [TileRange::default(); _],
+            waiting_groups: Vec::new(),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::chunks::{Chunks, ListPosition};
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::limits::BIN_ENTRIES_PER_PASS;
 use crate::shade::{BLOCK_SIZE, BLOCKS, Packet};
+use crate::simd::LANES;
 use crate::stage::{Corner, Opacity, Primitive, PrimitiveList, TILE_SIZE, Tiling};
 use crate::visibility::TileContents;
 use crate::{Error, Result};
@@ -17,15 +18,18 @@ use std::ops::Range;
 pub(in crate::pipeline) struct Bins {
     /// The first are those of the pass's lists. The rest stay for the memory that they hold.
     of_lists: Vec<ListBins>,
-    /// The number of primitives in each tile.
+    /// The number of primitives in each tile, and of its entries for packed strokes.
     counts: Vec<u32>,
-    /// The tiles that have any.
+    packed_counts: Vec<u32>,
+    /// The tiles that have any of either.
     touched: Vec<u32>,
 }
 
 /// The primitives that the tiles draw in one go. That is a whole round, unless it would overfill the bins.
 pub(in crate::pipeline) struct Pass<'a> {
     lists: &'a [PrimitiveList],
+    /// Those that no earlier pass has begun. A list's packed strokes are all drawn in its first.
+    new_lists: &'a [PrimitiveList],
     bins: &'a Bins,
     pub ends_round: bool,
     pub ends_frame: bool,
@@ -52,10 +56,11 @@ pub(in crate::pipeline) fn bin<'a>(
         let end = if start.list + i == end.list { end.primitive } else { list.primitives.len() };
         bins.fill(&context.tiling, list, first..end);
     });
-    bins.count(&context.tiling, lists.len());
+    let new_lists = &lists[usize::from(start.primitive > 0)..];
+    bins.count(&context.tiling, lists.len(), new_lists);
 
     let ends_round = end.list == chunks.lists().len();
-    let pass = Pass { lists, bins, ends_round, ends_frame: ends_round && is_last_round };
+    let pass = Pass { lists, new_lists, bins, ends_round, ends_frame: ends_round && is_last_round };
     if is_whole_frame {
         let room = context.memory_limit.saturating_sub(chunks.bytes);
         for &tile in pass.touched_tiles() {
@@ -154,7 +159,7 @@ impl ListBins {
 }
 
 impl Bins {
-    fn count(&mut self, tiling: &Tiling, lists: usize) {
+    fn count(&mut self, tiling: &Tiling, lists: usize, new_lists: &[PrimitiveList]) {
         self.counts.clear();
         self.counts.resize(tiling.tile_count(), 0);
         for ListBins { starts, .. } in &self.of_lists[..lists] {
@@ -162,8 +167,15 @@ impl Bins {
                 *count += end - start;
             }
         }
+        self.packed_counts.clear();
+        self.packed_counts.resize(tiling.tile_count(), 0);
+        for list in new_lists.iter().filter(|list| !list.packed.is_empty()) {
+            self.packed_counts.iter_mut().zip(list.packed.bin_sizes()).for_each(|(count, size)| *count += size);
+        }
+        let counts = self.counts.iter().zip(&self.packed_counts);
         self.touched.clear();
-        self.touched.extend((0..).zip(&self.counts).filter_map(|(tile, &count)| (count > 0).then_some(tile)));
+        self.touched
+            .extend((0..).zip(counts).filter_map(|(tile, (count, packed))| (count | packed > 0).then_some(tile)));
     }
 }
 
@@ -178,7 +190,7 @@ impl Pass<'_> {
     }
 
     pub fn bin(&self, tile: usize) -> Bin<'_> {
-        Bin { lists: self.lists, bins: self.bins, tile }
+        Bin { lists: self.lists, new_lists: self.new_lists, bins: self.bins, tile }
     }
 }
 
@@ -186,6 +198,7 @@ impl Pass<'_> {
 #[derive(Clone, Copy)]
 pub(in crate::pipeline) struct Bin<'a> {
     lists: &'a [PrimitiveList],
+    new_lists: &'a [PrimitiveList],
     bins: &'a Bins,
     pub tile: usize,
 }
@@ -193,6 +206,16 @@ pub(in crate::pipeline) struct Bin<'a> {
 impl<'a> Bin<'a> {
     pub fn len(&self) -> usize {
         self.bins.counts[self.tile] as usize
+    }
+
+    /// An upper bound on the primitives and the packed strokes together.
+    pub fn load(&self) -> usize {
+        self.len() + self.bins.packed_counts[self.tile] as usize * LANES
+    }
+
+    /// The lists to look into for packed strokes, which `len` and the positions leave out.
+    pub fn packed_lists(&self) -> &'a [PrimitiveList] {
+        if self.bins.packed_counts[self.tile] == 0 { &[] } else { self.new_lists }
     }
 
     /// How many come before the first blended one, in the pipeline's own order.

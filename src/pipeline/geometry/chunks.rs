@@ -26,9 +26,9 @@ pub(in crate::pipeline) struct Chunks {
     /// Those from `len` on are not in use, and stay for the memory that they hold.
     lists: Vec<PrimitiveList>,
     len: usize,
-    /// The steps and the primitives of the round so far. A frame that is held whole is one endless round.
+    /// The steps of the round so far, and the weight of its lists. A frame that is held whole is one endless round.
     steps: usize,
-    primitives: usize,
+    weight: usize,
     /// The primitives before this one have been binned.
     pub(super) next: ListPosition,
     /// What is counted against the memory limit, in a frame that is held whole.
@@ -57,7 +57,7 @@ impl Chunks {
     pub fn clear(&mut self) {
         self.len = 0;
         self.steps = 0;
-        self.primitives = 0;
+        self.weight = 0;
         self.bytes = 0;
         self.ordered.is_used = false;
         self.rewind();
@@ -72,7 +72,7 @@ impl Chunks {
 
     /// How many more primitives the round has room for.
     pub fn room(&self) -> usize {
-        PRIMITIVES_PER_ROUND.saturating_sub(self.primitives)
+        PRIMITIVES_PER_ROUND.saturating_sub(self.weight / size_of::<Primitive>())
     }
 
     /// Whether another step would be too small to be worth taking, or one too many.
@@ -114,7 +114,7 @@ impl Chunks {
             Error::check_frame_memory(self.bytes, context.memory_limit)?;
         } else {
             self.steps += 1;
-            self.primitives += self.lists[first..self.len].iter().map(|list| list.primitives.len()).sum::<usize>();
+            self.weight += self.lists[first..self.len].iter().map(PrimitiveList::weight).sum::<usize>();
         }
         Ok(stats)
     }
@@ -169,5 +169,6 @@ impl Workspace {
             let input = ModelBatch::new(draw, planned.source, copies);
             stages(&mut Batch { context, draw, placement, input, template, results, stats }, list);
         }
+        list.packed.bin(context.tiling.tile_count());
     }
 }

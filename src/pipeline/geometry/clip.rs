@@ -3,9 +3,9 @@
 //! Every vertex is projected, one in each lane, and tested against the planes. Only a triangle with a vertex that fails
 //! goes to the clipper, which is in `stage/clip.rs`.
 
-use super::batch::{Batch, Polygon, StageResults, fan, members};
+use super::batch::{Batch, ModelBatch, Polygon, StageResults, fan, members};
 use crate::geometry::BATCH_VERTICES;
-use crate::simd::{F32, LANES, U32, Vector, dispatch, prelude::*, store_rows};
+use crate::simd::{LANES, U32, dispatch, prelude::*, store_rows};
 use crate::stage::Corner;
 
 /// A bit for each of a batch's vertices.
@@ -17,22 +17,25 @@ impl VertexSet {
     pub fn contains(&self, vertex: usize) -> bool {
         self.0[vertex / LANES] >> (vertex % LANES) & 1 == 1
     }
+
+    /// The set of the triangles that have any of these vertices.
+    #[inline]
+    pub fn triangles(&self, input: &ModelBatch<'_>) -> u128 {
+        if self.0 == [0; _] {
+            return 0;
+        }
+        let has_any = |triangle| input.corners(triangle).into_iter().any(|vertex| self.contains(vertex));
+        (0..input.count).fold(0, |set, triangle| set | u128::from(has_any(triangle)) << triangle)
+    }
 }
 
 /// Projects the vertices, and runs the [`Clip`](crate::stage::Clip) stage on the triangles that need it.
 pub(in crate::pipeline) fn clip(batch: &mut Batch<'_>) {
     let outside = project(batch);
-    let (input, results) = (batch.input, &mut *batch.results);
+    let results = &mut *batch.results;
     results.polygons.clear();
     results.polygon_corners.clear();
-    results.needs_clipping = 0;
-    if outside.0 == [0; _] {
-        return;
-    }
-    for triangle in 0..input.count {
-        let needs_clipping = input.corners(triangle).into_iter().any(|vertex| outside.contains(vertex));
-        results.needs_clipping |= u128::from(needs_clipping) << triangle;
-    }
+    results.needs_clipping = outside.triangles(&batch.input);
     members(results.needs_clipping).for_each(|triangle| clip_triangle(batch, triangle));
 }
 
@@ -42,10 +45,7 @@ pub(super) fn project(Batch { context, input, results, .. }: &mut Batch<'_>) -> 
     let words: &mut [u32] = bytemuck::cast_slice_mut(&mut results.corners);
     let groups = input.vertices.numbers.as_chunks().0.iter().zip(&mut outside.0).enumerate();
     dispatch!(context.drawing.simd, |simd| for (group, (&numbers, outside)) in groups {
-        let mut position = Vector::splat(simd, [0.0; 4]);
-        for axis in 0..4 {
-            position[axis] = F32::from_slice(simd, &results.clip_space.0[axis][group * LANES..][..LANES]);
-        }
+        let position = results.clip_space.load(simd, group);
         *outside = !context.volume.surely_inside(position).to_bitmask() as u16;
         let [x, y, nearness] = context.volume.project(position);
         let columns = [x.bitcast(), y.bitcast(), nearness.bitcast(), U32::load_array(simd, numbers)];

@@ -90,8 +90,8 @@ fn measure<S: Simd>(simd: S, input: &ModelBatch<'_>, tiling: &Tiling, results: &
             counter_clockwise[group] |= u16::from(area < 0.0) << lane;
         }
 
-        let across = AxisRange::new(x, tiling.width, tiling.samples);
-        let down = AxisRange::new(y, tiling.height, tiling.samples);
+        let across = AxisRange::new(extent(x), tiling.width, tiling.samples);
+        let down = AxisRange::new(extent(y), tiling.height, tiling.samples);
         let tiles = across.first_tile | across.last_tile << 8 | down.first_tile << 16 | down.last_tile << 24;
         tiles.store_slice(bytemuck::cast_slice_mut(&mut results.tiles[group * LANES..][..LANES]));
         outside[group] = (across.is_outside | down.is_outside).to_bitmask() as u16;
@@ -126,22 +126,26 @@ fn may_cover<S: Simd>(x: [F32<S>; 3], y: [F32<S>; 3], first: [F32<S>; 2]) -> Mas
     covered
 }
 
-/// Where triangles lie along one axis of the picture.
-struct AxisRange<S: Simd> {
-    is_outside: Mask<S>,
-    has_sample: Mask<S>,
+#[inline(always)]
+fn extent<S: Simd>([a, b, c]: [F32<S>; 3]) -> [F32<S>; 2] {
+    [a.min(b).min(c), a.max(b).max(c)]
+}
+
+/// Where shapes lie along one axis of the picture.
+pub(super) struct AxisRange<S: Simd> {
+    pub is_outside: Mask<S>,
+    pub has_sample: Mask<S>,
     /// Whether it is at most two pixels long, and the first pixel centre that it may cover.
     is_short: Mask<S>,
     first_center: F32<S>,
-    first_tile: i32x16<S>,
-    last_tile: i32x16<S>,
+    pub first_tile: i32x16<S>,
+    pub last_tile: i32x16<S>,
 }
 
 impl<S: Simd> AxisRange<S> {
     /// [`Tiling::tiles_under`] in lanes, for a picture of `size` pixels along the axis.
     #[inline(always)]
-    fn new([a, b, c]: [F32<S>; 3], size: u32, samples: u32) -> Self {
-        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+    pub fn new([low, high]: [F32<S>; 2], size: u32, samples: u32) -> Self {
         let density = samples as f32;
         let first = (low * density - 0.5).ceil().max(0.0);
         let end = (high * density - 0.5).ceil().min(size as f32 * density);

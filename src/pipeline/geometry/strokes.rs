@@ -13,17 +13,20 @@
 //! A segment is clipped before it is widened (Liang and Barsky, 1984, in homogeneous coordinates). Like a clipped
 //! triangle it is then shaded from its whole source.
 
-use super::batch::Batch;
+use super::batch::{Batch, members};
 use super::{clip, cull_faces};
 use crate::geometry::Topology;
 use crate::geometry::tolerance::LEAST_W_OF_NEAR;
 use crate::shade::{Draw, Material, Style};
 use crate::simd::dispatch;
-use crate::stage::{Corner, Piece, Primitive, PrimitiveList, Subpixel};
+use crate::stage::{Corner, Dots, Piece, Primitive, PrimitiveList, Subpixel};
 use glam::{DMat3, DVec2, DVec4, Vec2, Vec4Swizzles};
 
 /// Strokes are clipped this many pixels outside the picture, where a cut cannot show and widening stays in range.
 const GUARD_BAND: f32 = 4.0 * Material::MAX_WIDTH;
+
+/// A wider stroke has so many samples in a row that spans are faster than packing it.
+pub(super) const MAX_PACKED_WIDTH: f32 = 6.0;
 
 /// What became of a line, a point or the edges of a triangle. Of several edges the greatest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,15 +60,25 @@ pub(super) fn expansion(draw: &Draw<'_>, samples: u32) -> u32 {
     }
 }
 
-/// Clips, culls and widens a batch of lines, points, or triangles that show their edges, and appends them to `list`.
-pub(in crate::pipeline) fn widen(batch: &mut Batch<'_>, list: &mut PrimitiveList) {
+/// Whether a batch is of the kind that `pack.rs` takes: opaque, without a bias, and not too wide.
+#[inline(always)]
+pub(super) fn is_packable(batch: &Batch<'_>) -> bool {
+    batch.placement.flags == 0 && batch.draw.stroke_width() <= MAX_PACKED_WIDTH
+}
+
+/// Clips, culls and widens a set of a batch's lines, points, or triangles that show their edges, into `list`.
+pub(in crate::pipeline) fn widen(batch: &mut Batch<'_>, set: u128, list: &mut PrimitiveList) {
+    let set = set & batch.input.all();
+    if set == 0 {
+        return;
+    }
     let outside = clip::project(batch);
     let Batch { context, draw, input, template, .. } = *batch;
     let size = Vec2::new(context.tiling.width as f32, context.tiling.height as f32);
     let template = Primitive { flags: template.flags | Primitive::FRONT, ..template };
     let mut stroker = Stroker { batch, list, template, half_width: 0.5 * draw.stroke_width(), size };
 
-    dispatch!(context.drawing.simd, |_simd| for number in 0..input.count {
+    dispatch!(context.drawing.simd, |_simd| for number in members(set) {
         let vertices @ [a, b, c] = input.corners(number);
         stroker.template.triangle = input.triangle_numbers[number];
         let is_inside = |stroker: &Stroker<'_, '_>, vertex| !outside.contains(vertex) && stroker.is_within_band(vertex);
@@ -100,6 +113,13 @@ pub(in crate::pipeline) fn widen(batch: &mut Batch<'_>, list: &mut PrimitiveList
     });
 }
 
+/// Positive if a triangle runs counter-clockwise as the eye sees it, even if it reaches behind the eye.
+#[inline(always)]
+pub(super) fn turn(batch: &Batch<'_>, vertices: [usize; 3]) -> f64 {
+    let [a, b, c] = vertices.map(|vertex| batch.results.clip_space.get(vertex).as_dvec4().xyw());
+    DMat3::from_cols(a, b, c).determinant()
+}
+
 /// The part of a segment that clipping has left.
 #[derive(Clone, Copy)]
 struct ClippedSegment {
@@ -132,8 +152,7 @@ impl Stroker<'_, '_> {
 
     /// Notes which side a triangle shows, and returns whether its edges are drawn. Those of one seen edge on are.
     fn face(&mut self, vertices: [usize; 3]) -> bool {
-        let [a, b, c] = vertices.map(|vertex| self.position(vertex).xyw());
-        let turn = DMat3::from_cols(a, b, c).determinant();
+        let turn = turn(self.batch, vertices);
         let (kept, front) = cull_faces::keep(self.batch, (turn < 0.0).into(), (turn > 0.0).into());
         self.template.flags = self.template.flags & !Primitive::FRONT | (front as u32 * Primitive::FRONT);
         self.batch.draw.style() == Style::Wireframe || kept != 0 || turn == 0.0
@@ -144,8 +163,9 @@ impl Stroker<'_, '_> {
         if self.half_width == 0.5 && self.batch.context.tiling.samples == 1 {
             // The square holds one sample, and a single triangle around that does as well.
             let pixel = Corner { x: (center.x - 1.0).ceil(), y: (center.y - 1.0).ceil(), ..center };
-            let corners = [pixel, moved(pixel, Vec2::new(1.0, 0.5)), moved(pixel, Vec2::Y)];
-            return self.triangle(corners, None);
+            let corners = Dots::TRIANGLE.map(|offset| moved(pixel, offset));
+            self.triangle(corners, None);
+            return self.outcome(Corner::bounds(&corners));
         }
         let half = snap_outwards(Vec2::X * self.half_width);
         self.rectangle([moved(center, -half), moved(center, half)], half.perp(), None)
@@ -220,23 +240,34 @@ impl Stroker<'_, '_> {
     #[inline(always)]
     fn rectangle(&mut self, [from, to]: [Corner; 2], across: Vec2, source: Option<[Corner; 3]>) -> Outcome {
         let [a, b, c, d] = [moved(from, across), moved(from, -across), moved(to, -across), moved(to, across)];
-        self.triangle([a, b, c], source).max(self.triangle([a, c, d], source))
+        self.triangle([a, b, c], source);
+        // Where the rectangle could have been packed, it is all shaded from its first half, as it would be then.
+        self.triangle([a, c, d], source.or(is_packable(self.batch).then_some([a, b, c])));
+        let [[low, high], [other_low, other_high]] = [Corner::bounds(&[a, b, c]), Corner::bounds(&[a, c, d])];
+        self.outcome([low.min(other_low), high.max(other_high)])
     }
 
     #[inline(always)]
-    fn triangle(&mut self, corners: [Corner; 3], source: Option<[Corner; 3]>) -> Outcome {
-        let bounds @ [low, high] = Corner::bounds(&corners);
-        let Some(tiles) = self.batch.context.tiling.tiles_under(bounds).filter(|_| Corner::area(&corners) != 0.0)
-        else {
-            let outside = high.min_element() <= 0.0 || low.cmpge(self.size.as_dvec2()).any();
-            return if outside { Outcome::Outside } else { Outcome::TooSmall };
-        };
+    fn triangle(&mut self, corners: [Corner; 3], source: Option<[Corner; 3]>) {
+        let tiles = self.batch.context.tiling.tiles_under(Corner::bounds(&corners));
+        let Some(tiles) = tiles.filter(|_| Corner::area(&corners) != 0.0) else { return };
         let primitive = Primitive { corners, ..self.template };
         match source {
             Some(source) => self.list.push_piece(primitive, tiles, Piece { source, cuts: 0..0 }),
             None => self.list.push(primitive, tiles),
         }
-        Outcome::Drawn
+    }
+
+    /// That of a shape with these bounds.
+    #[inline(always)]
+    fn outcome(&self, bounds @ [low, high]: [DVec2; 2]) -> Outcome {
+        if self.batch.context.tiling.tiles_under(bounds).is_some() {
+            Outcome::Drawn
+        } else if high.min_element() <= 0.0 || low.cmpge(self.size.as_dvec2()).any() {
+            Outcome::Outside
+        } else {
+            Outcome::TooSmall
+        }
     }
 }
 

@@ -20,6 +20,6 @@ pub(super) use portion::Portion;
 pub(super) use schedule::Tiles;
 pub(super) use shade::{blend, shade};
 pub(super) use target::TargetWriter;
-pub(super) use visibility::{depth_test, raster};
+pub(super) use visibility::{begin, depth_test, draw_packed, raster};
 pub(super) use worker::Worker;
 pub(super) use write::write;

@@ -2,11 +2,15 @@
 
 use super::portion::Portion;
 use super::worker::Worker;
+use crate::simd::dispatch;
 use crate::stage::{PagePool, PagedList, Primitive};
-use crate::visibility::VACANT;
+use crate::visibility::Renumbering;
 
 /// This many primitives may be kept unchecked, so that a small draw does not cost a pass over all the tile's samples.
 const UNCHECKED: usize = 256;
+
+/// The place of a primitive is prefetched this many moves before it is stored.
+const AHEAD: usize = 12;
 
 /// The owner of a sample is a position in `primitives`.
 #[derive(Debug, Default)]
@@ -23,45 +27,41 @@ impl Owners {
     }
 
     /// Takes in those primitives of the portion just drawn that own a sample, and drops earlier ones that no longer do.
-    pub fn adopt(&mut self, portion: &Portion<'_, '_>, Worker { contents, samples, new_numbers, .. }: &mut Worker) {
+    pub fn adopt(&mut self, portion: &Portion<'_, '_>, Worker { contents, samples, renumbering, .. }: &mut Worker) {
         let new = contents.new_primitives();
         let new = &new[..new.partition_point(|primitive| primitive.flags & Primitive::BLENDED == 0)];
         // The samples number the new primitives after the earlier ones.
         let earlier = self.primitives.len();
         let total = earlier + new.len();
-        self.unchecked += new.len();
+        // Of packed strokes, only those that own a sample have become primitives at all.
+        let are_all_owners = earlier == 0 && portion.range.is_empty();
+        self.unchecked += if are_all_owners { 0 } else { new.len() };
         if self.unchecked <= UNCHECKED {
-            self.primitives.resize(total, portion.pages);
-            return (earlier..).zip(new).for_each(|(number, &primitive)| self.primitives.set(number, primitive));
+            return self.primitives.extend(new, portion.pages);
         }
         self.unchecked = 0;
 
-        // At first an owner's entry is its own number, and any other primitive's is vacant. So is the last entry, which
-        // stands for the samples without an owner.
-        new_numbers.clear();
-        new_numbers.resize(total + 1, VACANT);
-        let new_numbers = &mut new_numbers[..=total];
-        let layers = 0..portion.context.tiling.samples as usize;
-        for sample in layers.clone() {
-            samples.owners(sample).iter().for_each(|&owner| new_numbers[total.min(owner as usize)] = owner);
-        }
-        self.compact(new, new_numbers, portion.pages);
-        for sample in layers {
-            samples.owners_mut(sample).iter_mut().for_each(|owner| *owner = new_numbers[total.min(*owner as usize)]);
-        }
+        let layers = portion.context.tiling.samples as usize;
+        dispatch!(portion.context.drawing.simd, |simd| {
+            let count = renumbering.mark(simd, samples, layers, 0..total as u32);
+            self.compact(new, count, renumbering, portion.pages);
+            renumbering.apply(simd, samples);
+        });
     }
 
-    /// Stores the owners without gaps, and notes where each went.
+    /// Stores the `count` owners without gaps, and notes where each went.
     ///
     /// Earlier ones stay where they are if they can. The others fill the gaps between those, and then follow them.
-    fn compact(&mut self, new: &[Primitive], numbers: &mut [u32], pages: &PagePool) {
+    #[inline(always)]
+    fn compact(&mut self, new: &[Primitive], count: usize, renumbering: &mut Renumbering, pages: &PagePool) {
         let earlier = self.primitives.len();
-        let count = numbers.iter().filter(|&&number| number != VACANT).count();
         self.primitives.resize(count.max(earlier), pages);
-        let (staying, moving) = numbers.split_at_mut(count.min(earlier));
-        let gaps = staying.iter().enumerate().filter_map(|(gap, &number)| (number == VACANT).then_some(gap));
-        for (number, place) in moving.iter_mut().filter(|number| **number != VACANT).zip(gaps.chain(earlier..)) {
-            let old = std::mem::replace(number, place as u32) as usize;
+        let moves = renumbering.close_gaps(count.min(earlier));
+        for (i, &[old, place]) in moves.iter().enumerate() {
+            if let Some(&[_, later]) = moves.get(i + AHEAD) {
+                self.primitives.prefetch(later as usize);
+            }
+            let (old, place) = (old as usize, place as usize);
             let primitive = if old < earlier { self.primitives.get(old) } else { new.get(old - earlier) };
             self.primitives.set(place, *primitive.expect("every owner is an earlier or a new primitive"));
         }

@@ -4,7 +4,7 @@ use super::owners::Owners;
 use super::portion::Portion;
 use super::settled::{SettledTile, Stores};
 use super::target::{TargetWriter, lock};
-use super::visibility::raster;
+use super::visibility::{begin, raster};
 use super::worker::Worker;
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
@@ -92,7 +92,7 @@ impl Tiles {
         match target {
             Some(target) if pass.ends_frame => {
                 let any_settled = !pyramid.is_empty();
-                let is_empty = |tile| pass.bin(tile).len() == 0 && !(any_settled && lock(&settled[tile]).is_settled);
+                let is_empty = |tile| pass.bin(tile).load() == 0 && !(any_settled && lock(&settled[tile]).is_settled);
                 *stats += finish_all(workers, &context.tiling, target, is_empty, draw_tile);
             }
             Some(target) => {
@@ -138,6 +138,7 @@ impl Tiles {
             let before = count_marks(&marks);
             settled.visit(context, tile, Stores::Nothing, worker, |owners, worker| {
                 for portion in Portion::to_settle(context, &self.pages, pass.bin(tile)).split() {
+                    begin(&portion, owners, &mut worker.contents);
                     worker.samples.mark_passing(&raster(&portion, owners, &mut worker.contents), &mut marks);
                 }
             });
@@ -151,7 +152,7 @@ impl Tiles {
 /// Visits the tiles that have primitives in this pass.
 fn visit_touched(workers: &mut [Worker], pass: &Pass<'_>, visit: impl Fn(&mut Worker, usize) + Sync) -> Stats {
     let tiles = pass.touched_tiles();
-    let primitives = || tiles.iter().map(|&tile| pass.bin(tile as usize).len()).sum::<usize>();
+    let primitives = || tiles.iter().map(|&tile| pass.bin(tile as usize).load()).sum::<usize>();
     let threads = if tiles.len() <= FEW_TILES && primitives() <= FEW_PRIMITIVES { 1 } else { workers.len() };
     share_out(&mut workers[..threads], tiles.len(), |worker, item| visit(worker, tiles[item] as usize))
 }

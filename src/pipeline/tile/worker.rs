@@ -8,17 +8,18 @@ use super::palette::Palette;
 use crate::pipeline::Stats;
 use crate::shade::{Inputs, RUN};
 use crate::simd::Stored;
-use crate::visibility::{Samples, Scratch, TileContents};
+use crate::visibility::{Renumbering, Samples, Scratch, StrokeTest, TileContents};
 
 #[derive(Debug, Default)]
 pub(in crate::pipeline) struct Worker {
     pub contents: TileContents,
     pub samples: Samples,
+    pub strokes: StrokeTest,
     /// The strategy's.
     pub scratch: Scratch,
     pub shading: ShadeState,
     /// For renumbering a tile's owners.
-    pub(super) new_numbers: Vec<u32>,
+    pub(super) renumbering: Renumbering,
     pub(super) stats: Stats,
 }
 

@@ -15,6 +15,7 @@
 //! | `narrow` | Those whose rows fit a register: the same, set up sixteen at once |
 //! | `tiny` | Those of a few pixels: sixteen primitives at once |
 //! | `packets` | Cutout and blended ones, which a shader must see before anything is written |
+//! | `packed` | Small points and lines, which are drawn before they are triangles |
 
 mod buffer;
 mod coverage;
@@ -23,8 +24,10 @@ mod fragments;
 mod hiz;
 mod lanes;
 mod narrow;
+mod packed;
 mod packets;
 mod queue;
+mod renumber;
 mod samples;
 mod spans;
 mod strips;
@@ -32,6 +35,8 @@ mod ties;
 mod tiny;
 
 pub(crate) use buffer::VACANT;
+pub(crate) use packed::{StrokeTest, StrokeTile};
+pub(crate) use renumber::Renumbering;
 pub use samples::Samples;
 pub(crate) use samples::SettledDepth;
 

@@ -19,7 +19,7 @@ use crate::visibility::Tile;
 /// the owners are shaded it is blended over them, in the order of your calls. So draw the blended primitives last.
 #[derive(Debug)]
 pub struct Samples {
-    buffer: DepthBuffer,
+    pub(super) buffer: DepthBuffer,
     hiz: TileHiZ,
     see_through: SeeThrough,
     pub(crate) splits: u64,

@@ -1,0 +1,224 @@
+//! Small opaque points and lines, packed sixteen to a group.
+//!
+//! A cloud has millions of points, and few of them show. So they go to the tiles in a fraction of the bytes that their
+//! triangles would take, and only those that end up owning a sample are unpacked into a [`Primitive`].
+//!
+//! A group is binned as a whole: it has an entry for each tile that it touches, which says with which of its lanes.
+
+use super::{Primitive, Subpixel, TILE_SIZE};
+use crate::simd::{LANES, prefetch, prelude::*};
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::{f32x4, u32x4};
+use glam::Vec2;
+
+/// Points that cover one sample each.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Dots {
+    /// Within the tile, row by row.
+    pub pixels: [u32; LANES],
+    pub nearness: [f32; LANES],
+    /// A point's number is that of its vertex too.
+    pub numbers: [u32; LANES],
+}
+
+impl Dots {
+    /// The triangle that stands for a dot, from the top left corner of its pixel. It covers only the pixel's centre.
+    pub const TRIANGLE: [Vec2; 3] = [Vec2::ZERO, Vec2::new(1.0, 0.5), Vec2::Y];
+
+    /// Makes one lane a primitive of a draw, in the tile at `origin`.
+    #[inline(always)]
+    pub fn unpack<S: Simd>(&self, simd: S, lane: usize, draw: u32, origin: Vec2, primitive: &mut Primitive) {
+        let (pixel, number) = (self.pixels[lane], self.numbers[lane]);
+        let place = [pixel % TILE_SIZE as u32, pixel / TILE_SIZE as u32, 0, 0];
+        let place = u32x4::load_array(simd, place).cast_signed().to_float::<f32x4<S>>();
+        let rest = u32x4::load_array(simd, [0, 0, self.nearness[lane].to_bits(), number]);
+        for (corner, offset) in primitive.corners.iter_mut().zip(Self::TRIANGLE) {
+            let point = place + f32x4::load_array(simd, [origin.x + offset.x, origin.y + offset.y, 0.0, 0.0]);
+            *corner = bytemuck::cast(*(point.bitcast::<u32x4<S>>() | rest));
+        }
+        (primitive.draw, primitive.triangle, primitive.flags) = (draw, number, Primitive::FRONT);
+    }
+}
+
+/// A parallelogram no larger than a tile: a line, a part of one, or a point that is not a dot.
+///
+/// ```text
+///     a +-----------------+
+///       | start       end |      the fourth corner follows from the others
+///     b +-----------------+ c
+/// ```
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub(crate) struct Quad {
+    /// Each has the low sixteen bits of x in subpixels, below those of y. A tile that it touches knows the rest.
+    pub corners: [u32; 3],
+    /// Of its line, point or triangle, and in the top bit whether that shows its front.
+    pub number: u32,
+    /// For the start and the end, the bits of the nearness, and the vertex.
+    pub ends: [[u32; 2]; 2],
+}
+
+impl Quad {
+    pub const WORDS: usize = 8;
+    pub const FRONT: u32 = 1 << 31;
+
+    /// Makes it a primitive of a draw, in the tile at `origin`: the half that it is shaded from.
+    #[inline(always)]
+    pub fn unpack<S: Simd>(&self, simd: S, draw: u32, origin: Vec2, primitive: &mut Primitive) {
+        const STEPS: f32 = Subpixel::PER_PIXEL as f32;
+        let [a, b, c] = self.corners;
+        let packed = u32x4::load_array(simd, [a, b, c, self.number]).cast_signed();
+        let x = ((packed - (origin.x * STEPS) as i32) << 16) >> 16;
+        let y = (packed - (((origin.y * STEPS) as i32) << 16)) >> 16;
+        let x = x.to_float::<f32x4<S>>() * (1.0 / STEPS) + origin.x;
+        let y = y.to_float::<f32x4<S>>() * (1.0 / STEPS) + origin.y;
+        let (low, high) = x.interleave(y);
+        let points: [[u32; 2]; 4] = bytemuck::cast([*low, *high]);
+        let [start, end] = self.ends;
+        primitive.corners = bytemuck::cast([points[0], start, points[1], start, points[2], end]);
+        primitive.draw = draw;
+        primitive.triangle = self.number & !Self::FRONT;
+        primitive.flags = u32::from(self.number & Self::FRONT != 0) * Primitive::FRONT;
+    }
+}
+
+/// The lanes of one group that touch one tile.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct GroupEntry {
+    pub tile: u16,
+    pub lanes: u16,
+    /// A position in the list's dots, or with [`Self::QUADS`] in its quads.
+    pub group: u32,
+    pub draw: u32,
+}
+
+impl GroupEntry {
+    pub const QUADS: u32 = 1 << 31;
+}
+
+/// What an entry names.
+#[derive(Clone, Copy)]
+pub(crate) enum Group<'a> {
+    Dots(&'a Dots),
+    Quads(&'a [Quad; LANES]),
+}
+
+impl Group<'_> {
+    /// That of the point, line or triangle in a lane.
+    #[inline(always)]
+    pub fn number(self, lane: usize) -> u32 {
+        match self {
+            Self::Dots(dots) => dots.numbers[lane],
+            Self::Quads(quads) => quads[lane].number & !Quad::FRONT,
+        }
+    }
+}
+
+/// Groups that are filled in place. Those from `len` on are left from before, which spares clearing them.
+#[derive(Debug)]
+pub(crate) struct Groups<T> {
+    groups: Vec<T>,
+    len: usize,
+}
+
+impl<T> Default for Groups<T> {
+    fn default() -> Self {
+        Self { groups: Vec::new(), len: 0 }
+    }
+}
+
+impl<T: Pod> Groups<T> {
+    /// The memory is prefetched this far ahead of what is filled, in bytes.
+    const AHEAD: usize = 2048;
+
+    /// Adds a group that holds anything, and returns it after its position.
+    #[inline(always)]
+    pub fn append(&mut self) -> (u32, &mut T) {
+        let position = self.len;
+        self.len += 1;
+        if position == self.groups.len() {
+            self.grow();
+        }
+        let bytes: &[u8] = bytemuck::cast_slice(&self.groups);
+        (0..size_of::<T>() / 64).for_each(|line| prefetch(bytes, position * size_of::<T>() + Self::AHEAD + 64 * line));
+        (position as u32, &mut self.groups[position])
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.groups.resize(self.groups.len() + 16, T::zeroed());
+    }
+}
+
+/// The packed strokes of one list, with their bins.
+#[derive(Debug, Default)]
+pub(crate) struct PackedStrokes {
+    pub dots: Groups<Dots>,
+    pub quads: Groups<[Quad; LANES]>,
+    /// In the order of the groups.
+    pub entries: Vec<GroupEntry>,
+    /// Tile `t` has the entries `sorted[starts[t]..starts[t + 1]]`. Without any entries there are no starts.
+    starts: Vec<u32>,
+    sorted: Vec<GroupEntry>,
+}
+
+impl PackedStrokes {
+    pub fn clear(&mut self) {
+        self.dots.len = 0;
+        self.quads.len = 0;
+        self.entries.clear();
+        self.starts.clear();
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// The memory that they take, bins included.
+    pub fn bytes(&self) -> usize {
+        self.dots.len * size_of::<Dots>()
+            + self.quads.len * size_of::<[Quad; LANES]>()
+            + 2 * size_of_val(&self.entries[..])
+    }
+
+    /// Sorts the entries into bins, each of which keeps the order of the groups.
+    pub fn bin(&mut self, tile_count: usize) {
+        if self.is_empty() {
+            return;
+        }
+        // A counting sort. Summing the counts gives the end of each bin, and filling it backwards leaves its start.
+        self.starts.resize(tile_count + 1, 0);
+        self.entries.iter().for_each(|entry| self.starts[usize::from(entry.tile)] += 1);
+        let mut total = 0;
+        for start in &mut self.starts {
+            total += *start;
+            *start = total;
+        }
+        self.sorted.resize(self.entries.len(), GroupEntry::default());
+        for &entry in self.entries.iter().rev() {
+            let start = &mut self.starts[usize::from(entry.tile)];
+            *start -= 1;
+            self.sorted[*start as usize] = entry;
+        }
+    }
+
+    /// How many entries each tile has, once they are [binned](Self::bin).
+    pub fn bin_sizes(&self) -> impl Iterator<Item = u32> {
+        self.starts.windows(2).map(|ends| ends[1] - ends[0])
+    }
+
+    /// The entries of one tile, once they are [binned](Self::bin).
+    #[inline]
+    pub fn in_tile(&self, tile: usize) -> &[GroupEntry] {
+        self.starts.get(tile..tile + 2).map_or(&[], |ends| &self.sorted[ends[0] as usize..ends[1] as usize])
+    }
+
+    #[inline(always)]
+    pub fn group(&self, entry: &GroupEntry) -> Group<'_> {
+        match entry.group.checked_sub(GroupEntry::QUADS) {
+            None => Group::Dots(&self.dots.groups[entry.group as usize]),
+            Some(group) => Group::Quads(&self.quads.groups[group as usize]),
+        }
+    }
+}

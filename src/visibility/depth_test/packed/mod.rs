@@ -1,0 +1,131 @@
+//! The depth test for [packed strokes](crate::stage::PackedStrokes), which come before a tile's triangles.
+//!
+//! While they are drawn, the samples name them by their slots. Afterwards those that own a sample are unpacked into
+//! primitives, and the samples get the numbers of these.
+
+mod queue;
+mod shapes;
+mod slots;
+mod walk;
+
+pub(crate) use slots::StrokeTile;
+
+use super::buffer::{Counts, SampleLayer};
+use super::renumber::Renumbering;
+use super::samples::Samples;
+use crate::simd::{F32, LANES, U32, dispatch, lanes_of, prelude::*};
+use crate::stage::{Dots, Group, GroupEntry, Primitive};
+use queue::QuadQueue;
+use slots::{DEPTH_SCALE, Slots, held};
+
+/// A group is prefetched this many entries before it is drawn.
+const AHEAD: usize = 12;
+
+/// A thread's working memory for drawing packed strokes.
+#[derive(Debug, Default)]
+pub(crate) struct StrokeTest {
+    /// As [`Slots::entries`].
+    entries: Vec<(u32, GroupEntry)>,
+    /// A thread that meets no quads needs no room for them.
+    quads: Option<Box<QuadQueue>>,
+    renumbering: Renumbering,
+}
+
+impl StrokeTest {
+    /// Draws a tile's packed strokes, and appends those that own a sample to `primitives`.
+    pub fn draw(&mut self, tile: &StrokeTile<'_>, samples: &mut Samples, primitives: &mut Vec<Primitive>) {
+        self.entries.clear();
+        for (number, list) in (0..).zip(tile.lists) {
+            self.entries.extend(list.packed.in_tile(tile.number).iter().map(|&entry| (number, entry)));
+        }
+        if self.entries.is_empty() {
+            return;
+        }
+        let slots = Slots { tile, entries: &self.entries };
+        let buffer = &mut samples.buffer;
+        buffer.is_blank = false;
+        buffer.counts +=
+            test_all(&slots, self.quads.get_or_insert_default(), &mut buffer.layers[..tile.grid.samples()]);
+        unpack_owners(&slots, &mut self.renumbering, samples, primitives);
+    }
+}
+
+fn test_all(slots: &Slots<'_>, quads: &mut QuadQueue, layers: &mut [SampleLayer]) -> Counts {
+    let mut counts = Counts::default();
+    (0..AHEAD).for_each(|entry| slots.prefetch(entry));
+    dispatch!(slots.tile.drawing.simd, |simd| for (entry, &(_, GroupEntry { lanes, .. })) in
+        slots.entries.iter().enumerate()
+    {
+        slots.prefetch(entry + AHEAD);
+        let first_owner = slots.first_owner(entry);
+        match slots.group(entry) {
+            Group::Dots(dots) => counts += test_dots(simd, slots, dots, lanes, first_owner, &mut layers[0]),
+            Group::Quads(group) => {
+                quads.extend(group, lanes, first_owner);
+                if quads.is_full() {
+                    counts += quads.draw(slots, layers);
+                }
+            }
+        }
+    });
+    counts += quads.draw(slots, layers);
+    counts
+}
+
+#[inline(always)]
+fn test_dots<S: Simd>(
+    simd: S,
+    slots: &Slots<'_>,
+    dots: &Dots,
+    lanes: u16,
+    first_owner: u32,
+    layer: &mut SampleLayer,
+) -> Counts {
+    let depths = *held(F32::load_array(simd, dots.nearness) * DEPTH_SCALE).to_int::<U32<S>>();
+    let mut written = 0;
+    let mut test = |lane: usize| {
+        slots.test_and_write(layer, dots.pixels[lane], depths[lane], first_owner + lane as u32, &mut written)
+    };
+    if lanes == u16::MAX {
+        (0..LANES).for_each(test);
+    } else {
+        lanes_of(lanes.into()).for_each(|lane| test(lane % LANES));
+    }
+    Counts { tests: lanes.count_ones().into(), written: written.into(), ties: 0 }
+}
+
+/// The primitives keep the order of the slots, so those of one draw stay together for shading.
+fn unpack_owners(
+    slots: &Slots<'_>,
+    renumbering: &mut Renumbering,
+    samples: &mut Samples,
+    primitives: &mut Vec<Primitive>,
+) {
+    let StrokeTile { drawing, origin, grid, .. } = *slots.tile;
+    let owners = slots.first_owner(0)..slots.first_owner(slots.entries.len());
+    dispatch!(drawing.simd, |simd| {
+        let first = primitives.len();
+        let count = renumbering.mark(simd, samples, grid.samples(), owners.clone());
+        primitives.resize(first + count, bytemuck::Zeroable::zeroed());
+        let mut places = primitives[first..].iter_mut().zip(owners.start..);
+        for (entry, &(_, GroupEntry { draw, .. })) in slots.entries.iter().enumerate() {
+            let lanes = lanes_of(renumbering.marked(simd, entry)).map(|lane| lane % LANES).zip(&mut places);
+            let numbers = &mut renumbering.numbers[entry * LANES..][..LANES];
+            match slots.group(entry) {
+                Group::Dots(dots) => {
+                    for (lane, (primitive, number)) in lanes {
+                        dots.unpack(simd, lane, draw, origin, primitive);
+                        numbers[lane] = number;
+                    }
+                }
+                Group::Quads(quads) => {
+                    for (lane, (primitive, number)) in lanes {
+                        quads[lane].unpack(simd, draw, origin, primitive);
+                        numbers[lane] = number;
+                    }
+                }
+            }
+        }
+        renumbering.apply(simd, samples);
+    });
+}

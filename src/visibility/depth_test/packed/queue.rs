@@ -1,0 +1,84 @@
+//! Collects a tile's quads from their groups, so that they fill the lanes, and tests their samples.
+//!
+//! The samples are listed, and then tested one by one, since two lanes may want the same sample.
+
+use super::super::buffer::{Counts, SampleLayer};
+use super::shapes::Shapes;
+use super::slots::Slots;
+use super::walk::{Covered, STEPPED};
+use crate::simd::{LANES, dispatch, lanes_of};
+use crate::stage::{Quad, Subpixel};
+use bytemuck::Zeroable;
+
+/// The quads that are worth drawing together.
+const ENOUGH: usize = 8 * LANES;
+
+/// Quads that wait to be drawn.
+#[derive(Debug)]
+pub(super) struct QuadQueue {
+    quads: [Quad; ENOUGH + LANES],
+    owners: [u32; ENOUGH + LANES],
+    len: usize,
+    covered: Covered,
+}
+
+impl Default for QuadQueue {
+    fn default() -> Self {
+        Self { quads: [Quad::zeroed(); _], owners: [0; _], len: 0, covered: Covered::default() }
+    }
+}
+
+impl QuadQueue {
+    #[inline(always)]
+    pub fn extend(&mut self, group: &[Quad; LANES], lanes: u16, first_owner: u32) {
+        let mut len = self.len;
+        for lane in lanes_of(lanes.into()) {
+            self.quads[len] = group[lane % LANES];
+            self.owners[len] = first_owner + lane as u32;
+            len += 1;
+        }
+        self.len = len;
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.len >= ENOUGH
+    }
+
+    /// Draws them all.
+    pub fn draw(&mut self, slots: &Slots<'_>, layers: &mut [SampleLayer]) -> Counts {
+        let (tile, len) = (slots.tile, std::mem::take(&mut self.len));
+        let origin = (tile.origin * Subpixel::PER_PIXEL as f32).to_array().map(|subpixels| subpixels as i32);
+        let size = [tile.grid.width() as i32, tile.grid.height() as i32];
+        let mut counts = Counts::default();
+        dispatch!(tile.drawing.simd, |simd| for (quads, owners) in
+            self.quads[..len].chunks(LANES).zip(self.owners.chunks(LANES))
+        {
+            let shapes = Shapes::load(simd, quads, origin);
+            for (&offset, layer) in tile.grid.offsets().iter().zip(&mut *layers) {
+                let walk = shapes.walk(offset, size);
+                let mut count = 0;
+                for (half, owners) in owners.as_chunks::<STEPPED>().0.iter().enumerate() {
+                    count = self.covered.append(simd, count, &walk, half, owners);
+                }
+                counts += test(slots, &self.covered, count, layer);
+            }
+        });
+        counts
+    }
+}
+
+/// Kept apart, so that its loop has all the registers.
+#[inline(never)]
+fn test(slots: &Slots<'_>, covered: &Covered, count: usize, layer: &mut SampleLayer) -> Counts {
+    let mut written = 0;
+    for sample in 0..count.min(covered.places.len()) {
+        slots.test_and_write(
+            layer,
+            covered.places[sample],
+            covered.depths[sample],
+            covered.owners[sample],
+            &mut written,
+        );
+    }
+    Counts { tests: count as u64, written: written.into(), ties: 0 }
+}
