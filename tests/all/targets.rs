@@ -4,7 +4,7 @@ use crate::support::*;
 use proptest::prelude::*;
 use rastrum::glam::{Mat4, Vec2, Vec3};
 use rastrum::shade::{Fragments, Shader, ShadowMap};
-use rastrum::simd::{F32, Vector, prelude::*};
+use rastrum::simd::{F32, SimdLevel, Vector, prelude::*};
 use rastrum::stage::DepthBias;
 use rastrum::visibility::ABuffer;
 use rastrum::{
@@ -110,6 +110,29 @@ proptest! {
             if let (_, Some(triangle), Some(normal)) = full {
                 let [a, b, c] = unlit(&mesh, &material).corners(triangle).unwrap();
                 prop_assert!(normal.dot((b - a).cross(c - a).normalize()).abs() > 0.999);
+            }
+        }
+    }
+}
+
+/// A large target is written past the cache, and a small one is not.
+#[test]
+fn a_large_target_equals_its_small_pieces_at_every_level() {
+    let (ball, ring) = (shapes::sphere(0.8, 40), shapes::torus(1.2, 0.3, 12));
+    let draws = [Draw::new(&ball, &Headlight), Draw::new(&ring, &Unlit)];
+    let camera = Camera::perspective(0.8, 0.1, 10.0).look_at(Vec3::new(1.0, 2.0, 3.0), Vec3::ZERO);
+    let (width, height, piece_width) = (603, 250, 67);
+    for level in SimdLevel::available() {
+        let mut large = with_everything(Target::new(width, height).unwrap(), 1);
+        let mut renderer = Renderer::new();
+        renderer.set_simd(level).render(&mut large, &plain_camera(), &[Draw::new(&wall(9.0, 1.0), &Unlit)]).unwrap();
+        renderer.render(&mut large, &camera, &draws).unwrap();
+        for left in (0..width).step_by(piece_width as usize) {
+            let mut piece = with_everything(Target::new(piece_width, height).unwrap(), 1);
+            piece.set_viewport(Rect::new(-(left as i32), 0, width, height));
+            Renderer::new().render(&mut piece, &camera, &draws).unwrap();
+            for (x, y) in pixels(&piece) {
+                assert_eq!(contents(&large, left + x, y), contents(&piece, x, y), "{level} at {}, {y}", left + x);
             }
         }
     }
