@@ -97,6 +97,20 @@ proptest! {
         }
     }
 
+    /// A smooth ball among them makes the tiles find their normals pixel by pixel.
+    #[test]
+    fn flat_triangles_have_the_same_normals_beside_smooth_ones(soup in soup(1..12), camera in camera()) {
+        let (mesh, material, ball) = (Mesh::plain(soup)?, paint(1.0, 1.0, 1.0), shapes::sphere(1.5, 12));
+        let draws = [unlit(&mesh, &material), unlit(&ball, &material).with_object(ObjectId(7))];
+        let mut alone = with_everything(Target::new(80, 70)?, 1);
+        let mut beside = alone.clone();
+        Renderer::new().render(&mut alone, &camera, &draws[..1])?;
+        Renderer::new().render(&mut beside, &camera, &draws)?;
+        for (x, y) in pixels(&alone).filter(|&(x, y)| beside.object(x, y) != Some(ObjectId(7))) {
+            prop_assert_eq!(contents(&beside, x, y), contents(&alone, x, y));
+        }
+    }
+
     #[test]
     fn a_depth_only_pass_has_the_same_buffers_and_shades_nothing(soup in soup(1..12), camera in camera()) {
         let (mesh, material) = (Mesh::plain(soup)?, paint(1.0, 1.0, 1.0));

@@ -1,7 +1,6 @@
 //! The second half of the pipeline: from the bins to the target, a tile at a time.
 
 mod canvas;
-mod ids;
 mod normals;
 mod owners;
 mod packets;

@@ -39,7 +39,7 @@ pub(super) fn is_flat(tile: &Tile<'_>) -> bool {
     })
 }
 
-fn have_flat_normals(draw: &Draw<'_>, primitives: &[Primitive]) -> bool {
+pub(super) fn have_flat_normals(draw: &Draw<'_>, primitives: &[Primitive]) -> bool {
     let normals = draw.mesh().normals();
     normals.is_empty()
         || primitives.iter().all(|primitive| {
@@ -49,7 +49,7 @@ fn have_flat_normals(draw: &Draw<'_>, primitives: &[Primitive]) -> bool {
 }
 
 /// Each stretch of the tile's primitives that are of one draw, after the number of its first. Blended ones are left out.
-fn opaque_draws<'a>(tile: &Tile<'a>) -> impl Iterator<Item = (usize, &'a [Primitive])> + use<'a> {
+pub(super) fn opaque_draws<'a>(tile: &Tile<'a>) -> impl Iterator<Item = (usize, &'a [Primitive])> + use<'a> {
     let mut next = 0;
     let stretches = tile.surfaces().primitives.chunk_by(|a, b| a.draw == b.draw).map(move |primitives| {
         next += primitives.len();
@@ -189,7 +189,7 @@ impl Palette {
 
 /// Gives each lane one of the primitives from `first` on, as far as those before `end` go.
 #[inline(always)]
-fn fill_packet(packet: &mut Packet, first: usize, end: usize, draw: u32) {
+pub(super) fn fill_packet(packet: &mut Packet, first: usize, end: usize, draw: u32) {
     packet.set_block(0, 0, draw, [u16::MAX >> (first + LANES).saturating_sub(end), 0, 0, 0]);
     packet.single = false;
     packet.owners = std::array::from_fn(|lane| (first as u32 + lane as u32).min(end as u32 - 1));

@@ -21,7 +21,8 @@ pub(in crate::pipeline) fn shade(
         samples.hide_behind(tile, &shading.kept_depths);
     }
     let needs_colors = target.has_colors && !shading.canvas.is_started;
-    let needs_normals = target.has_normals && is_last;
+    let needs_normals =
+        target.has_normals && is_last && !shading.normals.start(tile, &mut shading.inputs, &mut shading.colors);
     if !(needs_colors || needs_normals) {
         return;
     }

@@ -14,7 +14,6 @@ pub(in crate::pipeline) struct TargetWriter<'a> {
     pub(super) keep: Keep,
     pub(super) has_colors: bool,
     pub(super) has_normals: bool,
-    pub(super) has_ids: bool,
     /// Whether it is written past the cache.
     pub(super) is_large: bool,
     /// The columns and rows of the picture that are drawn.
@@ -28,7 +27,6 @@ impl<'a> TargetWriter<'a> {
         let settings = target.settings;
         let has_colors = target.has_colors();
         let has_normals = target.has(Attachment::Normal);
-        let has_ids = target.has(Attachment::Object);
         let is_large = target.is_large();
         let color = (settings.keep == Keep::Nothing).then(|| settings.premultiplied_background());
         let mut bands = target.bands();
@@ -38,7 +36,6 @@ impl<'a> TargetWriter<'a> {
             keep: settings.keep,
             has_colors,
             has_normals,
-            has_ids,
             is_large,
             region: settings.region(),
             bands: std::array::from_fn(|_| Mutex::new(bands.next().unwrap_or_default())),

@@ -1,7 +1,6 @@
 //! The working memory of one thread. A tile lives here, in the cache, while it is drawn.
 
 use super::canvas::Canvas;
-use super::ids::Ids;
 use super::normals::Normals;
 use super::packets::Packets;
 use super::palette::Palette;
@@ -32,9 +31,8 @@ pub(in crate::pipeline) struct ShadeState {
     /// What a shader gives for a run of packets.
     pub(super) colors: Box<[Stored<4>; RUN]>,
     pub(super) canvas: Box<Canvas>,
-    /// These three are empty unless the target needs them.
+    /// These two are empty unless the target needs them.
     pub(super) kept_depths: Vec<u32>,
-    pub(super) ids: Ids,
     pub(super) normals: Normals,
     pub(super) fragments_shaded: u64,
 }

@@ -1,12 +1,12 @@
 //! Write: copies a finished tile to the target.
 //!
-//! Ids and normals are worked out a row at a time, while the row before is still on its way to memory.
+//! Ids and normals are worked out a row at a time, while the row before is still on its way to memory. Most pixels have
+//! the same owner as the one above, so each row starts from the last and only the others are looked up.
 
-use super::ids::Ids;
 use super::normals::Normals;
 use super::target::TargetWriter;
 use super::worker::ShadeState;
-use crate::simd::{Simd, Stream, Word, dispatch, stream};
+use crate::simd::{LANES, Stream, U32, Word, dispatch, lanes_of, prelude::*, stream};
 use crate::stage::{TILE_PIXELS, TILE_SIZE};
 use crate::target::{Keep, Rows};
 use crate::visibility::{Samples, Tile, VACANT};
@@ -16,13 +16,10 @@ pub(in crate::pipeline) fn write(
     tile: &Tile<'_>,
     samples: &Samples,
     target: &TargetWriter<'_>,
-    ShadeState { canvas, ids, normals, .. }: &mut ShadeState,
+    ShadeState { canvas, normals, .. }: &mut ShadeState,
 ) {
     if target.has_colors {
         canvas.resolve(tile.drawing.simd);
-    }
-    if target.has_ids {
-        ids.list(tile);
     }
     let owners = Owners { pixels: samples.owners(0), keeps_vacant: target.keep == Keep::ColorAndDepth };
     let (mut band, columns) = target.lock_tile(tile);
@@ -35,7 +32,7 @@ pub(in crate::pipeline) fn write(
             buffers.colors.write(stream, &canvas.pixels);
             write_words(stream, buffers.depths, samples.depths(0));
             write_words(stream, buffers.overdraw, samples.overdraw());
-            write_ids(stream, buffers.objects, buffers.triangles, ids, owners);
+            write_ids(stream, buffers.objects, buffers.triangles, tile, owners);
             write_normals(stream, buffers.normals, normals, owners);
         }
     ));
@@ -53,14 +50,23 @@ fn write_ids<'a, S: Simd>(
     stream: &Stream<'a, S>,
     objects: Rows<'a, TILE_SIZE>,
     triangles: Rows<'a, TILE_SIZE>,
-    ids: &Ids,
+    tile: &Tile<'_>,
     owners: Owners<'_>,
 ) {
-    let mut words = [[0; TILE_SIZE]; 2];
+    let (primitives, placements) = (tile.surfaces().primitives, tile.drawing.placements);
+    let mut object_words = [0; TILE_SIZE];
+    let mut triangle_words = [0; TILE_SIZE];
+    let mut above = &[VACANT; TILE_SIZE];
     for ((objects, start), (triangles, _)) in objects.zip(triangles) {
-        ids.row(stream.simd, owners.row(start / TILE_SIZE), &mut words);
-        owners.write::<S, 1>(stream, objects, start, &mut words[0]);
-        owners.write::<S, 1>(stream, triangles, start, &mut words[1]);
+        let row_owners = owners.row(start / TILE_SIZE);
+        for column in changed_columns(stream.simd, above, row_owners) {
+            let owner = primitives.get(row_owners[column] as usize);
+            object_words[column] = owner.map_or(0, |owner| placements[owner.draw()].object.0.wrapping_add(1));
+            triangle_words[column] = owner.map_or(0, |owner| owner.triangle + 1);
+        }
+        owners.write::<S, 1>(stream, objects, start, &mut object_words);
+        owners.write::<S, 1>(stream, triangles, start, &mut triangle_words);
+        above = row_owners;
     }
 }
 
@@ -72,10 +78,29 @@ fn write_normals<'a, S: Simd>(
     owners: Owners<'_>,
 ) {
     let mut words = [[0; 3]; TILE_SIZE];
+    let mut above = &[VACANT; TILE_SIZE];
     for (row, start) in rows {
-        normals.row(start / TILE_SIZE, owners.row(start / TILE_SIZE), &mut words);
+        let row_owners = owners.row(start / TILE_SIZE);
+        if let Some(table) = normals.table() {
+            for column in changed_columns(stream.simd, above, row_owners) {
+                words[column] = table[row_owners[column].wrapping_add(1) as usize];
+            }
+        } else {
+            normals.row(start / TILE_SIZE, row_owners, &mut words);
+        }
         owners.write::<S, 3>(stream, row, start, words.as_flattened_mut());
+        above = row_owners;
     }
+}
+
+#[inline(always)]
+fn changed_columns<S: Simd>(simd: S, old: &[u32; TILE_SIZE], new: &[u32; TILE_SIZE]) -> impl Iterator<Item = usize> {
+    let mut same = 0;
+    for left in (0..TILE_SIZE).step_by(LANES) {
+        let old = U32::from_slice(simd, &old[left..][..LANES]);
+        same |= old.simd_eq(U32::from_slice(simd, &new[left..][..LANES])).to_bitmask() << left;
+    }
+    lanes_of(!same)
 }
 
 /// Who owns each pixel of the tile.
