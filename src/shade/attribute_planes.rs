@@ -4,7 +4,7 @@
 //! tile where it shows, and each of its pixels then costs two multiplications for every number. `run/set_up.rs` fills
 //! the table.
 
-use crate::simd::{LANES, Vector, gather_long_rows, prelude::*};
+use crate::simd::{LANES, Vector, gather_long_rows, prelude::*, scatter_rows};
 
 /// Four numbers at the tile's first pixel, and their change per pixel to the right and per pixel down.
 type PlaneRows = [[f32; 4]; 3];
@@ -24,20 +24,27 @@ pub(super) enum Varyings {
 pub(crate) struct AttributePlanes {
     /// For each of the tile's primitives. It may be longer, and only what is ready means anything.
     pub(super) rows: Vec<[PlaneRows; 2]>,
-    /// Empty until the tile's first triangle is set up.
-    pub(super) is_ready: Vec<bool>,
+    /// The draw of each primitive that is not set up yet, in whole registers. It is empty until the first is set up.
+    pub(super) waiting: Vec<[u32; LANES]>,
 }
 
 impl AttributePlanes {
     /// The words that a primitive takes.
-    pub(super) const WORDS: usize = 24;
+    const WORDS: usize = 24;
 
     /// The memory that a primitive takes.
-    pub const BYTES_PER_PRIMITIVE: usize = 4 * Self::WORDS + 1;
+    pub const BYTES_PER_PRIMITIVE: usize = 4 * (Self::WORDS + 2);
 
     /// Forgets the last tile.
     pub fn clear(&mut self) {
-        self.is_ready.clear();
+        self.waiting.clear();
+    }
+
+    /// Stores those of a primitive in each lane.
+    #[inline(always)]
+    pub(super) fn store<S: Simd>(&mut self, varyings: Varyings, primitives: &[u32; LANES], planes: Planes<S>) {
+        let parts = [planes.at_origin.to_bits(), planes.across.to_bits(), planes.down.to_bits()];
+        scatter_rows(parts, &mut self.rows, primitives, |rows| bytemuck::cast_mut(&mut rows[varyings as usize]));
     }
 
     /// Those of one primitive, in every lane.
@@ -56,14 +63,18 @@ impl AttributePlanes {
     pub(super) fn gathered<S: Simd>(&self, simd: S, varyings: Varyings, primitives: &[u32; LANES]) -> Planes<S> {
         let words = &bytemuck::cast_slice(&self.rows)[varyings as usize * Self::WORDS / 2..];
         let [at_origin, across, down] = gather_long_rows(simd, words, primitives, Self::WORDS);
-        Planes { at_origin: floats(at_origin), across: floats(across), down: floats(down) }
+        Planes {
+            at_origin: Vector::from_bits(at_origin),
+            across: Vector::from_bits(across),
+            down: Vector::from_bits(down),
+        }
     }
 
     /// A primitive's normal at the tile's first pixel. It is the unit normal of a mesh that has none of its own.
     #[inline(always)]
     pub(super) fn first_normals<S: Simd>(&self, simd: S, primitives: &[u32; LANES]) -> Vector<S, 3> {
         let [at_origin] = gather_long_rows(simd, bytemuck::cast_slice(&self.rows), primitives, Self::WORDS);
-        floats(at_origin).truncate()
+        Vector::from_bits(at_origin).truncate()
     }
 
     /// Whether a primitive has one normal all over.
@@ -88,9 +99,4 @@ impl<S: Simd> Planes<S> {
     pub fn at(&self, Vector([x, y]): Vector<S, 2>) -> Vector<S, 4> {
         self.at_origin + self.across * x + self.down * y
     }
-}
-
-#[inline(always)]
-fn floats<S: Simd>([a, b, c, d]: [crate::simd::U32<S>; 4]) -> Vector<S, 4> {
-    Vector([a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast()])
 }

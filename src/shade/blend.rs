@@ -1,7 +1,6 @@
 //! Combining a new colour with the one behind it (Porter and Duff, "Compositing Digital Images", 1984).
 
-use crate::simd::{F32, Simd, lower_to, prelude::*};
-use std::ops::{Add, Mul, Neg};
+use crate::simd::{Simd, lower_to, prelude::*};
 
 /// How a blended surface, the *source*, is combined with what is behind it, the *destination*.
 ///
@@ -68,45 +67,25 @@ impl Blend {
         }
     }
 
-    /// Both colours and the result are premultiplied.
+    /// Both colours and the result are premultiplied. They have whole pixels in neighbouring lanes, alpha last.
     #[inline(always)]
-    pub(crate) fn apply<C: Channel>(self, source: [C; 4], destination: [C; 4]) -> [C; 4] {
-        let mut result = source;
+    pub(crate) fn apply<S: Simd, F: SimdFloat<S, Element = f32>>(self, source: F, destination: F) -> F {
+        let full = F::splat(source.token(), 1.0);
         if self == Self::Over {
             // Nearly all blending is this, which needs fewer steps and cannot overflow.
-            let kept = -source[3] + 1.0;
-            for i in 0..4 {
-                result[i] = source[i] + destination[i] * kept;
-            }
-            return result;
+            return source + destination * (full - alphas(source));
         }
         let (Share(a, b), Share(c, d)) = self.shares();
-        let (of_source, of_destination) = (destination[3] * b + a, source[3] * d + c);
-        for i in 0..4 {
-            result[i] = (source[i] * of_source + destination[i] * of_destination).at_most_one();
-        }
-        result
+        lower_to(source * (alphas(destination) * b + a) + destination * (alphas(source) * d + c), full)
     }
 }
 
-/// A colour's channel in one pixel, or in one for each lane.
-pub(crate) trait Channel:
-    Copy + Neg<Output = Self> + Add<Output = Self> + Mul<Output = Self> + Add<f32, Output = Self> + Mul<f32, Output = Self>
-{
-    /// NaN gives one. The destination may be a background that is NaN or infinite.
-    fn at_most_one(self) -> Self;
-}
-
-impl Channel for f32 {
-    #[inline(always)]
-    fn at_most_one(self) -> Self {
-        if self < 1.0 { self } else { 1.0 }
+/// Each pixel's alpha in all its four lanes.
+#[inline(always)]
+fn alphas<S: Simd, F: SimdFloat<S, Element = f32>>(pixels: F) -> F {
+    let mut alphas = pixels;
+    for lane in 0..F::LEN {
+        alphas[lane] = pixels[lane | 3];
     }
-}
-
-impl<S: Simd> Channel for F32<S> {
-    #[inline(always)]
-    fn at_most_one(self) -> Self {
-        lower_to(self, Self::splat(self.simd, 1.0))
-    }
+    alphas
 }

@@ -29,8 +29,8 @@ pub use light::Light;
 pub use lit::Lit;
 pub use material::{AlphaMode, Material, TextureMap};
 pub(crate) use packet::{
-    BLOCK_SIZE, BLOCKS, Drawing, Packet, PacketList, RUN, Surfaces, block_corner, block_pixels, columns_and_rows,
-    load_block, store_block,
+    BLOCK_SIZE, BLOCKS, Drawing, Packet, PacketList, RUN, Surfaces, block_corner, block_pixel, block_pixels,
+    columns_and_rows, load_block, store_block,
 };
 pub use program::{Fragment, FragmentOutput, Program};
 pub(crate) use run::{Inputs, Run};

@@ -25,13 +25,37 @@ pub(crate) fn block_corner(block: u8) -> [usize; 2] {
     [usize::from(block) % across * BLOCK_SIZE, usize::from(block) / across * BLOCK_SIZE]
 }
 
+/// The blocks in a row of a tile.
+const ACROSS: usize = TILE_SIZE / BLOCK_SIZE;
+
+/// Each lane's column for every column of blocks, and its row for every row of them.
+#[repr(align(64))]
+struct BlockPixels([[[f32; LANES]; ACROSS]; 2]);
+
+static BLOCK_PIXELS: BlockPixels = {
+    let mut table = [[[0.0; LANES]; ACROSS]; 2];
+    let mut i = 0;
+    while i < ACROSS * LANES {
+        let (block, lane) = (i / LANES, i % LANES);
+        table[0][block][lane] = (block * BLOCK_SIZE + lane % BLOCK_SIZE) as f32;
+        table[1][block][lane] = (block * BLOCK_SIZE + lane / BLOCK_SIZE) as f32;
+        i += 1;
+    }
+    BlockPixels(table)
+};
+
 /// The column and row of each of a block's pixels.
 #[inline(always)]
 pub(crate) fn block_pixels<S: Simd>(simd: S, block: u8) -> Vector<S, 2> {
-    const COLUMNS: [f32; LANES] = [0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3.];
-    const ROWS: [f32; LANES] = [0., 0., 0., 0., 1., 1., 1., 1., 2., 2., 2., 2., 3., 3., 3., 3.];
-    let [column, row] = block_corner(block);
-    Vector([F32::load_array(simd, COLUMNS) + column as i32 as f32, F32::load_array(simd, ROWS) + row as i32 as f32])
+    let (BlockPixels([columns, rows]), block) = (&BLOCK_PIXELS, usize::from(block));
+    Vector([F32::load_array(simd, columns[block % ACROSS]), F32::load_array(simd, rows[block / ACROSS])])
+}
+
+/// The same for one lane.
+#[inline(always)]
+pub(crate) fn block_pixel(block: u8, lane: usize) -> [f32; 2] {
+    let (BlockPixels([columns, rows]), block) = (&BLOCK_PIXELS, usize::from(block));
+    [columns[block % ACROSS][lane], rows[block / ACROSS][lane]]
 }
 
 /// Reads a block from a tile's worth of words that are stored row by row.
@@ -105,6 +129,12 @@ impl Packet {
         self.is_scattered = false;
         self.single = true;
         self.owners[0] = owner;
+    }
+
+    /// Whether it is a block of a single primitive.
+    #[inline(always)]
+    pub fn is_block_of_one(&self) -> bool {
+        self.single & !self.is_scattered
     }
 
     /// The pixel of a lane, numbered row by row.

@@ -73,6 +73,26 @@ pub(crate) fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// `first` plus the position of each set bit, lowest first and without a branch. What follows them means nothing.
+#[inline(always)]
+pub(crate) fn set_bits(bits: u8, first: u32) -> [u32; 8] {
+    static POSITIONS: [[u32; 8]; 256] = {
+        let mut table = [[0; 8]; 256];
+        let mut i = 0;
+        while i < 256 * 8 {
+            let (byte, bit) = (i / 8, i % 8);
+            table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+            i += 1;
+        }
+        table
+    };
+    let mut positions = POSITIONS[usize::from(bits)];
+    for position in &mut positions {
+        *position += first;
+    }
+    positions
+}
+
 /// A vector of `N` components in each lane: a texture coordinate, a normal, a colour.
 #[derive(Clone, Copy, Debug)]
 pub struct Vector<S: Simd, const N: usize>(pub [F32<S>; N]);
@@ -162,6 +182,16 @@ impl<S: Simd> Vector<S, 3> {
 }
 
 impl<S: Simd> Vector<S, 4> {
+    #[inline(always)]
+    pub(crate) fn from_bits([a, b, c, d]: [U32<S>; 4]) -> Self {
+        Self([a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast()])
+    }
+
+    #[inline(always)]
+    pub(crate) fn to_bits(self) -> [U32<S>; 4] {
+        [self[0].bitcast(), self[1].bitcast(), self[2].bitcast(), self[3].bitcast()]
+    }
+
     /// Drops the fourth component.
     #[inline(always)]
     pub fn truncate(self) -> Vector<S, 3> {
@@ -228,22 +258,6 @@ impl<const N: usize> Stored<N> {
             result[i] = F32::load_array(simd, self.0[i]);
         }
         result
-    }
-
-    pub fn get(&self, component: usize, lane: usize) -> f32 {
-        self.0[component][lane]
-    }
-
-    #[inline(always)]
-    pub fn lane(&self, lane: usize) -> [f32; N] {
-        std::array::from_fn(|component| self.0[component][lane])
-    }
-
-    #[inline(always)]
-    pub fn set_lane(&mut self, lane: usize, value: [f32; N]) {
-        for component in 0..N {
-            self.0[component][lane] = value[component];
-        }
     }
 
     #[inline(always)]

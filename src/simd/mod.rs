@@ -22,10 +22,10 @@ mod stream;
 pub use fearless_simd::Simd;
 /// The traits that give lanes their methods.
 pub use fearless_simd::prelude;
-pub(crate) use gather::{gather, gather_long_rows, gather_rows, gather_squares, store_rows};
+pub(crate) use gather::{gather, gather_long_rows, gather_rows, gather_squares, store_rows, transpose_quarters};
 pub(crate) use halves::{dot_halves, halves, multiply_halves};
 pub use lanes::{F32, LANES, Mask, U32, Vector, at_least, clamp};
-pub(crate) use lanes::{Stored, lanes_of, lower_to, mask_from_bits, narrow};
+pub(crate) use lanes::{Stored, lanes_of, lower_to, mask_from_bits, narrow, set_bits};
 pub use level::SimdLevel;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) use level::Token;

@@ -1,27 +1,29 @@
 //! Storing to a different place from each lane.
 
-use super::{LANES, U32, store_rows};
+use super::quarters::quarters;
+use super::{LANES, U32, transpose_quarters};
 use fearless_simd::prelude::*;
 
-/// The reverse of [`gather_long_rows`](super::gather_long_rows). Of lanes with the same index, the last stays.
+/// The reverse of [`gather_long_rows`](super::gather_long_rows). Lanes with the same index must be alike.
 ///
 /// # Panics
-/// If a row is out of range.
+/// If an index is out of range.
 #[inline(always)]
-pub(crate) fn scatter_rows<S: Simd, const N: usize>(
-    parts: [[U32<S>; 4]; N],
-    words: &mut [u32],
+pub(crate) fn scatter_rows<S: Simd, T, const N: usize>(
+    mut parts: [[U32<S>; 4]; N],
+    items: &mut [T],
     index: &[u32; LANES],
-    stride: usize,
+    rows_of: impl Fn(&mut T) -> &mut [[u32; 4]; N],
 ) {
-    let mut rows = [[[0; 4]; LANES]; N];
-    for (rows, columns) in rows.iter_mut().zip(parts) {
-        store_rows(columns, rows.as_flattened_mut(), 4);
+    for part in &mut parts {
+        *part = transpose_quarters(*part);
     }
-    for (lane, &index) in index.iter().enumerate() {
-        let row = words[index as usize * stride..][..4 * N].as_chunks_mut().0;
-        for part in 0..N {
-            row[part] = rows[part][lane];
+    for k in 0..4 {
+        for j in 0..4 {
+            let rows = rows_of(&mut items[index[4 * j + k] as usize]);
+            for (row, part) in rows.iter_mut().zip(&parts) {
+                *row = *quarters(part[k])[j];
+            }
         }
     }
 }

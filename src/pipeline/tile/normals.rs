@@ -57,7 +57,9 @@ impl Normals {
             self.planes = bytemuck::zeroed_vec(3);
         }
         WorldNormal.shade_run(run, scratch);
-        dispatch!(level, |simd| for (packet, normal) in packets.iter().zip(&*scratch) {
+        dispatch!(level, |simd| for (packet, normal) in
+            packets.iter().zip(&*scratch).filter(|(packet, _)| packet.masks[0] != 0)
+        {
             let normal = normal.load(simd);
             for (axis, plane) in self.planes[..3].iter_mut().enumerate() {
                 let mut bits: U32<_> = normal[axis].bitcast();

@@ -1,12 +1,13 @@
 //! Groups a tile's owned samples into packets, so that each triangle is shaded once in each pixel where it shows.
 //!
 //! The blocks that one triangle fills come first, triangle by triangle, so that they share its set-up. The others
-//! follow draw by draw, so that a shader gets long runs.
+//! follow draw by draw, so that a shader gets long runs. With several samples, few pixels of a block have a second or a
+//! third owner. In a tile of one draw those are gathered into scattered packets, which come last.
 
 use crate::shade::{BLOCK_SIZE, BLOCKS, PacketList, load_block};
 use crate::simd::{LANES, U32, dispatch, gather, lanes_of, mask_from_bits, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
-use crate::visibility::{Samples, Tile, VACANT};
+use crate::visibility::{FragmentList, Samples, Tile, VACANT};
 
 const PIXELS_PER_BLOCK_ROW: usize = BLOCK_SIZE * TILE_SIZE;
 
@@ -17,12 +18,15 @@ pub(super) struct Packets {
     partial: PacketList,
     /// For each of those its draw, and then its position.
     order: Vec<u64>,
+    further_owners: FragmentList,
+    scattered: PacketList,
 }
 
 impl Packets {
     pub fn collect(&mut self, tile: &Tile<'_>, samples: &Samples) {
         self.list.clear();
         self.partial.clear();
+        self.scattered.clear();
         dispatch!(tile.drawing.simd, |simd| match tile.grid().samples() {
             1 => self.collect_with::<_, 1>(simd, tile, samples),
             _ => self.collect_with::<_, MAX_SAMPLES>(simd, tile, samples),
@@ -47,10 +51,20 @@ impl Packets {
                 for (owners, layer) in owners.iter_mut().zip(layers) {
                     *owners = load_block(simd, layer, block);
                 }
-                split(tile, one_draw, block, owners, partial);
+                split(tile, one_draw, block, owners, partial, &mut self.further_owners);
+            }
+            if SAMPLES > 1 && self.further_owners.is_full() {
+                self.further_owners.drain_into(tile, &mut self.scattered);
             }
         }
         self.add_filled::<S, SAMPLES>(simd, tile, &mut fillers);
+
+        if SAMPLES > 1 {
+            for packet in self.scattered.iter() {
+                *self.list.append() = *packet;
+            }
+            self.further_owners.drain_into(tile, &mut self.list);
+        }
 
         self.order.clear();
         self.order
@@ -120,6 +134,7 @@ fn split<S: Simd, const SAMPLES: usize>(
     block: u8,
     owners: [U32<S>; SAMPLES],
     packets: &mut PacketList,
+    further_owners: &mut FragmentList,
 ) {
     let simd = owners[0].simd;
     let primitives = tile.surfaces().primitives;
@@ -127,6 +142,7 @@ fn split<S: Simd, const SAMPLES: usize>(
     for sample in 0..SAMPLES {
         waiting[sample] = !owners[sample].simd_eq(VACANT).to_bitmask() as u16;
     }
+    let mut is_scattered = false;
     while waiting.iter().any(|&lanes| lanes != 0) {
         // Each pixel takes the owner of its first sample that is still waiting.
         let (mut chosen, mut lanes) = (owners[SAMPLES - 1], waiting[SAMPLES - 1]);
@@ -152,6 +168,11 @@ fn split<S: Simd, const SAMPLES: usize>(
             };
             waiting[sample] &= !masks[sample];
         }
+        if is_scattered {
+            further_owners.add_block(block, chosen, lanes, masks);
+            continue;
+        }
+        is_scattered = SAMPLES > 1 && one_draw.is_some();
         let packet = packets.append();
         packet.set_block(block, first, draw, masks);
         packet.single = lanes & !same == 0;

@@ -2,7 +2,7 @@
 //!
 //! That covers faceted models in plain materials, unlit lines, and points. The picture is the same as by packets.
 
-use super::canvas::{Background, average, opaque};
+use super::canvas::{Background, average, opaque, rounded};
 use crate::geometry::Topology;
 use crate::shade::{Draw, Inputs, Packet, PacketList, RUN, Run, Variation};
 use crate::simd::{LANES, Stored, U32, Vector, dispatch, gather, gather_rows, lanes_of, prelude::*, store_rows};
@@ -73,7 +73,10 @@ impl Palette {
         self.linear.resize(self.linear.len().max(if has_edges { room } else { 1 }), [0.0; 4]);
         if let Background::Plain { premultiplied, encoded } = background {
             self.encoded[0] = encoded;
-            self.linear[0] = premultiplied;
+            let channels = dispatch!(tile.drawing.simd, |simd| rounded(Vector::splat(simd, premultiplied))
+                .0
+                .map(|lanes| lanes[0]));
+            self.linear[0] = channels;
         }
         for (first, primitives) in opaque_draws(tile) {
             let end = first + primitives.len();
@@ -86,13 +89,12 @@ impl Palette {
                     .shader
                     .shade_run(&Run::new(&surfaces, &self.packets, inputs), colors);
                 dispatch!(tile.drawing.simd, |simd| for (packet, color) in self.packets.iter().zip(&*colors) {
-                    let (entry, color) = (1 + packet.owner(0), color.load(simd));
-                    encode_opaque(color.truncate()).store_slice(&mut self.encoded[entry..][..LANES]);
+                    let (entry, mut color) = (1 + packet.owner(0), color.load(simd));
                     if has_edges {
-                        let Vector([red, green, blue, alpha]) = opaque(color);
-                        let words = bytemuck::cast_slice_mut(&mut self.linear[entry..]);
-                        store_rows([red.bitcast(), green.bitcast(), blue.bitcast(), alpha.bitcast()], words, 4);
+                        color = rounded(opaque(color));
+                        store_rows(color.to_bits(), bytemuck::cast_slice_mut(&mut self.linear[entry..]), 4);
                     }
+                    encode_opaque(color.truncate()).store_slice(&mut self.encoded[entry..][..LANES]);
                 });
             }
         }
@@ -167,9 +169,8 @@ impl Palette {
             let mut colors = [Vector::splat(simd, [0.0; 4]); MAX_SAMPLES];
             for sample in 0..MAX_SAMPLES {
                 entries[sample] = gather(layers[sample], U32::load_array(simd, places)) + 1;
-                let [red, green, blue, alpha] =
-                    gather_rows(simd, bytemuck::cast_slice(&self.linear), &entries[sample], 4);
-                colors[sample] = Vector([red.bitcast(), green.bitcast(), blue.bitcast(), alpha.bitcast()]);
+                colors[sample] =
+                    Vector::from_bits(gather_rows(simd, bytemuck::cast_slice(&self.linear), &entries[sample], 4));
                 if sample > 0 {
                     let mut is_new = entries[sample].simd_ne(0);
                     for &earlier in &entries[..sample] {

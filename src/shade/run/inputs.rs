@@ -1,7 +1,7 @@
 //! Where the inputs of a run are kept once they have been worked out.
 
 use crate::shade::RUN;
-use crate::shade::texture::{Lookup, Tap};
+use crate::shade::texture::Taps;
 use crate::simd::{LANES, Stored};
 use glam::Affine2;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -44,13 +44,10 @@ impl<T: Default> Input<T> {
     }
 }
 
-/// Room to list every lane of a run, and to fill up the last register.
-pub(super) type PrimitiveNumbers = [[u32; LANES]; RUN + 1];
-
 /// Room for the inputs of one run.
 #[derive(Default)]
 pub(crate) struct Inputs {
-    pub(super) new_primitives: Input<PrimitiveNumbers>,
+    pub(super) new_primitives: Input<Vec<u32>>,
     pub(super) weights: Input<[Weights; RUN]>,
     pub(super) steps: Input<[[Stored<2>; 2]; RUN]>,
     pub(super) positions: Input<[Stored<3>; RUN]>,
@@ -58,7 +55,7 @@ pub(crate) struct Inputs {
     pub(super) base_colors: Input<[Stored<4>; RUN]>,
     pub(super) base_alphas: Input<[Stored<4>; RUN]>,
     pub(super) other_texels: RefCell<Texels>,
-    pub(super) taps: RefCell<Box<Taps>>,
+    pub(super) taps: RefCell<Box<[Taps; RUN]>>,
 }
 
 impl Inputs {
@@ -97,14 +94,6 @@ pub(super) struct Normals {
     pub values: [Stored<3>; RUN],
     /// Where those of each packet are.
     pub slots: [u8; RUN],
-}
-
-/// The way from a run's pixels to its texels, step by step.
-#[derive(Debug, Default)]
-pub(super) struct Taps {
-    pub lookups: [Lookup; RUN],
-    /// In the finer and in the coarser mipmap level.
-    pub pairs: [[Tap; 2]; RUN],
 }
 
 /// The textures other than the material's that the shader has read in this run.

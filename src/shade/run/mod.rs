@@ -26,7 +26,7 @@ pub(crate) struct Run<'a> {
     pub(super) draw: &'a Draw<'a>,
     pub(super) placement: &'a Placement,
     inputs: &'a Inputs,
-    /// A bit for each packet, unless the next one lies on the same single triangle.
+    /// A bit for each packet, unless it and the next are blocks of the same single triangle.
     group_ends: u64,
     /// Whether the base colour is just the material's.
     has_plain_color: bool,
@@ -38,7 +38,7 @@ impl<'a> Run<'a> {
         inputs.clear();
         let draw = &surfaces.drawing.draws[packets[0].draw as usize];
         let placement = &surfaces.drawing.placements[packets[0].draw as usize];
-        let joined = |[a, b]: &[Packet; 2]| a.single & b.single & (a.owners[0] == b.owners[0]);
+        let joined = |[a, b]: &[Packet; 2]| a.is_block_of_one() & b.is_block_of_one() & (a.owners[0] == b.owners[0]);
         let group_ends =
             packets.windows(2).rfold(1, |ends, pair| ends << 1 | u64::from(!pair.first_chunk().is_some_and(joined)));
         let has_plain_color = draw.material().texture.is_none() && draw.mesh.colors().is_empty();
@@ -101,12 +101,21 @@ impl<S: Simd, const N: usize> Corners<S, N> {
 
     #[inline(always)]
     fn gather(simd: S, values: &[[f32; N]], vertices: &[u32; LANES]) -> Vector<S, N> {
-        let (row, mut result) = (
-            gather_rows(simd, bytemuck::cast_slice(values.as_flattened()), vertices, N),
-            Vector::splat(simd, [0.0; N]),
-        );
+        let words: &[u32] = bytemuck::cast_slice(values.as_flattened());
+        let last = values.len().wrapping_sub(1) as u32;
+        let is_last = U32::load_array(simd, *vertices).simd_eq(last);
+        let mut result = Vector::splat(simd, [0.0; N]);
+        if N == 4 || !is_last.any_true() || words.len() < 4 {
+            let row = Vector::from_bits(gather_rows(simd, words, vertices, N));
+            result.0.copy_from_slice(&row.0[..N]);
+            return result;
+        }
+        // The last vertex has no whole row, which would send all lanes the slow way. In a small mesh that is common.
+        let starts = U32::load_array(simd, *vertices) * N as u32;
+        let starts = is_last.select(U32::splat(simd, words.len() as u32 - 4), starts);
+        let row = Vector::from_bits(gather_rows(simd, words, &starts, 1));
         for i in 0..N {
-            result[i] = row[i].bitcast();
+            result[i] = is_last.select(row[i + 4 - N], row[i]);
         }
         result
     }

@@ -3,8 +3,9 @@
 use super::{Corners, Run};
 use crate::shade::Draw;
 use crate::shade::attribute_planes::{AttributePlanes, Planes, Varyings};
-use crate::simd::{F32, LANES, Mask, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*, scatter_rows};
+use crate::simd::{F32, LANES, Mask, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*, set_bits};
 use crate::stage::{Cull, Primitive, TILE_SIZE};
+use fearless_simd::i32x16;
 use glam::{Mat3, Vec3};
 use std::cell::Ref;
 
@@ -13,36 +14,56 @@ impl<'a> Run<'a> {
     pub(super) fn attribute_planes(&self) -> Ref<'a, AttributePlanes> {
         self.inputs.new_primitives.get(|numbers| {
             let table = &mut *self.surfaces.attribute_planes.borrow_mut();
-            let count = self.list_new(table, numbers.as_flattened_mut());
-            if count > 0 {
-                dispatch!(self.surfaces.drawing.simd, |simd| for numbers in &numbers[..count.div_ceil(LANES)] {
+            dispatch!(self.surfaces.drawing.simd, |simd| {
+                self.list_new(simd, table, numbers);
+                for numbers in numbers.as_chunks().0 {
                     self.set_up(simd, numbers, table);
-                });
-            }
+                }
+            });
         });
         self.surfaces.attribute_planes.borrow()
     }
 
-    /// Lists the triangles that are not set up yet, and returns how many there are. The first repeats after them.
-    fn list_new(&self, table: &mut AttributePlanes, numbers: &mut [u32]) -> usize {
-        if table.is_ready.is_empty() {
-            let len = self.surfaces.primitives.len();
-            table.is_ready.resize(len, false);
-            table.rows.resize(table.rows.len().max(len), Default::default());
+    /// Lists the draw's waiting primitives whose numbers are around those in the run, in whole registers.
+    ///
+    /// Some of them are hidden. To set those up too costs less than to find out which.
+    #[inline(always)]
+    fn list_new<S: Simd>(&self, simd: S, table: &mut AttributePlanes, numbers: &mut Vec<u32>) {
+        const NO_DRAW: u32 = u32::MAX;
+        let primitives = self.surfaces.primitives;
+        if table.waiting.is_empty() {
+            table.waiting.resize(primitives.len().div_ceil(LANES), [NO_DRAW; LANES]);
+            for (draw, primitive) in table.waiting.as_flattened_mut().iter_mut().zip(primitives) {
+                *draw = primitive.draw;
+            }
+            table.rows.resize(table.rows.len().max(primitives.len()), Default::default());
         }
-        let is_ready = &mut table.is_ready[..];
-        let mut count = 0;
-        // Which are new is hard to predict, so that takes no branch.
-        let mut add = |owner: u32| {
-            numbers[count] = owner;
-            count += usize::from(!std::mem::replace(&mut is_ready[owner as usize], true));
-        };
+        let mut lowest = i32x16::splat(simd, i32::MAX);
+        let mut highest = i32x16::splat(simd, 0);
         for packet in self.groups().map(|group| &self.packets[group.start]) {
-            if packet.single { add(packet.owners[0]) } else { packet.owners.into_iter().for_each(&mut add) }
+            let owners =
+                if packet.single { U32::splat(simd, packet.owners[0]) } else { U32::load_array(simd, packet.owners) };
+            lowest = lowest.min(owners.cast_signed());
+            highest = highest.max(owners.cast_signed());
         }
-        let first = numbers[0];
-        numbers[count..][..LANES].fill(first);
-        count
+        numbers.clear();
+        for register in lowest.reduce_min() as usize / LANES..highest.reduce_max() as usize / LANES + 1 {
+            let draws = U32::load_array(simd, table.waiting[register]);
+            let is_new = draws.simd_eq(self.packets[0].draw);
+            if is_new.any_true() {
+                table.waiting[register] = *(draws | is_new.select(U32::splat(simd, NO_DRAW), U32::splat(simd, 0)));
+                for (half, lanes) in (is_new.to_bitmask() as u16).to_le_bytes().into_iter().enumerate() {
+                    let count = numbers.len() + lanes.count_ones() as usize;
+                    numbers.extend_from_slice(&set_bits(lanes, (register * LANES + half * LANES / 2) as u32));
+                    numbers.truncate(count);
+                }
+            }
+        }
+        if let Some(&last) = numbers.last() {
+            let count = numbers.len().next_multiple_of(LANES);
+            numbers.extend_from_slice(&[last; LANES]);
+            numbers.truncate(count);
+        }
     }
 
     #[inline(always)]
@@ -50,7 +71,6 @@ impl<'a> Run<'a> {
         let (mesh, material) = (&self.draw.mesh, self.draw.material());
         let mut vertices = [[0; LANES]; 3];
         let triangle = self.gathered_triangles(simd, numbers, &mut vertices);
-        let mut store = StoreRows { words: bytemuck::cast_slice_mut(&mut table.rows), numbers };
 
         let mut sides = F32::splat(simd, 1.0);
         if material.cull != Cull::Back {
@@ -66,8 +86,9 @@ impl<'a> Run<'a> {
                 self.face_normals(simd, &vertices) * sides
             };
             let level = Vector::splat(simd, [0.0; 4]);
-            store.planes(
+            table.store(
                 Varyings::Normal,
+                numbers,
                 Planes { at_origin: normals.extend(level[0] + 1.0), across: level, down: level },
             );
             if mesh.uvs().is_empty() {
@@ -77,7 +98,11 @@ impl<'a> Run<'a> {
         let shares = scaled(triangle.shares_in_tile());
         if !mesh.normals().is_empty() {
             let corners = Corners::gathered(simd, bytemuck::cast_slice(mesh.normals()), &vertices);
-            store.planes(Varyings::Normal, normal_planes(corners, shares, &self.placement.normal_to_view, sides));
+            table.store(
+                Varyings::Normal,
+                numbers,
+                normal_planes(corners, shares, &self.placement.normal_to_view, sides),
+            );
         }
         if mesh.uvs().is_empty() {
             return;
@@ -90,7 +115,7 @@ impl<'a> Run<'a> {
             across: uv_row(&corners, across, v),
             down: uv_row(&corners, down, v),
         };
-        store.planes(Varyings::Uv, planes);
+        table.store(Varyings::Uv, numbers, planes);
     }
 
     /// The unit normal of each triangle's front, or zero.
@@ -115,26 +140,6 @@ impl<'a> Run<'a> {
         }
         normals
     }
-}
-
-/// Writes planes to the rows of sixteen primitives.
-struct StoreRows<'a> {
-    words: &'a mut [u32],
-    numbers: &'a [u32; LANES],
-}
-
-impl StoreRows<'_> {
-    #[inline(always)]
-    fn planes<S: Simd>(&mut self, varyings: Varyings, planes: Planes<S>) {
-        let words = &mut self.words[varyings as usize * AttributePlanes::WORDS / 2..];
-        let rows = [bits(planes.at_origin), bits(planes.across), bits(planes.down)];
-        scatter_rows(rows, words, self.numbers, AttributePlanes::WORDS);
-    }
-}
-
-#[inline(always)]
-fn bits<S: Simd>(Vector([a, b, c, d]): Vector<S, 4>) -> [U32<S>; 4] {
-    [a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast()]
 }
 
 /// The shares, with a sum that is at most one in the tile. Their own scale could take a product out of range.

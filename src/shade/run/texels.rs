@@ -6,9 +6,9 @@
 //! So the blocks of a large triangle get their levels together, one in each lane.
 
 use super::Run;
-use super::inputs::{Taps, Texels};
+use super::inputs::Texels;
 use crate::shade::attribute_planes::{AttributePlanes, Planes, Varyings};
-use crate::shade::texture::{Detail, Lookup, Reader, Sum, texels_squared};
+use crate::shade::texture::{Detail, Reader, Taps, texels_squared};
 use crate::shade::{BLOCK_SIZE, Packet, RUN, TextureMap, block_corner, columns_and_rows};
 use crate::simd::{F32, LANES, Stored, U32, Vector, dispatch, prelude::*};
 use crate::stage::TILE_SIZE;
@@ -44,41 +44,39 @@ impl<'a> Run<'a> {
 
     /// Reads `map` at every pixel of the run, and multiplies it by `factor`.
     pub(super) fn filter(&self, map: &TextureMap, channels: Channels, factor: [f32; 4], texels: &mut [Stored<4>; RUN]) {
-        let Taps { lookups, pairs } = &mut **self.inputs.taps.borrow_mut();
-        self.look_up(map, lookups);
-        let (lookups, level) = (&lookups[..self.packets.len()], self.surfaces.drawing.simd);
-        dispatch!(level, |simd| {
-            let texture = map.texture.reader();
-            for (lookup, pair) in lookups.iter().zip(&mut *pairs) {
-                texture.place_taps(simd, lookup, pair);
-                for tap in &pair[..lookup.taps()] {
-                    texture.prefetch(tap, channels == Channels::All);
-                }
-            }
-        });
-        dispatch!(level, |simd| {
-            let (texture, has_colors) = (map.texture.reader(), channels == Channels::All);
-            for ((lookup, pair), texel) in lookups.iter().zip(&*pairs).zip(texels) {
-                let mut sum = Sum::new(simd);
-                for tap in &pair[..lookup.taps()] {
-                    if has_colors {
-                        sum.add_color(texture, tap);
+        let taps = &mut **self.inputs.taps.borrow_mut();
+        self.place_taps(map, channels, taps);
+        let packets = taps[..self.packets.len()].iter().zip(texels);
+        dispatch!(self.surfaces.drawing.simd, |simd| {
+            let (texture, factor) = (map.texture.reader(), factor);
+            // Each case gets a loop of its own.
+            match (channels, map.texture.is_opaque()) {
+                (Channels::All, true) => {
+                    for (taps, texel) in packets {
+                        texel.store(texture.filter(simd, taps, true, false, factor));
                     }
-                    sum.add_alpha(texture, tap);
                 }
-                texel.store(sum.finish(texture, factor));
+                (Channels::All, false) => {
+                    for (taps, texel) in packets {
+                        texel.store(texture.filter(simd, taps, true, true, factor));
+                    }
+                }
+                (Channels::Alpha, _) => {
+                    for (taps, texel) in packets {
+                        texel.store(texture.filter(simd, taps, false, true, factor));
+                    }
+                }
             }
         });
     }
 
-    fn look_up(&self, map: &TextureMap, lookups: &mut [Lookup; RUN]) {
+    fn place_taps(&self, map: &TextureMap, channels: Channels, taps: &mut [Taps; RUN]) {
+        if self.draw.mesh.uvs().is_empty() {
+            return self.place_taps_at_origin(map, taps);
+        }
         let table = &*self.attribute_planes();
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let texture = map.texture.reader();
-            if self.draw.mesh.uvs().is_empty() {
-                let detail = texture.detail(F32::splat(simd, 1.0));
-                return lookups.fill(texture.look_up(Vector::splat(simd, map.transform.translation), detail));
-            }
             let coordinates = Coordinates {
                 table,
                 texture,
@@ -88,24 +86,36 @@ impl<'a> Run<'a> {
             let block_details = coordinates.of_blocks(simd, self.packets);
             for group in self.groups() {
                 let first = &self.packets[group.start];
-                if !first.single {
-                    let planes = coordinates.transformed(table.gathered(simd, Varyings::Uv, &first.owners));
-                    let detail = coordinates.detail(&planes, block_centers(simd, first));
-                    lookups[group.start] = texture.look_up(uv_at(&planes, self.pixels_in_tile(simd, first)), detail);
+                if first.is_block_of_one() {
+                    let planes = coordinates.transformed(table.shared(simd, Varyings::Uv, first.owners[0]));
+                    for slot in group.map(|slot| slot % RUN) {
+                        let uv = uv_at(&planes, self.pixels_in_block(simd, &self.packets[slot]));
+                        texture.place_shared_taps(uv, block_details.lane(slot), &mut taps[slot]);
+                        texture.prefetch(&taps[slot], channels == Channels::All);
+                    }
                     continue;
                 }
-                let planes = coordinates.transformed(table.shared(simd, Varyings::Uv, first.owners[0]));
-                for slot in group {
-                    let packet = &self.packets[slot];
-                    let uv = uv_at(&planes, self.pixels_in_tile(simd, packet));
-                    if packet.is_scattered {
-                        lookups[slot] = texture.look_up(uv, coordinates.detail(&planes, block_centers(simd, packet)));
-                    } else {
-                        texture.look_up_at_one_level(uv, &block_details, slot, &mut lookups[slot]);
-                    }
-                }
+                let planes = coordinates.transformed(if first.single {
+                    table.shared(simd, Varyings::Uv, first.owners[0])
+                } else {
+                    table.gathered(simd, Varyings::Uv, &first.owners)
+                });
+                let detail = coordinates.detail(&planes, block_centers(simd, first));
+                texture.place_taps(uv_at(&planes, self.pixels_in_tile(simd, first)), detail, &mut taps[group.start]);
+                texture.prefetch(&taps[group.start], channels == Channels::All);
             }
         });
+    }
+
+    /// A mesh without coordinates has zero everywhere.
+    fn place_taps_at_origin(&self, map: &TextureMap, taps: &mut [Taps; RUN]) {
+        dispatch!(self.surfaces.drawing.simd, |simd| {
+            let texture = map.texture.reader();
+            let detail = texture.detail(F32::splat(simd, 1.0)).lane(0);
+            texture.place_shared_taps(Vector::splat(simd, map.transform.translation), detail, &mut taps[0]);
+        });
+        let first = taps[0];
+        taps[..self.packets.len()].fill(first);
     }
 }
 
@@ -127,7 +137,7 @@ impl Coordinates<'_> {
         for ((packet, owner), block) in packets.iter().zip(&mut owners).zip(&mut blocks) {
             *owner = packet.owners[0];
             *block = u32::from(packet.block);
-            is_wanted |= packet.single & !packet.is_scattered;
+            is_wanted |= packet.is_block_of_one();
         }
         if !is_wanted {
             return self.texture.detail(F32::splat(simd, 1.0));

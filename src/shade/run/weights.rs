@@ -9,7 +9,7 @@
 
 use super::Run;
 use super::inputs::Weights;
-use crate::shade::{BLOCK_SIZE, Packet, RUN, Surfaces, block_corner, block_pixels, columns_and_rows};
+use crate::shade::{Packet, RUN, Surfaces, block_pixel, block_pixels, columns_and_rows};
 use crate::simd::{
     F32, LANES, Stored, U32, Vector, clamp, dispatch, gather_long_rows, lanes_of, mask_from_bits, prelude::*,
 };
@@ -63,13 +63,18 @@ impl<'a> Run<'a> {
         if packet.is_scattered {
             return columns_and_rows(U32::load_array(simd, packet.pixels));
         }
-        let (pixels, active) = (block_pixels(simd, packet.block), packet.active());
-        if active == u16::MAX {
+        self.pixels_in_block(simd, packet)
+    }
+
+    /// The same for a packet that is not scattered.
+    #[inline(always)]
+    pub(super) fn pixels_in_block<S: Simd>(&self, simd: S, packet: &Packet) -> Vector<S, 2> {
+        let pixels = block_pixels(simd, packet.block);
+        if packet.masks[0] == u16::MAX {
             return pixels;
         }
-        let ([column, row], lane) = (block_corner(packet.block), active.trailing_zeros() as usize);
-        let busy = [(column + lane % BLOCK_SIZE) as i32 as f32, (row + lane / BLOCK_SIZE) as i32 as f32];
-        pixels.select(mask_from_bits(simd, active), Vector::splat(simd, busy))
+        let busy = packet.active().trailing_zeros() as usize % LANES;
+        pixels.select(mask_from_bits(simd, packet.active()), Vector::splat(simd, block_pixel(packet.block, busy)))
     }
 
     /// The slots of each group of packets that have the same triangles in their lanes.

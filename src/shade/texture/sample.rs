@@ -8,8 +8,8 @@
 
 use super::level::{Level, STRIDE, STRIP};
 use super::{Filter, Sampler, Texture, Wrap, texel};
-use crate::simd::{F32, LANES, Mask, Simd, Stored, U32, Vector, at_least, prelude::*};
-use crate::simd::{dot_halves, gather, gather_rows, gather_squares, mask_from_bits, multiply_halves, prefetch};
+use crate::simd::{F32, LANES, Mask, Simd, U32, Vector, at_least, prelude::*};
+use crate::simd::{dot_halves, gather, gather_rows, gather_squares, multiply_halves, prefetch};
 use fearless_simd::i32x16;
 
 /// The steps between two mipmap levels. Few steps spare the second level when it would not show.
@@ -25,27 +25,28 @@ pub(in crate::shade) struct Detail<S: Simd> {
     is_magnified: Mask<S>,
 }
 
-/// Where a packet reads a texture.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(64))]
-pub(in crate::shade) struct Lookup {
-    /// Wrapped into 0..=1.
-    uv: Stored<2>,
-    /// The mipmap level times `STEPS`.
-    detail: [i32; LANES],
-    magnified: u16,
-    /// The finer of the two levels, if all lanes have the same.
-    shared_level: Option<u8>,
-    /// Whether the coarser has any weight.
-    is_between_levels: bool,
+impl<S: Simd> Detail<S> {
+    /// That of one lane.
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> SharedDetail {
+        SharedDetail { steps: self.steps[lane] as u32, is_magnified: self.is_magnified.to_bitmask() >> lane & 1 == 1 }
+    }
 }
 
-impl Lookup {
-    /// How many levels it reads.
-    #[inline(always)]
-    pub fn taps(&self) -> usize {
-        1 + usize::from(self.is_between_levels)
-    }
+/// The same for all lanes.
+#[derive(Clone, Copy)]
+pub(in crate::shade) struct SharedDetail {
+    steps: u32,
+    is_magnified: bool,
+}
+
+/// Where a packet reads a texture.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::shade) struct Taps {
+    finer: Tap,
+    /// It means something only if it has any weight.
+    coarser: Tap,
+    is_between_levels: bool,
 }
 
 /// A texture by value. A loop keeps this in registers, where it would read a `&Texture` again after every store.
@@ -62,7 +63,7 @@ pub(in crate::shade) struct Reader<'a> {
 /// A bilinear footprint in one level, for each lane.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
-pub(in crate::shade) struct Tap {
+struct Tap {
     /// The top left texel.
     index: [u32; LANES],
     /// The weights of the left and the right texels: the upper one in the low half, the lower one in the high half.
@@ -78,15 +79,9 @@ impl Texture {
         let (simd, size) = (uv[0].simd, Vector::splat(uv[0].simd, self.size()));
         let (across, down) = (steps[0] * size, steps[1] * size);
         let reader = self.reader();
-        let lookup = reader.look_up(uv, reader.detail(texels_squared(across, down)));
-        let mut taps = [Tap::default(); 2];
-        reader.place_taps(simd, &lookup, &mut taps);
-        let mut sum = Sum::new(simd);
-        for tap in &taps[..lookup.taps()] {
-            sum.add_color(reader, tap);
-            sum.add_alpha(reader, tap);
-        }
-        sum.finish(reader, [1.0; 4])
+        let mut taps = Taps::default();
+        reader.place_taps(uv, reader.detail(texels_squared(across, down)), &mut taps);
+        reader.filter(simd, &taps, true, !self.is_opaque(), [1.0; 4])
     }
 
     #[inline(always)]
@@ -109,74 +104,67 @@ impl Reader<'_> {
     }
 
     #[inline(always)]
-    pub fn look_up<S: Simd>(&self, uv: Vector<S, 2>, Detail { steps, is_magnified }: Detail<S>) -> Lookup {
+    pub fn place_taps<S: Simd>(&self, uv: Vector<S, 2>, Detail { steps, is_magnified }: Detail<S>, taps: &mut Taps) {
+        let (simd, steps, uv) = (steps.simd, steps.cast_unsigned(), self.wrapped(uv));
+        let weight = (steps & (STEPS as u32 - 1)) << (WHOLE / STEPS).ilog2();
+        taps.is_between_levels = weight.simd_ne(0).any_true();
         let finer = steps >> STEPS.ilog2();
-        Lookup {
-            uv: self.wrapped(uv),
-            detail: *steps,
-            magnified: is_magnified.to_bitmask() as u16,
-            shared_level: finer.simd_eq(finer[0]).all_true().then_some(finer[0] as u8),
-            is_between_levels: (steps & (STEPS - 1)).simd_ne(0).any_true(),
+        let shared = finer.simd_eq(finer[0]).all_true().then_some(finer[0] as usize);
+        let level = match shared {
+            Some(number) => LevelLanes::shared(simd, &self.levels[number]),
+            None => LevelLanes::gathered(self.levels, finer),
+        };
+        self.place_tap(uv, level, is_magnified, WHOLE as u32 - weight, &mut taps.finer);
+        if taps.is_between_levels {
+            let level = match shared {
+                Some(number) => LevelLanes::shared(simd, &self.levels[number + 1]),
+                None => LevelLanes::gathered(self.levels, (steps + (STEPS as u32 - 1)) >> STEPS.ilog2()),
+            };
+            self.place_tap(uv, level, is_magnified, weight, &mut taps.coarser);
         }
     }
 
-    /// [`look_up`](Self::look_up) with the detail of one `lane` for all.
+    /// [`place_taps`](Self::place_taps) with one detail for all lanes.
     #[inline(always)]
-    pub fn look_up_at_one_level<S: Simd>(
-        &self,
-        uv: Vector<S, 2>,
-        detail: &Detail<S>,
-        lane: usize,
-        lookup: &mut Lookup,
-    ) {
-        let steps = detail.steps[lane];
-        lookup.uv = self.wrapped(uv);
-        lookup.detail = [steps; LANES];
-        lookup.magnified = (detail.is_magnified.to_bitmask() as u16 >> lane & 1).wrapping_neg();
-        lookup.shared_level = Some((steps >> STEPS.ilog2()) as u8);
-        lookup.is_between_levels = steps & (STEPS - 1) != 0;
+    pub fn place_shared_taps<S: Simd>(&self, uv: Vector<S, 2>, detail: SharedDetail, taps: &mut Taps) {
+        let (simd, uv) = (uv[0].simd, self.wrapped(uv));
+        let number = (detail.steps / STEPS as u32) as usize;
+        let weight = detail.steps % STEPS as u32 * (WHOLE / STEPS) as u32;
+        let is_magnified = Mask::splat(simd, detail.is_magnified);
+        taps.is_between_levels = weight != 0;
+        let level = LevelLanes::shared(simd, &self.levels[number]);
+        self.place_tap(uv, level, is_magnified, U32::splat(simd, WHOLE as u32 - weight), &mut taps.finer);
+        if weight != 0 {
+            let level = LevelLanes::shared(simd, &self.levels[number + 1]);
+            self.place_tap(uv, level, is_magnified, U32::splat(simd, weight), &mut taps.coarser);
+        }
     }
 
+    /// Into 0..=1.
     #[inline(always)]
-    fn wrapped<S: Simd>(&self, Vector([u, v]): Vector<S, 2>) -> Stored<2> {
-        let mut wrapped = Stored::default();
-        wrapped.store(match self.sampler.wrap {
+    fn wrapped<S: Simd>(&self, Vector([u, v]): Vector<S, 2>) -> Vector<S, 2> {
+        match self.sampler.wrap {
             [Wrap::Repeat, Wrap::Repeat] => Vector([wrap(u, Wrap::Repeat), wrap(v, Wrap::Repeat)]),
             [along_u, along_v] => Vector([wrap(u, along_u), wrap(v, along_v)]),
-        });
-        wrapped
-    }
-
-    /// Fills as many of `taps` as the lookup has: the one in the finer level, and then the one in the coarser.
-    #[inline(always)]
-    pub fn place_taps<S: Simd>(&self, simd: S, lookup: &Lookup, [finer, coarser]: &mut [Tap; 2]) {
-        let detail = i32x16::load_array(simd, lookup.detail).cast_unsigned();
-        let coarser_weight = (detail & (STEPS as u32 - 1)) << (WHOLE / STEPS).ilog2();
-        let finer_weight = WHOLE as u32 - coarser_weight;
-        if let Some(number) = lookup.shared_level.map(usize::from) {
-            self.place_tap(lookup, LevelLanes::shared(simd, &self.levels[number]), finer_weight, finer);
-            if lookup.is_between_levels {
-                self.place_tap(lookup, LevelLanes::shared(simd, &self.levels[number + 1]), coarser_weight, coarser);
-            }
-            return;
-        }
-        let mut numbers = detail >> STEPS.ilog2();
-        for (tap, weight) in [(finer, finer_weight), (coarser, coarser_weight)] {
-            self.place_tap(lookup, LevelLanes::gathered(self.levels, numbers), weight, tap);
-            numbers = (detail + (STEPS as u32 - 1)) >> STEPS.ilog2();
         }
     }
 
     #[inline(always)]
-    fn place_tap<S: Simd>(&self, lookup: &Lookup, level: LevelLanes<S>, weight: U32<S>, tap: &mut Tap) {
+    fn place_tap<S: Simd>(
+        &self,
+        uv: Vector<S, 2>,
+        level: LevelLanes<S>,
+        is_magnified: Mask<S>,
+        weight: U32<S>,
+        tap: &mut Tap,
+    ) {
         let simd = weight.simd;
-        let Vector([u, v]) = lookup.uv.load(simd) * level.scale;
+        let Vector([u, v]) = uv * level.scale;
         let (mut x, mut y) = (position(u), position(v));
         if !self.is_linear {
             let nearest = |filter: Filter| if filter == Filter::Nearest { 0x8000 } else { 0 };
             let [magnify, minify] = [nearest(self.sampler.magnify), nearest(self.sampler.minify)];
-            let half =
-                mask_from_bits(simd, lookup.magnified).select(U32::splat(simd, magnify), U32::splat(simd, minify));
+            let half = is_magnified.select(U32::splat(simd, magnify), U32::splat(simd, minify));
             (x, y) = (closest(x, half, level.scale[0]), closest(y, half, level.scale[1]));
         }
         let strips = (x >> (16 + STRIP.ilog2())) * level.strip_step;
@@ -188,12 +176,62 @@ impl Reader<'_> {
         tap.weights = [*(rows - right), *right];
     }
 
-    /// Starts to bring a tap's colours, or else its alphas, into the cache.
+    /// Starts to bring the colours of `taps`, or else their alphas, into the cache.
     #[inline(always)]
-    pub fn prefetch(&self, tap: &Tap, colors: bool) {
+    pub fn prefetch(&self, taps: &Taps, colors: bool) {
         let words = if colors { self.colors } else { self.alphas };
-        prefetch(words, tap.index[0] as usize);
-        prefetch(words, tap.index[LANES - 1] as usize + STRIDE);
+        prefetch(words, taps.finer.index[0] as usize);
+        prefetch(words, taps.finer.index[LANES - 1] as usize + STRIDE);
+        if taps.is_between_levels {
+            prefetch(words, taps.coarser.index[LANES / 2] as usize);
+        }
+    }
+
+    /// The filtered colour, times `factor`. Without `colors` that is black, and without `alphas` it is opaque.
+    #[inline(always)]
+    pub fn filter<S: Simd>(&self, simd: S, taps: &Taps, colors: bool, alphas: bool, factor: [f32; 4]) -> Vector<S, 4> {
+        let mut result = Vector::splat(simd, [0.0, 0.0, 0.0, factor[3]]);
+        if colors {
+            let mut sums = self.weighted_colors(simd, &taps.finer);
+            if taps.is_between_levels {
+                let more = self.weighted_colors(simd, &taps.coarser);
+                sums = [sums[0] + more[0], sums[1] + more[1], sums[2] + more[2]];
+            }
+            for i in 0..3 {
+                result[i] = sums[i].to_float::<F32<S>>() * (factor[i] * (1.0 / (texel::FULL * WHOLE as f32)));
+            }
+        }
+        if alphas {
+            let mut sum = self.weighted_alphas(simd, &taps.finer);
+            if taps.is_between_levels {
+                sum += self.weighted_alphas(simd, &taps.coarser);
+            }
+            result[3] = sum.to_float::<F32<S>>() / (255 * WHOLE) as f32 * factor[3];
+        }
+        result
+    }
+
+    #[inline(always)]
+    fn weighted_colors<S: Simd>(&self, simd: S, tap: &Tap) -> [i32x16<S>; 3] {
+        let [left_lows, left_highs, right_lows, right_highs] =
+            gather_squares::<S, STRIDE>(simd, self.colors, &tap.index);
+        let (left, right) = (texel::unpack_pairs(left_lows, left_highs), texel::unpack_pairs(right_lows, right_highs));
+        [tap.weigh(left[0], right[0]), tap.weigh(left[1], right[1]), tap.weigh(left[2], right[2])]
+    }
+
+    #[inline(always)]
+    fn weighted_alphas<S: Simd>(&self, simd: S, tap: &Tap) -> i32x16<S> {
+        let four = gather(self.alphas, U32::load_array(simd, tap.index));
+        tap.weigh(four & 0x00FF_00FF, four >> 8 & 0x00FF_00FF)
+    }
+}
+
+impl Tap {
+    /// The weighted sum of one channel, from the two columns of the footprint.
+    #[inline(always)]
+    fn weigh<S: Simd>(&self, left: U32<S>, right: U32<S>) -> i32x16<S> {
+        let [of_left, of_right] = self.weights;
+        dot_halves(left, U32::load_array(left.simd, of_left)) + dot_halves(right, U32::load_array(left.simd, of_right))
     }
 }
 
@@ -216,53 +254,6 @@ impl<S: Simd> LevelLanes<S> {
         let [width, height, start, strip_step] =
             gather_rows(numbers.simd, bytemuck::cast_slice(levels), &numbers, size_of::<Level>() / 4);
         Self { scale: Vector([width.bitcast(), height.bitcast()]), start, strip_step }
-    }
-}
-
-/// Weighted texels, added up over the levels.
-pub(in crate::shade) struct Sum<S: Simd>([i32x16<S>; 4]);
-
-impl<S: Simd> Sum<S> {
-    #[inline(always)]
-    pub fn new(simd: S) -> Self {
-        Self([i32x16::splat(simd, 0); 4])
-    }
-
-    #[inline(always)]
-    pub fn add_color(&mut self, texture: Reader<'_>, tap: &Tap) {
-        let simd = self.0[0].simd;
-        let [left_lows, left_highs, right_lows, right_highs] =
-            gather_squares::<S, STRIDE>(simd, texture.colors, &tap.index);
-        let (left, right) = (texel::unpack_pairs(left_lows, left_highs), texel::unpack_pairs(right_lows, right_highs));
-        for channel in 0..3 {
-            self.add(channel, [left[channel], right[channel]], tap);
-        }
-    }
-
-    #[inline(always)]
-    pub fn add_alpha(&mut self, texture: Reader<'_>, tap: &Tap) {
-        if !texture.alphas.is_empty() {
-            let four = gather(texture.alphas, U32::load_array(self.0[0].simd, tap.index));
-            self.add(3, [four & 0x00FF_00FF, four >> 8 & 0x00FF_00FF], tap);
-        }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, channel: usize, [left, right]: [U32<S>; 2], tap: &Tap) {
-        let weights = [U32::load_array(left.simd, tap.weights[0]), U32::load_array(left.simd, tap.weights[1])];
-        self.0[channel] += dot_halves(left, weights[0]) + dot_halves(right, weights[1]);
-    }
-
-    /// The colour, times `factor`.
-    #[inline(always)]
-    pub fn finish(self, texture: Reader<'_>, factor: [f32; 4]) -> Vector<S, 4> {
-        let [red, green, blue, alpha] = self.0;
-        let scale = Vector::splat(red.simd, factor).truncate() * (1.0 / (texel::FULL * WHOLE as f32));
-        let color = Vector([red.to_float(), green.to_float(), blue.to_float()]) * scale;
-        if texture.alphas.is_empty() {
-            return color.extend(F32::splat(red.simd, factor[3]));
-        }
-        color.extend(alpha.to_float::<F32<S>>() / (255 * WHOLE) as f32 * factor[3])
     }
 }
 

@@ -90,6 +90,13 @@ pub(super) unsafe fn gather_rows<S: Simd, const N: usize>(
 }
 
 #[inline(always)]
+pub(super) fn transpose_quarters<S: Simd>(avx2: Avx2, [a, b, c, d]: [U32<S>; 4]) -> [U32<S>; 4] {
+    let simd = a.simd;
+    let [a, b, c, d]: [[__m256; 2]; 4] = bytemuck::cast([*a, *b, *c, *d]);
+    join_four(simd, transpose(avx2, [a[0], b[0], c[0], d[0]]), transpose(avx2, [a[1], b[1], c[1], d[1]]))
+}
+
+#[inline(always)]
 pub(super) fn store_rows<S: Simd>(avx2: Avx2, [a, b, c, d]: [U32<S>; 4], words: &mut [u32], stride: usize) {
     let [a, b, c, d]: [[__m256; 2]; 4] = bytemuck::cast([*a, *b, *c, *d]);
     for half in 0..2 {

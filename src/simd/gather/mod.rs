@@ -102,6 +102,16 @@ pub(crate) fn store_rows<S: Simd>(columns: [U32<S>; 4], words: &mut [u32], strid
     portable::store_rows(columns, words, stride);
 }
 
+/// Turns four columns into rows or back, within each four lanes. Lane `4 * j + k` becomes quarter `j` of result `k`.
+#[inline(always)]
+pub(crate) fn transpose_quarters<S: Simd>(columns: [U32<S>; 4]) -> [U32<S>; 4] {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = columns[0].simd.level().as_avx2() {
+        return avx2::transpose_quarters(avx2, columns);
+    }
+    portable::transpose_quarters(columns)
+}
+
 #[cold]
 #[inline(never)]
 fn checked<const N: usize>(words: &[u32], index: &[u32; LANES], stride: usize) -> [[u32; LANES]; N] {

@@ -96,6 +96,16 @@ pub(super) unsafe fn gather_rows<S: Simd, const N: usize>(
 }
 
 #[inline(always)]
+pub(super) fn transpose_quarters<S: Simd>([a, b, c, d]: [U32<S>; 4]) -> [U32<S>; 4] {
+    let [a, b, c, d] = [quarters(a), quarters(b), quarters(c), quarters(d)];
+    let mut transposed = [a; 4];
+    for (i, quarter) in transposed.iter_mut().enumerate() {
+        *quarter = transpose([a[i], b[i], c[i], d[i]]);
+    }
+    join_columns(transposed)
+}
+
+#[inline(always)]
 pub(super) fn store_rows<S: Simd>([a, b, c, d]: [U32<S>; 4], words: &mut [u32], stride: usize) {
     let [a, b, c, d] = [quarters(a), quarters(b), quarters(c), quarters(d)];
     for quarter in 0..4 {

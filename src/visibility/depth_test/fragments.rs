@@ -3,9 +3,9 @@
 //! A small triangle, or one that is mostly hidden, fills only a few lanes of the blocks that it touches. Its fragments
 //! are listed without gaps instead, after those of the triangle before, and cut into scattered packets.
 
-use crate::shade::PacketList;
-use crate::simd::{LANES, U32, dispatch, lanes_of, prelude::*};
-use crate::stage::{MAX_SAMPLES, TILE_PIXELS};
+use crate::shade::{BLOCK_SIZE, PacketList, block_corner};
+use crate::simd::{LANES, U32, dispatch, lanes_of, mask_from_bits, prelude::*, set_bits};
+use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::visibility::Tile;
 
 /// The pixels that are added at once.
@@ -15,21 +15,9 @@ pub(super) const STEP: usize = 8;
 const ENOUGH: usize = 1024;
 const ROOM: usize = ENOUGH + TILE_PIXELS + LANES;
 
-/// The positions of the set bits of each byte.
-static SET_BITS: [[u8; STEP]; 256] = {
-    let mut table = [[0; STEP]; 256];
-    let mut i = 0;
-    while i < 256 * STEP {
-        let (byte, bit) = (i / STEP, i % STEP);
-        table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u8;
-        i += 1;
-    }
-    table
-};
-
 /// All its fragments are of one draw.
 #[derive(Debug)]
-pub(super) struct FragmentList {
+pub(crate) struct FragmentList {
     /// Each one's pixel. With several samples in a pixel, a bit for each that it has lies above that.
     places: Box<[u32; ROOM]>,
     owners: Box<[u32; ROOM]>,
@@ -60,9 +48,25 @@ impl FragmentList {
 
     /// To add the fragments of one primitive. The list must not be full.
     #[inline(always)]
-    pub fn writer(&mut self, primitive: usize) -> FragmentWriter<'_> {
+    pub(super) fn writer(&mut self, primitive: usize) -> FragmentWriter<'_> {
         let Self { places, owners, len } = self;
         FragmentWriter { places, owners, primitive: primitive as u32, len: *len, stored_len: len }
+    }
+
+    /// Adds the `lanes` of a block, each with its own primitive. `masks` has the lanes for each sample.
+    #[inline(always)]
+    pub fn add_block<S: Simd>(&mut self, block: u8, owners: U32<S>, lanes: u16, masks: [u16; MAX_SAMPLES]) {
+        let (simd, [column, row]) = (owners.simd, block_corner(block));
+        let offsets = U32::from_fn(simd, |lane| (lane / BLOCK_SIZE * TILE_SIZE + lane % BLOCK_SIZE) as u32);
+        let mut places = offsets + (row * TILE_SIZE + column) as u32;
+        for (sample, mask) in masks.into_iter().enumerate() {
+            places |= mask_from_bits(simd, mask)
+                .select(U32::splat(simd, (TILE_PIXELS << sample) as u32), U32::splat(simd, 0));
+        }
+        let busy = mask_from_bits(simd, lanes);
+        places.compress(busy).store_slice(&mut self.places[self.len..][..LANES]);
+        owners.compress(busy).store_slice(&mut self.owners[self.len..][..LANES]);
+        self.len += lanes.count_ones() as usize;
     }
 
     /// Moves the fragments to the end of `packets`, in their order.
@@ -114,9 +118,7 @@ impl FragmentWriter<'_> {
             any |= mask;
         }
         if SAMPLES == 1 {
-            for (place, offset) in places.iter_mut().zip(SET_BITS[usize::from(any)]) {
-                *place = first as u32 + u32::from(offset);
-            }
+            places.copy_from_slice(&set_bits(any, first as u32));
         } else {
             for (place, offset) in places.iter_mut().zip(lanes_of(any.into())) {
                 *place = (first + offset) as u32;

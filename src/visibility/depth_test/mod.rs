@@ -35,6 +35,7 @@ mod ties;
 mod tiny;
 
 pub(crate) use buffer::VACANT;
+pub(crate) use fragments::FragmentList;
 pub(crate) use packed::{StrokeTest, StrokeTile};
 pub(crate) use renumber::Renumbering;
 pub use samples::Samples;
