@@ -16,7 +16,7 @@ pub(crate) const BLOCK_SIZE: usize = 4;
 pub(crate) const BLOCKS: usize = (TILE_SIZE / BLOCK_SIZE).pow(2);
 
 /// The most packets in a run: enough to repay starting its loops, and few enough that their inputs stay in the cache.
-pub(crate) const RUN: usize = 16;
+pub(crate) const RUN: usize = 32;
 
 /// The column and row of a block's first pixel.
 #[inline(always)]

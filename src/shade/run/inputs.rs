@@ -55,7 +55,7 @@ pub(crate) struct Inputs {
     pub(super) base_colors: Input<[Stored<4>; RUN]>,
     pub(super) base_alphas: Input<[Stored<4>; RUN]>,
     pub(super) other_texels: RefCell<Texels>,
-    pub(super) taps: RefCell<Box<[Taps; RUN]>>,
+    pub(super) texel_room: RefCell<Box<TexelRoom>>,
 }
 
 impl Inputs {
@@ -94,6 +94,13 @@ pub(super) struct Normals {
     pub values: [Stored<3>; RUN],
     /// Where those of each packet are.
     pub slots: [u8; RUN],
+}
+
+/// Working memory for reading a texture.
+#[derive(Debug, Default)]
+pub(super) struct TexelRoom {
+    pub uvs: [Stored<2>; RUN],
+    pub taps: [Taps; RUN],
 }
 
 /// The textures other than the material's that the shader has read in this run.

@@ -6,11 +6,11 @@
 //! So the blocks of a large triangle get their levels together, one in each lane.
 
 use super::Run;
-use super::inputs::Texels;
+use super::inputs::{TexelRoom, Texels};
 use crate::shade::attribute_planes::{AttributePlanes, Planes, Varyings};
-use crate::shade::texture::{Detail, Reader, Taps, texels_squared};
+use crate::shade::texture::{Detail, Reader, SharedDetail, Taps, texels_squared};
 use crate::shade::{BLOCK_SIZE, Packet, RUN, TextureMap, block_corner, columns_and_rows};
-use crate::simd::{F32, LANES, Stored, U32, Vector, dispatch, prelude::*};
+use crate::simd::{LANES, Stored, U32, Vector, dispatch, prelude::*};
 use crate::stage::TILE_SIZE;
 use glam::Affine2;
 use std::cell::Ref;
@@ -25,8 +25,6 @@ pub(in crate::shade) enum Channels {
 
 /// From a block's first pixel to its centre.
 const TO_CENTER: f32 = (BLOCK_SIZE - 1) as f32 / 2.0;
-
-const _: () = assert!(RUN == LANES, "the blocks of a run get their mipmap levels in one register");
 
 impl<'a> Run<'a> {
     pub(in crate::shade) fn texels(&self, map: &TextureMap) -> Ref<'a, [Stored<4>; RUN]> {
@@ -44,8 +42,8 @@ impl<'a> Run<'a> {
 
     /// Reads `map` at every pixel of the run, and multiplies it by `factor`.
     pub(super) fn filter(&self, map: &TextureMap, channels: Channels, factor: [f32; 4], texels: &mut [Stored<4>; RUN]) {
-        let taps = &mut **self.inputs.taps.borrow_mut();
-        self.place_taps(map, channels, taps);
+        let TexelRoom { uvs, taps } = &mut **self.inputs.texel_room.borrow_mut();
+        self.place_taps(map, channels, uvs, taps);
         let packets = taps[..self.packets.len()].iter().zip(texels);
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let (texture, factor) = (map.texture.reader(), factor);
@@ -70,7 +68,7 @@ impl<'a> Run<'a> {
         });
     }
 
-    fn place_taps(&self, map: &TextureMap, channels: Channels, taps: &mut [Taps; RUN]) {
+    fn place_taps(&self, map: &TextureMap, channels: Channels, uvs: &mut [Stored<2>; RUN], taps: &mut [Taps; RUN]) {
         if self.draw.mesh.uvs().is_empty() {
             return self.place_taps_at_origin(map, taps);
         }
@@ -83,14 +81,20 @@ impl<'a> Run<'a> {
                 size: map.texture.size(),
                 transform: Some(&map.transform).filter(|&&transform| transform != Affine2::IDENTITY),
             };
-            let block_details = coordinates.of_blocks(simd, self.packets);
+            let mut block_details = [SharedDetail::default(); RUN];
+            for (packets, details) in self.packets.chunks(LANES).zip(block_details.as_chunks_mut().0) {
+                coordinates.of_blocks(simd, packets, details);
+            }
             for group in self.groups() {
                 let first = &self.packets[group.start];
                 if first.is_block_of_one() {
                     let planes = coordinates.transformed(table.shared(simd, Varyings::Uv, first.owners[0]));
-                    for slot in group.map(|slot| slot % RUN) {
-                        let uv = uv_at(&planes, self.pixels_in_block(simd, &self.packets[slot]));
-                        texture.place_shared_taps(uv, block_details.lane(slot), &mut taps[slot]);
+                    // Two short loops are quicker than a long one, since more packets overlap in each.
+                    for (packet, uv) in self.packets[group.clone()].iter().zip(&mut *uvs) {
+                        uv.store(uv_at(&planes, self.pixels_in_block(simd, packet)));
+                    }
+                    for (slot, uv) in group.map(|slot| slot % RUN).zip(&*uvs) {
+                        texture.place_shared_taps(uv.load(simd), block_details[slot], &mut taps[slot]);
                         texture.prefetch(&taps[slot], channels == Channels::All);
                     }
                     continue;
@@ -111,7 +115,7 @@ impl<'a> Run<'a> {
     fn place_taps_at_origin(&self, map: &TextureMap, taps: &mut [Taps; RUN]) {
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let texture = map.texture.reader();
-            let detail = texture.detail(F32::splat(simd, 1.0)).lane(0);
+            let detail = SharedDetail::default();
             texture.place_shared_taps(Vector::splat(simd, map.transform.translation), detail, &mut taps[0]);
         });
         let first = taps[0];
@@ -128,24 +132,26 @@ struct Coordinates<'a> {
 }
 
 impl Coordinates<'_> {
-    /// In each lane, the detail of one of `packets`, if that is a block of a single triangle.
+    /// Finds the details of up to sixteen `packets`, for those that are blocks of a single triangle.
     #[inline(always)]
-    fn of_blocks<S: Simd>(&self, simd: S, packets: &[Packet]) -> Detail<S> {
+    fn of_blocks<S: Simd>(&self, simd: S, packets: &[Packet], details: &mut [SharedDetail; LANES]) {
+        if !packets.iter().any(Packet::is_block_of_one) {
+            return;
+        }
         let mut owners = [packets[0].owners[0]; LANES];
         let mut blocks = [0; LANES];
-        let mut is_wanted = false;
         for ((packet, owner), block) in packets.iter().zip(&mut owners).zip(&mut blocks) {
             *owner = packet.owners[0];
             *block = u32::from(packet.block);
-            is_wanted |= packet.is_block_of_one();
-        }
-        if !is_wanted {
-            return self.texture.detail(F32::splat(simd, 1.0));
         }
         let (blocks, across) = (U32::load_array(simd, blocks), (TILE_SIZE / BLOCK_SIZE) as u32);
         let pixels = ((blocks & (across - 1)) + (blocks >> across.ilog2() << TILE_SIZE.ilog2())) << BLOCK_SIZE.ilog2();
-        let planes = self.transformed(self.table.gathered(simd, Varyings::Uv, &owners));
-        self.detail(&planes, columns_and_rows(pixels) + TO_CENTER)
+        let planes = self.transformed(if U32::load_array(simd, owners).simd_eq(owners[0]).all_true() {
+            self.table.shared(simd, Varyings::Uv, owners[0])
+        } else {
+            self.table.gathered(simd, Varyings::Uv, &owners)
+        });
+        *details = self.detail(&planes, columns_and_rows(pixels) + TO_CENTER).each_lane();
     }
 
     #[inline(always)]

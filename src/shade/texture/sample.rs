@@ -26,19 +26,16 @@ pub(in crate::shade) struct Detail<S: Simd> {
 }
 
 impl<S: Simd> Detail<S> {
-    /// That of one lane.
     #[inline(always)]
-    pub fn lane(&self, lane: usize) -> SharedDetail {
-        SharedDetail { steps: self.steps[lane] as u32, is_magnified: self.is_magnified.to_bitmask() >> lane & 1 == 1 }
+    pub fn each_lane(self) -> [SharedDetail; LANES] {
+        bytemuck::cast(*self.is_magnified.select(i32x16::splat(self.steps.simd, 0), self.steps + STEPS))
     }
 }
 
-/// The same for all lanes.
-#[derive(Clone, Copy)]
-pub(in crate::shade) struct SharedDetail {
-    steps: u32,
-    is_magnified: bool,
-}
+/// The [`Detail`] of a whole packet: zero where it is magnified, and else one level more than its own.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub(in crate::shade) struct SharedDetail(u32);
 
 /// Where a packet reads a texture.
 #[derive(Clone, Copy, Debug, Default)]
@@ -128,9 +125,9 @@ impl Reader<'_> {
     #[inline(always)]
     pub fn place_shared_taps<S: Simd>(&self, uv: Vector<S, 2>, detail: SharedDetail, taps: &mut Taps) {
         let (simd, uv) = (uv[0].simd, self.wrapped(uv));
-        let number = (detail.steps / STEPS as u32) as usize;
-        let weight = detail.steps % STEPS as u32 * (WHOLE / STEPS) as u32;
-        let is_magnified = Mask::splat(simd, detail.is_magnified);
+        let number = (detail.0 / STEPS as u32).saturating_sub(1) as usize;
+        let weight = detail.0 % STEPS as u32 * (WHOLE / STEPS) as u32;
+        let is_magnified = Mask::splat(simd, detail.0 == 0);
         taps.is_between_levels = weight != 0;
         let level = LevelLanes::shared(simd, &self.levels[number]);
         self.place_tap(uv, level, is_magnified, U32::splat(simd, WHOLE as u32 - weight), &mut taps.finer);
