@@ -20,7 +20,7 @@ pub struct Grid {
     height: usize,
     offsets: &'static [[Subpixel; 2]],
     /// The lowest and highest offset, which are the same in both directions.
-    pub(super) extent: [i32; 2],
+    pub(crate) extent: [i32; 2],
 }
 
 impl Grid {

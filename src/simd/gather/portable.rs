@@ -98,11 +98,17 @@ pub(super) unsafe fn gather_rows<S: Simd, const N: usize>(
 #[inline(always)]
 pub(super) fn transpose_quarters<S: Simd>([a, b, c, d]: [U32<S>; 4]) -> [U32<S>; 4] {
     let [a, b, c, d] = [quarters(a), quarters(b), quarters(c), quarters(d)];
-    let mut transposed = [a; 4];
-    for (i, quarter) in transposed.iter_mut().enumerate() {
-        *quarter = transpose([a[i], b[i], c[i], d[i]]);
+    let [a, b, c, d] = [
+        transpose([a[0], b[0], c[0], d[0]]),
+        transpose([a[1], b[1], c[1], d[1]]),
+        transpose([a[2], b[2], c[2], d[2]]),
+        transpose([a[3], b[3], c[3], d[3]]),
+    ];
+    let mut rows = [U32::splat(a[0].simd, 0); 4];
+    for (i, row) in rows.iter_mut().enumerate() {
+        *row = join_quarters([a[i], b[i], c[i], d[i]]);
     }
-    join_columns(transposed)
+    rows
 }
 
 #[inline(always)]

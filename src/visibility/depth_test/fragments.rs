@@ -12,7 +12,7 @@ use crate::visibility::Tile;
 pub(super) const STEP: usize = 8;
 
 /// With this many the list is full. It still has room for a primitive that fills the tile.
-const ENOUGH: usize = 1024;
+const ENOUGH: usize = 2048;
 const ROOM: usize = ENOUGH + TILE_PIXELS + LANES;
 
 /// All its fragments are of one draw.

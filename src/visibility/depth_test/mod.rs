@@ -11,8 +11,7 @@
 //! | `queue` | Drops hidden primitives, and sorts the others by size |
 //! | `hiz`, `ties` | Tell which 8x8 cells hide a primitive: by depth, or because it would lose a tie |
 //! | `spans` | What comes as spans: a register of one at a time |
-//! | `strips` | Wide triangles: edge functions, down strips that are a register wide |
-//! | `narrow` | Those whose rows fit a register: the same, set up sixteen at once |
+//! | `strips` | Most triangles: edge functions, down strips that are a register wide |
 //! | `tiny` | Those of a few pixels: sixteen primitives at once |
 //! | `packets` | Cutout and blended ones, which a shader must see before anything is written |
 //! | `packed` | Small points and lines, which are drawn before they are triangles |
@@ -23,13 +22,13 @@ mod edges;
 mod fragments;
 mod hiz;
 mod lanes;
-mod narrow;
 mod packed;
 mod packets;
 mod queue;
 mod renumber;
 mod samples;
 mod spans;
+mod strip_set_up;
 mod strips;
 mod ties;
 mod tiny;

@@ -8,6 +8,7 @@ use super::buffer::{DepthBuffer, SampleValue};
 use super::coverage::Coverage;
 use super::fragments::FragmentList;
 use super::{Test, passes, spans, strips};
+use crate::geometry::Depth;
 use crate::shade::{Inputs, Packet, PacketList, columns_and_rows};
 use crate::simd::{LANES, U32, Vector, dispatch, lanes_of, prelude::*};
 use crate::stage::{DepthPlane, MAX_SAMPLES, Opacity, Primitive, Span, Spans, TILE_SIZE};
@@ -19,6 +20,8 @@ pub(super) struct SeeThrough {
     pub blended: PacketList,
     /// What has passed the depth test since the last `flush`.
     fragments: FragmentList,
+    /// Whether any of those has only tied, and may have lost.
+    has_ties: bool,
     coverage: Coverage,
     cutouts: PacketList,
     inputs: Inputs,
@@ -81,7 +84,9 @@ impl SeeThrough {
             if !self.has_room_for(tile, first as usize) {
                 self.flush(tile, Test::Nearer, buffer);
             }
+            let ties = buffer.counts.ties;
             rest = &rest[strips::list(tile, rest, open_cells, buffer, &mut self.fragments)..];
+            self.has_ties |= buffer.counts.ties != ties;
         }
     }
 
@@ -100,9 +105,17 @@ impl SeeThrough {
     /// Finishes the fragments that are waiting.
     pub fn flush(&mut self, tile: &Tile<'_>, test: Test, buffer: &mut DepthBuffer) {
         let Some(primitive) = self.fragments.first_primitive() else { return };
+        let has_ties = std::mem::take(&mut self.has_ties);
         if tile.opacity(primitive) == Opacity::Blended {
             let first = self.blended.len();
             self.fragments.drain_into(tile, &mut self.blended);
+            if has_ties {
+                self.retain_blended(first, |primitive, [column, row], sample| {
+                    let Depth(depth) = tile.depth(primitive).at(tile.grid().position(column, row, sample));
+                    let new = SampleValue { depth, owner: tile.as_owner(primitive) };
+                    passes(tile, test, new, buffer.get(column, row, sample))
+                });
+            }
             return self.finish_blended(tile, first, buffer);
         }
         self.test_alphas(tile);
@@ -141,16 +154,18 @@ impl SeeThrough {
         self.coverage.take_spans(primitive, tile.grid().samples(), kept);
     }
 
-    /// Keeps the blended samples for which `keep` holds of the primitive, the pixel and the sample's number.
-    pub fn retain_blended(&mut self, keep: impl Fn(usize, usize, usize) -> bool) {
-        for packet in self.blended.iter_mut() {
+    /// Of the blended packets from `first` on, keeps the samples for which `keep` holds of the primitive, the column and
+    /// row, and the sample's number.
+    pub fn retain_blended(&mut self, first: usize, keep: impl Fn(usize, [usize; 2], usize) -> bool) {
+        for packet in &mut self.blended[first..] {
             for sample in 0..MAX_SAMPLES {
                 for lane in lanes_of(packet.masks[sample].into()) {
-                    packet.masks[sample] &= !(u16::from(!keep(packet.owner(lane), packet.pixel(lane), sample)) << lane);
+                    let place = [packet.pixel(lane) % TILE_SIZE, packet.pixel(lane) / TILE_SIZE];
+                    packet.masks[sample] &= !(u16::from(!keep(packet.owner(lane), place, sample)) << lane);
                 }
             }
         }
-        self.blended.drop_empty(0);
+        self.blended.drop_empty(first);
     }
 }
 

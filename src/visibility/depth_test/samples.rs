@@ -5,7 +5,7 @@ use super::hiz::{CELLS, TileHiZ};
 use super::packets::{SeeThrough, blends_in_blocks};
 use super::queue::PrimitiveQueue;
 use super::tiny::CoveredSamples;
-use super::{Test, draw_plain, narrow, spans, strips, tiny};
+use super::{Test, draw_plain, spans, strips, tiny};
 use crate::geometry::Depth;
 use crate::shade::Packet;
 use crate::simd::SimdLevel;
@@ -88,7 +88,7 @@ impl Samples {
             } else {
                 self.draw_as_spans(tile, &queue.wide, test, queue.open_cells(), &mut spans);
             }
-            narrow::draw(tile, &queue.narrow, &mut self.buffer);
+            strips::draw(tile, &queue.narrow, &[], &mut self.buffer);
         }
         while let Some(group) = queue.next_tiny_group(tile, &self.buffer) {
             tiny::draw(tile, group, &mut self.tiny_samples, &mut self.buffer);
@@ -270,9 +270,8 @@ impl Samples {
     /// Gives up every sample, owned or blended, that is no nearer than its pixel in `depths`, and takes those depths.
     pub(crate) fn hide_behind(&mut self, tile: &Tile<'_>, depths: &[u32]) {
         self.buffer.hide_behind(tile.grid(), depths);
-        self.see_through.retain_blended(|primitive, pixel, sample| {
-            tile.depth(primitive).at(tile.grid().position(pixel % TILE_SIZE, pixel / TILE_SIZE, sample)).0
-                > depths[pixel]
+        self.see_through.retain_blended(0, |primitive, [column, row], sample| {
+            tile.depth(primitive).at(tile.grid().position(column, row, sample)).0 > depths[row * TILE_SIZE + column]
         });
     }
 

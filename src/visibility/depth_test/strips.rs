@@ -1,8 +1,8 @@
-//! The depth test for wide triangles, in upright strips of one register each, without spans.
+//! The depth test for triangles, in upright strips of one register each, without spans.
 //!
 //! A loop along a span is so short that mispredicting its end costs more than its work. A strip is longer, and a
-//! triangle has at most eight. The rows that it crosses are solved for all of them at once, and within those the edge
-//! functions of `stage::raster` tell which samples are covered.
+//! triangle has at most eight. `strip_set_up` finds the rows that it crosses in each, and within those the edge
+//! functions tell which samples are covered.
 //!
 //! ```text
 //! |     |  /\ |     |
@@ -13,22 +13,21 @@
 
 use super::Test;
 use super::buffer::{Counts, DepthBuffer, SampleLayer};
-use super::fragments::{FragmentList, STEP};
+use super::fragments::FragmentList;
 use super::hiz::CELLS;
 use super::lanes::{Candidate, LaneCounts, LatestTie, SamplePositions, run_kernel, tally};
-use crate::simd::{dispatch, lanes_of, prelude::*};
-use crate::stage::{DepthPlane, MAX_SAMPLES, Subpixel, TILE_SIZE};
+use super::strip_set_up::{Edges, Strips, WIDTH};
+use crate::simd::{F32, LANES, dispatch, lanes_of, prelude::*};
+use crate::stage::{DepthPlane, MAX_SAMPLES, TILE_SIZE};
 use crate::visibility::Tile;
-use fearless_simd::{f32x8, i32x8, mask32x8, u32x8};
+use fearless_simd::{f32x8, i32x8, u32x8};
 use std::ops::Range;
-
-const _: () = assert!(STEP * CELLS == TILE_SIZE, "a strip is a column of cells");
-
-/// The triangles that are set up before the first is drawn, so that their long chains of arithmetic overlap.
-const GROUP: usize = 8;
 
 /// Draws opaque primitives. `open_cells` is empty, or has for each the cells outside which it is known to be hidden.
 pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], open_cells: &[u64], buffer: &mut DepthBuffer) {
+    if primitives.is_empty() {
+        return;
+    }
     let level = tile.drawing.simd;
     run_kernel(
         buffer,
@@ -47,8 +46,8 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], open_cells: &[u64], buff
     );
 }
 
-/// Writes nothing, but lists the fragments that would pass. Returns how many of `primitives` it has done: it stops
-/// when the list is full, and at another draw than the first's.
+/// Writes nothing, but lists the fragments that would pass or tie. Returns how many of `primitives` it has done: it
+/// stops after sixteen, when the list is full, and at another draw than the first's.
 pub(super) fn list(
     tile: &Tile<'_>,
     primitives: &[u32],
@@ -70,21 +69,21 @@ fn draw_all<S: Simd, const SAMPLES: usize, const BREAKS_TIES: bool>(
     open_cells: &[u64],
     buffer: &mut DepthBuffer,
 ) -> Counts {
+    let layers = &mut buffer.layers[..SAMPLES];
     let mut counts = LaneCounts::<u32x8<S>>::new(simd);
-    let mut triangles = [Triangle::<SAMPLES>::EMPTY; GROUP];
-    for group in primitives.chunks(GROUP) {
-        for (triangle, &primitive) in triangles.iter_mut().zip(group) {
-            triangle.set_up(simd, tile, primitive as usize, open_cells);
-        }
-        for triangle in &triangles[..group.len()] {
-            let owner = tile.as_owner(triangle.primitive);
+    let mut shared = Shared::<SAMPLES>::new(tile, open_cells);
+    for group in primitives.chunks(LANES) {
+        let edges = Edges::new(simd, tile, group);
+        shared.strips.cut(&edges, !open_cells.is_empty());
+        for (lane, &primitive) in group.iter().enumerate().take(LANES) {
+            let triangle = shared.triangle(&edges, lane, primitive as usize);
             let mut latest_tie = LatestTie::NONE;
-            for (strip, rows) in triangle.strips() {
-                for (sample, layer) in buffer.layers[..SAMPLES].iter_mut().enumerate() {
-                    let mut walk = triangle.walk(simd, tile, strip, rows.start, sample);
-                    for row in rows.clone() {
-                        let (depths, owners) = strip_row(layer, strip, row);
-                        let candidate = walk.next_row(owner);
+            for (left, rows) in triangle.strips() {
+                let mut walk = triangle.walk(left, rows.start);
+                for row in rows {
+                    for (sample, layer) in layers.iter_mut().enumerate() {
+                        let (depths, owners) = strip_row(layer, left, row);
+                        let candidate = walk.candidate(row, sample);
                         let (passed, tied) = candidate.test_and_write::<BREAKS_TIES>(
                             tile,
                             Test::Nearer,
@@ -96,6 +95,7 @@ fn draw_all<S: Simd, const SAMPLES: usize, const BREAKS_TIES: bool>(
                         tally(&mut counts.written, passed);
                         tally(&mut counts.ties, tied);
                     }
+                    walk.step_down();
                 }
             }
         }
@@ -113,183 +113,195 @@ fn list_all<S: Simd, const SAMPLES: usize>(
     fragments: &mut FragmentList,
 ) -> usize {
     let draw = tile.draw(primitives[0] as usize);
+    let count = primitives.iter().take(LANES).take_while(|&&primitive| tile.draw(primitive as usize) == draw).count();
     let layers = &mut layers[..SAMPLES];
-    let mut tests = u32x8::splat(simd, 0);
-    let mut triangle = Triangle::<SAMPLES>::EMPTY;
+    let mut shared = Shared::<SAMPLES>::new(tile, open_cells);
+    let edges = Edges::new(simd, tile, &primitives[..count]);
+    shared.strips.cut(&edges, !open_cells.is_empty());
+    let mut in_lanes = LaneCounts::<u32x8<S>>::new(simd);
     let mut done = 0;
-    while done < primitives.len() && tile.draw(primitives[done] as usize) == draw && !fragments.is_full() {
-        triangle.set_up(simd, tile, primitives[done] as usize, open_cells);
-        let owner = tile.as_owner(triangle.primitive);
+    while done < count && !fragments.is_full() {
+        let triangle = shared.triangle(&edges, done % LANES, primitives[done] as usize);
         let mut writer = fragments.writer(triangle.primitive);
-        for (strip, rows) in triangle.strips() {
-            let mut walks = [triangle.walk(simd, tile, strip, rows.start, 0); SAMPLES];
-            for (sample, walk) in walks.iter_mut().enumerate().skip(1) {
-                *walk = triangle.walk(simd, tile, strip, rows.start, sample);
-            }
+        for (left, rows) in triangle.strips() {
+            let mut walk = triangle.walk(left, rows.start);
+            let mut masks = [0; SAMPLES];
             if *is_blank {
                 for row in rows {
-                    let mut masks = [0; SAMPLES];
-                    for (mask, walk) in masks.iter_mut().zip(&mut walks) {
-                        *mask = walk.next_row(owner).covered.to_bitmask() as u8;
+                    for (sample, mask) in masks.iter_mut().enumerate() {
+                        *mask = walk.candidate(row, sample).covered.to_bitmask() as u8;
                     }
-                    writer.add(row * TILE_SIZE + strip * STEP, masks);
+                    writer.add(row * TILE_SIZE + left, masks);
+                    walk.step_down();
                 }
                 continue;
             }
             for row in rows {
-                let mut masks = [0; SAMPLES];
-                for sample in 0..SAMPLES {
-                    let (depths, owners) = strip_row(&mut layers[sample], strip, row);
-                    let (depths, owners) = (u32x8::from_slice(simd, depths), u32x8::from_slice(simd, owners));
-                    let candidate = walks[sample].next_row(owner);
-                    masks[sample] = candidate.test(tile, Test::Nearer, depths, owners, &mut counts.ties) as u8;
-                    tally(&mut tests, candidate.covered);
+                for (sample, mask) in masks.iter_mut().enumerate() {
+                    let candidate = walk.candidate(row, sample);
+                    let stored = u32x8::from_slice(simd, strip_row(&mut layers[sample], left, row).0);
+                    *mask = (candidate.covered & candidate.depths.simd_ge(stored)).to_bitmask() as u8;
+                    tally(&mut in_lanes.tests, candidate.covered);
+                    tally(&mut in_lanes.ties, candidate.covered & candidate.depths.simd_eq(stored));
                 }
-                writer.add(row * TILE_SIZE + strip * STEP, masks);
+                writer.add(row * TILE_SIZE + left, masks);
+                walk.step_down();
             }
         }
         done += 1;
     }
-    counts.tests += u64::from(tests.reduce_sum());
+    *counts += in_lanes.total();
     done
 }
 
 /// The depths and the owners of one row of a strip.
 #[inline(always)]
-fn strip_row(layer: &mut SampleLayer, strip: usize, row: usize) -> (&mut [u32], &mut [u32]) {
-    let first = row % TILE_SIZE * TILE_SIZE + strip % CELLS * STEP;
-    (&mut layer.depths[first..][..STEP], &mut layer.owners[first..][..STEP])
+fn strip_row(layer: &mut SampleLayer, left: usize, row: usize) -> (&mut [u32], &mut [u32]) {
+    let first = row * TILE_SIZE + left;
+    (&mut layer.depths[first..][..WIDTH], &mut layer.owners[first..][..WIDTH])
 }
 
-/// A triangle within the tile. A sample is inside where `across * column + down * row + value` is negative for no edge.
-#[derive(Clone, Copy)]
-struct Triangle<const SAMPLES: usize> {
-    primitive: usize,
-    across: [i32; 3],
-    down: [i32; 3],
-    values: [[i32; 3]; SAMPLES],
-    /// For each strip, the first row that it may cover and the one after the last.
-    tops: [i32; CELLS],
-    bottoms: [i32; CELLS],
-    /// A bit for each strip that has any rows.
-    strips: u64,
-    open_cells: u64,
+/// What a kernel keeps from one triangle to the next.
+struct Shared<'a, const SAMPLES: usize> {
+    planes: &'a [DepthPlane],
+    open_cells: &'a [u64],
+    positions: &'static SamplePositions,
+    first_owner: u32,
+    /// That of the tile within the picture.
+    width: usize,
+    strips: Strips,
+    /// For each sample and row, the part of the triangle's depth that is the same along the row.
+    row_starts: [[f32; TILE_SIZE]; SAMPLES],
 }
 
-impl<const SAMPLES: usize> Triangle<SAMPLES> {
-    const EMPTY: Self = Self {
-        primitive: 0,
-        across: [0; 3],
-        down: [0; 3],
-        values: [[0; 3]; SAMPLES],
-        tops: [0; CELLS],
-        bottoms: [0; CELLS],
-        strips: 0,
-        open_cells: 0,
-    };
-
+impl<'a, const SAMPLES: usize> Shared<'a, SAMPLES> {
     #[inline(always)]
-    fn set_up<S: Simd>(&mut self, simd: S, tile: &Tile<'_>, primitive: usize, open_cells: &[u64]) {
-        /// Far more than the rounding of a row's number.
-        const MARGIN: f32 = 1.0 / 1024.0;
-        const LAST: i64 = TILE_SIZE as i64 - 1;
-
-        let [left, right, first_row, end_row] = tile.pixel_bounds()[primitive].sides();
-        let lefts = i32x8::from_fn(simd, |strip| (strip * STEP) as i32);
-        let mut top = f32x8::splat(simd, first_row as i32 as f32);
-        let mut bottom = f32x8::splat(simd, end_row as i32 as f32);
-        let corners = tile.outline(primitive).corners();
-        let mut misses_tile = false;
-        for i in 0..3 {
-            let ([Subpixel(x), Subpixel(y)], [Subpixel(next_x), Subpixel(next_y)]) = (corners[i], corners[(i + 1) % 3]);
-            let (a, b) = (i64::from(y - next_y), i64::from(next_x - x));
-            // -1 unless this is a left edge (a > 0) or a top edge (a = 0, b > 0), which cover the samples on them.
-            let fill_bias = ((a << 32) + b - 1) >> 63;
-            let at_corner = fill_bias - a * i64::from(x) - b * i64::from(y);
-            let mut values = [0; SAMPLES];
-            let (mut least, mut most) = (i64::MAX, i64::MIN);
-            for (value, [offset_x, offset_y]) in values.iter_mut().zip(&tile.grid().offsets()[..SAMPLES]) {
-                *value = (at_corner + a * i64::from(offset_x.0) + b * i64::from(offset_y.0)) >> 8;
-                (least, most) = (least.min(*value), most.max(*value));
-            }
-            // The function of an edge that crosses the tile fits 32 bits there. Any other becomes zero.
-            misses_tile |= most + (a.max(0) + b.max(0)) * LAST < 0;
-            let crosses = ((least + (a.min(0) + b.min(0)) * LAST) >> 63) as i32;
-            let (a, b) = (a as i32 & crosses, b as i32 & crosses);
-            self.across[i] = a;
-            self.down[i] = b;
-            for sample in 0..SAMPLES {
-                self.values[sample][i] = values[sample] as i32 & crosses;
-            }
-
-            // Where the edge meets the column of each strip that is furthest inside it. The half keeps 0 / 0 away.
-            let innermost = lefts * a + (most as i32 & crosses).wrapping_add(a.max(0) * (STEP as i32 - 1));
-            let row = (innermost.to_float::<f32x8<S>>() + 0.5) * -(b as f32).recip();
-            let is_above = i32x8::splat(simd, b).simd_ge(0);
-            top = is_above.select(top.max(row + (1.0 - MARGIN)), top);
-            bottom = is_above.select(bottom, bottom.min(row + (1.0 + MARGIN)));
+    fn new(tile: &Tile<'a>, open_cells: &'a [u64]) -> Self {
+        Self {
+            planes: tile.planes(),
+            open_cells,
+            positions: SamplePositions::of(tile.grid()),
+            first_owner: tile.as_owner(0),
+            width: tile.grid().width(),
+            strips: Strips::EMPTY,
+            row_starts: [[0.0; _]; _],
         }
-        let top: i32x8<S> = top.min(TILE_SIZE as f32).to_int();
-        let bottom: i32x8<S> = bottom.max(0.0).to_int();
-        let has_rows = top.simd_lt(bottom) & lefts.simd_gt(left as i32 - STEP as i32) & lefts.simd_lt(right as i32);
-        self.primitive = primitive;
-        self.tops = *top;
-        self.bottoms = *bottom;
-        self.strips = if misses_tile { 0 } else { has_rows.to_bitmask() };
-        self.open_cells = open_cells.get(primitive).copied().unwrap_or(u64::MAX);
     }
 
-    /// Each strip that it may show in, with the rows.
+    /// Takes a triangle out of its lane.
+    #[inline(always)]
+    fn triangle<'t, S: Simd>(
+        &'t mut self,
+        edges: &'t Edges<S, SAMPLES>,
+        lane: usize,
+        primitive: usize,
+    ) -> Triangle<'t, S, SAMPLES> {
+        let (simd, plane) = (edges.down[0].simd, &self.planes[primitive]);
+        let mut row = edges.rows[0][lane] as usize;
+        loop {
+            row = row.min(TILE_SIZE - LANES);
+            for (starts, [_, ys]) in self.row_starts.iter_mut().zip(&self.positions.0) {
+                plane.row_start(F32::from_slice(simd, &ys[row..][..LANES])).store_slice(&mut starts[row..][..LANES]);
+            }
+            row += LANES;
+            if row as i32 >= edges.rows[1][lane] {
+                break;
+            }
+        }
+        Triangle { shared: self, edges, lane, plane, primitive }
+    }
+}
+
+struct Triangle<'t, S: Simd, const SAMPLES: usize> {
+    shared: &'t Shared<'t, SAMPLES>,
+    edges: &'t Edges<S, SAMPLES>,
+    lane: usize,
+    plane: &'t DepthPlane,
+    primitive: usize,
+}
+
+impl<'t, S: Simd, const SAMPLES: usize> Triangle<'t, S, SAMPLES> {
+    /// The first column and the rows of each strip that it may show in.
     #[inline(always)]
     fn strips(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        lanes_of(self.strips).filter_map(|strip| {
-            let (top, bottom) = (self.tops[strip % CELLS] as usize, self.bottoms[strip % CELLS] as usize);
+        let (strips, lane) = (&self.shared.strips, self.lane);
+        let open_cells = self.shared.open_cells.get(self.primitive);
+        lanes_of(strips.present[lane] as u64).filter_map(move |strip| {
+            let left = (strips.lefts[lane] as usize + strip * WIDTH).min(TILE_SIZE - WIDTH);
+            let [tops, bottoms] = &strips.rows[strip % CELLS];
+            let (top, bottom) = (tops[lane] as usize, (bottoms[lane] as usize).min(TILE_SIZE));
+            let Some(open_cells) = open_cells else { return Some((left, top..bottom)) };
             // A bit at the first row of each open cell that those rows touch.
-            let rows = (u64::MAX << (top & !(STEP - 1))) & (u64::MAX >> (TILE_SIZE - bottom));
-            let open = self.open_cells >> strip & 0x0101_0101_0101_0101 & rows;
+            let rows = (u64::MAX << (top & !(WIDTH - 1))) & (u64::MAX >> (TILE_SIZE - bottom));
+            let open = open_cells >> (left / WIDTH) & 0x0101_0101_0101_0101 & rows;
             let (first, last) = (open.trailing_zeros() as usize, open.checked_ilog2()? as usize);
-            Some((strip, top.max(first)..bottom.min(last + STEP)))
+            Some((left, top.max(first)..bottom.min(last + WIDTH)))
         })
     }
 
     #[inline(always)]
-    fn walk<S: Simd>(&self, simd: S, tile: &Tile<'_>, strip: usize, row: usize, sample: usize) -> Walk<S> {
-        let columns = i32x8::from_fn(simd, |lane| lane as i32) + (strip * STEP) as i32;
-        let mut edges = [columns; 3];
-        let mut steps = [columns; 3];
+    fn walk(&self, left: usize, top: usize) -> Walk<'t, S, SAMPLES> {
+        let Self { shared, edges, lane, .. } = *self;
+        let simd = edges.down[0].simd;
+        let columns = i32x8::from_fn(simd, |lane| lane as i32) + left as i32;
+        let mut walk = Walk {
+            edges: [columns; 3],
+            steps: [columns; 3],
+            of_samples: [[columns; 3]; SAMPLES],
+            x: [f32x8::splat(simd, 0.0); SAMPLES],
+            row_starts: &shared.row_starts,
+            plane: *self.plane,
+            owner: shared.first_owner + self.primitive as u32,
+        };
         for i in 0..3 {
-            edges[i] =
-                columns * self.across[i] + self.values[sample][i].wrapping_add(self.down[i].wrapping_mul(row as i32));
-            steps[i] = i32x8::splat(simd, self.down[i]);
+            walk.steps[i] = i32x8::splat(simd, edges.down[i][lane]);
+            walk.edges[i] = columns * edges.across[i][lane] + walk.steps[i] * top as i32 + edges.values[0][i][lane];
+            for sample in 0..SAMPLES {
+                walk.of_samples[sample][i] =
+                    i32x8::splat(simd, edges.values[sample][i][lane]) - edges.values[0][i][lane];
+            }
         }
-        if !tile.grid().width().is_multiple_of(STEP) {
-            let is_outside = columns.simd_ge(tile.grid().width() as i32);
-            edges[0] = is_outside.select(i32x8::splat(simd, -1), edges[0]);
-            steps[0] = is_outside.select(i32x8::splat(simd, 0), steps[0]);
+        if left + WIDTH > shared.width {
+            let is_outside = columns.simd_ge(shared.width as i32);
+            walk.edges[0] = is_outside.select(i32x8::splat(simd, i32::MIN / 2), walk.edges[0]);
+            walk.steps[0] = is_outside.select(i32x8::splat(simd, 0), walk.steps[0]);
         }
-        let [xs, ys] = &SamplePositions::of(tile.grid()).0[sample];
-        let x = f32x8::from_slice(simd, &xs[strip % CELLS * STEP..][..STEP]);
-        Walk { edges, steps, x, y: f32x8::splat(simd, ys[row % TILE_SIZE]), plane: tile.planes()[self.primitive] }
+        for (x, [xs, _]) in walk.x.iter_mut().zip(&shared.positions.0) {
+            *x = f32x8::from_slice(simd, &xs[left..][..WIDTH]);
+        }
+        walk
     }
 }
 
-/// The way down one strip, for one sample of each pixel.
-#[derive(Clone, Copy)]
-struct Walk<S: Simd> {
+/// The way down one strip.
+struct Walk<'t, S: Simd, const SAMPLES: usize> {
+    /// The edge functions at the first sample of each pixel of the row, and their change to the next row.
     edges: [i32x8<S>; 3],
     steps: [i32x8<S>; 3],
-    x: f32x8<S>,
-    y: f32x8<S>,
+    /// How much more they are at each sample.
+    of_samples: [[i32x8<S>; 3]; SAMPLES],
+    x: [f32x8<S>; SAMPLES],
+    row_starts: &'t [[f32; TILE_SIZE]; SAMPLES],
     plane: DepthPlane,
+    owner: u32,
 }
 
-impl<S: Simd> Walk<S> {
+impl<S: Simd, const SAMPLES: usize> Walk<'_, S, SAMPLES> {
     #[inline(always)]
-    fn next_row(&mut self, owner: u32) -> Candidate<S, u32x8<S>> {
-        let Self { edges: [a, b, c], steps, x, y, plane } = *self;
-        let covered: mask32x8<S> = (a | b | c).simd_ge(0);
-        self.edges = [a + steps[0], b + steps[1], c + steps[2]];
-        self.y += 1.0;
-        Candidate { covered, depths: plane.at_lanes(x, y), owner }
+    fn candidate(&self, row: usize, sample: usize) -> Candidate<S, u32x8<S>> {
+        let ([a, b, c], [more_a, more_b, more_c]) = (self.edges, self.of_samples[sample]);
+        let row_start = f32x8::splat(a.simd, self.row_starts[sample][row]);
+        Candidate {
+            covered: ((a + more_a) | (b + more_b) | (c + more_c)).simd_ge(0),
+            depths: self.plane.along_row(row_start, self.x[sample]),
+            owner: self.owner,
+        }
+    }
+
+    #[inline(always)]
+    fn step_down(&mut self) {
+        for i in 0..3 {
+            self.edges[i] += self.steps[i];
+        }
     }
 }
