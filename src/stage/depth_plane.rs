@@ -123,24 +123,46 @@ impl DepthPlane {
         Depth(self.farthest as u32)
     }
 
-    /// [`at`](Self::at) in every lane.
+    /// Whether all its depths fit an `i32`. In a perspective view nearly every triangle's do.
     #[inline(always)]
-    pub(crate) fn at_lanes<S: Simd, F: DepthLanes<S>>(&self, x: F, y: F) -> F::Bits {
-        self.along_row(self.row_start(y), x)
+    pub(crate) fn fits_signed(&self) -> bool {
+        self.nearest_bits <= i32::MAX as u32
     }
 
-    /// The part of `at_lanes` that is the same along a row.
+    /// The same plane in every lane.
     #[inline(always)]
-    pub(crate) fn row_start<S: Simd, F: DepthLanes<S>>(&self, y: F) -> F {
-        y * self.per_y + self.at_origin
+    pub(crate) fn in_lanes<S: Simd, F: DepthLanes<S>>(&self, simd: S) -> PlaneLanes<F> {
+        PlaneLanes {
+            at_origin: F::splat(simd, self.at_origin),
+            per_x: F::splat(simd, self.per_x),
+            per_y: F::splat(simd, self.per_y),
+            farthest: F::splat(simd, self.farthest),
+            nearest: F::splat(simd, self.nearest),
+            fits_signed: self.fits_signed(),
+        }
     }
+}
 
-    /// The rest of it.
+/// A [`DepthPlane`] in each lane.
+pub(crate) struct PlaneLanes<F> {
+    at_origin: F,
+    per_x: F,
+    per_y: F,
+    farthest: F,
+    nearest: F,
+    /// Only AVX-512 converts to unsigned integers in one step.
+    pub fits_signed: bool,
+}
+
+impl<F> PlaneLanes<F> {
+    /// The same arithmetic as [`DepthPlane::at`].
     #[inline(always)]
-    pub(crate) fn along_row<S: Simd, F: DepthLanes<S>>(&self, row_start: F, x: F) -> F::Bits {
-        let depth = (row_start + x * self.per_x).max(self.farthest).min(self.nearest);
-        // Only AVX-512 converts to unsigned integers in one step. Nearly every depth fits a signed one.
-        if self.nearest_bits <= i32::MAX as u32 {
+    pub fn at<S: Simd>(&self, x: F, y: F) -> F::Bits
+    where
+        F: DepthLanes<S>,
+    {
+        let depth = (y * self.per_y + self.at_origin + x * self.per_x).max(self.farthest).min(self.nearest);
+        if self.fits_signed {
             depth.to_int::<<F::Bits as SimdInt<S>>::Signed>().cast_unsigned()
         } else {
             depth.to_int()

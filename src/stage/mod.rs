@@ -30,6 +30,7 @@ pub(crate) use corner::Corner;
 pub use cull::{Cull, FaceCull, Faces, WindingCull};
 pub use cut::Cut;
 pub(crate) use cut::CutLine;
+pub(crate) use depth_plane::PlaneLanes;
 pub use depth_plane::{DepthBias, DepthPlane};
 pub use grid::{Grid, Subpixel};
 pub(crate) use list::{Piece, PrimitiveList};

@@ -77,7 +77,7 @@ impl TileHiZ {
         let (mut all, mut tied) = (0, 0);
         for (pair, &farthest) in self.farthest.as_flattened().as_chunks().0.iter().enumerate() {
             let farthest = U32::load_array(simd, farthest);
-            let depths: U32<S> = plane.at_lanes(x, y + (2 * CELL * pair) as f32);
+            let depths: U32<S> = plane.in_lanes(simd).at(x, y + (2 * CELL * pair) as f32);
             all |= depths.simd_ge(farthest).to_bitmask() << (LANES * pair);
             tied |= depths.simd_eq(farthest).to_bitmask() << (LANES * pair);
         }

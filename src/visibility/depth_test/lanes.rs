@@ -124,14 +124,6 @@ impl<S: Simd, U: SimdInt<S, Element = u32>> Candidate<S, U> {
     ) -> (U::Mask, U::Mask) {
         let simd = self.depths.token();
         let (old_depths, old_owners) = (U::from_slice(simd, depths), U::from_slice(simd, owners));
-        if test == Test::Nearer && !BREAKS_TIES {
-            // The same in fewer steps. A depth of zero never wins.
-            let new_depths = self.covered.select(self.depths, U::splat(simd, 0)).max(old_depths);
-            let stays = new_depths.simd_eq(old_depths);
-            new_depths.store_slice(depths);
-            stays.select(old_owners, U::splat(simd, self.owner)).store_slice(owners);
-            return (!stays, self.covered & self.depths.simd_eq(old_depths));
-        }
         let (mut passed, mut tied) = self.compare(test, old_depths, old_owners);
         if BREAKS_TIES && tied.any_true() {
             // In a second try it also ties with what it wrote in the first.

@@ -52,13 +52,13 @@ pub(super) fn mark(
                 counts.tests += if test == Test::Nearer { passed.count_ones().into() } else { 0 };
                 let (plane, layer, [xs, ys]) =
                     (tile.depth(primitive), &layers[span.sample()], &positions.0[span.sample()]);
-                let row_start = plane.row_start(F32::splat(simd, ys[row]));
+                let (plane, y) = (plane.in_lanes(simd), F32::splat(simd, ys[row]));
                 let mut waiting = std::mem::take(&mut passed);
                 while waiting != 0 {
                     let column = (waiting.trailing_zeros() as usize).min(TILE_SIZE - LANES);
                     let candidate = Candidate::<_, U32<_>> {
                         covered: mask_from_bits(simd, (waiting >> column) as u16),
-                        depths: plane.along_row(row_start, F32::from_slice(simd, &xs[column..][..LANES])),
+                        depths: plane.at(F32::from_slice(simd, &xs[column..][..LANES]), y),
                         owner: tile.as_owner(primitive),
                     };
                     let depths = U32::from_slice(simd, &layer.depths[row * TILE_SIZE + column..][..LANES]);
@@ -90,7 +90,7 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
     let mut in_lanes = LaneCounts::<S::u32s>::new(simd);
     let mut rest = spans;
     while let Some(primitive) = rest.first().map(Span::primitive) {
-        let (plane, owner) = (planes[primitive], tile.as_owner(primitive));
+        let (plane, owner) = (planes[primitive].in_lanes(simd), tile.as_owner(primitive));
         let mut latest_tie = LatestTie::NONE;
         let open = OpenPixels::of(open_cells, primitive);
         while let Some((span, after)) = rest.split_first().filter(|(span, _)| span.primitive() == primitive) {
@@ -98,7 +98,7 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
             let Some(layer) = layers.get_mut(span.sample()) else { continue };
             let row = span.row();
             let [xs, ys] = &positions.0[span.sample()];
-            let row_start = plane.row_start(S::f32s::splat(simd, ys[row]));
+            let y = S::f32s::splat(simd, ys[row]);
             let row_depths = &mut layer.depths[row * TILE_SIZE..][..TILE_SIZE];
             let row_owners = &mut layer.owners[row * TILE_SIZE..][..TILE_SIZE];
             let mut pixels = open.in_span(span);
@@ -108,7 +108,7 @@ fn walk<S: Simd, const BREAKS_TIES: bool>(
                 let (depths, owners) = (&mut row_depths[column..][..step], &mut row_owners[column..][..step]);
                 let candidate = Candidate::<S, S::u32s> {
                     covered: S::mask32s::from_bitmask(simd, pixels >> column),
-                    depths: plane.along_row(row_start, S::f32s::from_slice(simd, &xs[column..][..step])),
+                    depths: plane.at(S::f32s::from_slice(simd, &xs[column..][..step]), y),
                     owner,
                 };
                 let (passed, tied) =

@@ -91,12 +91,20 @@ pub(super) struct Strips {
     pub lefts: [i32; LANES],
     /// A bit for each strip that has rows.
     pub present: [i32; LANES],
-    /// For each strip, the first row that may be covered and the one after the last.
-    pub rows: [[[i32; LANES]; 2]; CELLS],
+    pub strips: [Strip; CELLS],
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Strip {
+    /// The first row that may be covered, and the one after the last.
+    pub rows: [[i32; LANES]; 2],
+    /// The edge functions at the first sample of its first pixel.
+    pub values: [[i32; LANES]; 3],
 }
 
 impl Strips {
-    pub const EMPTY: Self = Self { lefts: [0; _], present: [0; _], rows: [[[0; _]; _]; _] };
+    pub const EMPTY: Self =
+        Self { lefts: [0; _], present: [0; _], strips: [Strip { rows: [[0; _]; _], values: [[0; _]; _] }; _] };
 
     #[inline(always)]
     pub fn cut<S: Simd, const SAMPLES: usize>(&mut self, edges: &Edges<S, SAMPLES>, keeps_to_cells: bool) {
@@ -120,7 +128,7 @@ impl Strips {
             inverses[i] = -edges.down[i].to_float::<F32<S>>().recip();
         }
         let mut present = i32x16::splat(simd, 0);
-        for (strip, rows) in self.rows.iter_mut().enumerate() {
+        for (number, strip) in self.strips.iter_mut().enumerate() {
             let exists = left.simd_lt(end);
             if !exists.any_true() {
                 break;
@@ -136,8 +144,11 @@ impl Strips {
             }
             let top: i32x16<S> = (top.min(TILE_SIZE as f32) + (1.0 - MARGIN)).to_int();
             let bottom = (bottom.max(-1.0) + (1.0 + MARGIN)).to_int::<i32x16<S>>().min(edges.rows[1]);
-            *rows = [*top, *bottom];
-            present |= (exists & top.simd_lt(bottom)).select(i32x16::splat(simd, 1 << strip), i32x16::splat(simd, 0));
+            strip.rows = [*top, *bottom];
+            for i in 0..3 {
+                strip.values[i] = *(edges.values[0][i] + edges.across[i] * left + edges.down[i] * top);
+            }
+            present |= (exists & top.simd_lt(bottom)).select(i32x16::splat(simd, 1 << number), i32x16::splat(simd, 0));
             left += WIDTH as i32;
         }
         self.present = *present;

@@ -15,10 +15,10 @@ use super::Test;
 use super::buffer::{Counts, DepthBuffer, SampleLayer};
 use super::fragments::FragmentList;
 use super::hiz::CELLS;
-use super::lanes::{Candidate, LaneCounts, LatestTie, SamplePositions, run_kernel, tally};
+use super::lanes::{Candidate, LatestTie, SamplePositions, run_kernel};
 use super::strip_set_up::{Edges, Strips, WIDTH};
-use crate::simd::{F32, LANES, dispatch, lanes_of, prelude::*};
-use crate::stage::{DepthPlane, MAX_SAMPLES, TILE_SIZE};
+use crate::simd::{LANES, dispatch, lanes_of, prelude::*};
+use crate::stage::{DepthPlane, MAX_SAMPLES, PlaneLanes, TILE_SIZE};
 use crate::visibility::Tile;
 use fearless_simd::{f32x8, i32x8, u32x8};
 use std::ops::Range;
@@ -28,22 +28,35 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], open_cells: &[u64], buff
     if primitives.is_empty() {
         return;
     }
-    let level = tile.drawing.simd;
+    // Each form is a function of its own, which keeps its loop in registers.
+    macro_rules! kernel {
+        ($buffer:ident, $form:expr) => {
+            match tile.grid().samples() {
+                1 => dispatch!(tile.drawing.simd, |simd| draw_all::<_, 1>(
+                    simd, tile, primitives, open_cells, $form, $buffer
+                )),
+                _ => dispatch!(tile.drawing.simd, |simd| {
+                    draw_all::<_, MAX_SAMPLES>(simd, tile, primitives, open_cells, $form, $buffer)
+                }),
+            }
+        };
+    }
+    let planes = tile.planes();
+    let fit_signed = primitives.iter().all(|&primitive| planes[primitive as usize].fits_signed());
     run_kernel(
         buffer,
-        |buffer| {
-            dispatch!(level, |simd| match tile.grid().samples() {
-                1 => draw_all::<_, 1, false>(simd, tile, primitives, open_cells, buffer),
-                _ => draw_all::<_, MAX_SAMPLES, false>(simd, tile, primitives, open_cells, buffer),
-            })
-        },
-        |buffer| {
-            dispatch!(level, |simd| match tile.grid().samples() {
-                1 => draw_all::<_, 1, true>(simd, tile, primitives, open_cells, buffer),
-                _ => draw_all::<_, MAX_SAMPLES, true>(simd, tile, primitives, open_cells, buffer),
-            })
-        },
+        |buffer| if fit_signed { kernel!(buffer, Form::QuickAndFar) } else { kernel!(buffer, Form::Quick) },
+        |buffer| kernel!(buffer, Form::Exact),
     );
+}
+
+/// What the kernel allows for. See [`run_kernel`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    /// It only counts ties, and all depths fit a signed integer.
+    QuickAndFar,
+    Quick,
+    Exact,
 }
 
 /// Writes nothing, but lists the fragments that would pass or tie. Returns how many of `primitives` it has done: it
@@ -62,45 +75,57 @@ pub(super) fn list(
 }
 
 #[inline(always)]
-fn draw_all<S: Simd, const SAMPLES: usize, const BREAKS_TIES: bool>(
+fn draw_all<S: Simd, const SAMPLES: usize>(
     simd: S,
     tile: &Tile<'_>,
     primitives: &[u32],
     open_cells: &[u64],
+    form: Form,
     buffer: &mut DepthBuffer,
 ) -> Counts {
     let layers = &mut buffer.layers[..SAMPLES];
-    let mut counts = LaneCounts::<u32x8<S>>::new(simd);
+    let mut total = Tallies::new(simd, 0);
     let mut shared = Shared::<SAMPLES>::new(tile, open_cells);
     for group in primitives.chunks(LANES) {
         let edges = Edges::new(simd, tile, group);
         shared.strips.cut(&edges, !open_cells.is_empty());
         for (lane, &primitive) in group.iter().enumerate().take(LANES) {
             let triangle = shared.triangle(&edges, lane, primitive as usize);
+            let owner = tile.as_owner(triangle.primitive);
             let mut latest_tie = LatestTie::NONE;
-            for (left, rows) in triangle.strips() {
-                let mut walk = triangle.walk(left, rows.start);
-                for row in rows {
+            for strip in triangle.strips() {
+                let Some(mut walk) = triangle.walk(strip) else { continue };
+                walk.plane.fits_signed |= form == Form::QuickAndFar;
+                let mut tallies = Tallies::new(simd, WIDTH * SAMPLES * walk.rows.len());
+                for row in walk.rows.clone() {
                     for (sample, layer) in layers.iter_mut().enumerate() {
-                        let (depths, owners) = strip_row(layer, left, row);
-                        let candidate = walk.candidate(row, sample);
-                        let (passed, tied) = candidate.test_and_write::<BREAKS_TIES>(
-                            tile,
-                            Test::Nearer,
-                            depths,
-                            owners,
-                            &mut latest_tie,
-                        );
-                        tally(&mut counts.tests, candidate.covered);
-                        tally(&mut counts.written, passed);
-                        tally(&mut counts.ties, tied);
+                        let (depths, owners) = walk.stored(layer, row);
+                        let (new, outside) = (walk.depths(row, sample), walk.outside(sample));
+                        tallies.outside -= outside;
+                        if form == Form::Exact {
+                            let candidate = Candidate::<S, _> { covered: outside.simd_eq(0), depths: new, owner };
+                            let (passed, tied) =
+                                candidate.test_and_write::<true>(tile, Test::Nearer, depths, owners, &mut latest_tie);
+                            tallies.unwritten -= (!passed).to_vector().cast_unsigned();
+                            tallies.ties -= tied.to_vector().cast_unsigned();
+                            continue;
+                        }
+                        // A depth of zero never wins.
+                        let old = u32x8::from_slice(simd, depths);
+                        let nearest = old.max(new & !outside);
+                        let stays = nearest.simd_eq(old);
+                        nearest.store_slice(depths);
+                        stays.select(u32x8::from_slice(simd, owners), u32x8::splat(simd, owner)).store_slice(owners);
+                        tallies.unwritten -= stays.to_vector().cast_unsigned();
+                        tallies.ties -= new.simd_eq(old).to_vector().cast_unsigned() & !outside;
                     }
                     walk.step_down();
                 }
+                total.add(tallies);
             }
         }
     }
-    counts.total()
+    total.counts()
 }
 
 #[inline(always)]
@@ -118,47 +143,77 @@ fn list_all<S: Simd, const SAMPLES: usize>(
     let mut shared = Shared::<SAMPLES>::new(tile, open_cells);
     let edges = Edges::new(simd, tile, &primitives[..count]);
     shared.strips.cut(&edges, !open_cells.is_empty());
-    let mut in_lanes = LaneCounts::<u32x8<S>>::new(simd);
+    let mut total = Tallies::new(simd, 0);
     let mut done = 0;
     while done < count && !fragments.is_full() {
         let triangle = shared.triangle(&edges, done % LANES, primitives[done] as usize);
         let mut writer = fragments.writer(triangle.primitive);
-        for (left, rows) in triangle.strips() {
-            let mut walk = triangle.walk(left, rows.start);
+        for strip in triangle.strips() {
+            let Some(mut walk) = triangle.walk(strip) else { continue };
             let mut masks = [0; SAMPLES];
             if *is_blank {
-                for row in rows {
+                for row in walk.rows.clone() {
                     for (sample, mask) in masks.iter_mut().enumerate() {
-                        *mask = walk.candidate(row, sample).covered.to_bitmask() as u8;
+                        *mask = !walk.outside(sample).cast_signed().simd_lt(0).to_bitmask() as u8;
                     }
-                    writer.add(row * TILE_SIZE + left, masks);
+                    writer.add(row * TILE_SIZE + walk.left, masks);
                     walk.step_down();
                 }
                 continue;
             }
-            for row in rows {
+            let mut tallies = Tallies::new(simd, WIDTH * SAMPLES * walk.rows.len());
+            for row in walk.rows.clone() {
                 for (sample, mask) in masks.iter_mut().enumerate() {
-                    let candidate = walk.candidate(row, sample);
-                    let stored = u32x8::from_slice(simd, strip_row(&mut layers[sample], left, row).0);
-                    *mask = (candidate.covered & candidate.depths.simd_ge(stored)).to_bitmask() as u8;
-                    tally(&mut in_lanes.tests, candidate.covered);
-                    tally(&mut in_lanes.ties, candidate.covered & candidate.depths.simd_eq(stored));
+                    let (new, outside) = (walk.depths(row, sample), walk.outside(sample));
+                    let old = u32x8::from_slice(simd, walk.stored(&mut layers[sample], row).0);
+                    *mask = (new.simd_ge(old).to_vector() & !outside.cast_signed()).simd_lt(0).to_bitmask() as u8;
+                    tallies.outside -= outside;
+                    tallies.ties -= new.simd_eq(old).to_vector().cast_unsigned() & !outside;
                 }
-                writer.add(row * TILE_SIZE + left, masks);
+                writer.add(row * TILE_SIZE + walk.left, masks);
                 walk.step_down();
             }
+            total.add(tallies);
         }
         done += 1;
     }
-    *counts += in_lanes.total();
+    *counts += Counts { written: 0, ..total.counts() };
     done
 }
 
-/// The depths and the owners of one row of a strip.
-#[inline(always)]
-fn strip_row(layer: &mut SampleLayer, left: usize, row: usize) -> (&mut [u32], &mut [u32]) {
-    let first = row * TILE_SIZE + left;
-    (&mut layer.depths[first..][..WIDTH], &mut layer.owners[first..][..WIDTH])
+/// [`Counts`], as the sums that take the fewest steps to keep. A set lane is -1, so subtracting a mask counts it.
+struct Tallies<S: Simd> {
+    /// All that were looked at.
+    samples: usize,
+    outside: u32x8<S>,
+    unwritten: u32x8<S>,
+    ties: u32x8<S>,
+}
+
+impl<S: Simd> Tallies<S> {
+    #[inline(always)]
+    fn new(simd: S, samples: usize) -> Self {
+        let zero = u32x8::splat(simd, 0);
+        Self { samples, outside: zero, unwritten: zero, ties: zero }
+    }
+
+    /// Each strip has tallies of its own, since the compiler keeps only short-lived ones in registers.
+    #[inline(always)]
+    fn add(&mut self, other: Self) {
+        self.samples += other.samples;
+        self.outside += other.outside;
+        self.unwritten += other.unwritten;
+        self.ties += other.ties;
+    }
+
+    #[inline(always)]
+    fn counts(&self) -> Counts {
+        Counts {
+            tests: self.samples as u64 - u64::from(self.outside.reduce_sum()),
+            written: self.samples as u64 - u64::from(self.unwritten.reduce_sum()),
+            ties: self.ties.reduce_sum().into(),
+        }
+    }
 }
 
 /// What a kernel keeps from one triangle to the next.
@@ -166,12 +221,9 @@ struct Shared<'a, const SAMPLES: usize> {
     planes: &'a [DepthPlane],
     open_cells: &'a [u64],
     positions: &'static SamplePositions,
-    first_owner: u32,
     /// That of the tile within the picture.
     width: usize,
     strips: Strips,
-    /// For each sample and row, the part of the triangle's depth that is the same along the row.
-    row_starts: [[f32; TILE_SIZE]; SAMPLES],
 }
 
 impl<'a, const SAMPLES: usize> Shared<'a, SAMPLES> {
@@ -181,34 +233,20 @@ impl<'a, const SAMPLES: usize> Shared<'a, SAMPLES> {
             planes: tile.planes(),
             open_cells,
             positions: SamplePositions::of(tile.grid()),
-            first_owner: tile.as_owner(0),
             width: tile.grid().width(),
             strips: Strips::EMPTY,
-            row_starts: [[0.0; _]; _],
         }
     }
 
     /// Takes a triangle out of its lane.
     #[inline(always)]
     fn triangle<'t, S: Simd>(
-        &'t mut self,
+        &'t self,
         edges: &'t Edges<S, SAMPLES>,
         lane: usize,
         primitive: usize,
     ) -> Triangle<'t, S, SAMPLES> {
-        let (simd, plane) = (edges.down[0].simd, &self.planes[primitive]);
-        let mut row = edges.rows[0][lane] as usize;
-        loop {
-            row = row.min(TILE_SIZE - LANES);
-            for (starts, [_, ys]) in self.row_starts.iter_mut().zip(&self.positions.0) {
-                plane.row_start(F32::from_slice(simd, &ys[row..][..LANES])).store_slice(&mut starts[row..][..LANES]);
-            }
-            row += LANES;
-            if row as i32 >= edges.rows[1][lane] {
-                break;
-            }
-        }
-        Triangle { shared: self, edges, lane, plane, primitive }
+        Triangle { shared: self, edges, lane, plane: &self.planes[primitive], primitive }
     }
 }
 
@@ -221,81 +259,98 @@ struct Triangle<'t, S: Simd, const SAMPLES: usize> {
 }
 
 impl<'t, S: Simd, const SAMPLES: usize> Triangle<'t, S, SAMPLES> {
-    /// The first column and the rows of each strip that it may show in.
+    /// The numbers of the strips that it may cover.
     #[inline(always)]
-    fn strips(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let (strips, lane) = (&self.shared.strips, self.lane);
-        let open_cells = self.shared.open_cells.get(self.primitive);
-        lanes_of(strips.present[lane] as u64).filter_map(move |strip| {
-            let left = (strips.lefts[lane] as usize + strip * WIDTH).min(TILE_SIZE - WIDTH);
-            let [tops, bottoms] = &strips.rows[strip % CELLS];
-            let (top, bottom) = (tops[lane] as usize, (bottoms[lane] as usize).min(TILE_SIZE));
-            let Some(open_cells) = open_cells else { return Some((left, top..bottom)) };
-            // A bit at the first row of each open cell that those rows touch.
-            let rows = (u64::MAX << (top & !(WIDTH - 1))) & (u64::MAX >> (TILE_SIZE - bottom));
-            let open = open_cells >> (left / WIDTH) & 0x0101_0101_0101_0101 & rows;
-            let (first, last) = (open.trailing_zeros() as usize, open.checked_ilog2()? as usize);
-            Some((left, top.max(first)..bottom.min(last + WIDTH)))
-        })
+    fn strips(&self) -> impl Iterator<Item = usize> + use<S, SAMPLES> {
+        lanes_of(self.shared.strips.present[self.lane] as u64)
     }
 
+    /// Starts down a strip, unless the triangle is known to be hidden there.
     #[inline(always)]
-    fn walk(&self, left: usize, top: usize) -> Walk<'t, S, SAMPLES> {
+    fn walk(&self, number: usize) -> Option<Walk<'t, S, SAMPLES>> {
         let Self { shared, edges, lane, .. } = *self;
-        let simd = edges.down[0].simd;
-        let columns = i32x8::from_fn(simd, |lane| lane as i32) + left as i32;
+        let (simd, strip) = (edges.down[0].simd, &shared.strips.strips[number % CELLS]);
+        let left = (shared.strips.lefts[lane] as usize + number * WIDTH).min(TILE_SIZE - WIDTH);
+        let offsets = i32x8::from_fn(simd, |lane| lane as i32);
         let mut walk = Walk {
-            edges: [columns; 3],
-            steps: [columns; 3],
-            of_samples: [[columns; 3]; SAMPLES],
+            left,
+            rows: strip.rows[0][lane] as usize..(strip.rows[1][lane] as usize).min(TILE_SIZE),
+            edges: [offsets; 3],
+            steps: [offsets; 3],
+            of_samples: [[offsets; 3]; SAMPLES],
             x: [f32x8::splat(simd, 0.0); SAMPLES],
-            row_starts: &shared.row_starts,
-            plane: *self.plane,
-            owner: shared.first_owner + self.primitive as u32,
+            positions: shared.positions,
+            plane: self.plane.in_lanes(simd),
         };
         for i in 0..3 {
             walk.steps[i] = i32x8::splat(simd, edges.down[i][lane]);
-            walk.edges[i] = columns * edges.across[i][lane] + walk.steps[i] * top as i32 + edges.values[0][i][lane];
+            walk.edges[i] = offsets * edges.across[i][lane] + strip.values[i][lane];
             for sample in 0..SAMPLES {
                 walk.of_samples[sample][i] =
                     i32x8::splat(simd, edges.values[sample][i][lane]) - edges.values[0][i][lane];
             }
         }
+        if let Some(open_cells) = shared.open_cells.get(self.primitive) {
+            let rows = open_rows(open_cells >> (left / WIDTH), &walk.rows)?;
+            for i in 0..3 {
+                walk.edges[i] += walk.steps[i] * (rows.start - walk.rows.start) as i32;
+            }
+            walk.rows = rows;
+        }
         if left + WIDTH > shared.width {
-            let is_outside = columns.simd_ge(shared.width as i32);
+            let is_outside = (offsets + left as i32).simd_ge(shared.width as i32);
             walk.edges[0] = is_outside.select(i32x8::splat(simd, i32::MIN / 2), walk.edges[0]);
             walk.steps[0] = is_outside.select(i32x8::splat(simd, 0), walk.steps[0]);
         }
         for (x, [xs, _]) in walk.x.iter_mut().zip(&shared.positions.0) {
             *x = f32x8::from_slice(simd, &xs[left..][..WIDTH]);
         }
-        walk
+        Some(walk)
     }
+}
+
+/// Those of `rows` from the first to the last that is in an open cell of the first column, if any is.
+#[inline(always)]
+fn open_rows(open_cells: u64, rows: &Range<usize>) -> Option<Range<usize>> {
+    // A cell's bit is at its first row.
+    let touched = (u64::MAX << (rows.start & !(WIDTH - 1))) & (u64::MAX >> (TILE_SIZE - rows.end));
+    let open = open_cells & 0x0101_0101_0101_0101 & touched;
+    Some(rows.start.max(open.trailing_zeros() as usize)..rows.end.min(open.checked_ilog2()? as usize + WIDTH))
 }
 
 /// The way down one strip.
 struct Walk<'t, S: Simd, const SAMPLES: usize> {
+    left: usize,
+    rows: Range<usize>,
     /// The edge functions at the first sample of each pixel of the row, and their change to the next row.
     edges: [i32x8<S>; 3],
     steps: [i32x8<S>; 3],
     /// How much more they are at each sample.
     of_samples: [[i32x8<S>; 3]; SAMPLES],
     x: [f32x8<S>; SAMPLES],
-    row_starts: &'t [[f32; TILE_SIZE]; SAMPLES],
-    plane: DepthPlane,
-    owner: u32,
+    positions: &'t SamplePositions,
+    plane: PlaneLanes<f32x8<S>>,
 }
 
 impl<S: Simd, const SAMPLES: usize> Walk<'_, S, SAMPLES> {
+    /// All bits are set in the lanes whose sample is outside the triangle.
     #[inline(always)]
-    fn candidate(&self, row: usize, sample: usize) -> Candidate<S, u32x8<S>> {
+    fn outside(&self, sample: usize) -> u32x8<S> {
         let ([a, b, c], [more_a, more_b, more_c]) = (self.edges, self.of_samples[sample]);
-        let row_start = f32x8::splat(a.simd, self.row_starts[sample][row]);
-        Candidate {
-            covered: ((a + more_a) | (b + more_b) | (c + more_c)).simd_ge(0),
-            depths: self.plane.along_row(row_start, self.x[sample]),
-            owner: self.owner,
-        }
+        (((a + more_a) | (b + more_b) | (c + more_c)) >> 31).cast_unsigned()
+    }
+
+    #[inline(always)]
+    fn depths(&self, row: usize, sample: usize) -> u32x8<S> {
+        self.plane.at(self.x[sample], f32x8::splat(self.x[0].simd, self.positions.0[sample][1][row]))
+    }
+
+    /// The depths and the owners that the tile has in a row of the strip.
+    #[inline(always)]
+    fn stored<'l>(&self, layer: &'l mut SampleLayer, row: usize) -> (&'l mut [u32], &'l mut [u32]) {
+        let depths = &mut layer.depths.as_chunks_mut::<TILE_SIZE>().0[row];
+        let owners = &mut layer.owners.as_chunks_mut::<TILE_SIZE>().0[row];
+        (&mut depths[self.left..][..WIDTH], &mut owners[self.left..][..WIDTH])
     }
 
     #[inline(always)]
