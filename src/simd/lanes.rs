@@ -260,6 +260,10 @@ impl<const N: usize> Stored<N> {
         result
     }
 
+    pub fn get(&self, component: usize, lane: usize) -> f32 {
+        self.0[component][lane]
+    }
+
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, value: Vector<S, N>) {
         for i in 0..N {

@@ -1,7 +1,7 @@
 //! Where the inputs of a run are kept once they have been worked out.
 
 use crate::shade::RUN;
-use crate::shade::texture::Taps;
+use crate::shade::texture::{Detail, Taps};
 use crate::simd::{LANES, Stored};
 use glam::Affine2;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -99,8 +99,17 @@ pub(super) struct Normals {
 /// Working memory for reading a texture.
 #[derive(Debug, Default)]
 pub(super) struct TexelRoom {
-    pub uvs: [Stored<2>; RUN],
+    pub lookups: Lookups,
     pub taps: [Taps; RUN],
+}
+
+/// Where each packet reads a texture.
+#[derive(Debug, Default)]
+pub(super) struct Lookups {
+    pub uvs: [Stored<2>; RUN],
+    /// A block of one triangle has one detail, and any other packet has one for each lane.
+    pub block_details: [Detail; RUN],
+    pub details: [[Detail; LANES]; RUN],
 }
 
 /// The textures other than the material's that the shader has read in this run.

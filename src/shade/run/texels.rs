@@ -6,9 +6,9 @@
 //! So the blocks of a large triangle get their levels together, one in each lane.
 
 use super::Run;
-use super::inputs::{TexelRoom, Texels};
+use super::inputs::{Lookups, TexelRoom, Texels};
 use crate::shade::attribute_planes::{AttributePlanes, Planes, Varyings};
-use crate::shade::texture::{Detail, Reader, SharedDetail, Taps, texels_squared};
+use crate::shade::texture::{Detail, Reader, Taps, texels_squared};
 use crate::shade::{BLOCK_SIZE, Packet, RUN, TextureMap, block_corner, columns_and_rows};
 use crate::simd::{LANES, Stored, U32, Vector, dispatch, prelude::*};
 use crate::stage::TILE_SIZE;
@@ -42,8 +42,9 @@ impl<'a> Run<'a> {
 
     /// Reads `map` at every pixel of the run, and multiplies it by `factor`.
     pub(super) fn filter(&self, map: &TextureMap, channels: Channels, factor: [f32; 4], texels: &mut [Stored<4>; RUN]) {
-        let TexelRoom { uvs, taps } = &mut **self.inputs.texel_room.borrow_mut();
-        self.place_taps(map, channels, uvs, taps);
+        let TexelRoom { lookups, taps } = &mut **self.inputs.texel_room.borrow_mut();
+        self.look_up(map, lookups);
+        self.place_taps(map, channels, lookups, taps);
         let packets = taps[..self.packets.len()].iter().zip(texels);
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let (texture, factor) = (map.texture.reader(), factor);
@@ -68,20 +69,23 @@ impl<'a> Run<'a> {
         });
     }
 
-    fn place_taps(&self, map: &TextureMap, channels: Channels, uvs: &mut [Stored<2>; RUN], taps: &mut [Taps; RUN]) {
+    fn look_up(&self, map: &TextureMap, Lookups { uvs, details, block_details }: &mut Lookups) {
         if self.draw.mesh.uvs().is_empty() {
-            return self.place_taps_at_origin(map, taps);
+            // Such a mesh has zero everywhere.
+            *block_details = Default::default();
+            details.fill([Detail::default(); LANES]);
+            return dispatch!(self.surfaces.drawing.simd, |simd| for uv in uvs {
+                uv.store(Vector::splat(simd, map.transform.translation));
+            });
         }
         let table = &*self.attribute_planes();
         dispatch!(self.surfaces.drawing.simd, |simd| {
-            let texture = map.texture.reader();
             let coordinates = Coordinates {
                 table,
-                texture,
+                texture: map.texture.reader(),
                 size: map.texture.size(),
                 transform: Some(&map.transform).filter(|&&transform| transform != Affine2::IDENTITY),
             };
-            let mut block_details = [SharedDetail::default(); RUN];
             for (packets, details) in self.packets.chunks(LANES).zip(block_details.as_chunks_mut().0) {
                 coordinates.of_blocks(simd, packets, details);
             }
@@ -89,13 +93,8 @@ impl<'a> Run<'a> {
                 let first = &self.packets[group.start];
                 if first.is_block_of_one() {
                     let planes = coordinates.transformed(table.shared(simd, Varyings::Uv, first.owners[0]));
-                    // Two short loops are quicker than a long one, since more packets overlap in each.
-                    for (packet, uv) in self.packets[group.clone()].iter().zip(&mut *uvs) {
+                    for (packet, uv) in self.packets[group.clone()].iter().zip(&mut uvs[group]) {
                         uv.store(uv_at(&planes, self.pixels_in_block(simd, packet)));
-                    }
-                    for (slot, uv) in group.map(|slot| slot % RUN).zip(&*uvs) {
-                        texture.place_shared_taps(uv.load(simd), block_details[slot], &mut taps[slot]);
-                        texture.prefetch(&taps[slot], channels == Channels::All);
                     }
                     continue;
                 }
@@ -104,22 +103,25 @@ impl<'a> Run<'a> {
                 } else {
                     table.gathered(simd, Varyings::Uv, &first.owners)
                 });
-                let detail = coordinates.detail(&planes, block_centers(simd, first));
-                texture.place_taps(uv_at(&planes, self.pixels_in_tile(simd, first)), detail, &mut taps[group.start]);
-                texture.prefetch(&taps[group.start], channels == Channels::All);
+                details[group.start] = coordinates.details(&planes, block_centers(simd, first));
+                uvs[group.start].store(uv_at(&planes, self.pixels_in_tile(simd, first)));
             }
         });
     }
 
-    /// A mesh without coordinates has zero everywhere.
-    fn place_taps_at_origin(&self, map: &TextureMap, taps: &mut [Taps; RUN]) {
+    fn place_taps(&self, map: &TextureMap, channels: Channels, lookups: &Lookups, taps: &mut [Taps; RUN]) {
         dispatch!(self.surfaces.drawing.simd, |simd| {
-            let texture = map.texture.reader();
-            let detail = SharedDetail::default();
-            texture.place_shared_taps(Vector::splat(simd, map.transform.translation), detail, &mut taps[0]);
+            let (texture, colors) = (map.texture.reader(), channels == Channels::All);
+            for (slot, (packet, taps)) in self.packets.iter().zip(taps).enumerate() {
+                let uv = lookups.uvs[slot].load(simd);
+                if packet.is_block_of_one() {
+                    texture.place_shared_taps(uv, lookups.block_details[slot], taps);
+                } else {
+                    texture.place_taps(uv, &lookups.details[slot], taps);
+                }
+                texture.prefetch(taps, colors);
+            }
         });
-        let first = taps[0];
-        taps[..self.packets.len()].fill(first);
     }
 }
 
@@ -134,7 +136,7 @@ struct Coordinates<'a> {
 impl Coordinates<'_> {
     /// Finds the details of up to sixteen `packets`, for those that are blocks of a single triangle.
     #[inline(always)]
-    fn of_blocks<S: Simd>(&self, simd: S, packets: &[Packet], details: &mut [SharedDetail; LANES]) {
+    fn of_blocks<S: Simd>(&self, simd: S, packets: &[Packet], details: &mut [Detail; LANES]) {
         if !packets.iter().any(Packet::is_block_of_one) {
             return;
         }
@@ -151,11 +153,11 @@ impl Coordinates<'_> {
         } else {
             self.table.gathered(simd, Varyings::Uv, &owners)
         });
-        *details = self.detail(&planes, columns_and_rows(pixels) + TO_CENTER).each_lane();
+        *details = self.details(&planes, columns_and_rows(pixels) + TO_CENTER);
     }
 
     #[inline(always)]
-    fn detail<S: Simd>(&self, planes: &Planes<S>, pixels: Vector<S, 2>) -> Detail<S> {
+    fn details<S: Simd>(&self, planes: &Planes<S>, pixels: Vector<S, 2>) -> [Detail; LANES] {
         // By the quotient rule, the slope of `u / q` is `(slope of u - u / q * slope of q) / q`.
         let Vector([u, v, q, _]) = planes.at(pixels);
         let inverse = q.recip();
@@ -163,7 +165,7 @@ impl Coordinates<'_> {
         let Planes { across, down, .. } = planes;
         let across = (Vector([across[0], across[1]]) - change * across[2]) * scale;
         let down = (Vector([down[0], down[1]]) - change * down[2]) * scale;
-        self.texture.detail(texels_squared(across, down))
+        self.texture.details(texels_squared(across, down))
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@ mod sampler;
 mod single;
 mod texel;
 
-pub(super) use sample::{Detail, Reader, SharedDetail, Taps, texels_squared};
+pub(super) use sample::{Detail, Reader, Taps, texels_squared};
 pub use sampler::{Filter, Sampler, Wrap};
 
 use crate::{Error, Pixels, Result, Target};

@@ -17,25 +17,10 @@ const STEPS: i32 = 64;
 /// The sum of a pixel's weights.
 const WHOLE: i32 = 1 << 14;
 
-/// The mipmap level of each lane.
-#[derive(Clone, Copy)]
-pub(in crate::shade) struct Detail<S: Simd> {
-    /// The level times `STEPS`.
-    steps: i32x16<S>,
-    is_magnified: Mask<S>,
-}
-
-impl<S: Simd> Detail<S> {
-    #[inline(always)]
-    pub fn each_lane(self) -> [SharedDetail; LANES] {
-        bytemuck::cast(*self.is_magnified.select(i32x16::splat(self.steps.simd, 0), self.steps + STEPS))
-    }
-}
-
-/// The [`Detail`] of a whole packet: zero where it is magnified, and else one level more than its own.
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+/// Which mipmap levels a pixel reads: zero where the texture is magnified, and else one more than the level, in `STEPS`.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
-pub(in crate::shade) struct SharedDetail(u32);
+pub(in crate::shade) struct Detail(u32);
 
 /// Where a packet reads a texture.
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,7 +62,7 @@ impl Texture {
         let (across, down) = (steps[0] * size, steps[1] * size);
         let reader = self.reader();
         let mut taps = Taps::default();
-        reader.place_taps(uv, reader.detail(texels_squared(across, down)), &mut taps);
+        reader.place_taps(uv, &reader.details(texels_squared(across, down)), &mut taps);
         reader.filter(simd, &taps, true, !self.is_opaque(), [1.0; 4])
     }
 
@@ -91,18 +76,21 @@ impl Texture {
 impl Reader<'_> {
     /// For pixels of this size, from [`texels_squared`].
     #[inline(always)]
-    pub fn detail<S: Simd>(&self, texels_squared: F32<S>) -> Detail<S> {
+    pub fn details<S: Simd>(&self, texels_squared: F32<S>) -> [Detail; LANES] {
         let steps = (log2(texels_squared) + (1 << 16) / STEPS) >> (17 - STEPS.ilog2());
         let mut steps = steps.min((self.levels.len() as i32 - 1) * STEPS);
         if self.sampler.mipmaps == Some(Filter::Nearest) {
             steps = (steps + (STEPS / 2 - 1)) & -STEPS;
         }
-        Detail { steps, is_magnified: texels_squared.simd_le(1.0) }
+        bytemuck::cast(*texels_squared.simd_le(1.0).select(i32x16::splat(steps.simd, 0), steps + STEPS))
     }
 
     #[inline(always)]
-    pub fn place_taps<S: Simd>(&self, uv: Vector<S, 2>, Detail { steps, is_magnified }: Detail<S>, taps: &mut Taps) {
-        let (simd, steps, uv) = (steps.simd, steps.cast_unsigned(), self.wrapped(uv));
+    pub fn place_taps<S: Simd>(&self, uv: Vector<S, 2>, details: &[Detail; LANES], taps: &mut Taps) {
+        let (simd, uv) = (uv[0].simd, self.wrapped(uv));
+        let details = i32x16::load_array(simd, bytemuck::cast(*details));
+        let is_magnified = details.simd_eq(0);
+        let steps = (details - STEPS).max(0).cast_unsigned();
         let weight = (steps & (STEPS as u32 - 1)) << (WHOLE / STEPS).ilog2();
         taps.is_between_levels = weight.simd_ne(0).any_true();
         let finer = steps >> STEPS.ilog2();
@@ -123,7 +111,7 @@ impl Reader<'_> {
 
     /// [`place_taps`](Self::place_taps) with one detail for all lanes.
     #[inline(always)]
-    pub fn place_shared_taps<S: Simd>(&self, uv: Vector<S, 2>, detail: SharedDetail, taps: &mut Taps) {
+    pub fn place_shared_taps<S: Simd>(&self, uv: Vector<S, 2>, detail: Detail, taps: &mut Taps) {
         let (simd, uv) = (uv[0].simd, self.wrapped(uv));
         let number = (detail.0 / STEPS as u32).saturating_sub(1) as usize;
         let weight = detail.0 % STEPS as u32 * (WHOLE / STEPS) as u32;
