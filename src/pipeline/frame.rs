@@ -3,12 +3,13 @@
 use super::Stats;
 use super::context::{FrameContext, Stages};
 use super::driver::{self, Progress};
+use super::place::{DRAWS_PER_TASK, Tally, counted_triangles, place_all};
 use super::queries::{BOX_FACES, Queries};
 use super::tile::TargetWriter;
 use super::volume::ViewVolume;
 use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
 use crate::shade::{Draw, Drawing, Material, Placement, Unlit};
-use crate::simd::{SimdLevel, dispatch};
+use crate::simd::SimdLevel;
 use crate::stage::{DepthBias, Tiling};
 use crate::target::{Attachment, DepthPyramid, Framebuffer};
 use crate::visibility::Visibility;
@@ -18,9 +19,6 @@ use std::fmt;
 
 /// See [`Renderer::MAX_TRIANGLES`](super::Renderer::MAX_TRIANGLES).
 pub(super) const MAX_TRIANGLES: u64 = u32::MAX as u64;
-
-/// The fewest draws that a thread takes at a time.
-const DRAWS_PER_TASK: usize = 256;
 
 /// What a caller has chosen for all of a renderer's frames.
 pub(super) struct Choices {
@@ -36,7 +34,7 @@ pub(super) struct Choices {
 pub(super) struct FrameMemory {
     /// Empty between frames.
     draws: Vec<Draw<'static>>,
-    /// Of the draws up to the last time that the frame was run.
+    /// It keeps its length from frame to frame, so that threads can fill parts of it.
     placements: Vec<Placement>,
     volume: ViewVolume,
     progress: Progress,
@@ -72,6 +70,8 @@ pub struct Frame<'r, 'a> {
     holds_whole_frame: bool,
     counts_overdraw: bool,
     draws: Vec<Draw<'a>>,
+    /// How many of them have their placements.
+    placed: usize,
     /// The caller's draws so far. One with hidden lines takes two places in `draws`.
     submitted: u32,
     /// The length of `draws` when the frame was last settled.
@@ -96,7 +96,6 @@ impl<'r, 'a> Frame<'r, 'a> {
         let tiling = Tiling { width: view.width(), height: view.height(), samples };
         let whole_picture = [view.width(), view.height()].map(|side| 0..side as usize);
         memory.volume.set(&view, target.map_or(whole_picture, |target| target.settings.region()), clip_planes);
-        memory.placements.clear();
         memory.progress.plan.clear();
         memory.progress.chunks.clear();
         memory.progress.tiles.begin(&tiling);
@@ -113,6 +112,7 @@ impl<'r, 'a> Frame<'r, 'a> {
             view,
             tiling,
             memory_limit: *memory_limit,
+            placed: 0,
             submitted: 0,
             settled: None,
             triangles: 0,
@@ -160,21 +160,20 @@ impl<'r, 'a> Frame<'r, 'a> {
 
     /// Adds the draw that `make` gives for each number below `count`, as [`draw`](Self::draw) would but in parallel.
     pub(crate) fn draw_all(&mut self, count: usize, make: impl Fn(usize) -> Draw<'a> + Sync) {
-        let is_plain = self.error.is_none() && u32::try_from(count).is_ok_and(|n| n <= u32::MAX - self.submitted);
-        if count >= 2 * DRAWS_PER_TASK && is_plain {
-            let (first, position) = (self.draws.len(), self.submitted);
+        let have_numbers = u32::try_from(count).is_ok_and(|count| count <= u32::MAX - self.submitted);
+        if count >= 2 * DRAWS_PER_TASK && have_numbers && self.error.is_none() {
+            self.place();
+            let position = self.submitted;
             let numbered = |i| make(i).numbered(position + i as u32);
             self.draws.par_extend((0..count).into_par_iter().with_min_len(DRAWS_PER_TASK).map(numbered));
-            let triangles = self.draws[first..]
-                .par_iter()
-                .with_min_len(DRAWS_PER_TASK)
-                .map(|draw| draw.holdout().is_none().then(|| counted_triangles(draw)));
-            if let Some(triangles) = triangles.sum() {
+            let Tally { triangles, has_hidden_lines } = self.place();
+            if !has_hidden_lines {
                 self.submitted += count as u32;
                 return self.count(triangles);
             }
             // A draw with hidden lines takes two places.
-            self.draws.truncate(first);
+            self.placed -= count;
+            self.draws.truncate(self.placed);
         }
         (0..count).for_each(|i| self.draw(make(i)));
     }
@@ -194,11 +193,11 @@ impl<'r, 'a> Frame<'r, 'a> {
     }
 
     /// Places the draws that are new.
-    fn place(&mut self) {
-        let (simd, view) = (self.simd, &self.view);
-        let new = self.draws[self.memory.placements.len()..].par_iter().with_min_len(DRAWS_PER_TASK);
-        // They have been numbered, so no position is needed.
-        self.memory.placements.par_extend(new.map(|draw| dispatch!(simd, |_simd| Placement::new(draw, 0, view))));
+    fn place(&mut self) -> Tally {
+        let new = std::mem::replace(&mut self.placed, self.draws.len())..self.draws.len();
+        let placements = &mut self.memory.placements;
+        placements.resize(placements.len().max(new.end), Placement::BLANK);
+        place_all(self.simd, &self.view, &self.draws[new.clone()], &mut placements[new])
     }
 
     /// Z-buffers the opaque and cutout draws so far, and returns their depth.
@@ -265,7 +264,7 @@ impl<'r, 'a> Frame<'r, 'a> {
         self.place();
         let culls_occluded = self.allows_occlusion_culling();
         let FrameMemory { placements, volume, progress, queries, .. } = self.memory;
-        let drawing = Drawing::new(self.simd, &self.view, &self.draws, placements);
+        let drawing = Drawing::new(self.simd, &self.view, &self.draws, &placements[..self.placed]);
         let context = FrameContext {
             drawing: &drawing,
             owners_drawing: &drawing,
@@ -279,12 +278,6 @@ impl<'r, 'a> Frame<'r, 'a> {
         };
         work(&context, &mut **self.strategy, progress, queries).map_err(|error| self.error = Some(error)).ok()
     }
-}
-
-/// What a draw counts towards [`MAX_TRIANGLES`]. An empty one counts too, so that a `u32` can number the draws.
-#[inline]
-fn counted_triangles(draw: &Draw<'_>) -> u64 {
-    draw.mesh().primitive_count().max(1) as u64
 }
 
 /// Empties a list of draws, and keeps its memory for draws of any other lifetime.

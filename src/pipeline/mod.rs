@@ -5,6 +5,7 @@ mod driver;
 mod frame;
 mod geometry;
 mod limits;
+mod place;
 mod queries;
 mod renderer;
 mod stats;

@@ -277,6 +277,17 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
+    /// Holds a place in a list until it is overwritten.
+    pub const BLANK: Self = Self {
+        to_clip: Mat4::ZERO,
+        normal_to_view: Mat3::ZERO,
+        mirrored: false,
+        object: ObjectId(0),
+        rank: 0,
+        flags: 0,
+        holdout: false,
+    };
+
     #[inline(always)]
     pub fn new(draw: &Draw<'_>, position: u32, view: &View) -> Self {
         // Multiplied in f64, so that a far-off camera and a far-off object cancel before anything is rounded.

@@ -88,26 +88,47 @@ impl DepthPyramid {
         self.cells.resize(level.start + 1, 0);
     }
 
-    /// Sets a square of the finest level, from the column and row `first` on, and the coarser cells above it.
+    /// Sets squares of the finest level, each from a column and a row on, and the coarser cells above them.
     ///
-    /// Both numbers are multiples of `N`. Where the square sticks out of the picture it is ignored.
-    pub(crate) fn update<const N: usize>(&mut self, first: [usize; 2], square: &[[u32; N]; N]) {
+    /// Both numbers are multiples of `N`. Where a square sticks out of the picture it is ignored.
+    pub(crate) fn update<const N: usize>(&mut self, squares: impl Iterator<Item = ([usize; 2], [[u32; N]; N])>) {
         let Level { columns, rows, .. } = self.levels[0];
-        let mut first = first;
-        let mut last = [(first[0] + N).min(columns) - 1, (first[1] + N).min(rows) - 1];
-        for (row, depths) in (first[1]..=last[1]).zip(square) {
-            self.cells[row * columns..][first[0]..=last[0]].copy_from_slice(&depths[..=last[0] - first[0]]);
+        let mut first = [columns, rows];
+        let mut end = [0, 0];
+        for ([left, top], square) in squares {
+            let (right, bottom) = (columns.min(left + N), rows.min(top + N));
+            for (row, depths) in (top..bottom).zip(&square) {
+                let cells = &mut self.cells[row * columns..][left..right];
+                match cells.first_chunk_mut() {
+                    Some(whole) => *whole = *depths,
+                    None => cells.copy_from_slice(&depths[..right - left]),
+                }
+            }
+            first = [first[0].min(left), first[1].min(top)];
+            end = [end[0].max(right), end[1].max(bottom)];
         }
+        if first[0] < end[0] {
+            self.coarsen(first, end);
+        }
+    }
+
+    /// Brings up to date the cells above a rectangle of the finest level.
+    fn coarsen(&mut self, mut first: [usize; 2], mut end: [usize; 2]) {
         for (fine, coarse) in self.levels.iter().zip(&self.levels[1..]) {
-            (first, last) = (first.map(|cell| cell / 2), last.map(|cell| cell / 2));
-            for row in first[1]..last[1] + 1 {
+            first = first.map(|cell| cell / 2);
+            end = end.map(|cell| cell.div_ceil(2));
+            let (below, above) = self.cells.split_at_mut(coarse.start);
+            for row in first[1]..end[1] {
                 // At an odd edge a cell has only one row or column below it, which then counts twice.
-                let [upper, lower] =
-                    [2 * row, (2 * row + 1).min(fine.rows - 1)].map(|row| fine.start + row * fine.columns);
-                for column in first[0]..last[0] + 1 {
-                    let (left, right) = (2 * column, (2 * column + 1).min(fine.columns - 1));
-                    let farthest = |start: usize| self.cells[start + left].min(self.cells[start + right]);
-                    self.cells[coarse.start + row * coarse.columns + column] = farthest(upper).min(farthest(lower));
+                let [upper, lower] = [2 * row, (2 * row + 1).min(fine.rows - 1)]
+                    .map(|row| &below[fine.start + row * fine.columns..][2 * first[0]..fine.columns.min(2 * end[0])]);
+                let cells = &mut above[row * coarse.columns..][first[0]..end[0]];
+                let pairs = upper.as_chunks().0.iter().zip(lower.as_chunks().0);
+                for (cell, (&[a, b], &[c, d])) in cells.iter_mut().zip(pairs) {
+                    *cell = a.min(c).min(b.min(d));
+                }
+                if upper.len() % 2 == 1 {
+                    cells[upper.len() / 2] = upper[upper.len() - 1].min(lower[upper.len() - 1]);
                 }
             }
         }

@@ -24,7 +24,7 @@ pub use abuffer::ABuffer;
 pub use bsp::{Bsp, Traversal};
 pub(crate) use contents::TileContents;
 pub use depth_sort::DepthSort;
-pub(crate) use depth_test::{FragmentList, Renumbering, SettledDepth, StrokeTest, StrokeTile, VACANT};
+pub(crate) use depth_test::{FragmentList, MAX_FOLDED, Renumbering, SettledDepth, StrokeTest, StrokeTile, VACANT};
 pub use depth_test::{Samples, Test};
 pub use order::Order;
 pub use painter::Painter;

@@ -9,7 +9,7 @@ use rastrum::scene::Part;
 use rastrum::spatial::{Bvh, KdTree, Octree, UniformGrid};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock};
 use rastrum::{AlphaMode, Camera, Color, Headlight, Material, Mesh, Node, ObjectId, Sampler, Scene, SceneRenderer};
-use rastrum::{Stats, Target, Texture, shapes};
+use rastrum::{Renderer, Stats, Style, Target, Texture, shapes};
 use std::sync::Arc;
 
 /// Named ways to set something up.
@@ -178,6 +178,60 @@ fn glass_and_cutouts_hide_only_what_they_cover() {
             assert!(stats.objects_submitted >= least, "{method}: {stats}");
         }
     }
+}
+
+/// Small turned cubes of a few colours all through a block in front of [`plain_camera`], every tenth one twice.
+fn swarm(count: u32) -> Scene {
+    let (mut scene, cube) = (Scene::new(), Arc::new(shapes::cuboid(Vec3::splat(0.08))));
+    for i in 0..count {
+        let seed = (i - u32::from(i % 10 == 9)) as f32;
+        let place = (Vec3::new(0.819_172, 0.671_043, 0.549_700) * seed).fract() * 10.0 - Vec3::new(5.0, 5.0, 13.0);
+        let transform = Mat4::from_rotation_translation(Quat::from_scaled_axis(place), place);
+        add(&mut scene, cube.clone(), paint((i % 4) as f32 / 4.0, 0.5, 1.0), transform);
+    }
+    scene
+}
+
+/// There are enough objects for every stage before the batches to be shared among the threads.
+#[test]
+fn many_objects_give_the_same_bits_and_counts_on_any_threads() {
+    let mut scene = swarm(12_000);
+    let in_the_open = draw(&mut SceneRenderer::new(), &scene, &plain_camera(), 1).1;
+    let half_the_view = Mat4::from_translation(Vec3::new(-15.0, 0.0, -4.0));
+    add(&mut scene, shapes::cuboid(Vec3::new(30.0, 20.0, 0.2)), Material::default(), half_the_view);
+
+    let draws = Vec::from_iter(scene.objects().map(|object| object.draw(&Headlight)));
+    let mut expected = Target::new(150, 90).unwrap().with_depth().with_ids();
+    let one_by_one = Renderer::new().render_with(&mut expected, &plain_camera(), |frame| {
+        draws.iter().for_each(|&draw| frame.draw(draw));
+    });
+    assert_eq!(draw(&mut unculled(), &scene, &plain_camera(), 1).1, one_by_one.unwrap());
+    for (index, set_index) in INDEXES {
+        set_index(&mut scene);
+        let [alone, shared] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let mut renderer = SceneRenderer::new();
+            let (found, stats) = pool.install(|| draw(&mut renderer, &scene, &plain_camera(), 1));
+            assert_same_picture(index, &found, &expected);
+            (stats, renderer.submitted().to_vec())
+        });
+        assert!(alone == shared, "{index}");
+        assert!(alone.0.objects_submitted < in_the_open.objects_submitted * 2 / 3, "{index}: {}", alone.0);
+    }
+}
+
+#[test]
+fn many_draws_at_once_keep_the_faces_that_hide_their_lines() {
+    let scene = swarm(600);
+    let draws = Vec::from_iter(scene.objects().map(|object| object.draw(&Headlight).with_style(Style::HiddenLines)));
+    let mut found = target(100, 100);
+    let stats = Renderer::new().render(&mut found, &plain_camera(), &draws).unwrap();
+    let mut expected = target(100, 100);
+    let one_by_one = Renderer::new().render_with(&mut expected, &plain_camera(), |frame| {
+        draws.iter().for_each(|&draw| frame.draw(draw));
+    });
+    assert_same_picture("hidden-lines", &found, &expected);
+    assert_eq!(stats, one_by_one.unwrap());
 }
 
 #[test]

@@ -5,8 +5,8 @@ use proptest::prelude::*;
 use rastrum::glam::{Mat4, Vec3};
 use rastrum::occlusion::{HierarchicalZ, Occlusion};
 use rastrum::simd::SimdLevel;
-use rastrum::stage::{Grid, Outline, Raster, ScanlineRaster, Spans};
-use rastrum::{Aabb, Draw, Material, Mesh, ObjectId, Renderer, Target, Unlit, shapes};
+use rastrum::stage::{DepthBias, Grid, Outline, Raster, ScanlineRaster, Spans};
+use rastrum::{Aabb, Draw, Headlight, Material, Mesh, ObjectId, Renderer, Target, Unlit, shapes};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -63,6 +63,39 @@ fn settling_drops_the_hidden_clusters_of_a_mesh_that_partly_shows() {
     let stats = stats.unwrap();
     assert_adds_up(&stats);
     assert!(stats.triangles_rasterized < plain.triangles_rasterized * 3 / 4, "{stats}{plain}");
+}
+
+proptest! {
+    #![proptest_config(config(40))]
+
+    /// A tile of few primitives is folded when it settles, so its depths are worked out a second time.
+    #[test]
+    fn a_tile_of_few_primitives_settles_without_losing_a_bit(
+        corners in [soup(1..12), soup(1..12), soup(1..4)],
+        camera in camera(),
+        samples in prop::sample::select(&[1, 4][..]),
+        queries in 0..3,
+    ) {
+        let material = paint(0.9, 0.5, 0.1).double_sided();
+        let meshes = corners.map(|corners| Mesh::plain(corners).unwrap());
+        let mut draws = meshes.each_ref().map(|mesh| Draw::new(mesh, &Headlight).with_material(&material));
+        draws[1] = draws[1].with_depth_bias(DepthBias::DECAL);
+        let picture = || Target::new(150, 90).unwrap().with_depth().with_ids().with_samples(samples).unwrap();
+        let mut expected = picture();
+        Renderer::new().render(&mut expected, &camera, &draws)?;
+        for level in SimdLevel::available() {
+            let mut found = picture();
+            Renderer::new().set_simd(level).render_with(&mut found, &camera, |frame| {
+                frame.draw(draws[0]);
+                frame.draw(draws[1]);
+                frame.settle();
+                let counts = Vec::from_iter((0..queries).map(|_| frame.count_samples(draws[2])));
+                assert!(counts.iter().all(|&count| count == counts[0]), "{counts:?}");
+                frame.draw(draws[2]);
+            })?;
+            assert_same_picture("folded", &found, &expected);
+        }
+    }
 }
 
 /// The default rasterizer, which also counts the triangles that it is given.

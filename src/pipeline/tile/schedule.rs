@@ -80,7 +80,7 @@ impl Tiles {
             if target.is_some() {
                 whole = Portion { strategy, target, finishes_tile: pass.ends_frame, ..whole };
             }
-            lock(&settled[tile]).visit(context, tile, stores, worker, |owners, worker| {
+            lock(&settled[tile]).visit(context, pass.bin(tile), stores, worker, |owners, worker| {
                 whole.split().for_each(|portion| draw(&portion, owners, worker));
             });
         };
@@ -106,10 +106,10 @@ impl Tiles {
             }
             None => {
                 *stats += visit_touched(workers, pass, draw_tile);
-                for &tile in pass.touched_tiles() {
+                pyramid.update(pass.touched_tiles().iter().map(|&tile| {
                     let first_cell = context.tiling.place(tile as usize).map(|count| count * TILE_SIZE / CELL);
-                    pyramid.update(first_cell, lock(&settled[tile as usize]).depth.farthest());
-                }
+                    (first_cell, *lock(&settled[tile as usize]).depth.farthest())
+                }));
             }
         }
     }
@@ -136,7 +136,7 @@ impl Tiles {
                 marks.resize(context.tiling.samples as usize * TILE_SIZE, 0);
             }
             let before = count_marks(&marks);
-            settled.visit(context, tile, Stores::Nothing, worker, |owners, worker| {
+            settled.visit(context, pass.bin(tile), Stores::Nothing, worker, |owners, worker| {
                 for portion in Portion::to_settle(context, &self.pages, pass.bin(tile)).split() {
                     begin(&portion, owners, &mut worker.contents);
                     worker.samples.mark_passing(&raster(&portion, owners, &mut worker.contents), &mut marks);
@@ -168,10 +168,13 @@ fn finish_all(
     // Threads take a few tiles of a row at a time, going down before across so that they rarely want the same lock.
     let [columns, rows] = target.tiles();
     let stretch = (columns.len() * rows.len() / (32 * workers.len())).clamp(1, 6);
-    share_out(workers, columns.len().div_ceil(stretch) * rows.len(), |worker, item| {
+    // The last columns go one by one, so that the threads finish together.
+    let stretches = (columns.len() / stretch).saturating_sub(1);
+    let start_of = |step: usize| columns.start + step + step.min(stretches) * (stretch - 1);
+    share_out(workers, (columns.len() - stretches * (stretch - 1)) * rows.len(), |worker, item| {
         let row = rows.start + item % rows.len();
-        let mut column = columns.start + item / rows.len() * stretch;
-        let end = columns.end.min(column + stretch);
+        let mut column = start_of(item / rows.len());
+        let end = start_of(item / rows.len() + 1);
         while column < end {
             let empty = (column..end).take_while(|column| is_empty(row * tiling.columns() + column)).count();
             if empty > 0 {

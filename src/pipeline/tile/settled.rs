@@ -4,14 +4,17 @@ use super::canvas::Canvas;
 use super::owners::Owners;
 use super::worker::Worker;
 use crate::pipeline::context::FrameContext;
+use crate::pipeline::geometry::Bin;
 use crate::stage::PagePool;
-use crate::visibility::SettledDepth;
+use crate::visibility::{MAX_FOLDED, SettledDepth};
 
 #[derive(Debug, Default)]
 pub(super) struct SettledTile {
     /// Whether `depth` belongs to this frame.
     pub is_settled: bool,
     pub depth: SettledDepth,
+    /// Whether it has been visited since it first settled.
+    is_revisited: bool,
     owners: Owners,
     /// Only for a frame whose blended primitives take several passes: the colours so far, if `is_painted`.
     canvas: Option<Box<Canvas>>,
@@ -32,28 +35,35 @@ pub(super) enum Stores {
 impl SettledTile {
     pub fn clear(&mut self, pages: &mut PagePool) {
         self.owners.clear(pages);
+        self.depth.forget_folded();
         self.is_settled = false;
         self.is_painted = false;
     }
 
-    /// Sets up `worker` with tile number `tile` as it was left, and runs `draw`.
+    /// Sets up `worker` with the tile of `bin` as it was left, and runs `draw`.
     ///
     /// A tile that has something stored, or is to store something, lends its own memory to the worker. Any other is
-    /// drawn in the worker's, which is still in the cache from the tile before.
+    /// drawn in the worker's, which is still in the cache from the tile before. So is a tile that settles with few
+    /// primitives and is folded, and so is the one visit that most such tiles get afterwards.
     pub fn visit(
         &mut self,
         context: &FrameContext<'_>,
-        tile: usize,
+        bin: Bin<'_>,
         stores: Stores,
         worker: &mut Worker,
         draw: impl FnOnce(&mut Owners, &mut Worker),
     ) {
-        let grid = context.tiling.grid(tile);
-        let lends_depth = self.is_settled || stores != Stores::Nothing;
+        let (simd, grid) = (context.drawing.simd, context.tiling.grid(bin.tile));
+        let folds = !self.is_settled && stores == Stores::Depth && bin.len() <= MAX_FOLDED;
+        let stays_folded = self.depth.is_folded() && !self.is_revisited;
+        let lends_depth = !folds && (stores != Stores::Nothing || self.is_settled && !stays_folded);
+        self.is_revisited = self.is_settled;
         let lends_canvas = self.is_painted || stores == Stores::DepthAndColor;
         self.swap(worker, lends_depth, lends_canvas);
         if !self.is_settled {
             worker.samples.clear(&grid, context.counts_overdraw);
+        } else if self.depth.is_folded() {
+            self.depth.unfold(simd, &grid, &mut worker.samples, lends_depth);
         }
         worker.samples.begin();
         worker.shading.canvas.is_started = self.is_painted;
@@ -62,9 +72,14 @@ impl SettledTile {
 
         worker.count_tile();
         if stores != Stores::Nothing {
-            worker.samples.measure(context.drawing.simd, &grid);
+            worker.samples.measure(simd, &grid);
             self.is_settled = true;
             self.is_painted |= stores == Stores::DepthAndColor;
+        }
+        if folds {
+            self.depth.fold(simd, &grid, &mut worker.samples, &worker.contents);
+        } else if lends_depth {
+            self.depth.forget_folded();
         }
         self.swap(worker, lends_depth, lends_canvas);
     }

@@ -7,59 +7,13 @@
 //! A cell is sampled by one ray. Among many small things a ray often meets a box by chance, which says little about the
 //! rest of the cell. So boxes that are smaller than a cell count for less, and only where they stop several rays.
 
-use crate::geometry::{Aabb, ScreenBounds, View};
-use glam::{DVec2, DVec3, Vec2, Vec3A};
+use super::footprint::{Footprint, SIDE};
+use crate::geometry::{Aabb, View};
+use glam::{DVec2, DVec3, Vec3A};
 use std::ops::Range;
-
-/// The cells along each side.
-const SIDE: usize = 24;
 
 /// How many times as likely a large box is to hide something as small ones are.
 pub(super) const CERTAIN: u64 = 4;
-
-/// Where a box lies among the cells.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Footprint {
-    /// The first and the last half of a cell that it touches, across and down. A ray passes between a cell's halves.
-    first: [u8; 2],
-    last: [u8; 2],
-    /// Where it begins along the view axis.
-    distance: f32,
-    /// Whether it is smaller than a cell.
-    is_small: bool,
-}
-
-impl Footprint {
-    #[inline]
-    pub fn new(screen: &ScreenBounds, view: &View) -> Self {
-        let halves_per_pixel = (2 * SIDE) as f32 / Vec2::new(view.width() as f32, view.height() as f32);
-        let halves =
-            |corner: Vec2| (corner * halves_per_pixel).to_array().map(|half| (half as u8).min(2 * SIDE as u8 - 1));
-        let distance = view.depth_scale().distance(screen.nearest).unwrap_or(0.0);
-        Self {
-            first: halves(screen.min),
-            last: halves(screen.max),
-            distance,
-            is_small: ((screen.max - screen.min) * halves_per_pixel).element_product() < 4.0,
-        }
-    }
-
-    /// The columns (`axis` 0) or rows of the cells that it touches.
-    fn touched(&self, axis: usize) -> Range<usize> {
-        usize::from(self.first[axis]) / 2..usize::from(self.last[axis]) / 2 + 1
-    }
-
-    /// Those of the cells whose rays pass through it.
-    fn pierced(&self, axis: usize) -> Range<usize> {
-        usize::from(self.first[axis]).div_ceil(2)..usize::from(self.last[axis]).div_ceil(2)
-    }
-
-    /// Those, and the next on each side.
-    fn surrounding(&self, axis: usize) -> Range<usize> {
-        let Range { start, end } = self.pierced(axis);
-        start.saturating_sub(1)..SIDE.min(end + 1)
-    }
-}
 
 /// The line of sight through the centre of a cell.
 #[derive(Clone, Copy, Debug)]

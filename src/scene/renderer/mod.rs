@@ -7,6 +7,7 @@
 //! ```
 
 mod culler;
+mod footprint;
 mod forecast;
 mod stroke_margin;
 mod submitter;

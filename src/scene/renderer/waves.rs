@@ -4,10 +4,11 @@
 //! ones that turn out to be hidden. Whatever is done for each object is done in parallel, and costs are whole numbers,
 //! so that their sums do not depend on the threads.
 
-use super::forecast::{CERTAIN, Footprint, Forecast};
+use super::footprint::{Footprint, Footprints};
+use super::forecast::{CERTAIN, Forecast};
 use super::stroke_margin::StrokeMargin;
 use crate::AlphaMode;
-use crate::geometry::{Aabb, BoxProjector, ObjectId, View};
+use crate::geometry::{Aabb, ObjectId, View};
 use crate::occlusion::Occlusion;
 use crate::scene::Scene;
 use rayon::prelude::*;
@@ -84,16 +85,16 @@ impl Waves {
         margin: &StrokeMargin,
         occlusion: &dyn Occlusion,
     ) {
-        let projector = BoxProjector::of_world(view);
+        let footprints = Footprints::new(view);
         let examine = |&id: &ObjectId| {
             let object = scene.object(id)?;
             let bounds = margin.around(&object.bounds(), view);
-            let screen = Some(&bounds).filter(|bounds| !occlusion.hides(bounds)).and_then(|b| projector.project(b))?;
+            let footprint = footprints.of(&bounds).filter(|_| !occlusion.hides(&bounds))?;
             let mesh = object.mesh().view();
             Some(Waiting {
                 id,
                 bounds,
-                footprint: Footprint::new(&screen, view),
+                footprint,
                 cost: mesh.primitive_count() as u32 + OBJECT_COST,
                 is_opaque: mesh.triangle_count() > 0 && !matches!(object.material().alpha, AlphaMode::Blend(_)),
                 state: State::Due,

@@ -29,6 +29,17 @@ pub(super) struct SampleLayer {
     pub owners: [u32; TILE_PIXELS],
 }
 
+impl SampleLayer {
+    /// What is outside the picture must not keep its cell from hiding things.
+    pub fn fill_outside(&mut self, grid: &Grid) {
+        if grid.width() * grid.height() < TILE_PIXELS {
+            for (row, depths) in self.depths.chunks_exact_mut(TILE_SIZE).enumerate() {
+                depths[if row < grid.height() { grid.width() } else { 0 }..].fill(u32::MAX);
+            }
+        }
+    }
+}
+
 /// Counts of samples, since the tile was opened.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Counts {
@@ -71,12 +82,7 @@ impl DepthBuffer {
         for layer in &mut self.layers[..grid.samples()] {
             layer.depths.fill(0);
             layer.owners.fill(VACANT);
-            if grid.width() * grid.height() < TILE_PIXELS {
-                // What is outside the picture must not keep its cell from hiding things.
-                for (row, depths) in layer.depths.chunks_exact_mut(TILE_SIZE).enumerate() {
-                    depths[if row < grid.height() { grid.width() } else { 0 }..].fill(u32::MAX);
-                }
-            }
+            layer.fill_outside(grid);
         }
         self.overdraw.clear();
         self.overdraw.resize(if counts_overdraw { TILE_PIXELS } else { 0 }, 0);

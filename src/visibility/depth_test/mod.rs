@@ -19,6 +19,7 @@
 mod buffer;
 mod coverage;
 mod edges;
+mod folded;
 mod fragments;
 mod hiz;
 mod lanes;
@@ -27,6 +28,7 @@ mod packets;
 mod queue;
 mod renumber;
 mod samples;
+mod settled;
 mod spans;
 mod strip_set_up;
 mod strips;
@@ -34,6 +36,7 @@ mod ties;
 mod tiny;
 
 pub(crate) use buffer::VACANT;
+pub(crate) use folded::MAX_FOLDED;
 pub(crate) use fragments::FragmentList;
 pub(crate) use packed::{StrokeTest, StrokeTile};
 pub(crate) use renumber::Renumbering;

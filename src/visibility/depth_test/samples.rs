@@ -1,6 +1,7 @@
 //! What a strategy decides for one tile: each sample's owner and depth, and what is blended over it.
 
 use super::buffer::{Counts, DepthBuffer, VACANT};
+use super::folded::FoldedSamples;
 use super::hiz::{CELLS, TileHiZ};
 use super::packets::{SeeThrough, blends_in_blocks};
 use super::queue::PrimitiveQueue;
@@ -20,7 +21,7 @@ use crate::visibility::Tile;
 #[derive(Debug)]
 pub struct Samples {
     pub(super) buffer: DepthBuffer,
-    hiz: TileHiZ,
+    pub(super) hiz: TileHiZ,
     see_through: SeeThrough,
     pub(crate) splits: u64,
     pub(crate) dropped: u64,
@@ -35,7 +36,8 @@ pub struct Samples {
 #[derive(Debug, Default)]
 pub(crate) struct SettledDepth {
     buffer: DepthBuffer,
-    hiz: TileHiZ,
+    pub(super) hiz: TileHiZ,
+    pub(super) folded: FoldedSamples,
 }
 
 impl SettledDepth {

@@ -26,7 +26,7 @@ use crate::target::DepthPyramid;
 use copies::RecentDraws;
 use parts::{BATCHES_PER_TASK, drop_occluded, test_parts, unclustered_primitives};
 use rayon::prelude::*;
-use sort::sort_batches;
+use sort::{sort_batches, sort_roughly};
 use survey::{Survey, Verdict};
 
 /// The most draws that are surveyed together, and the fewest that a thread takes at a time.
@@ -161,7 +161,12 @@ impl Plan {
                 self.batches.retain(PlannedBatch::is_kept);
             }
         }
-        sort_batches(&mut self.batches, &mut self.spare);
+        // A map of overdraw shows the order, and so may a strategy that does not just show the nearest.
+        if context.culls_occluded && !context.holds_whole_frame && !context.counts_overdraw {
+            sort_roughly(&mut self.batches, &mut self.spare);
+        } else {
+            sort_batches(&mut self.batches, &mut self.spare);
+        }
         if with_blended && self.next.draw == context.drawing.draws.len() {
             self.list_blended(context);
         }

@@ -2,6 +2,8 @@
 //!
 //! Two counting passes sort by the highest bits in which the keys differ. Few batches share all of those, and a
 //! comparison sort puts each such run in order.
+//!
+//! Where the order cannot show in the picture, very many batches are only sorted into slabs of depth, in one pass.
 
 use super::planned::PlannedBatch;
 
@@ -11,13 +13,38 @@ const DIGITS: usize = 1 << DIGIT_BITS;
 /// Clearing and adding up the counts takes as long as comparing this many batches.
 const FEW: usize = 256;
 
+/// Up to this many batches fit the cache, and are sorted exactly in any case.
+const MANY: usize = 8192;
+
+/// The range of the distances is cut into at least two to this power of slabs, and each octave of it likewise.
+const SLAB_BITS: u32 = 7;
+const SLAB_BITS_PER_OCTAVE: u32 = 5;
+
+/// Sorts roughly from near to far. Batches in one slab of depth keep their order.
+pub(super) fn sort_roughly(batches: &mut [PlannedBatch], spare: &mut Vec<PlannedBatch>) {
+    if batches.len() <= MANY {
+        return sort_batches(batches, spare);
+    }
+    let (least, most) = key_range(batches);
+    // A key has the bits of an `f32` above those of a rank.
+    let octave = u32::BITS + f32::MANTISSA_DIGITS - 1;
+    let shift = ((most - least) | 1).ilog2().saturating_sub(SLAB_BITS).clamp(u32::BITS, octave - SLAB_BITS_PER_OCTAVE);
+    // The first slab also takes all that is nearer.
+    let slab =
+        |batch: &PlannedBatch| DIGITS - 1 - ((most >> shift) - (batch.key >> shift)).min(DIGITS as u64 - 1) as usize;
+    let mut counts = [0; DIGITS];
+    batches.iter().for_each(|batch| counts[slab(batch)] += 1);
+    spare.clear();
+    spare.extend_from_slice(batches);
+    distribute(spare, batches, &mut counts, slab);
+}
+
 /// Does what `sort_unstable` does. `spare` is working memory.
 pub(super) fn sort_batches(batches: &mut [PlannedBatch], spare: &mut Vec<PlannedBatch>) {
     if batches.len() <= FEW {
         return batches.sort_unstable();
     }
-    let (least, most) =
-        batches.iter().fold((u64::MAX, 0), |(low, high), batch| (batch.key.min(low), batch.key.max(high)));
+    let (least, most) = key_range(batches);
     let shift = ((most - least) | 1).ilog2().saturating_sub(2 * DIGIT_BITS - 1);
     let prefix = |batch: &PlannedBatch| ((batch.key - least) >> shift) as usize;
 
@@ -32,6 +59,10 @@ pub(super) fn sort_batches(batches: &mut [PlannedBatch], spare: &mut Vec<Planned
     distribute(batches, spare, &mut low_counts, prefix);
     distribute(spare, batches, &mut high_counts, |batch| prefix(batch) / DIGITS);
     batches.chunk_by_mut(|a, b| prefix(a) == prefix(b)).for_each(<[_]>::sort_unstable);
+}
+
+fn key_range(batches: &[PlannedBatch]) -> (u64, u64) {
+    batches.iter().fold((u64::MAX, 0), |(least, most), batch| (batch.key.min(least), batch.key.max(most)))
 }
 
 /// Sorts by the lowest digit of `number`, given how often each occurs. Batches with the same digit keep their order.
@@ -56,6 +87,26 @@ fn distribute(
 mod tests {
     use super::*;
     use crate::pipeline::geometry::batch::BatchSource;
+
+    #[test]
+    fn a_rough_order_keeps_every_batch_and_is_close_to_the_exact_one() {
+        for (nearest, farthest) in [(100.0, 101.0), (0.01, 5000.0)] {
+            let distance = |i: usize| nearest + (farthest - nearest) * (i * 7919 % 10_007) as f32 / 10_007.0;
+            let batch = |i: usize| PlannedBatch {
+                key: u64::from(distance(i).to_bits()) << 32,
+                ..PlannedBatch::untested(i, BatchSource::Cluster(0))
+            };
+            let mut found = Vec::from_iter((0..10_000).map(batch));
+            sort_roughly(&mut found, &mut Vec::new());
+            let mut reached = 0f32;
+            for here in found.iter().map(|batch| distance(batch.draw as usize)) {
+                reached = reached.max(here);
+                assert!(reached - here <= (here / 32.0).min((farthest - nearest) / 20.0), "{here} after {reached}");
+            }
+            found.sort_unstable_by_key(|batch| batch.draw);
+            assert!(found.into_iter().eq((0..10_000).map(batch)));
+        }
+    }
 
     #[test]
     fn the_order_is_that_of_a_comparison_sort() {
