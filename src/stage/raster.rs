@@ -17,7 +17,7 @@
 
 use super::outline::pixel_range;
 use super::{Grid, MAX_SAMPLES, Outline, Spans, Subpixel, TILE_SIZE};
-use crate::simd::{F32, LANES, SimdLevel, dispatch, narrow, prelude::*};
+use crate::simd::{F32, LANES, SimdLevel, compress, dispatch, narrow, prelude::*};
 use fearless_simd::{f32x8, f64x8, i32x8, i32x16};
 
 /// The stage that finds which samples triangles cover.
@@ -188,7 +188,7 @@ impl SpanWriter<'_> {
     fn write<S: Simd>(&mut self, number: u32, sample: usize, row: i32x8<S>, end_row: i32, [start, end]: [f32x8<S>; 2]) {
         let covered = start.simd_lt(end) & row.simd_lt(end_row);
         let place = (start + end * 256.0).to_int::<i32x8<S>>() | row << 16 | (sample as i32) << 24;
-        let (low, high) = i32x8::splat(row.simd, number as i32).interleave(place.compress(covered));
+        let (low, high) = i32x8::splat(row.simd, number as i32).interleave(compress(place, covered));
         low.combine(high).store_slice(&mut self.room[2 * self.count..][..2 * ROWS]);
         self.count += covered.to_bitmask().count_ones() as usize;
     }

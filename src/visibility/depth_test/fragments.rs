@@ -4,7 +4,7 @@
 //! are listed without gaps instead, after those of the triangle before, and cut into scattered packets.
 
 use crate::shade::{BLOCK_SIZE, PacketList, block_corner};
-use crate::simd::{LANES, U32, dispatch, lanes_of, mask_from_bits, prelude::*, set_bits};
+use crate::simd::{LANES, U32, compress, dispatch, lanes_of, mask_from_bits, prelude::*, set_bits};
 use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::visibility::Tile;
 
@@ -64,8 +64,8 @@ impl FragmentList {
                 .select(U32::splat(simd, (TILE_PIXELS << sample) as u32), U32::splat(simd, 0));
         }
         let busy = mask_from_bits(simd, lanes);
-        places.compress(busy).store_slice(&mut self.places[self.len..][..LANES]);
-        owners.compress(busy).store_slice(&mut self.owners[self.len..][..LANES]);
+        compress(places, busy).store_slice(&mut self.places[self.len..][..LANES]);
+        compress(owners, busy).store_slice(&mut self.owners[self.len..][..LANES]);
         self.len += lanes.count_ones() as usize;
     }
 
