@@ -26,7 +26,7 @@ use crate::target::DepthPyramid;
 use copies::RecentDraws;
 use parts::{BATCHES_PER_TASK, drop_occluded, test_parts, unclustered_primitives};
 use rayon::prelude::*;
-use sort::{sort_batches, sort_roughly};
+use sort::{SortMemory, sort_batches, sort_roughly};
 use survey::{Survey, Verdict};
 
 /// The most draws that are surveyed together, and the fewest that a thread takes at a time.
@@ -71,8 +71,7 @@ pub(in crate::pipeline) struct Plan {
     /// Of the draws from `first_surveyed` on.
     surveys: Vec<Survey>,
     first_surveyed: usize,
-    /// Working memory for sorting.
-    spare: Vec<PlannedBatch>,
+    sort_memory: SortMemory,
 }
 
 impl Plan {
@@ -163,9 +162,9 @@ impl Plan {
         }
         // A map of overdraw shows the order, and so may a strategy that does not just show the nearest.
         if context.culls_occluded && !context.holds_whole_frame && !context.counts_overdraw {
-            sort_roughly(&mut self.batches, &mut self.spare);
+            sort_roughly(&mut self.batches, &mut self.sort_memory);
         } else {
-            sort_batches(&mut self.batches, &mut self.spare);
+            sort_batches(&mut self.batches, &mut self.sort_memory);
         }
         if with_blended && self.next.draw == context.drawing.draws.len() {
             self.list_blended(context);
@@ -174,6 +173,12 @@ impl Plan {
 
     fn room(&self) -> usize {
         BATCHES_PER_PLAN - self.batches.len()
+    }
+
+    /// Grows the list to a power of two, so that it never holds more memory than its limit needs.
+    fn make_room(&mut self, more: usize) {
+        let len = self.batches.len();
+        self.batches.reserve_exact((len + more).next_power_of_two() - len);
     }
 
     fn survey(&mut self, context: &FrameContext<'_>, pyramid: &DepthPyramid) {
@@ -200,6 +205,7 @@ impl Plan {
                 None => (mesh.primitive_count().div_ceil(UNCLUSTERED_TRIANGLES), unclustered),
             };
             let parts = self.next.advance(count, self.room());
+            self.make_room(parts.len());
             self.batches.extend(parts.map(|part| PlannedBatch::untested(number, source(part))));
             any_untested = true;
         }
@@ -239,6 +245,7 @@ impl Plan {
             let draw = &context.drawing.draws[number];
             let count = draw.mesh().primitive_count().div_ceil(UNCLUSTERED_TRIANGLES);
             let parts = self.next_blended.advance(count, self.room());
+            self.make_room(parts.len());
             self.batches.extend(parts.map(|part| PlannedBatch {
                 primitives: unclustered_primitives(context, draw, part * UNCLUSTERED_TRIANGLES),
                 ..PlannedBatch::untested(number, unclustered(part))

@@ -20,10 +20,18 @@ const MANY: usize = 8192;
 const SLAB_BITS: u32 = 7;
 const SLAB_BITS_PER_OCTAVE: u32 = 5;
 
+/// Working memory for sorting.
+#[derive(Debug, Default)]
+pub(super) struct SortMemory {
+    spare: Vec<PlannedBatch>,
+    /// Where each batch belongs.
+    places: Vec<u32>,
+}
+
 /// Sorts roughly from near to far. Batches in one slab of depth keep their order.
-pub(super) fn sort_roughly(batches: &mut [PlannedBatch], spare: &mut Vec<PlannedBatch>) {
+pub(super) fn sort_roughly(batches: &mut [PlannedBatch], memory: &mut SortMemory) {
     if batches.len() <= MANY {
-        return sort_batches(batches, spare);
+        return sort_batches(batches, memory);
     }
     let (least, most) = key_range(batches);
     // A key has the bits of an `f32` above those of a rank.
@@ -34,13 +42,24 @@ pub(super) fn sort_roughly(batches: &mut [PlannedBatch], spare: &mut Vec<Planned
         |batch: &PlannedBatch| DIGITS - 1 - ((most >> shift) - (batch.key >> shift)).min(DIGITS as u64 - 1) as usize;
     let mut counts = [0; DIGITS];
     batches.iter().for_each(|batch| counts[slab(batch)] += 1);
-    spare.clear();
-    spare.extend_from_slice(batches);
-    distribute(spare, batches, &mut counts, slab);
+    count_to_starts(&mut counts);
+    let places = &mut memory.places;
+    places.clear();
+    places.extend(batches.iter().map(|batch| take_place(&mut counts[slab(batch)])));
+    // Following the cycles spares a second copy of so many batches.
+    for start in 0..batches.len() {
+        let mut carried = batches[start];
+        let mut place = places[start] as usize;
+        while place != start {
+            std::mem::swap(&mut carried, &mut batches[place]);
+            place = std::mem::replace(&mut places[place], place as u32) as usize;
+        }
+        batches[start] = carried;
+    }
 }
 
-/// Does what `sort_unstable` does. `spare` is working memory.
-pub(super) fn sort_batches(batches: &mut [PlannedBatch], spare: &mut Vec<PlannedBatch>) {
+/// Does what `sort_unstable` does.
+pub(super) fn sort_batches(batches: &mut [PlannedBatch], SortMemory { spare, .. }: &mut SortMemory) {
     if batches.len() <= FEW {
         return batches.sort_unstable();
     }
@@ -72,15 +91,23 @@ fn distribute(
     counts: &mut [u32; DIGITS],
     number: impl Fn(&PlannedBatch) -> usize,
 ) {
+    count_to_starts(counts);
+    for batch in from {
+        to[take_place(&mut counts[number(batch) % DIGITS]) as usize] = *batch;
+    }
+}
+
+/// Replaces each count by the sum of those before it.
+fn count_to_starts(counts: &mut [u32; DIGITS]) {
     let mut total = 0;
-    for count in &mut *counts {
+    for count in counts {
         total += std::mem::replace(count, total);
     }
-    for batch in from {
-        let place = &mut counts[number(batch) % DIGITS];
-        to[*place as usize] = *batch;
-        *place += 1;
-    }
+}
+
+#[inline]
+fn take_place(next: &mut u32) -> u32 {
+    std::mem::replace(next, *next + 1)
 }
 
 #[cfg(test)]
@@ -97,7 +124,7 @@ mod tests {
                 ..PlannedBatch::untested(i, BatchSource::Cluster(0))
             };
             let mut found = Vec::from_iter((0..10_000).map(batch));
-            sort_roughly(&mut found, &mut Vec::new());
+            sort_roughly(&mut found, &mut SortMemory::default());
             let mut reached = 0f32;
             for here in found.iter().map(|batch| distance(batch.draw as usize)) {
                 reached = reached.max(here);
@@ -110,7 +137,7 @@ mod tests {
 
     #[test]
     fn the_order_is_that_of_a_comparison_sort() {
-        let mut spare = Vec::new();
+        let mut memory = SortMemory::default();
         for (count, mask) in [(3000, u64::MAX), (2000, 0), (900, 0xFF), (5000, 0x8000_00FF_0000_0003), (9, u64::MAX)] {
             let batch = |i: u64| PlannedBatch {
                 key: (i * i).wrapping_mul(0x9E37_79B9_7F4A_7C15) & mask,
@@ -118,7 +145,7 @@ mod tests {
             };
             let mut found = Vec::from_iter((0..count).map(batch));
             let mut expected = found.clone();
-            sort_batches(&mut found, &mut spare);
+            sort_batches(&mut found, &mut memory);
             expected.sort_unstable();
             assert!(found == expected, "{count} keys within {mask:x}");
         }
