@@ -16,7 +16,7 @@ pub(super) enum Varyings {
     /// all over the triangle, then `q` is one.
     Normal,
     /// How far the coordinates are from the first corner's, times `q`, and `q`. The fourth column is no plane: it has
-    /// the first corner's coordinates.
+    /// the first corner's coordinates, and then the triangle's mipmap level in the material's texture, if it has one.
     Uv,
 }
 

@@ -129,6 +129,14 @@ impl DepthPlane {
         self.nearest_bits <= i32::MAX as u32
     }
 
+    /// `planes[number]` in each lane.
+    #[inline(always)]
+    pub(crate) fn gathered<S: Simd>(simd: S, planes: &[Self], numbers: &[u32; LANES]) -> PlaneLanes<F32<S>> {
+        let [at_origin, per_x, per_y, farthest, nearest] = Self::load(simd, planes, numbers);
+        let fits_signed = nearest.simd_lt(i32::MAX as f32).all_true();
+        PlaneLanes { at_origin, per_x, per_y, farthest, nearest, fits_signed }
+    }
+
     /// The same plane in every lane.
     #[inline(always)]
     pub(crate) fn in_lanes<S: Simd, F: DepthLanes<S>>(&self, simd: S) -> PlaneLanes<F> {

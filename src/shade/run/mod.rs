@@ -6,6 +6,7 @@
 
 mod colors;
 mod inputs;
+mod mapping;
 mod normals;
 mod set_up;
 mod texels;

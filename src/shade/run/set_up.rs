@@ -1,5 +1,6 @@
 //! Triangle set-up: fills the tile's [`AttributePlanes`] for the triangles of a run, sixteen at a time.
 
+use super::mapping::Mapping;
 use super::{Corners, Run};
 use crate::shade::Draw;
 use crate::shade::attribute_planes::{AttributePlanes, Planes, Varyings};
@@ -110,11 +111,15 @@ impl<'a> Run<'a> {
         let corners = Corners::gathered(simd, bytemuck::cast_slice(mesh.uvs()), &vertices);
         let Vector([u, v]) = corners.first;
         let [at_origin, across, down] = shares;
-        let planes = Planes {
+        let mut planes = Planes {
             at_origin: uv_row(&corners, at_origin, u),
             across: uv_row(&corners, across, v),
             down: uv_row(&corners, down, v),
         };
+        if let Some(map) = &material.texture {
+            let is_perspective = self.surfaces.drawing.view.is_perspective();
+            planes.down[3] = Mapping::new(map).of_triangles(planes, &triangle, is_perspective);
+        }
         table.store(Varyings::Uv, numbers, planes);
     }
 

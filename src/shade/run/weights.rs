@@ -23,7 +23,9 @@ pub(super) struct Triangle<S: Simd> {
     at_origin: Vector<S, 3>,
     /// The change in the shares per pixel to the right and per pixel down.
     slopes: [Vector<S, 3>; 2],
-    nearness: Vector<S, 3>,
+    pub nearness: Vector<S, 3>,
+    /// As a column and row of the tile.
+    pub centroid: Vector<S, 2>,
     /// Twice the area, with a sign.
     area: F32<S>,
 }
@@ -169,7 +171,8 @@ impl<S: Simd> Triangle<S> {
         let across = Vector([b[1] - c[1], c[1] - a[1], a[1] - b[1]]);
         let down = Vector([c[0] - b[0], a[0] - c[0], b[0] - a[0]]);
         let slopes = [shares(across * scales), shares(down * scales)];
-        Self { origin, at_origin: shares(areas * scales), slopes, nearness, area: shares(areas)[2] }
+        let centroid = origin + (a + b + c) * (1.0 / 3.0);
+        Self { origin, centroid, at_origin: shares(areas * scales), slopes, nearness, area: shares(areas)[2] }
     }
 
     /// The shares at the tile's first pixel, and their change per pixel to the right and per pixel down.

@@ -22,6 +22,14 @@ const WHOLE: i32 = 1 << 14;
 #[repr(transparent)]
 pub(in crate::shade) struct Detail(u32);
 
+impl Detail {
+    /// That of all lanes, if they have the same.
+    #[inline(always)]
+    pub fn shared<S: Simd>(simd: S, details: &[Self; LANES]) -> Option<Self> {
+        U32::load_array(simd, bytemuck::cast(*details)).simd_eq(details[0].0).all_true().then_some(details[0])
+    }
+}
+
 /// Where a packet reads a texture.
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::shade) struct Taps {

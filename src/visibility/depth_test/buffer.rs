@@ -111,6 +111,31 @@ impl DepthBuffer {
         }
     }
 
+    /// [`set`](Self::set) for one sample of each of some pixels, where `passes` holds of the new and the old value.
+    #[inline(always)]
+    pub fn set_each(
+        &mut self,
+        sample: usize,
+        pixels: impl Iterator<Item = (usize, SampleValue)>,
+        passes: impl Fn(SampleValue, SampleValue) -> bool,
+    ) {
+        let layer = &mut self.layers[sample];
+        let overdraw = if sample == 0 { &mut self.overdraw[..] } else { &mut [] };
+        let mut written = 0;
+        for (pixel, new) in pixels.map(|(pixel, new)| (pixel % TILE_PIXELS, new)) {
+            if passes(new, SampleValue { depth: layer.depths[pixel], owner: layer.owners[pixel] }) {
+                layer.depths[pixel] = new.depth;
+                layer.owners[pixel] = new.owner;
+                written += 1;
+                if let Some(count) = overdraw.get_mut(pixel) {
+                    *count += 1;
+                }
+            }
+        }
+        self.counts.written += written;
+        self.is_blank &= written == 0;
+    }
+
     /// Empties every sample that is no nearer than its pixel in `kept`, and gives it that depth.
     pub fn hide_behind(&mut self, grid: &Grid, kept: &[u32]) {
         for layer in &mut self.layers[..grid.samples()] {

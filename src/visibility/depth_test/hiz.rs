@@ -59,11 +59,24 @@ impl TileHiZ {
     /// The quick test: whether every cell under `bounds` hides a primitive that is nowhere nearer than `depth`.
     #[inline(always)]
     pub fn hides<S: Simd>(&self, simd: S, bounds: PixelBounds, depth: Depth) -> bool {
-        let mut open = 0;
-        for (pair, &farthest) in self.farthest.as_flattened().as_chunks().0.iter().enumerate() {
-            open |= U32::load_array(simd, farthest).simd_le(depth.0).to_bitmask() << (LANES * pair);
+        /// So many rows of cells are tried at once.
+        const ROWS: usize = 4;
+        let [_, _, top, bottom] = bounds.sides();
+        let cells = cells_under(bounds);
+        let mut first = (top / CELL).min(CELLS - ROWS);
+        loop {
+            let mut open = 0;
+            for (row, &farthest) in self.farthest[first..][..ROWS].iter().enumerate() {
+                open |= u32x8::load_array(simd, farthest).simd_le(depth.0).to_bitmask() << (row * CELLS);
+            }
+            if open << (first * CELLS) & cells != 0 {
+                return false;
+            }
+            if (first + ROWS) * CELL >= bottom || first == CELLS - ROWS {
+                return true;
+            }
+            first = CELLS - ROWS;
         }
-        open & cells_under(bounds) == 0
     }
 
     /// The closer test: the cells in which a primitive may show, and those of them in which it can at best tie.

@@ -40,7 +40,6 @@ pub(super) fn run_kernel(
     quick: impl FnOnce(&mut DepthBuffer) -> Counts,
     exact: impl FnOnce(&mut DepthBuffer) -> Counts,
 ) {
-    buffer.is_blank = false;
     let first_try = (buffer.counts.ties < MANY_TIES).then(|| quick(buffer));
     let counts = match first_try {
         None => exact(buffer),
@@ -51,6 +50,7 @@ pub(super) fn run_kernel(
         }
     };
     buffer.counts += counts;
+    buffer.is_blank = false;
 }
 
 /// [`Counts`] with a sum for each lane. Adding to those is cheaper than counting the set lanes of a mask.

@@ -173,20 +173,20 @@ impl SeeThrough {
 #[inline(always)]
 fn write<S: Simd>(simd: S, tile: &Tile<'_>, packets: &[Packet], test: Test, buffer: &mut DepthBuffer) {
     for packet in packets.iter().filter(|packet| packet.active() != 0) {
-        let [at_origin, per_x, per_y, farthest, nearest] = DepthPlane::load(simd, tile.planes(), &packet.owners);
+        let planes = if packet.single {
+            tile.depth(packet.owner(0)).in_lanes(simd)
+        } else {
+            DepthPlane::gathered(simd, tile.planes(), &packet.owners)
+        };
         let pixels = columns_and_rows(U32::load_array(simd, packet.pixels));
+        let owners = U32::load_array(simd, packet.owners) + tile.as_owner(0);
         for sample in 0..tile.grid().samples() {
             let Vector([x, y]) = pixels + Vector::splat(simd, tile.grid().position(0, 0, sample));
-            // The same arithmetic as `DepthPlane::at`.
-            let depths: U32<S> = (y * per_y + at_origin + x * per_x).max(farthest).min(nearest).to_int();
-            for lane in lanes_of(packet.masks[sample].into()).map(|lane| lane % LANES) {
-                let pixel = packet.pixels[lane] as usize;
-                let (column, row) = (pixel % TILE_SIZE, pixel / TILE_SIZE % TILE_SIZE);
-                let new = SampleValue { depth: depths[lane], owner: tile.as_owner(packet.owners[lane] as usize) };
-                if passes(tile, test, new, buffer.get(column, row, sample)) {
-                    buffer.set(column, row, sample, new);
-                }
-            }
+            let depths: U32<S> = planes.at(x, y);
+            let lanes = lanes_of(packet.masks[sample].into()).map(|lane| lane % LANES);
+            let samples = lanes
+                .map(|lane| (packet.pixels[lane] as usize, SampleValue { depth: depths[lane], owner: owners[lane] }));
+            buffer.set_each(sample, samples, |new, old| passes(tile, test, new, old));
         }
     }
 }

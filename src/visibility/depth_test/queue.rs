@@ -145,7 +145,8 @@ impl PrimitiveQueue {
                 self.open_cells[primitive] = open.all;
             }
             if is_narrow { &mut self.narrow } else { &mut self.wide }.push(number);
-            area += if is_narrow { bounds.area() } else { bounds.area().min(pixels_in(tile.outline(primitive))) };
+            let pixels = if is_narrow { bounds.area() } else { bounds.area().min(pixels_in(tile.outline(primitive))) };
+            area += if all_opaque || tile.opacity(primitive) != Opacity::Blended { pixels } else { pixels / 8 };
             if area >= TILE_PIXELS {
                 break;
             }

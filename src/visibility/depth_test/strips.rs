@@ -17,10 +17,10 @@ use super::fragments::FragmentList;
 use super::hiz::CELLS;
 use super::lanes::{Candidate, LatestTie, SamplePositions, run_kernel};
 use super::strip_set_up::{Edges, Strips, WIDTH};
-use crate::simd::{LANES, dispatch, lanes_of, prelude::*};
+use crate::simd::{F32, LANES, dispatch, lanes_of, prelude::*};
 use crate::stage::{DepthPlane, MAX_SAMPLES, PlaneLanes, TILE_SIZE};
 use crate::visibility::Tile;
-use fearless_simd::{f32x8, i32x8, u32x8};
+use fearless_simd::{f32x8, i32x8, i32x16, u32x8};
 use std::ops::Range;
 
 /// Draws opaque primitives. `open_cells` is empty, or has for each the cells outside which it is known to be hidden.
@@ -83,6 +83,7 @@ fn draw_all<S: Simd, const SAMPLES: usize>(
     form: Form,
     buffer: &mut DepthBuffer,
 ) -> Counts {
+    let mut is_blank = std::mem::take(&mut buffer.is_blank);
     let layers = &mut buffer.layers[..SAMPLES];
     let mut total = Tallies::new(simd, 0);
     let mut shared = Shared::<SAMPLES>::new(tile, open_cells);
@@ -92,6 +93,10 @@ fn draw_all<S: Simd, const SAMPLES: usize>(
         for (lane, &primitive) in group.iter().enumerate().take(LANES) {
             let triangle = shared.triangle(&edges, lane, primitive as usize);
             let owner = tile.as_owner(triangle.primitive);
+            if std::mem::take(&mut is_blank) && triangle.fills_tile() {
+                total.samples += triangle.fill(owner, layers);
+                continue;
+            }
             let mut latest_tie = LatestTie::NONE;
             for strip in triangle.strips() {
                 let Some(mut walk) = triangle.walk(strip) else { continue };
@@ -144,6 +149,7 @@ fn list_all<S: Simd, const SAMPLES: usize>(
     let edges = Edges::new(simd, tile, &primitives[..count]);
     shared.strips.cut(&edges, !open_cells.is_empty());
     let mut total = Tallies::new(simd, 0);
+    let mut passed = [(0, [0; SAMPLES]); TILE_SIZE];
     let mut done = 0;
     while done < count && !fragments.is_full() {
         let triangle = shared.triangle(&edges, done % LANES, primitives[done] as usize);
@@ -162,6 +168,8 @@ fn list_all<S: Simd, const SAMPLES: usize>(
                 continue;
             }
             let mut tallies = Tallies::new(simd, WIDTH * SAMPLES * walk.rows.len());
+            // Most rows of a triangle behind foliage are empty, so a first loop only notes those that are not.
+            let mut count = 0;
             for row in walk.rows.clone() {
                 for (sample, mask) in masks.iter_mut().enumerate() {
                     let (new, outside) = (walk.depths(row, sample), walk.outside(sample));
@@ -170,8 +178,12 @@ fn list_all<S: Simd, const SAMPLES: usize>(
                     tallies.outside -= outside;
                     tallies.ties -= new.simd_eq(old).to_vector().cast_unsigned() & !outside;
                 }
-                writer.add(row * TILE_SIZE + walk.left, masks);
+                passed[count % TILE_SIZE] = (row as u8, masks);
+                count += usize::from(masks != [0; SAMPLES]);
                 walk.step_down();
+            }
+            for &(row, masks) in &passed[..count] {
+                writer.add(usize::from(row) * TILE_SIZE + walk.left, masks);
             }
             total.add(tallies);
         }
@@ -259,6 +271,32 @@ struct Triangle<'t, S: Simd, const SAMPLES: usize> {
 }
 
 impl<'t, S: Simd, const SAMPLES: usize> Triangle<'t, S, SAMPLES> {
+    /// Whether it covers every sample of a whole tile.
+    fn fills_tile(&self) -> bool {
+        let Self { edges, lane, .. } = *self;
+        let lowest_step = |steps: i32x16<S>| i64::from(steps[lane].min(0)) * (TILE_SIZE as i64 - 1);
+        let is_inside = |values: &[i32x16<S>; 3]| {
+            (0..3).all(|i| i64::from(values[i][lane]) + lowest_step(edges.across[i]) + lowest_step(edges.down[i]) >= 0)
+        };
+        [edges.columns[1][lane], edges.rows[1][lane]] == [TILE_SIZE as i32; 2] && edges.values.iter().all(is_inside)
+    }
+
+    /// Gives it every sample without a test, and returns how many those are.
+    #[inline(always)]
+    fn fill(&self, owner: u32, layers: &mut [SampleLayer]) -> usize {
+        let simd = self.edges.down[0].simd;
+        let plane = self.plane.in_lanes::<S, F32<S>>(simd);
+        for (layer, [xs, ys]) in layers.iter_mut().zip(&self.shared.positions.0) {
+            for (row, &y) in layer.depths.as_chunks_mut::<TILE_SIZE>().0.iter_mut().zip(ys) {
+                for (depths, &x) in row.as_chunks_mut().0.iter_mut().zip(xs.as_chunks().0) {
+                    *depths = *plane.at(F32::load_array(simd, x), F32::splat(simd, y));
+                }
+            }
+            layer.owners.fill(owner);
+        }
+        layers.len() * TILE_SIZE * TILE_SIZE
+    }
+
     /// The numbers of the strips that it may cover.
     #[inline(always)]
     fn strips(&self) -> impl Iterator<Item = usize> + use<S, SAMPLES> {
