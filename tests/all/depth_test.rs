@@ -42,9 +42,9 @@ fn covers(corners: [[Subpixel; 2]; 3], [x, y]: [i64; 2]) -> bool {
     })
 }
 
-/// Wide, narrow and tiny triangles: each tilted, or on one of two planes that face the camera, where they tie.
-fn mixed_sizes() -> impl Strategy<Value = Vec<Vec3>> {
-    let size = prop::sample::select(&[0.04f32, 0.25, 1.5, 9.0][..]);
+/// Triangles from tiny ones to those that reach the guard band: each tilted, or on one of two planes that face the camera, where they tie.
+pub fn mixed_sizes() -> impl Strategy<Value = Vec<Vec3>> {
+    let size = prop::sample::select(&[0.04f32, 0.25, 0.25, 1.5, 1.5, 9.0, 900.0][..]);
     let triangle =
         (point(1.5), prop::array::uniform3(point(1.0)), size, 0..4).prop_map(|(center, corners, size, plane)| {
             corners.map(|corner| {

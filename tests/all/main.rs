@@ -45,6 +45,7 @@ mod ray_cast;
 mod ray_strategy;
 mod rounds;
 mod scene;
+mod shading;
 mod sightlines;
 #[cfg(feature = "files")]
 mod stl;

@@ -9,9 +9,9 @@ use crate::stage::{MAX_SAMPLES, Span, Spans, TILE_SIZE};
 #[derive(Debug)]
 pub(super) struct Coverage {
     /// A word for each row, for one sample of the pixels after another.
-    pub rows: [[u64; TILE_SIZE]; MAX_SAMPLES],
+    rows: [[u64; TILE_SIZE]; MAX_SAMPLES],
     /// A bit for each row that may have any.
-    pub touched: u64,
+    touched: u64,
 }
 
 impl Default for Coverage {
@@ -27,6 +27,19 @@ fn first_of_blocks(bits: u64) -> u64 {
 }
 
 impl Coverage {
+    pub fn clear(&mut self) {
+        if self.touched != 0 {
+            *self = Self::default();
+        }
+    }
+
+    /// Lets `mark` set bits in the rows. It returns a bit for each row that it has touched.
+    pub fn mark(&mut self, mark: impl FnOnce(&mut [u64]) -> u64) {
+        // If it panics, it may have touched any.
+        self.touched = u64::MAX;
+        self.touched = mark(self.rows.as_flattened_mut());
+    }
+
     /// Appends a packet for each block that has a sample.
     #[inline(always)]
     pub fn take_blocks<const SAMPLES: usize>(&mut self, primitive: usize, draw: usize, packets: &mut PacketList) {

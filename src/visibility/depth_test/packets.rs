@@ -35,13 +35,11 @@ pub(super) fn blends_in_blocks(tile: &Tile<'_>, primitive: usize) -> bool {
 }
 
 impl SeeThrough {
-    /// Forgets the last tile, also if a shader has panicked in it.
+    /// Forgets the last tile, also if a shader or a forged span has panicked in it.
     pub fn clear(&mut self) {
         self.blended.clear();
         self.fragments.clear();
-        if self.coverage.touched != 0 {
-            self.coverage = Coverage::default();
-        }
+        self.coverage.clear();
     }
 
     /// Takes in the spans of one primitive. `flush` must follow, before anything opaque is drawn.
@@ -58,8 +56,7 @@ impl SeeThrough {
         if in_blocks || !self.has_room_for(tile, primitive) {
             self.flush(tile, test, buffer);
         }
-        self.coverage.touched =
-            spans::mark(tile, spans, test, open_cells, buffer, self.coverage.rows.as_flattened_mut());
+        self.coverage.mark(|rows| spans::mark(tile, spans, test, open_cells, buffer, rows));
         if !in_blocks {
             return self.list_covered(tile, primitive);
         }
@@ -146,8 +143,7 @@ impl SeeThrough {
     /// Appends to `kept` what is not discarded of the spans of one primitive.
     pub fn cut_out(&mut self, tile: &Tile<'_>, spans: &[Span], buffer: &mut DepthBuffer, kept: &mut Spans) {
         let primitive = spans[0].primitive();
-        self.coverage.touched =
-            spans::mark(tile, spans, Test::Always, &[], buffer, self.coverage.rows.as_flattened_mut());
+        self.coverage.mark(|rows| spans::mark(tile, spans, Test::Always, &[], buffer, rows));
         self.list_covered(tile, primitive);
         self.test_alphas(tile);
         self.coverage.add_packets(&self.cutouts);
@@ -186,7 +182,12 @@ fn write<S: Simd>(simd: S, tile: &Tile<'_>, packets: &[Packet], test: Test, buff
             let lanes = lanes_of(packet.masks[sample].into()).map(|lane| lane % LANES);
             let samples = lanes
                 .map(|lane| (packet.pixels[lane] as usize, SampleValue { depth: depths[lane], owner: owners[lane] }));
-            buffer.set_each(sample, samples, |new, old| passes(tile, test, new, old));
+            buffer.set_each(
+                sample,
+                samples,
+                #[inline(always)]
+                |new, old| passes(tile, test, new, old),
+            );
         }
     }
 }

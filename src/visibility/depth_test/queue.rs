@@ -146,7 +146,12 @@ impl PrimitiveQueue {
             }
             if is_narrow { &mut self.narrow } else { &mut self.wide }.push(number);
             let pixels = if is_narrow { bounds.area() } else { bounds.area().min(pixels_in(tile.outline(primitive))) };
-            area += if all_opaque || tile.opacity(primitive) != Opacity::Blended { pixels } else { pixels / 8 };
+            // Cutouts hide less than their area. Blended primitives hide nothing, and count only to bound the group.
+            area += match if all_opaque { Opacity::Opaque } else { tile.opacity(primitive) } {
+                Opacity::Opaque => pixels,
+                Opacity::Cutout => pixels / 2,
+                Opacity::Blended => pixels / 8,
+            };
             if area >= TILE_PIXELS {
                 break;
             }
