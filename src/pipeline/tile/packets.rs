@@ -51,7 +51,10 @@ impl Packets {
                 for (owners, layer) in owners.iter_mut().zip(layers) {
                     *owners = load_block(simd, layer, block);
                 }
-                split(tile, one_draw, block, owners, partial, &mut self.further_owners);
+                match one_draw.filter(|_| SAMPLES > 1) {
+                    Some(draw) => split_by_sample(draw, block, owners, partial, &mut self.further_owners),
+                    None => split(tile, one_draw, block, owners, partial),
+                }
             }
             if SAMPLES > 1 && self.further_owners.is_full() {
                 self.further_owners.drain_into(tile, &mut self.scattered);
@@ -134,7 +137,6 @@ fn split<S: Simd, const SAMPLES: usize>(
     block: u8,
     owners: [U32<S>; SAMPLES],
     packets: &mut PacketList,
-    further_owners: &mut FragmentList,
 ) {
     let simd = owners[0].simd;
     let primitives = tile.surfaces().primitives;
@@ -142,7 +144,6 @@ fn split<S: Simd, const SAMPLES: usize>(
     for sample in 0..SAMPLES {
         waiting[sample] = !owners[sample].simd_eq(VACANT).to_bitmask() as u16;
     }
-    let mut is_scattered = false;
     while waiting.iter().any(|&lanes| lanes != 0) {
         // Each pixel takes the owner of its first sample that is still waiting.
         let (mut chosen, mut lanes) = (owners[SAMPLES - 1], waiting[SAMPLES - 1]);
@@ -168,14 +169,49 @@ fn split<S: Simd, const SAMPLES: usize>(
             };
             waiting[sample] &= !masks[sample];
         }
-        if is_scattered {
-            further_owners.add_block(block, chosen, lanes, masks);
-            continue;
-        }
-        is_scattered = SAMPLES > 1 && one_draw.is_some();
         let packet = packets.append();
         packet.set_block(block, first, draw, masks);
         packet.single = lanes & !same == 0;
         packet.owners = *mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first));
+    }
+}
+
+/// For a block of one draw: appends a packet with each pixel's first owner, and lists its further owners.
+#[inline(always)]
+fn split_by_sample<S: Simd, const SAMPLES: usize>(
+    draw: u32,
+    block: u8,
+    owners: [U32<S>; SAMPLES],
+    packets: &mut PacketList,
+    further_owners: &mut FragmentList,
+) {
+    let simd = owners[0].simd;
+    let mut chosen = owners[0];
+    for &later in &owners[1..] {
+        chosen = chosen.simd_eq(VACANT).select(later, chosen);
+    }
+    let is_vacant = chosen.simd_eq(VACANT);
+    let lanes = !is_vacant.to_bitmask() as u16;
+    let mut masks = [0; MAX_SAMPLES];
+    for sample in 0..SAMPLES {
+        masks[sample] = owners[sample].simd_eq(chosen).to_bitmask() as u16 & lanes;
+    }
+    let first = chosen[lanes.trailing_zeros() as usize % LANES];
+    let packet = packets.append();
+    packet.set_block(block, first, draw, masks);
+    packet.owners = *is_vacant.select(U32::splat(simd, first), chosen);
+    packet.single = (chosen.simd_eq(first) | is_vacant).all_true();
+
+    for sample in 1..SAMPLES {
+        let owner = owners[sample];
+        let mut is_known = owner.simd_eq(VACANT) | owner.simd_eq(chosen);
+        for &earlier in &owners[1..sample] {
+            is_known |= owner.simd_eq(earlier);
+        }
+        let mut samples = U32::splat(simd, 1 << sample);
+        for later in sample + 1..SAMPLES {
+            samples |= owner.simd_eq(owners[later]).to_vector().cast_unsigned() & (1 << later);
+        }
+        further_owners.add_block(block, !is_known.to_bitmask() as u16, owner, samples);
     }
 }

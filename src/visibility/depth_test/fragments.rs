@@ -4,9 +4,10 @@
 //! are listed without gaps instead, after those of the triangle before, and cut into scattered packets.
 
 use crate::shade::{BLOCK_SIZE, PacketList, block_corner};
-use crate::simd::{LANES, U32, compress, dispatch, lanes_of, mask_from_bits, prelude::*, set_bits};
+use crate::simd::{LANES, U32, compress, dispatch, lanes_of, prelude::*, set_bits};
 use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::visibility::Tile;
+use fearless_simd::mask32x8;
 
 /// The pixels that are added at once.
 pub(super) const STEP: usize = 8;
@@ -53,20 +54,19 @@ impl FragmentList {
         FragmentWriter { places, owners, primitive: primitive as u32, len: *len, stored_len: len }
     }
 
-    /// Adds the `lanes` of a block, each with its own primitive. `masks` has the lanes for each sample.
+    /// Adds some `lanes` of a block, each with its own primitive, and a bit in `samples` for each that it has.
     #[inline(always)]
-    pub fn add_block<S: Simd>(&mut self, block: u8, owners: U32<S>, lanes: u16, masks: [u16; MAX_SAMPLES]) {
+    pub fn add_block<S: Simd>(&mut self, block: u8, lanes: u16, owners: U32<S>, samples: U32<S>) {
         let (simd, [column, row]) = (owners.simd, block_corner(block));
         let offsets = U32::from_fn(simd, |lane| (lane / BLOCK_SIZE * TILE_SIZE + lane % BLOCK_SIZE) as u32);
-        let mut places = offsets + (row * TILE_SIZE + column) as u32;
-        for (sample, mask) in masks.into_iter().enumerate() {
-            places |= mask_from_bits(simd, mask)
-                .select(U32::splat(simd, (TILE_PIXELS << sample) as u32), U32::splat(simd, 0));
+        let places = (offsets + (row * TILE_SIZE + column) as u32) | samples << TILE_PIXELS.ilog2();
+        let halves = [(places.split().0, owners.split().0), (places.split().1, owners.split().1)];
+        for ((places, owners), lanes) in halves.into_iter().zip(lanes.to_le_bytes()) {
+            let busy = mask32x8::from_bitmask(simd, lanes.into());
+            compress(places, busy).store_slice(&mut self.places[self.len..][..STEP]);
+            compress(owners, busy).store_slice(&mut self.owners[self.len..][..STEP]);
+            self.len += lanes.count_ones() as usize;
         }
-        let busy = mask_from_bits(simd, lanes);
-        compress(places, busy).store_slice(&mut self.places[self.len..][..LANES]);
-        compress(owners, busy).store_slice(&mut self.owners[self.len..][..LANES]);
-        self.len += lanes.count_ones() as usize;
     }
 
     /// Moves the fragments to the end of `packets`, in their order.

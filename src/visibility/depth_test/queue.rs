@@ -7,6 +7,9 @@ use crate::simd::{dispatch, prelude::*};
 use crate::stage::{Opacity, Outline, Subpixel, TILE_PIXELS};
 use crate::visibility::Tile;
 
+/// After this many primitives in a row that the quick test did not hide, it is tried on one narrow one in as many.
+const PATIENCE: u32 = 8;
+
 #[derive(Debug, Default)]
 pub(super) struct PrimitiveQueue {
     waiting: Vec<u32>,
@@ -118,16 +121,21 @@ impl PrimitiveQueue {
         let culls_duplicates = CULLS_TIES && tile.has_standard_coverage();
         let hiz = hiz.filter(|hiz| hiz.can_hide);
         self.is_culled = hiz.is_some();
-        let (mut taken, mut area) = (0, 0);
+        let mut taken = 0;
+        let mut area = 0;
+        let mut misses = 0;
         for &number in &self.waiting[self.next..] {
             taken += 1;
             let primitive = number as usize;
             let bounds = all_bounds[primitive];
             let skips_spans = sorts_by_size && (all_opaque || tile.opacity(primitive) == Opacity::Opaque);
             let is_narrow = skips_spans && bounds.is_narrow();
-            if let Some(hiz) = hiz
+            // Where narrow primitives are rarely hidden, only a few are tried, until one is.
+            misses += 1;
+            if let Some(hiz) = hiz.filter(|_| !is_narrow || misses <= PATIENCE || misses % PATIENCE == 0)
                 && hiz.hides(simd, bounds, planes[primitive].nearest())
             {
+                misses = 0;
                 continue;
             }
             if culls_duplicates && self.tie_cull.is_duplicate(tile, primitive) {
