@@ -1,7 +1,6 @@
 //! Colours, and the sRGB transfer function.
 
-use crate::simd::{F32, Simd, U32, Vector, at_least, clamp, gather, halves, multiply_halves, prelude::*};
-use fearless_simd::u16x32;
+use crate::simd::{F32, Simd, U32, Vector, at_least, clamp, gather, prelude::*};
 use glam::{Vec3, Vec4};
 use std::sync::LazyLock;
 
@@ -85,13 +84,8 @@ pub(crate) static LINEAR_OF_SRGB: LazyLock<[f32; 256]> = LazyLock::new(|| {
 /// Packs opaque linear colours as sRGB bytes, red lowest.
 #[inline(always)]
 pub(crate) fn encode_opaque<S: Simd>(color: Vector<S, 3>) -> U32<S> {
-    let Vector([red, green, blue]) = color;
-    let red_and_blue = srgb_halves(root(red) & 0xFFFF | root(blue) << 16);
-    // The greens share their lanes too, so half of this is never used, and the compiler leaves it out.
-    let (early, late) = root(green).split();
-    let greens = early & 0xFFFF | late << 16;
-    let (greens, _) = srgb_halves(greens.combine(greens)).split();
-    red_and_blue | (greens << 8).combine(greens >> 8) & 0xFF00 | 0xFF00_0000
+    let [red, green, blue] = srgb_bytes(color);
+    red | green << 8 | blue << 16 | 0xFF00_0000
 }
 
 /// Packs premultiplied linear colours as sRGB bytes with straight alpha, red lowest.
@@ -115,38 +109,21 @@ pub(crate) fn decode_premultiplied<S: Simd>(pixel: U32<S>) -> Vector<S, 4> {
     (Vector([red.bitcast(), green.bitcast(), blue.bitcast()]) * alpha).extend(alpha)
 }
 
-/// In the low half of each lane, the square root of a linear value, in 65,536ths. NaN gives zero.
+/// Within 0.09 of the exact curve before rounding, so every decoded byte encodes to itself.
 #[inline(always)]
-fn root<S: Simd>(linear: F32<S>) -> U32<S> {
-    // The last bit of a number from 128 to 256 is worth a 65,536th.
-    (clamp(linear.sqrt(), 0.0, 65_535.0 / 65_536.0) + 128.0).bitcast()
-}
-
-/// The sRGB byte for the [`root`] in each half of each lane, in 16-bit arithmetic with seven bits of fraction.
-///
-/// It is within 0.1 of the exact curve before rounding, so every decoded byte encodes to itself.
-#[inline(always)]
-fn srgb_halves<S: Simd>(roots: U32<S>) -> U32<S> {
-    /// The root at which the straight part of the curve ends.
-    const KNEE: u16 = 3654;
-    /// A minimax fit of `255 * 1.055 * root^(5/6)`, from the fifth power down, with alternating signs. The third has
-    /// wrapped around, and what is subtracted from it brings it back.
-    const CURVE: [u16; 5] = [16_862, 52_941, 728, 45_767, 49_542];
-    /// `255 * 12.92`, for the square of sixteen times the root.
-    const SLOPE: u16 = 1656;
-    /// Joins the two parts at the knee, and adds a half for rounding.
-    const OFFSET: u16 = 2562;
-
-    let simd = roots.simd;
-    let above: U32<S> = halves(roots).max(KNEE).bitcast();
-    let below: U32<S> = (halves(roots).min(KNEE) << 4).bitcast();
-    let mut curve = u16x32::splat(simd, CURVE[0]);
-    for &coefficient in &CURVE[1..] {
-        curve = u16x32::splat(simd, coefficient) - halves(multiply_halves(above, curve.bitcast()));
+fn srgb_bytes<S: Simd>(Vector([red, green, blue]): Vector<S, 3>) -> [U32<S>; 3] {
+    let linear = Vector([clamp(red, 0.0, 1.0), clamp(green, 0.0, 1.0), clamp(blue, 0.0, 1.0)]);
+    let root = Vector([linear[0].sqrt(), linear[1].sqrt(), linear[2].sqrt()]);
+    // A minimax fit of `255 * (1.055 * root^(5/6) - 0.055)`, plus a half for rounding. The even powers need no root, so
+    // they are ready when it is.
+    let even = (linear * -414.055_5 - 357.706_67) * linear - 9.728_047;
+    let odd = (linear * 131.921_04 + 518.072_75) * linear + 387.079_07;
+    let (curve, straight, mut bytes) =
+        (odd * root + even, linear * (12.92 * 255.0) + 0.5, [U32::splat(red.simd, 0); 3]);
+    for i in 0..3 {
+        bytes[i] = whole(linear[i].simd_lt(0.003_130_8).select(straight[i], curve[i]));
     }
-    let curve = multiply_halves(above, curve.bitcast());
-    let straight = multiply_halves(multiply_halves(below, below), u16x32::splat(simd, SLOPE).bitcast());
-    ((halves(curve) + halves(straight) - OFFSET) >> 7).bitcast()
+    bytes
 }
 
 #[inline(always)]
@@ -160,11 +137,7 @@ mod tests {
     use crate::simd::{SimdLevel, dispatch};
 
     fn encode(linear: f32) -> u32 {
-        dispatch!(SimdLevel::best(), |simd| {
-            let pixels = encode_opaque(Vector::splat(simd, [linear; 3]));
-            assert_eq!(*pixels, [(pixels[0] & 0xFF) * 0x01_0101 + 0xFF00_0000; 16]);
-            pixels[0] & 0xFF
-        })
+        dispatch!(SimdLevel::best(), |simd| srgb_bytes(Vector::splat(simd, [linear; 3]))[0][0])
     }
 
     #[test]
@@ -178,7 +151,7 @@ mod tests {
     fn encoding_follows_the_standard_curve() {
         for linear in (0..=20_000).map(|step| f64::from(step) / 20_000.0) {
             let exact = if linear < 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
-            assert!((f64::from(encode(linear as f32)) - 255.0 * exact).abs() < 0.6, "{linear}");
+            assert!((f64::from(encode(linear as f32)) - 255.0 * exact).abs() < 0.59, "{linear}");
         }
         assert_eq!([f32::NAN, -1.0, 0.5, f32::INFINITY].map(encode), [0, 0, 188, 255]);
     }

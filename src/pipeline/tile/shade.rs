@@ -37,10 +37,10 @@ pub(in crate::pipeline) fn shade(
         }
         target.read_background(tile, &mut shading.canvas.pixels);
     }
-    let mut packets = std::mem::take(&mut shading.packets);
-    packets.collect(tile, samples);
-    paint(tile, &packets.list, needs_colors, needs_normals, shading);
-    shading.packets = packets;
+    shading.packets.collect(tile, samples);
+    let packets = std::mem::take(&mut shading.packets.list);
+    paint(tile, &packets, needs_colors, needs_normals, shading);
+    shading.packets.list = packets;
 }
 
 /// Blend: shades what the strategy has listed as blended, and combines it with the canvas in that order.

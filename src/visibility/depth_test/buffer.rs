@@ -25,7 +25,8 @@ pub(super) struct SampleValue {
 pub(super) struct SampleLayer {
     pub depths: [u32; TILE_PIXELS],
     /// Keeps a depth and its owner from having the same low address bits, which would make a load wait for a store.
-    gap: [u32; 32],
+    /// With one cache line, the rows of a strip also spread over all of the cache's sets.
+    gap: [u32; 16],
     pub owners: [u32; TILE_PIXELS],
 }
 

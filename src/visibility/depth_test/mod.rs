@@ -31,6 +31,7 @@ mod samples;
 mod settled;
 mod spans;
 mod strip_set_up;
+mod strip_walk;
 mod strips;
 mod ties;
 mod tiny;

@@ -1,0 +1,182 @@
+//! Goes down a triangle's strips, and gives its coverage and its depths a row at a time.
+
+use super::buffer::SampleLayer;
+use super::hiz::CELLS;
+use super::lanes::SamplePositions;
+use super::strip_set_up::{Edges, Strips, WIDTH};
+use crate::simd::{F32, lanes_of, prelude::*};
+use crate::stage::{DepthPlane, PlaneLanes, TILE_SIZE};
+use crate::visibility::Tile;
+use fearless_simd::{f32x8, i32x8, i32x16, u32x8};
+use std::ops::Range;
+
+/// What is the same from one triangle to the next.
+pub(super) struct Walker<'a, const SAMPLES: usize> {
+    planes: &'a [DepthPlane],
+    open_cells: &'a [u64],
+    positions: &'static SamplePositions,
+    /// That of the tile within the picture.
+    width: usize,
+    pub strips: Strips,
+}
+
+impl<'a, const SAMPLES: usize> Walker<'a, SAMPLES> {
+    #[inline(always)]
+    pub fn new(tile: &Tile<'a>, open_cells: &'a [u64]) -> Self {
+        Self {
+            planes: tile.planes(),
+            open_cells,
+            positions: SamplePositions::of(tile.grid()),
+            width: tile.grid().width(),
+            strips: Strips::EMPTY,
+        }
+    }
+
+    /// Takes a triangle out of its lane.
+    #[inline(always)]
+    pub fn triangle<'t, S: Simd>(
+        &'t self,
+        edges: &'t Edges<S, SAMPLES>,
+        lane: usize,
+        primitive: usize,
+    ) -> Triangle<'t, S, SAMPLES> {
+        Triangle { walker: self, edges, lane, plane: &self.planes[primitive], primitive }
+    }
+}
+
+pub(super) struct Triangle<'t, S: Simd, const SAMPLES: usize> {
+    walker: &'t Walker<'t, SAMPLES>,
+    edges: &'t Edges<S, SAMPLES>,
+    lane: usize,
+    plane: &'t DepthPlane,
+    pub primitive: usize,
+}
+
+impl<'t, S: Simd, const SAMPLES: usize> Triangle<'t, S, SAMPLES> {
+    /// Whether it covers every sample of a whole tile.
+    pub fn fills_tile(&self) -> bool {
+        let Self { edges, lane, .. } = *self;
+        let lowest_step = |steps: i32x16<S>| i64::from(steps[lane].min(0)) * (TILE_SIZE as i64 - 1);
+        let is_inside = |values: &[i32x16<S>; 3]| {
+            (0..3).all(|i| i64::from(values[i][lane]) + lowest_step(edges.across[i]) + lowest_step(edges.down[i]) >= 0)
+        };
+        [edges.columns[1][lane], edges.rows[1][lane]] == [TILE_SIZE as i32; 2] && edges.values.iter().all(is_inside)
+    }
+
+    /// Gives it every sample without a test, and returns how many those are.
+    #[inline(always)]
+    pub fn fill(&self, owner: u32, layers: &mut [SampleLayer]) -> usize {
+        let simd = self.edges.down[0].simd;
+        let plane = self.plane.in_lanes::<S, F32<S>>(simd);
+        for (layer, [xs, ys]) in layers.iter_mut().zip(&self.walker.positions.0) {
+            for (row, &y) in layer.depths.as_chunks_mut::<TILE_SIZE>().0.iter_mut().zip(ys) {
+                for (depths, &x) in row.as_chunks_mut().0.iter_mut().zip(xs.as_chunks().0) {
+                    *depths = *plane.at(F32::load_array(simd, x), F32::splat(simd, y));
+                }
+            }
+            layer.owners.fill(owner);
+        }
+        layers.len() * TILE_SIZE * TILE_SIZE
+    }
+
+    /// The numbers of the strips that it may cover.
+    #[inline(always)]
+    pub fn strips(&self) -> impl Iterator<Item = usize> + use<S, SAMPLES> {
+        lanes_of(self.walker.strips.present[self.lane] as u64)
+    }
+
+    /// Starts down a strip, unless the triangle is known to be hidden there.
+    #[inline(always)]
+    pub fn walk(&self, number: usize) -> Option<Walk<'t, S, SAMPLES>> {
+        let Self { walker, edges, lane, .. } = *self;
+        let (simd, strip) = (edges.down[0].simd, &walker.strips.strips[number % CELLS]);
+        let left = (walker.strips.lefts[lane] as usize + number * WIDTH).min(TILE_SIZE - WIDTH);
+        let offsets = i32x8::from_fn(simd, |lane| lane as i32);
+        let mut walk = Walk {
+            left,
+            rows: strip.rows[0][lane] as usize..(strip.rows[1][lane] as usize).min(TILE_SIZE),
+            edges: [offsets; 3],
+            steps: [offsets; 3],
+            of_samples: [[offsets; 3]; SAMPLES],
+            x: [f32x8::splat(simd, 0.0); SAMPLES],
+            positions: walker.positions,
+            plane: self.plane.in_lanes(simd),
+        };
+        for i in 0..3 {
+            walk.steps[i] = i32x8::splat(simd, edges.down[i][lane]);
+            walk.edges[i] = offsets * edges.across[i][lane] + strip.values[i][lane];
+            for sample in 0..SAMPLES {
+                walk.of_samples[sample][i] =
+                    i32x8::splat(simd, edges.values[sample][i][lane]) - edges.values[0][i][lane];
+            }
+        }
+        if let Some(open_cells) = walker.open_cells.get(self.primitive) {
+            let rows = open_rows(open_cells >> (left / WIDTH), &walk.rows)?;
+            for i in 0..3 {
+                walk.edges[i] += walk.steps[i] * (rows.start - walk.rows.start) as i32;
+            }
+            walk.rows = rows;
+        }
+        if left + WIDTH > walker.width {
+            let is_outside = (offsets + left as i32).simd_ge(walker.width as i32);
+            walk.edges[0] = is_outside.select(i32x8::splat(simd, i32::MIN / 2), walk.edges[0]);
+            walk.steps[0] = is_outside.select(i32x8::splat(simd, 0), walk.steps[0]);
+        }
+        for (x, [xs, _]) in walk.x.iter_mut().zip(&walker.positions.0) {
+            *x = f32x8::from_slice(simd, &xs[left..][..WIDTH]);
+        }
+        Some(walk)
+    }
+}
+
+/// Those of `rows` from the first to the last that is in an open cell of the first column, if any is.
+#[inline(always)]
+fn open_rows(open_cells: u64, rows: &Range<usize>) -> Option<Range<usize>> {
+    // A cell's bit is at its first row.
+    let touched = (u64::MAX << (rows.start & !(WIDTH - 1))) & (u64::MAX >> (TILE_SIZE - rows.end));
+    let open = open_cells & 0x0101_0101_0101_0101 & touched;
+    Some(rows.start.max(open.trailing_zeros() as usize)..rows.end.min(open.checked_ilog2()? as usize + WIDTH))
+}
+
+/// The way down one strip.
+pub(super) struct Walk<'t, S: Simd, const SAMPLES: usize> {
+    pub left: usize,
+    pub rows: Range<usize>,
+    /// The edge functions at the first sample of each pixel of the row, and their change to the next row.
+    edges: [i32x8<S>; 3],
+    steps: [i32x8<S>; 3],
+    /// How much more they are at each sample.
+    of_samples: [[i32x8<S>; 3]; SAMPLES],
+    x: [f32x8<S>; SAMPLES],
+    positions: &'t SamplePositions,
+    pub plane: PlaneLanes<f32x8<S>>,
+}
+
+impl<S: Simd, const SAMPLES: usize> Walk<'_, S, SAMPLES> {
+    /// All bits are set in the lanes whose sample is outside the triangle.
+    #[inline(always)]
+    pub fn outside(&self, sample: usize) -> u32x8<S> {
+        let ([a, b, c], [more_a, more_b, more_c]) = (self.edges, self.of_samples[sample]);
+        (((a + more_a) | (b + more_b) | (c + more_c)) >> 31).cast_unsigned()
+    }
+
+    #[inline(always)]
+    pub fn depths(&self, row: usize, sample: usize) -> u32x8<S> {
+        self.plane.at(self.x[sample], f32x8::splat(self.x[0].simd, self.positions.0[sample][1][row]))
+    }
+
+    /// The depths and the owners that the tile has in a row of the strip.
+    #[inline(always)]
+    pub fn stored<'l>(&self, layer: &'l mut SampleLayer, row: usize) -> (&'l mut [u32], &'l mut [u32]) {
+        let depths = &mut layer.depths.as_chunks_mut::<TILE_SIZE>().0[row];
+        let owners = &mut layer.owners.as_chunks_mut::<TILE_SIZE>().0[row];
+        (&mut depths[self.left..][..WIDTH], &mut owners[self.left..][..WIDTH])
+    }
+
+    #[inline(always)]
+    pub fn step_down(&mut self) {
+        for i in 0..3 {
+            self.edges[i] += self.steps[i];
+        }
+    }
+}
