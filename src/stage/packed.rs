@@ -8,7 +8,7 @@
 use super::{Primitive, Subpixel, TILE_SIZE};
 use crate::simd::{LANES, prefetch, prelude::*};
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::{f32x4, u32x4};
+use fearless_simd::{f32x4, i32x4, u32x4};
 use glam::Vec2;
 
 /// Points that cover one sample each.
@@ -26,18 +26,17 @@ impl Dots {
     /// The triangle that stands for a dot, from the top left corner of its pixel. It covers only the pixel's centre.
     pub const TRIANGLE: [Vec2; 3] = [Vec2::ZERO, Vec2::new(1.0, 0.5), Vec2::Y];
 
-    /// Makes one lane a primitive of a draw, in the tile at `origin`.
+    /// Makes one lane a primitive of a draw, in the tile whose corner is at `origin` in subpixels.
     #[inline(always)]
-    pub fn unpack<S: Simd>(&self, simd: S, lane: usize, draw: u32, origin: Vec2, primitive: &mut Primitive) {
-        let (pixel, number) = (self.pixels[lane], self.numbers[lane]);
-        let place = [pixel % TILE_SIZE as u32, pixel / TILE_SIZE as u32, 0, 0];
-        let place = u32x4::load_array(simd, place).cast_signed().to_float::<f32x4<S>>();
-        let rest = u32x4::load_array(simd, [0, 0, self.nearness[lane].to_bits(), number]);
-        for (corner, offset) in primitive.corners.iter_mut().zip(Self::TRIANGLE) {
-            let point = place + f32x4::load_array(simd, [origin.x + offset.x, origin.y + offset.y, 0.0, 0.0]);
-            *corner = bytemuck::cast(*(point.bitcast::<u32x4<S>>() | rest));
-        }
-        (primitive.draw, primitive.triangle, primitive.flags) = (draw, number, Primitive::FRONT);
+    pub fn unpack<S: Simd>(&self, lane: usize, draw: u32, origin: [i32x4<S>; 2], primitive: &mut Primitive) {
+        let simd = origin[0].simd;
+        let (pixel, number) = (i32x4::splat(simd, self.pixels[lane] as i32), self.numbers[lane]);
+        let [a, b, c] = Self::TRIANGLE.map(|offset| offset * Subpixel::PER_PIXEL as f32);
+        let x = origin[0] + i32x4::load_array(simd, [a.x as i32, b.x as i32, c.x as i32, 0]);
+        let y = origin[1] + i32x4::load_array(simd, [a.y as i32, b.y as i32, c.y as i32, 0]);
+        let column = pixel & (TILE_SIZE as i32 - 1);
+        let points = [x + column * Subpixel::PER_PIXEL, y + (pixel >> TILE_SIZE.ilog2()) * Subpixel::PER_PIXEL];
+        fill(primitive, points, [[self.nearness[lane].to_bits(), number]; 2], draw, number | Quad::FRONT);
     }
 }
 
@@ -63,24 +62,33 @@ impl Quad {
     pub const WORDS: usize = 8;
     pub const FRONT: u32 = 1 << 31;
 
-    /// Makes it a primitive of a draw, in the tile at `origin`: the half that it is shaded from.
+    /// As [`Dots::unpack`]. The primitive is the half that all of it is shaded from.
     #[inline(always)]
-    pub fn unpack<S: Simd>(&self, simd: S, draw: u32, origin: Vec2, primitive: &mut Primitive) {
-        const STEPS: f32 = Subpixel::PER_PIXEL as f32;
+    pub fn unpack<S: Simd>(&self, draw: u32, origin: [i32x4<S>; 2], primitive: &mut Primitive) {
         let [a, b, c] = self.corners;
-        let packed = u32x4::load_array(simd, [a, b, c, self.number]).cast_signed();
-        let x = ((packed - (origin.x * STEPS) as i32) << 16) >> 16;
-        let y = (packed - (((origin.y * STEPS) as i32) << 16)) >> 16;
-        let x = x.to_float::<f32x4<S>>() * (1.0 / STEPS) + origin.x;
-        let y = y.to_float::<f32x4<S>>() * (1.0 / STEPS) + origin.y;
-        let (low, high) = x.interleave(y);
-        let points: [[u32; 2]; 4] = bytemuck::cast([*low, *high]);
-        let [start, end] = self.ends;
-        primitive.corners = bytemuck::cast([points[0], start, points[1], start, points[2], end]);
-        primitive.draw = draw;
-        primitive.triangle = self.number & !Self::FRONT;
-        primitive.flags = u32::from(self.number & Self::FRONT != 0) * Primitive::FRONT;
+        let packed = u32x4::load_array(origin[0].simd, [a, b, c, self.number]).cast_signed();
+        let x = ((packed - origin[0]) << 16) >> 16;
+        let y = (packed - (origin[1] << 16)) >> 16;
+        fill(primitive, [origin[0] + x, origin[1] + y], self.ends, draw, self.number);
     }
+}
+
+/// Fills a zeroed primitive from the x and the y of three corners in subpixels. The rest is as in a [`Quad`].
+#[inline(always)]
+fn fill<S: Simd>(
+    primitive: &mut Primitive,
+    [x, y]: [i32x4<S>; 2],
+    [start, end]: [[u32; 2]; 2],
+    draw: u32,
+    number: u32,
+) {
+    const PER_STEP: f32 = 1.0 / Subpixel::PER_PIXEL as f32;
+    let (low, high) = (x.to_float::<f32x4<S>>() * PER_STEP).interleave(y.to_float::<f32x4<S>>() * PER_STEP);
+    let points: [[u32; 2]; 4] = bytemuck::cast([*low, *high]);
+    primitive.corners = bytemuck::cast([points[0], start, points[1], start, points[2], end]);
+    primitive.draw = draw;
+    primitive.triangle = number & !Quad::FRONT;
+    primitive.flags = u32::from(number & Quad::FRONT != 0) * Primitive::FRONT;
 }
 
 /// The lanes of one group that touch one tile.

@@ -47,10 +47,19 @@ impl PagedList {
         prefetch(&*self.pages[position / PAGE_LEN], position % PAGE_LEN);
     }
 
+    /// The processor cannot guess where the next page is.
+    #[inline(always)]
+    fn prefetch_page(&self, page: usize) {
+        if let Some(page) = self.pages.get(page) {
+            (0..PAGE_LEN).for_each(|place| prefetch(&**page, place));
+        }
+    }
+
     pub fn extend(&mut self, mut primitives: &[Primitive], pool: &PagePool) {
         let mut position = self.len;
         self.resize(position + primitives.len(), pool);
         while !primitives.is_empty() {
+            self.prefetch_page(position / PAGE_LEN + 1);
             let room = &mut self.pages[position / PAGE_LEN][position % PAGE_LEN..];
             let (part, rest) = primitives.split_at(room.len().min(primitives.len()));
             room[..part.len()].copy_from_slice(part);
@@ -76,6 +85,7 @@ impl PagedList {
 
     pub fn append_to(&self, primitives: &mut Vec<Primitive>) {
         for (page, first) in self.pages.iter().zip((0..self.len).step_by(PAGE_LEN)) {
+            self.prefetch_page(first / PAGE_LEN + 1);
             primitives.extend_from_slice(&page[..PAGE_LEN.min(self.len - first)]);
         }
     }

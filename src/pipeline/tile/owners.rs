@@ -43,8 +43,8 @@ impl Owners {
 
         let layers = portion.context.tiling.samples as usize;
         dispatch!(portion.context.drawing.simd, |simd| {
-            let count = renumbering.mark(simd, samples, layers, 0..total as u32);
-            self.compact(new, count, renumbering, portion.pages);
+            renumbering.mark(simd, samples, layers, 0..total as u32);
+            self.compact(new, renumbering.count(simd), renumbering, portion.pages);
             renumbering.apply(simd, samples);
         });
     }

@@ -18,9 +18,9 @@ pub(crate) struct Renumbering {
 }
 
 impl Renumbering {
-    /// Starts on a range of owners, in a tile with this many samples in a pixel. Returns how many of them own any.
+    /// Starts on a range of owners, in a tile with this many samples in a pixel.
     #[inline(always)]
-    pub fn mark<S: Simd>(&mut self, simd: S, samples: &Samples, layers: usize, owners: Range<u32>) -> usize {
+    pub fn mark<S: Simd>(&mut self, simd: S, samples: &Samples, layers: usize, owners: Range<u32>) {
         let (first, groups) = (owners.start, owners.len().div_ceil(LANES));
         self.numbers.resize(self.numbers.len().max(groups * LANES + 1), 0);
         self.marks.clear();
@@ -30,14 +30,19 @@ impl Renumbering {
         let marks = self.marks.as_flattened_mut();
         let others = (groups * LANES) as u32;
         for layer in 0..layers {
-            for &owners in samples.owners(layer).as_chunks().0 {
-                let positions = (U32::load_array(simd, owners) - first).min(others);
-                if positions.reduce_min() < others {
-                    positions.iter().for_each(|&position| marks[position as usize] = 1);
+            for owners in samples.owners(layer).as_chunks::<LANES>().0 {
+                if (U32::load_array(simd, *owners) - first).simd_lt(others).any_true() {
+                    let last = marks.len() - 1;
+                    owners.iter().for_each(|owner| marks[last.min(owner.wrapping_sub(first) as usize)] = 1);
                 }
             }
         }
-        (0..groups).map(|group| self.marked(simd, group).count_ones() as usize).sum()
+    }
+
+    /// How many positions own a sample.
+    #[inline(always)]
+    pub fn count<S: Simd>(&self, simd: S) -> usize {
+        (0..self.marks.len() - 1).map(|group| self.marked(simd, group).count_ones() as usize).sum()
     }
 
     /// A bit for each of the `group`th sixteen positions that owns a sample.
@@ -77,7 +82,7 @@ impl Renumbering {
             for owners in samples.owners_mut(layer).as_chunks_mut().0 {
                 let old = U32::load_array(simd, *owners);
                 let positions = (old - self.owners.start).min(len);
-                if positions.reduce_min() < len {
+                if !positions.simd_eq(len).all_true() {
                     // Written as a sum, so that it does not become a masked store.
                     let change =
                         positions.simd_eq(len).select(U32::splat(simd, 0), gather(&self.numbers, positions) - old);

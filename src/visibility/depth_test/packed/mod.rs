@@ -13,8 +13,9 @@ pub(crate) use slots::StrokeTile;
 use super::buffer::{Counts, SampleLayer};
 use super::renumber::Renumbering;
 use super::samples::Samples;
-use crate::simd::{F32, LANES, U32, dispatch, lanes_of, prelude::*};
+use crate::simd::{F32, LANES, U32, dispatch, lanes_of, prefetch, prelude::*};
 use crate::stage::{Dots, Group, GroupEntry, Primitive};
+use fearless_simd::i32x4;
 use queue::QuadQueue;
 use slots::{DEPTH_SCALE, Slots, held};
 
@@ -35,6 +36,7 @@ impl StrokeTest {
     /// Draws a tile's packed strokes, and appends those that own a sample to `primitives`.
     pub fn draw(&mut self, tile: &StrokeTile<'_>, samples: &mut Samples, primitives: &mut Vec<Primitive>) {
         self.entries.clear();
+        tile.lists.iter().for_each(|list| prefetch(list.packed.in_tile(tile.number), 0));
         for (number, list) in (0..).zip(tile.lists) {
             self.entries.extend(list.packed.in_tile(tile.number).iter().map(|&entry| (number, entry)));
         }
@@ -63,12 +65,12 @@ fn test_all(slots: &Slots<'_>, quads: &mut QuadQueue, layers: &mut [SampleLayer]
             Group::Quads(group) => {
                 quads.extend(group, lanes, first_owner);
                 if quads.is_full() {
-                    counts += quads.draw(slots, layers);
+                    counts += quads.draw_some(slots, layers);
                 }
             }
         }
     });
-    counts += quads.draw(slots, layers);
+    counts += quads.draw_all(slots, layers);
     counts
 }
 
@@ -101,29 +103,26 @@ fn unpack_owners(
     samples: &mut Samples,
     primitives: &mut Vec<Primitive>,
 ) {
-    let StrokeTile { drawing, origin, grid, .. } = *slots.tile;
+    let StrokeTile { drawing, grid, .. } = *slots.tile;
+    let origin = slots.tile.origin_in_subpixels();
     let owners = slots.first_owner(0)..slots.first_owner(slots.entries.len());
     dispatch!(drawing.simd, |simd| {
+        let origin = [i32x4::splat(simd, origin[0]), i32x4::splat(simd, origin[1])];
+        renumbering.mark(simd, samples, grid.samples(), owners.clone());
         let first = primitives.len();
-        let count = renumbering.mark(simd, samples, grid.samples(), owners.clone());
-        primitives.resize(first + count, bytemuck::Zeroable::zeroed());
-        let mut places = primitives[first..].iter_mut().zip(owners.start..);
+        primitives.resize(first + renumbering.count(simd), bytemuck::Zeroable::zeroed());
+        let primitives = &mut primitives[first..];
+        let mut count = 0;
         for (entry, &(_, GroupEntry { draw, .. })) in slots.entries.iter().enumerate() {
-            let lanes = lanes_of(renumbering.marked(simd, entry)).map(|lane| lane % LANES).zip(&mut places);
+            let (group, marked) = (slots.group(entry), renumbering.marked(simd, entry));
             let numbers = &mut renumbering.numbers[entry * LANES..][..LANES];
-            match slots.group(entry) {
-                Group::Dots(dots) => {
-                    for (lane, (primitive, number)) in lanes {
-                        dots.unpack(simd, lane, draw, origin, primitive);
-                        numbers[lane] = number;
-                    }
+            for lane in lanes_of(marked).map(|lane| lane % LANES) {
+                match group {
+                    Group::Dots(dots) => dots.unpack(lane, draw, origin, &mut primitives[count]),
+                    Group::Quads(quads) => quads[lane].unpack(draw, origin, &mut primitives[count]),
                 }
-                Group::Quads(quads) => {
-                    for (lane, (primitive, number)) in lanes {
-                        quads[lane].unpack(simd, draw, origin, primitive);
-                        numbers[lane] = number;
-                    }
-                }
+                numbers[lane] = owners.start + count as u32;
+                count += 1;
             }
         }
         renumbering.apply(simd, samples);

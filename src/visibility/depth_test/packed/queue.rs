@@ -7,11 +7,11 @@ use super::shapes::Shapes;
 use super::slots::Slots;
 use super::walk::{Covered, STEPPED};
 use crate::simd::{LANES, dispatch, lanes_of};
-use crate::stage::{Quad, Subpixel};
+use crate::stage::Quad;
 use bytemuck::Zeroable;
 
-/// The quads that are worth drawing together.
-const ENOUGH: usize = 8 * LANES;
+/// The quads that are drawn together. Between so few, those that follow have time to arrive in the cache.
+const ENOUGH: usize = 2 * LANES;
 
 /// Quads that wait to be drawn.
 #[derive(Debug)]
@@ -44,10 +44,23 @@ impl QuadQueue {
         self.len >= ENOUGH
     }
 
-    /// Draws them all.
-    pub fn draw(&mut self, slots: &Slots<'_>, layers: &mut [SampleLayer]) -> Counts {
-        let (tile, len) = (slots.tile, std::mem::take(&mut self.len));
-        let origin = (tile.origin * Subpixel::PER_PIXEL as f32).to_array().map(|subpixels| subpixels as i32);
+    /// Draws the first of a full queue.
+    #[inline(always)]
+    pub fn draw_some(&mut self, slots: &Slots<'_>, layers: &mut [SampleLayer]) -> Counts {
+        let counts = self.draw(ENOUGH, slots, layers);
+        self.quads.copy_within(ENOUGH.., 0);
+        self.owners.copy_within(ENOUGH.., 0);
+        self.len -= ENOUGH;
+        counts
+    }
+
+    pub fn draw_all(&mut self, slots: &Slots<'_>, layers: &mut [SampleLayer]) -> Counts {
+        let len = std::mem::take(&mut self.len);
+        self.draw(len, slots, layers)
+    }
+
+    fn draw(&mut self, len: usize, slots: &Slots<'_>, layers: &mut [SampleLayer]) -> Counts {
+        let (tile, origin) = (slots.tile, slots.tile.origin_in_subpixels());
         let size = [tile.grid.width() as i32, tile.grid.height() as i32];
         let mut counts = Counts::default();
         dispatch!(tile.drawing.simd, |simd| for (quads, owners) in

@@ -3,7 +3,7 @@
 use super::super::buffer::{SampleLayer, VACANT};
 use crate::shade::Drawing;
 use crate::simd::{F32, LANES, clamp, prefetch, prelude::*};
-use crate::stage::{Grid, Group, GroupEntry, PagedList, Primitive, PrimitiveList, TILE_PIXELS};
+use crate::stage::{Grid, Group, GroupEntry, PagedList, Primitive, PrimitiveList, Subpixel, TILE_PIXELS};
 use glam::Vec2;
 
 /// Where a tile's packed strokes are, and what they are drawn over.
@@ -16,6 +16,12 @@ pub(crate) struct StrokeTile<'a> {
     pub grid: Grid,
     /// The owners so far. The samples number the slots after them.
     pub earlier: &'a PagedList,
+}
+
+impl StrokeTile<'_> {
+    pub(super) fn origin_in_subpixels(&self) -> [i32; 2] {
+        self.origin.to_array().map(|pixels| pixels as i32 * Subpixel::PER_PIXEL)
+    }
 }
 
 pub(super) struct Slots<'a> {
@@ -46,7 +52,13 @@ impl<'a> Slots<'a> {
                 prefetch(&dots.nearness, 0);
                 prefetch(&dots.numbers, 0);
             }
-            Some(Group::Quads(quads)) => (0..LANES / 2).for_each(|pair| prefetch(quads, 2 * pair)),
+            Some(Group::Quads(quads)) => {
+                // A cache line holds two. For one that is not wanted the next that is comes twice, which takes no branch.
+                let lanes = self.entries[entry].1.lanes;
+                for pair in (0..LANES).step_by(2) {
+                    prefetch(quads, pair + (lanes >> pair).trailing_zeros() as usize % LANES);
+                }
+            }
             None => {}
         }
     }
