@@ -6,7 +6,7 @@
 
 use super::tolerance::EDGE_ON_MARGIN;
 use super::{Aabb, Indices};
-use crate::simd::{LANES, prefetch};
+use crate::simd::{LANES, Prefetcher};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
@@ -121,8 +121,8 @@ impl Cluster {
         Some(Self { bounds: Aabb::from_points(points()), axis, spread, vertex_count, triangle_count, words })
     }
 
-    pub fn prefetch(&self) {
-        (0..self.words.len()).step_by(LANES).for_each(|word| prefetch(&self.words, word));
+    pub fn prefetcher(&self) -> Prefetcher {
+        Prefetcher::of(&self.words)
     }
 
     pub fn triangle_count(&self) -> usize {

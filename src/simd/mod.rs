@@ -33,6 +33,6 @@ pub use level::SimdLevel;
 pub(crate) use level::Token;
 pub(crate) use level::dispatch;
 pub(crate) use permute::permute;
-pub(crate) use prefetch::{prefetch, prefetch_whole};
+pub(crate) use prefetch::{Prefetcher, prefetch, prefetch_whole};
 pub(crate) use scatter::scatter_rows;
 pub(crate) use stream::{Stream, Word, stream};

@@ -7,6 +7,47 @@ pub(crate) fn prefetch<T>(values: &[T], index: usize) {
     prefetch_at(values.as_ptr().wrapping_add(index).cast());
 }
 
+/// Memory that is prefetched a little at a time, from within a loop that has other work to do.
+///
+/// Only a few lines can be on their way at once, and asking for more waits as a load would. Any address is harmless.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Prefetcher {
+    next: usize,
+    end: usize,
+}
+
+impl Prefetcher {
+    const LINE: usize = 64;
+
+    pub fn of<T>(values: &[T]) -> Self {
+        Self { next: values.as_ptr().addr(), end: values.as_ptr_range().end.addr() }
+    }
+
+    /// For the next `count` values that will be added to a list.
+    pub fn after<T>(values: &[T], count: usize) -> Self {
+        let next = values.as_ptr_range().end;
+        Self { next: next.addr(), end: next.wrapping_add(count).addr() }
+    }
+
+    /// Prefetches the next `LINES` cache lines, unless it is at the end.
+    #[inline(always)]
+    pub fn advance<const LINES: usize>(&mut self) {
+        if self.next < self.end {
+            (0..LINES)
+                .for_each(|line| prefetch_at(std::ptr::without_provenance(self.next.wrapping_add(line * Self::LINE))));
+            self.next = self.next.saturating_add(LINES * Self::LINE);
+        }
+    }
+
+    /// Prefetches all that is left.
+    #[inline]
+    pub fn finish(&mut self) {
+        while self.next < self.end {
+            self.advance::<2>();
+        }
+    }
+}
+
 #[inline(always)]
 fn prefetch_at(address: *const i8) {
     #[cfg(target_arch = "x86_64")]

@@ -67,6 +67,25 @@ impl TileRange {
         (self.0 ^ self.0 >> 8) & 0x00FF_00FF == 0
     }
 
+    /// Whether it has at most two columns and two rows.
+    #[inline(always)]
+    pub fn is_at_most_two_wide(self) -> bool {
+        self.extra() & 0x00FE_00FE == 0
+    }
+
+    /// How many tiles a range has that [is at most two wide](Self::is_at_most_two_wide).
+    #[inline(always)]
+    pub fn count(self) -> u32 {
+        let (columns, rows) = (self.extra() & 1, self.extra() >> 16);
+        1 + columns + rows + (columns & rows)
+    }
+
+    /// The columns after the first, and from bit 16 on the rows after the first.
+    #[inline(always)]
+    fn extra(self) -> u32 {
+        (self.0 >> 8 & 0x00FF_00FF) - (self.0 & 0x00FF_00FF)
+    }
+
     #[inline(always)]
     fn sides(self) -> [usize; 4] {
         let [left, right, top, bottom] = self.0.to_le_bytes();
@@ -108,12 +127,21 @@ impl TileRange {
             let innermost = inward.max(DVec2::ZERO).element_sum() * TILE_SIZE as f64;
             (inward * TILE_SIZE as f64, innermost - inward.dot(corners[i].point()))
         });
+        // Solved for the column, an edge starts or ends the tiles of each row. A level one is a side of the bounds.
+        // The slack outweighs any rounding.
+        const SLACK: f64 = 1e-6;
+        let inverses = edges.map(|(inward, _)| -inward.x.recip());
         for row in top..=bottom {
-            for column in left..=right {
-                let place = DVec2::new(column as i32 as f64, row as i32 as f64);
-                if edges.iter().all(|(inward, height)| inward.dot(place) + height >= 0.0) {
-                    visit(row * columns + column);
-                }
+            let (mut first, mut last) = (left as i32 as f64, right as i32 as f64);
+            for ((inward, height), inverse) in edges.into_iter().zip(inverses) {
+                let at_first_column = inward.y * (row as i32 as f64) + height;
+                let crossing = at_first_column * inverse;
+                first = if inward.x > 0.0 && crossing > first { crossing } else { first };
+                last = if inward.x < 0.0 && crossing < last { crossing } else { last };
+            }
+            if first <= last + SLACK {
+                let columns_in_row = (first + (1.0 - SLACK)) as u32..(last + (1.0 + SLACK)) as u32;
+                columns_in_row.for_each(|column| visit(row * columns + column as usize));
             }
         }
     }

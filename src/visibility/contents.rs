@@ -8,7 +8,7 @@ use glam::Vec2;
 use std::{cell::RefCell, ops::Range};
 
 /// A primitive is prefetched this many places before it is copied.
-const AHEAD: usize = 24;
+const AHEAD: usize = 32;
 
 /// A thread's copy of the primitives that touch a tile, with what is derived from them.
 #[derive(Debug, Default)]
@@ -61,10 +61,16 @@ impl TileContents {
         grid: &Grid,
         new: impl Iterator<Item = (&'a PrimitiveList, &'a [u32])> + Clone,
     ) {
+        self.first_new = self.primitives.len();
+        let mut len = self.first_new;
         for (list, numbers) in new.clone() {
             numbers.iter().take(AHEAD).for_each(|&number| prefetch(&list.primitives, number as usize));
+            len += numbers.len();
         }
-        self.first_new = self.primitives.len();
+        let room = len.next_multiple_of(LANES).max(self.planes.len());
+        self.outlines.resize(room, Outline::default());
+        self.planes.resize(room, DepthPlane::default());
+        self.pixel_bounds.resize(room, PixelBounds::default());
         self.pieces.clear();
         self.cuts.clear();
         self.attribute_planes.get_mut().clear();
@@ -76,20 +82,29 @@ impl TileContents {
                 any_draw |= primitive.draw;
                 all_draws &= primitive.draw;
             }
+            // Copying waits for memory, and setting up does not. So they take turns, a group of lanes at a time.
+            let mut ready = self.first_new / LANES * LANES;
             for (list, numbers) in new.clone() {
                 let source = &list.primitives[..];
-                for (i, &number) in numbers.iter().enumerate() {
-                    prefetch(source, *numbers.get(i + AHEAD).unwrap_or(&number) as usize);
-                    let primitive = &source[number as usize];
-                    flags |= primitive.flags;
-                    any_draw |= primitive.draw;
-                    all_draws &= primitive.draw;
-                    self.primitives.extend_from_slice(std::slice::from_ref(primitive));
+                for (group, first) in numbers.chunks(LANES).zip((0..).step_by(LANES)) {
+                    let later = numbers.iter().skip(first + AHEAD).take(LANES);
+                    later.for_each(|&number| prefetch(source, number as usize));
+                    for &number in group {
+                        let primitive = &source[number as usize];
+                        flags |= primitive.flags;
+                        any_draw |= primitive.draw;
+                        all_draws &= primitive.draw;
+                        self.primitives.extend_from_slice(std::slice::from_ref(primitive));
+                    }
+                    let end = if self.primitives.len() == len { len } else { self.primitives.len() / LANES * LANES };
+                    while ready < end {
+                        self.set_up(simd, ready, drawing, origin, grid);
+                        ready += LANES;
+                    }
                 }
             }
             self.flags = flags;
             self.has_several_draws = any_draw != all_draws;
-            self.set_up(simd, drawing, origin, grid);
         });
         if self.flags & (Primitive::BIASED | Primitive::PIECE) != 0 {
             self.finish_set_up(drawing, new.flat_map(|(list, numbers)| std::iter::repeat_n(list, numbers.len())));
@@ -101,32 +116,37 @@ impl TileContents {
         &self.primitives[self.earlier..]
     }
 
-    /// Finds the outlines, depth planes and bounds, with one primitive in each lane.
+    /// Finds the outlines, depth planes and bounds of the primitives from `first` on, with one in each lane.
     #[inline(always)]
-    fn set_up<S: Simd>(&mut self, simd: S, drawing: &Drawing<'_>, origin: Vec2, grid: &Grid) {
-        let room = self.primitives.len().next_multiple_of(LANES).max(self.planes.len());
-        self.outlines.resize(room, Outline::default());
-        self.planes.resize(room, DepthPlane::default());
-        self.pixel_bounds.resize(room, PixelBounds::default());
-        let outputs = self.outlines.as_chunks_mut().0.iter_mut().zip(self.planes.as_chunks_mut().0);
-        let groups = self.primitives.chunks(LANES).zip(outputs.zip(self.pixel_bounds.as_chunks_mut().0));
-        for (primitives, ((outlines, planes), pixel_bounds)) in groups.skip(self.first_new / LANES) {
-            // A dense mesh's normals are far apart in memory. They arrive while the tile is rasterized.
-            let normals = drawing.draws[primitives[0].draw()].mesh().normals();
-            primitives.iter().for_each(|primitive| prefetch(normals, primitive.corners[0].vertex as usize));
-            let lanes = *U32::from_fn(simd, |lane| lane as u32).min(primitives.len() as u32 - 1);
-            let [mut x, mut y, mut nearness] = [[F32::splat(simd, 0.0); 3]; 3];
-            let corners = gather_long_rows::<S, 3>(simd, bytemuck::cast_slice(primitives), &lanes, Primitive::WORDS);
-            for (i, corner) in corners.into_iter().enumerate() {
-                x[i] = corner[0].bitcast::<F32<S>>() - origin.x;
-                y[i] = corner[1].bitcast::<F32<S>>() - origin.y;
-                nearness[i] = corner[2].bitcast();
-            }
-            let clockwise = DepthPlane::store(x, y, nearness, planes);
-            let (x, y) = (subpixels(x), subpixels(y));
-            Outline::store(x, y, clockwise, outlines);
-            *pixel_bounds = PixelBounds::of_lanes(x, y, grid);
+    fn set_up<S: Simd>(&mut self, simd: S, first: usize, drawing: &Drawing<'_>, origin: Vec2, grid: &Grid) {
+        let primitives = &self.primitives[first..self.primitives.len().min(first + LANES)];
+        let lanes =
+            *(U32::from_fn(simd, |lane| lane as u32).min(primitives.len() as u32 - 1) * Primitive::WORDS as u32);
+        let [mut x, mut y, mut nearness] = [[F32::splat(simd, 0.0); 3]; 3];
+        let corners = gather_long_rows::<S, 3>(simd, bytemuck::cast_slice(primitives), &lanes, 1);
+        for (i, corner) in corners.into_iter().enumerate() {
+            x[i] = corner[0].bitcast::<F32<S>>() - origin.x;
+            y[i] = corner[1].bitcast::<F32<S>>() - origin.y;
+            nearness[i] = corner[2].bitcast();
         }
+        let group = first / LANES;
+        let clockwise = DepthPlane::store(x, y, nearness, &mut self.planes.as_chunks_mut().0[group]);
+        let (x, y) = (subpixels(x), subpixels(y));
+        Outline::store(x, y, clockwise, &mut self.outlines.as_chunks_mut().0[group]);
+        self.pixel_bounds.as_chunks_mut().0[group] = PixelBounds::of_lanes(x, y, grid);
+        // Tiny triangles come in numbers that would stall here, so their kernel does this.
+        if !self.pixel_bounds[first].is_tiny() {
+            self.prefetch_normals(drawing, first, first..self.primitives.len().min(first + LANES));
+        }
+    }
+
+    /// A dense mesh's normals are far apart in memory. They arrive while the tile is rasterized.
+    ///
+    /// Neighbours are mostly of one draw, so that of `first` is taken for them all.
+    #[inline(always)]
+    pub(super) fn prefetch_normals(&self, drawing: &Drawing<'_>, first: usize, all: impl Iterator<Item = usize>) {
+        let normals = drawing.draws[self.primitives[first].draw()].mesh().normals();
+        all.for_each(|primitive| prefetch(normals, self.primitives[primitive].corners[0].vertex as usize));
     }
 
     /// Applies depth biases, and gives each piece its cuts and the corners to shade it from. `lists` has the list of

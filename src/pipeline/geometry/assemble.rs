@@ -1,8 +1,8 @@
 //! Primitive assembly: writes out the triangles of a batch that are to be drawn.
 
-use super::batch::{Batch, Polygon, fan};
-use crate::simd::{dispatch, prefetch};
-use crate::stage::{Corner, Piece, Primitive, PrimitiveList};
+use super::batch::{Batch, Polygon, StageResults, fan};
+use crate::simd::dispatch;
+use crate::stage::{Corner, Piece, Primitive, PrimitiveList, TileRange};
 
 /// Appends them to `list` in the batch's order, which blending needs.
 pub(in crate::pipeline) fn assemble(batch: &mut Batch<'_>, list: &mut PrimitiveList) {
@@ -23,42 +23,48 @@ pub(in crate::pipeline) fn assemble(batch: &mut Batch<'_>, list: &mut PrimitiveL
 
 /// Adds a set of triangles that needed no clipping.
 fn add_whole(batch: &Batch<'_>, set: u128, list: &mut PrimitiveList) {
-    if set != 0 {
-        dispatch!(batch.context.drawing.simd, |_simd| for start in [0, 64] {
-            add_half(batch, start, (set >> start) as u64, list);
-        });
+    if set == 0 {
+        return;
     }
+    dispatch!(batch.context.drawing.simd, |_simd| {
+        let (first, count) = (list.primitives.len(), set.count_ones() as usize);
+        // Filled in place: `push` would build each on the stack, and stall on reading it back whole.
+        list.primitives.resize(first + count, bytemuck::Zeroable::zeroed());
+        list.tiles.resize(first + count, TileRange::default());
+        let (primitives, tiles) = (&mut list.primitives[first..], &mut list.tiles[first..]);
+        let middle = (set as u64).count_ones() as usize;
+        fill(batch, 0, set as u64, &mut primitives[..middle], &mut tiles[..middle]);
+        fill(batch, 64, (set >> 64) as u64, &mut primitives[middle..], &mut tiles[middle..]);
+
+        // Most batches have only small triangles, whose tiles are counted many at a time.
+        let entries = if tiles.iter().fold(true, |all, tiles| all & tiles.is_at_most_two_wide()) {
+            tiles.iter().map(|tiles| tiles.count()).sum::<u32>() as usize
+        } else {
+            tiles.iter().zip(primitives).map(|(tiles, primitive)| tiles.most_touched(&primitive.corners)).sum()
+        };
+        list.bin_entries = list.bin_entries.saturating_add(entries);
+    });
 }
 
-/// The bits of `set` count from the batch's triangle `start`.
+/// Fills a place for each bit of `set`. They count from the batch's triangle `start`.
 #[inline(always)]
-fn add_half(Batch { input, template, results, .. }: &Batch<'_>, start: usize, mut set: u64, list: &mut PrimitiveList) {
-    let (first, count) = (list.primitives.len(), set.count_ones() as usize);
-    // Filled in place: `push` would build each on the stack, and stall on reading it back whole.
-    list.primitives.resize(first + count, *template);
-    list.tiles.resize(first + count, Default::default());
-    let (primitives, tiles) = (&mut list.primitives[first..], &mut list.tiles[first..]);
-    let front = (results.front >> start) as u64;
-    let mut are_in_single_tiles = true;
-    for place in 0..count {
+fn fill(batch: &Batch<'_>, start: usize, mut set: u64, primitives: &mut [Primitive], tiles: &mut [TileRange]) {
+    let Batch { input, template: Primitive { draw, flags, .. }, .. } = *batch;
+    let StageResults { corners, front, tiles: all_tiles, .. } = &*batch.results;
+    let (all_tiles, front) = (&all_tiles[start..][..64], (front >> start) as u64);
+    let half = start.min(input.count)..input.count;
+    let (vertices, numbers) = (&input.packed_corners[half.clone()], &input.triangle_numbers[half]);
+    for (primitive, tiles) in primitives.iter_mut().zip(tiles) {
         let bit = set.trailing_zeros() as usize % 64;
         set &= set - 1;
-        prefetch(primitives, count + place);
-        let primitive = &mut primitives[place];
-        for (corner, vertex) in primitive.corners.iter_mut().zip(input.corners(start + bit)) {
-            *corner = results.corners[vertex];
+        *tiles = all_tiles[bit];
+        for (corner, vertex) in primitive.corners.iter_mut().zip(vertices[bit].to_le_bytes()) {
+            *corner = corners[usize::from(vertex)];
         }
-        primitive.triangle = input.triangle_numbers[start + bit];
-        primitive.flags = template.flags | ((front >> bit & 1) as u32 * Primitive::FRONT);
-        tiles[place] = results.tiles[start + bit];
-        are_in_single_tiles &= tiles[place].is_single();
+        primitive.draw = draw;
+        primitive.triangle = numbers[bit];
+        primitive.flags = flags | ((front >> bit & 1) as u32 * Primitive::FRONT);
     }
-    let entries = if are_in_single_tiles {
-        count
-    } else {
-        tiles.iter().zip(primitives).map(|(tiles, primitive)| tiles.most_touched(&primitive.corners)).sum()
-    };
-    list.bin_entries = list.bin_entries.saturating_add(entries);
 }
 
 /// Adds a polygon as a fan of triangles, and returns whether any of them may cover a sample.

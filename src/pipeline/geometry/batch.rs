@@ -7,7 +7,7 @@ use crate::geometry::{BATCH_TRIANGLES, BATCH_VERTICES, Cluster, Topology};
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::shade::{Draw, Placement};
-use crate::simd::{LANES, lanes_of, prefetch};
+use crate::simd::{LANES, Prefetcher, lanes_of, prefetch};
 use crate::stage::{ClipVertices, Corner, Primitive, TileRange, Vertices};
 use glam::DVec4;
 use std::ops::Range;
@@ -47,6 +47,9 @@ pub(in crate::pipeline) struct Batch<'a> {
     pub(super) input: ModelBatch<'a>,
     /// What all its primitives start from: their draw and their flags.
     pub(super) template: Primitive,
+    /// These two fetch the next batch's cluster, and the room for this one's primitives, while the stages run.
+    pub(super) next_input: Prefetcher,
+    pub(super) output: Prefetcher,
     pub(super) results: &'a mut StageResults,
     pub(super) stats: &'a mut Stats,
 }

@@ -5,9 +5,11 @@
 
 use super::batch::{Batch, ModelBatch, StageResults, VertexCopies};
 use super::plan::{PlannedBatch, Step};
+use crate::geometry::Cluster;
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::limits::{PRIMITIVES_PER_ROUND, STEPS_PER_ROUND};
+use crate::simd::Prefetcher;
 use crate::stage::{Primitive, PrimitiveList};
 use crate::{Error, Result};
 use glam::DVec4;
@@ -157,17 +159,19 @@ impl Workspace {
         *stats = Stats::default();
         list.clear();
         for (i, planned) in chunk.iter().enumerate() {
-            if let Some(cluster) = chunk.get(i + 1).and_then(|next| next.source.cluster(draw_of(next))) {
-                cluster.prefetch();
-            }
-            if let Some(later) = chunk.get(i + 2) {
+            let next_cluster = chunk.get(i + 1).and_then(|next| next.source.cluster(draw_of(next)));
+            let next_input = next_cluster.map(Cluster::prefetcher).unwrap_or_default();
+            if let Some(later) = chunk.get(i + 3) {
                 later.source.prefetch_record(draw_of(later));
             }
             let (draw, placement) = (draw_of(planned), &context.drawing.placements[planned.draw as usize]);
             let flags = placement.flags | (number as u32) << Primitive::LIST_SHIFT;
             let template = Primitive { corners: Default::default(), draw: planned.draw, triangle: 0, flags, piece: 0 };
             let input = ModelBatch::new(draw, planned.source, copies);
-            stages(&mut Batch { context, draw, placement, input, template, results, stats }, list);
+            let output = Prefetcher::after(&list.primitives, input.count);
+            let mut batch = Batch { context, draw, placement, input, template, next_input, output, results, stats };
+            stages(&mut batch, list);
+            batch.next_input.finish();
         }
         list.packed.bin(context.tiling.tile_count());
     }

@@ -40,11 +40,12 @@ pub(in crate::pipeline) fn clip(batch: &mut Batch<'_>) {
 }
 
 /// Fills `corners`, and returns the vertices that may be outside a clipping plane, or are not finite.
-pub(super) fn project(Batch { context, input, results, .. }: &mut Batch<'_>) -> VertexSet {
+pub(super) fn project(Batch { context, input, results, next_input, .. }: &mut Batch<'_>) -> VertexSet {
     let mut outside = VertexSet([0; _]);
     let words: &mut [u32] = bytemuck::cast_slice_mut(&mut results.corners);
     let groups = input.vertices.numbers.as_chunks().0.iter().zip(&mut outside.0).enumerate();
     dispatch!(context.drawing.simd, |simd| for (group, (&numbers, outside)) in groups {
+        next_input.advance::<6>();
         let position = results.clip_space.load(simd, group);
         *outside = !context.volume.surely_inside(position).to_bitmask() as u16;
         let [x, y, nearness] = context.volume.project(position);

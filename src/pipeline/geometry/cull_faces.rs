@@ -4,7 +4,7 @@
 
 use super::batch::{Batch, ModelBatch, StageResults};
 use crate::geometry::BATCH_TRIANGLES;
-use crate::simd::{F32, LANES, Mask, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*};
+use crate::simd::{F32, LANES, Mask, Prefetcher, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*};
 use crate::stage::{Corner, Faces, TILE_SIZE, Tiling};
 use fearless_simd::i32x16;
 
@@ -22,7 +22,8 @@ struct Measures {
 /// Finds which way each triangle faces, and asks the [`FaceCull`](crate::stage::FaceCull) stage which to keep.
 pub(in crate::pipeline) fn cull_faces(batch: &mut Batch<'_>) {
     let (context, input) = (batch.context, batch.input);
-    let measures = dispatch!(context.drawing.simd, |simd| measure(simd, &input, &context.tiling, batch.results));
+    let measures =
+        dispatch!(context.drawing.simd, |simd| measure(simd, &input, &context.tiling, batch.results, batch.output));
 
     let unclipped = input.all() & !batch.results.needs_clipping;
     let mut in_view = unclipped & !measures.outside;
@@ -61,21 +62,29 @@ pub(super) fn keep(batch: &Batch<'_>, clockwise: u128, counter_clockwise: u128) 
 
 /// Measures every triangle and fills `results.tiles`. What it finds for one that needs clipping means nothing.
 #[inline(always)]
-fn measure<S: Simd>(simd: S, input: &ModelBatch<'_>, tiling: &Tiling, results: &mut StageResults) -> Measures {
+fn measure<S: Simd>(
+    simd: S,
+    input: &ModelBatch<'_>,
+    tiling: &Tiling,
+    results: &mut StageResults,
+    mut output: Prefetcher,
+) -> Measures {
     const GROUPS: usize = BATCH_TRIANGLES / LANES;
-    // The gathers read their indices from memory, so all are put there first.
+    // The gathers read their indices from memory, so all are put there first. They count words, four to a corner.
     let mut vertices = [[[0; LANES]; 3]; GROUPS];
     let groups = &input.packed_corners.as_chunks().0[..input.count.div_ceil(LANES)];
     for (&packed, vertices) in groups.iter().zip(&mut vertices) {
         let packed = U32::load_array(simd, packed);
-        *vertices = [*(packed & 0xFF), *(packed >> 8 & 0xFF), *(packed >> 16)];
+        *vertices = [*((packed & 0xFF) << 2), *(packed >> 6 & 0x3FC), *(packed >> 14 & 0x3FC)];
     }
 
     let words: &[u32] = bytemuck::cast_slice(&results.corners);
     let [mut outside, mut clockwise, mut counter_clockwise, mut sampled] = [[0u16; GROUPS]; 4];
     for (group, [a, b, c]) in vertices.iter().enumerate().take(groups.len()) {
+        // Not every triangle will be drawn.
+        output.advance::<12>();
         let [a, b, c] =
-            [gather_rows(simd, words, a, 4), gather_rows(simd, words, b, 4), gather_rows(simd, words, c, 4)];
+            [gather_rows(simd, words, a, 1), gather_rows(simd, words, b, 1), gather_rows(simd, words, c, 1)];
         let x: [F32<S>; 3] = [a[0].bitcast(), b[0].bitcast(), c[0].bitcast()];
         let y: [F32<S>; 3] = [a[1].bitcast(), b[1].bitcast(), c[1].bitcast()];
 

@@ -55,7 +55,7 @@ impl<S: Simd> Corners<S> {
     #[inline(always)]
     fn load(batch: &Batch<'_>, vertices: U32<S>) -> Self {
         let words = bytemuck::cast_slice(&batch.results.corners);
-        let [x, y, nearness, vertex] = gather_rows(vertices.simd, words, &vertices, 4);
+        let [x, y, nearness, vertex] = gather_rows(vertices.simd, words, &(vertices << 2), 1);
         Self { point: Vector([x.bitcast(), y.bitcast()]), nearness: nearness.bitcast(), vertex }
     }
 
@@ -115,6 +115,7 @@ impl Packer<'_> {
         let are_dots = self.half_width == 0.5 && self.tiling.samples == 1;
         let mut taken = 0;
         for (group, &numbers) in input.vertices.numbers.as_chunks().0.iter().enumerate() {
+            batch.next_input.advance::<6>();
             let position = batch.results.clip_space.load(simd, group);
             let present = u16::MAX >> LANES.saturating_sub(input.count - group * LANES);
             let live = context.volume.surely_inside(position).to_bitmask() as u16 & present;

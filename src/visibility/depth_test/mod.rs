@@ -18,6 +18,7 @@
 
 mod buffer;
 mod coverage;
+mod covered;
 mod edges;
 mod folded;
 mod fragments;

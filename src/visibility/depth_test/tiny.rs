@@ -1,33 +1,38 @@
 //! The depth test for tiny triangles, whose rows would leave most lanes idle.
 //!
-//! They stay one to a lane, and up to 4x4 pixels are tried on all of them at once. The samples that they cover are
-//! listed, and then tested one by one, since two lanes may want the same sample.
+//! They stay one to a lane, and 4x4 pixels are tried on all of them at once. Counted in pixels, the edge functions of
+//! so small a triangle fit sixteen bits, and so does the set of the pixels that it covers. A table turns each byte of
+//! that set into a list of samples, so nothing here branches on the shape of a triangle.
 
 use super::buffer::{Counts, DepthBuffer, SampleLayer};
+use super::covered::{Covered, HALF, Surfaces};
 use super::edges::{EdgeFunctions, Triangles};
 use super::wins_tie;
-use crate::simd::{F32, LANES, U32, dispatch, prelude::*};
+use crate::simd::{LANES, U32, dispatch, prelude::*};
 use crate::stage::{DepthPlane, TILE_PIXELS, TILE_SIZE, TINY_SIZE};
 use crate::visibility::Tile;
-use fearless_simd::i32x16;
-use glam::Vec2;
+use fearless_simd::{i32x16, u16x16, u32x8};
 
-/// Room for every sample of sixteen tiny triangles, and to write a whole register after the last.
-const ROOM: usize = (TINY_SIZE * TINY_SIZE + 1) * LANES;
+/// Room for every sample of sixteen tiny triangles, and for the position after the last.
+pub(super) type CoveredSamples = Covered<{ 2 * TINY_SIZE * TINY_SIZE * LANES + HALF }>;
 
-/// Samples that wait for the depth test.
-#[derive(Debug)]
-pub(super) struct CoveredSamples {
-    /// The triangle's lane in the lowest four bits, and above them the pixel.
-    places: [u32; ROOM],
-    depths: [u32; ROOM],
-}
+/// For each set of the pixels in two rows, how far each of them is from the first pixel of the rows.
+#[repr(align(32))]
+struct PixelLists([[u32; HALF]; 256]);
 
-impl Default for CoveredSamples {
-    fn default() -> Self {
-        Self { places: [0; _], depths: [0; _] }
+static PIXEL_LISTS: PixelLists = {
+    let mut lists = [[0; HALF]; 256];
+    let mut i = 0;
+    while i < 256 * HALF {
+        let (set, bit) = (i / HALF, i % HALF);
+        if set >> bit & 1 == 1 {
+            lists[set][(set % (1 << bit)).count_ones() as usize] =
+                (bit / TINY_SIZE * TILE_SIZE + bit % TINY_SIZE) as u32;
+        }
+        i += 1;
     }
-}
+    PixelLists(lists)
+};
 
 /// Draws opaque primitives whose [`PixelBounds`](crate::stage::PixelBounds) are tiny.
 pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], covered: &mut CoveredSamples, buffer: &mut DepthBuffer) {
@@ -38,84 +43,92 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], covered: &mut CoveredSam
     *is_blank = false;
     dispatch!(tile.drawing.simd, |simd| for group in primitives.chunks(LANES) {
         let triangles = Triangles::load(simd, tile, group);
-        let planes = DepthPlane::load(simd, tile.planes(), &triangles.numbers);
+        let [a, b, c, d, e] = DepthPlane::load(simd, tile.planes(), &triangles.numbers);
         let owners = *(U32::load_array(simd, triangles.numbers) + tile.as_owner(0));
+        let surfaces = Surfaces { planes: [*a, *b, *c, *d, *e], owners };
+        let numbers = triangles.numbers.map(|number| number as usize);
+        tile.contents.prefetch_normals(tile.drawing, numbers[0], numbers.into_iter());
         for (sample, layer) in layers[..tile.grid().samples()].iter_mut().enumerate() {
-            let offset = tile.grid().position(0, 0, sample);
-            let count = covered.find(triangles.edges(tile, sample), planes, offset, group.len());
-            *counts += covered.test_and_write(count, tile, &owners, layer);
+            let edges = triangles.edges(tile, sample);
+            let sets = covered_pixels(&edges, group.len());
+            let [left, top] = edges.first;
+            let lanes = U32::from_fn(simd, |lane| (lane % HALF * TILE_PIXELS) as u32);
+            let firsts = *(((top << TILE_SIZE.ilog2()) + left).cast_unsigned() + lanes);
+            let mut count = 0;
+            for half in 0..2 {
+                let start = count;
+                for lane in half * HALF..(half + 1) * HALF {
+                    let first = u32x8::splat(simd, firsts[lane]);
+                    let [upper, lower] = sets[lane].to_le_bytes();
+                    for (set, first) in [(upper, first), (lower, first + 2 * TILE_SIZE as u32)] {
+                        covered.put(count, u32x8::load_array(simd, PIXEL_LISTS.0[usize::from(set)]) + first);
+                        count += set.count_ones() as usize;
+                    }
+                }
+                covered.finish(simd, start..count, &surfaces, half, tile.grid().position(0, 0, sample));
+            }
+            *counts += test_and_write(covered, count, tile, layer);
         }
     });
 }
 
-impl CoveredSamples {
-    /// Lists the samples of the first `lanes` triangles, and returns how many there are.
-    #[inline(always)]
-    fn find<S: Simd>(&mut self, edges: EdgeFunctions<S>, planes: [F32<S>; 5], offset: Vec2, lanes: usize) -> usize {
-        let EdgeFunctions { first: [left, top], size: [columns, rows], mut values, across, down } = edges;
-        let [at_origin, per_x, per_y, farthest, nearest] = planes;
-        let lane = i32x16::from_fn(left.simd, |lane| lane as i32);
-        let zero = i32x16::splat(left.simd, 0);
-        let columns = lane.simd_lt(lanes as i32).select(columns, zero);
-        let first_place = (((top << TILE_SIZE.ilog2()) + left) << LANES.ilog2()) + lane;
-        let (width, height) = (columns.reduce_max().min(TINY_SIZE as i32), rows.reduce_max().min(TINY_SIZE as i32));
-        let mut count = 0;
-        for row in 0..height {
-            // The same arithmetic as `DepthPlane::at`.
-            let row_start = ((top + row).to_float::<F32<S>>() + offset.y) * per_y + at_origin;
-            let columns = rows.simd_gt(row).select(columns, zero);
-            let mut here = values;
-            let mut x = left.to_float::<F32<S>>() + offset.x;
-            for column in 0..width {
-                let covered = (here[0] | here[1] | here[2]).simd_ge(0) & columns.simd_gt(column);
-                let depth: U32<S> = (row_start + x * per_x).max(farthest).min(nearest).to_int();
-                let place = (first_place + (row * TILE_SIZE as i32 + column) * LANES as i32).cast_unsigned();
-                place.compress(covered).store_slice(&mut self.places[count..][..LANES]);
-                depth.compress(covered).store_slice(&mut self.depths[count..][..LANES]);
-                count += covered.to_bitmask().count_ones() as usize;
-                here = [here[0] + across[0], here[1] + across[1], here[2] + across[2]];
-                x += 1.0;
-            }
-            values = [values[0] + down[0], values[1] + down[1], values[2] + down[2]];
+/// For each of the first `lanes` triangles, a bit for each pixel that it covers, row by row from its first.
+#[inline(always)]
+fn covered_pixels<S: Simd>(edges: &EdgeFunctions<S>, lanes: usize) -> [u16; LANES] {
+    const SIGN: u16 = 1 << 15;
+    let simd = edges.first[0].simd;
+    let is_absent = u16x16::splat(simd, lanes as u16 - 1) - u16x16::from_fn(simd, |lane| lane as u16);
+    let (columns, rows) = (short(edges.size[0]), short(edges.size[1]));
+    let (mut values, across, down) = (per_pixel(edges.values), per_pixel(edges.across), per_pixel(edges.down));
+    let mut missed = u16x16::splat(simd, 0);
+    for row in 1..=TINY_SIZE as u16 {
+        let mut here = values;
+        for column in 1..=TINY_SIZE as u16 {
+            // The sign is set beyond the bounds, as it is outside an edge.
+            let outside = here[0] | here[1] | here[2] | (columns - column) | (is_absent | (rows - row));
+            missed = missed >> 1 | outside & SIGN;
+            here = [here[0] + across[0], here[1] + across[1], here[2] + across[2]];
         }
-        count
+        values = [values[0] + down[0], values[1] + down[1], values[2] + down[2]];
     }
+    *!missed
+}
 
-    /// The first `count` samples, each as its pixel, its triangle's lane and its depth.
-    #[inline(always)]
-    fn iter(&self, count: usize) -> impl Iterator<Item = (usize, usize, u32)> {
-        let places = self.places[..count].iter().map(|&place| place as usize);
-        places.zip(&self.depths).map(|(place, &depth)| (place / LANES % TILE_PIXELS, place % LANES, depth))
-    }
+/// Every step is a whole number of pixels, so dropping the subpixels changes no sign.
+#[inline(always)]
+fn per_pixel<S: Simd>([a, b, c]: [i32x16<S>; 3]) -> [u16x16<S>; 3] {
+    [short(a >> 8), short(b >> 8), short(c >> 8)]
+}
 
-    /// Tests the first `count` samples. Which of them pass is hard to predict, so that takes no branch.
-    #[inline(always)]
-    fn test_and_write(&self, count: usize, tile: &Tile<'_>, owners: &[u32; LANES], layer: &mut SampleLayer) -> Counts {
-        let (mut written, mut ties) = (0, 0);
-        for (pixel, lane, depth) in self.iter(count) {
-            let (old_depth, old_owner) = (layer.depths[pixel], layer.owners[pixel]);
-            layer.owners[pixel] = std::hint::select_unpredictable(depth > old_depth, owners[lane], old_owner);
-            layer.depths[pixel] = depth.max(old_depth);
-            written += u64::from(depth > old_depth);
-            ties += u64::from(depth == old_depth);
-        }
-        if ties > 0 {
-            written += self.break_ties(count, tile, owners, layer);
-        }
-        Counts { tests: count as u64, written, ties }
-    }
+#[inline(always)]
+fn short<S: Simd>(values: i32x16<S>) -> u16x16<S> {
+    let (low, high) = values.split();
+    low.saturating_narrow(high).cast_unsigned()
+}
 
-    /// Goes over the samples again, gives each triangle the ties that it wins, and returns how many those are.
-    #[inline(never)]
-    fn break_ties(&self, count: usize, tile: &Tile<'_>, owners: &[u32; LANES], layer: &mut SampleLayer) -> u64 {
-        let keys = owners.map(|owner| tile.tie_key(owner));
-        let mut won = 0;
-        for (pixel, lane, depth) in self.iter(count) {
-            if depth == layer.depths[pixel] && wins_tie(tile, keys[lane], layer.owners[pixel]) {
-                layer.owners[pixel] = owners[lane];
-                won += 1;
-            }
+/// Tests the first `count` samples. Which of them pass is hard to predict, so that takes no branch.
+#[inline(never)]
+fn test_and_write(covered: &CoveredSamples, count: usize, tile: &Tile<'_>, layer: &mut SampleLayer) -> Counts {
+    let mut counts = Counts { tests: count as u64, written: 0, ties: 0 };
+    for (pixel, depth, owner) in covered.iter(count) {
+        let (old_depth, old_owner) = (layer.depths[pixel], layer.owners[pixel]);
+        if depth == old_depth {
+            counts.ties += 1;
+            counts.written += u64::from(break_tie(tile, owner, &mut layer.owners[pixel]));
+            continue;
         }
-        won
+        layer.owners[pixel] = std::hint::select_unpredictable(old_depth < depth, owner, old_owner);
+        layer.depths[pixel] = depth.max(old_depth);
+        counts.written += u64::from(old_depth < depth);
     }
+    counts
+}
+
+/// Puts `owner` in the place of a rival at the same depth if it wins the tie, and returns whether it does.
+#[cold]
+#[inline(never)]
+fn break_tie(tile: &Tile<'_>, owner: u32, rival: &mut u32) -> bool {
+    let wins = wins_tie(tile, tile.tie_key(owner), *rival);
+    *rival = if wins { owner } else { *rival };
+    wins
 }

@@ -14,7 +14,7 @@ use super::buffer::{Counts, SampleLayer};
 use super::renumber::Renumbering;
 use super::samples::Samples;
 use crate::simd::{F32, LANES, U32, dispatch, lanes_of, prefetch, prelude::*};
-use crate::stage::{Dots, Group, GroupEntry, Primitive};
+use crate::stage::{Dots, Group, GroupEntry, Primitive, TILE_PIXELS};
 use fearless_simd::i32x4;
 use queue::QuadQueue;
 use slots::{DEPTH_SCALE, Slots, held};
@@ -86,7 +86,13 @@ fn test_dots<S: Simd>(
     let depths = *held(F32::load_array(simd, dots.nearness) * DEPTH_SCALE).to_int::<U32<S>>();
     let mut written = 0;
     let mut test = |lane: usize| {
-        slots.test_and_write(layer, dots.pixels[lane], depths[lane], first_owner + lane as u32, &mut written)
+        slots.test_and_write(
+            layer,
+            dots.pixels[lane] as usize % TILE_PIXELS,
+            depths[lane],
+            first_owner + lane as u32,
+            &mut written,
+        )
     };
     if lanes == u16::MAX {
         (0..LANES).for_each(test);

@@ -1,11 +1,10 @@
 //! Collects a tile's quads from their groups, so that they fill the lanes, and tests their samples.
-//!
-//! The samples are listed, and then tested one by one, since two lanes may want the same sample.
 
 use super::super::buffer::{Counts, SampleLayer};
+use super::super::covered::Surfaces;
 use super::shapes::Shapes;
 use super::slots::Slots;
-use super::walk::{Covered, STEPPED};
+use super::walk::QuadSamples;
 use crate::simd::{LANES, dispatch, lanes_of};
 use crate::stage::Quad;
 use bytemuck::Zeroable;
@@ -19,12 +18,12 @@ pub(super) struct QuadQueue {
     quads: [Quad; ENOUGH + LANES],
     owners: [u32; ENOUGH + LANES],
     len: usize,
-    covered: Covered,
+    covered: QuadSamples,
 }
 
 impl Default for QuadQueue {
     fn default() -> Self {
-        Self { quads: [Quad::zeroed(); _], owners: [0; _], len: 0, covered: Covered::default() }
+        Self { quads: [Quad::zeroed(); _], owners: [0; _], len: 0, covered: QuadSamples::default() }
     }
 }
 
@@ -63,16 +62,18 @@ impl QuadQueue {
         let (tile, origin) = (slots.tile, slots.tile.origin_in_subpixels());
         let size = [tile.grid.width() as i32, tile.grid.height() as i32];
         let mut counts = Counts::default();
-        dispatch!(tile.drawing.simd, |simd| for (quads, owners) in
-            self.quads[..len].chunks(LANES).zip(self.owners.chunks(LANES))
+        dispatch!(tile.drawing.simd, |simd| for (quads, &owners) in
+            self.quads[..len].chunks(LANES).zip(self.owners.as_chunks().0)
         {
             let shapes = Shapes::load(simd, quads, origin);
-            for (&offset, layer) in tile.grid.offsets().iter().zip(&mut *layers) {
-                let walk = shapes.walk(offset, size);
-                let mut count = 0;
-                for (half, owners) in owners.as_chunks::<STEPPED>().0.iter().enumerate() {
-                    count = self.covered.append(simd, count, &walk, half, owners);
-                }
+            let surfaces = Surfaces { planes: shapes.planes, owners };
+            for (sample, layer) in layers.iter_mut().enumerate() {
+                let walk = shapes.walk(tile.grid.offsets()[sample], size);
+                let middle = walk.list(simd, 0, &mut self.covered, 0);
+                let count = walk.list(simd, 1, &mut self.covered, middle);
+                let offset = tile.grid.position(0, 0, sample);
+                self.covered.finish(simd, 0..middle, &surfaces, 0, offset);
+                self.covered.finish(simd, middle..count, &surfaces, 1, offset);
                 counts += test(slots, &self.covered, count, layer);
             }
         });
@@ -82,16 +83,10 @@ impl QuadQueue {
 
 /// Kept apart, so that its loop has all the registers.
 #[inline(never)]
-fn test(slots: &Slots<'_>, covered: &Covered, count: usize, layer: &mut SampleLayer) -> Counts {
+fn test(slots: &Slots<'_>, covered: &QuadSamples, count: usize, layer: &mut SampleLayer) -> Counts {
     let mut written = 0;
-    for sample in 0..count.min(covered.places.len()) {
-        slots.test_and_write(
-            layer,
-            covered.places[sample],
-            covered.depths[sample],
-            covered.owners[sample],
-            &mut written,
-        );
+    for (pixel, depth, owner) in covered.iter(count) {
+        slots.test_and_write(layer, pixel, depth, owner, &mut written);
     }
     Counts { tests: count as u64, written: written.into(), ties: 0 }
 }

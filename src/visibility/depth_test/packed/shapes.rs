@@ -1,11 +1,11 @@
 //! Sets up packed quads for their [`Walk`], with a quad in each lane.
 
+use super::super::covered::HALF;
 use super::slots::{DEPTH_SCALE, held};
-use super::walk::{STEPPED, Walk, part};
+use super::walk::{Walk, part};
 use crate::simd::{F32, LANES, Mask, U32, gather_long_rows, narrow, prelude::*};
 use crate::stage::{Quad, Subpixel, TILE_SIZE};
 use fearless_simd::{f32x8, f64x8, i32x16};
-use glam::Vec2;
 
 /// A quad in each lane. Vectors are in subpixels, from the tile's corner, and along the major and then the minor axis.
 pub(super) struct Shapes<S: Simd> {
@@ -15,8 +15,8 @@ pub(super) struct Shapes<S: Simd> {
     /// One corner, and the two edges that leave it.
     corner: [i32x16<S>; 2],
     edges: [[i32x16<S>; 2]; 2],
-    /// As [`Walk::plane`].
-    plane: [F32<S>; 5],
+    /// As [`Surfaces::planes`](super::super::covered::Surfaces::planes).
+    pub planes: [[f32; LANES]; 5],
 }
 
 impl<S: Simd> Shapes<S> {
@@ -34,12 +34,12 @@ impl<S: Simd> Shapes<S> {
             is_steep,
             corner: swap(is_steep, a),
             edges: [swap(is_steep, along), swap(is_steep, across)],
-            plane: plane(
+            planes: arrays(plane(
                 a,
                 along,
                 across,
                 [start.bitcast::<F32<S>>() * DEPTH_SCALE, end.bitcast::<F32<S>>() * DEPTH_SCALE],
-            ),
+            )),
         }
     }
 
@@ -65,9 +65,7 @@ impl<S: Simd> Shapes<S> {
             first: *floats(first),
             ends: [*floats(end), *floats(size[1])],
             strides: [*is_steep.select(row, one), *is_steep.select(one, row)],
-            offset: Vec2::new(x.0 as f32, y.0 as f32) / Subpixel::PER_PIXEL as f32,
             slabs: [arrays(slabs[0]), arrays(slabs[1])],
-            plane: arrays(self.plane),
         }
     }
 }
@@ -110,7 +108,7 @@ fn plane<S: Simd>(
             *wide = low.combine(high);
         }
         let [x, y, normal_x, normal_y, start, end] = wide;
-        let inverse = f64x8::from_fn(simd, |lane| area[half * STEPPED + lane].into()).recip();
+        let inverse = f64x8::from_fn(simd, |lane| area[half * HALF + lane].into()).recip();
         let (per_x, per_y) = ((end - start) * normal_x * inverse, (end - start) * normal_y * inverse);
         let steps = f64::from(Subpixel::PER_PIXEL);
         *result = [narrow(start - (per_x * x + per_y * y)), narrow(per_x * steps), narrow(per_y * steps)];

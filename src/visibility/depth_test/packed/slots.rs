@@ -3,7 +3,7 @@
 use super::super::buffer::{SampleLayer, VACANT};
 use crate::shade::Drawing;
 use crate::simd::{F32, LANES, clamp, prefetch, prelude::*};
-use crate::stage::{Grid, Group, GroupEntry, PagedList, Primitive, PrimitiveList, Subpixel, TILE_PIXELS};
+use crate::stage::{Grid, Group, GroupEntry, PagedList, Primitive, PrimitiveList, Subpixel};
 use glam::Vec2;
 
 /// Where a tile's packed strokes are, and what they are drawn over.
@@ -65,8 +65,7 @@ impl<'a> Slots<'a> {
 
     /// The depth test at one sample. Which samples pass is hard to predict, so that takes no branch.
     #[inline(always)]
-    pub fn test_and_write(&self, layer: &mut SampleLayer, pixel: u32, depth: u32, owner: u32, written: &mut u32) {
-        let pixel = pixel as usize % TILE_PIXELS;
+    pub fn test_and_write(&self, layer: &mut SampleLayer, pixel: usize, depth: u32, owner: u32, written: &mut u32) {
         let (old_depth, old_owner) = (layer.depths[pixel], layer.owners[pixel]);
         if depth == old_depth {
             *written += u32::from(self.break_tie(owner, &mut layer.owners[pixel]));
