@@ -39,8 +39,8 @@ fn three_times_the_primitives_take_no_more_memory() {
     for (name, draw, count, size) in [
         ("triangles", Draw::new(&mesh, &Unlit), 30, [130, 130]),
         ("borrowed triangles in one tile", Draw::new(borrowed, &Unlit), 30, [64, 64]),
-        ("points", Draw::new(&points, &Unlit), 10, [130, 130]),
-        ("wireframe", Draw::new(&mesh, &Unlit).with_style(Style::Wireframe), 5, [130, 130]),
+        ("points", Draw::new(&points, &Unlit), 45, [130, 130]),
+        ("wireframe", Draw::new(&mesh, &Unlit).with_style(Style::Wireframe), 16, [130, 130]),
         ("blended triangles", Draw::new(&mesh, &Unlit).with_material(&glass), 28, [70, 70]),
         ("blended layers", Draw::new(&layers, &Unlit).with_material(&glass), 11, [64, 64]),
         ("triangles across many tiles", Draw::new(&slivers, &Unlit), 22, [6400, 8]),

@@ -80,7 +80,7 @@ pub(super) fn draw_batch(batch: &mut Batch<'_>, list: &mut PrimitiveList, may_pa
     transform(batch);
     if batch.draw.is_stroked() {
         // Lines and points have clipping rules of their own, and come out as triangles unless they are packed.
-        let rest = if may_pack { pack(batch, &mut list.packed) } else { u128::MAX };
+        let rest = if may_pack { pack(batch) } else { u128::MAX };
         return widen(batch, rest, list);
     }
     clip(batch);

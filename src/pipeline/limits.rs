@@ -15,6 +15,14 @@ pub(super) const PRIMITIVES_PER_ROUND: usize = 3 << 17;
 /// as many batches as would fit if they lost none. Every step adds lists that each tile must look into.
 pub(super) const STEPS_PER_ROUND: usize = 4;
 
+/// The bytes of packed strokes at which a round ends: about five million points, or two million lines.
+///
+/// A settled point takes six times its packed size, so smaller rounds would save little memory.
+pub(super) const PACKED_BYTES_PER_ROUND: usize = 60 << 20;
+
+/// As [`STEPS_PER_ROUND`], for the steps that make packed strokes. One that makes nothing else counts only here.
+pub(super) const PACKED_STEPS_PER_ROUND: usize = 16;
+
 /// The entries in the bins, of up to 16 bytes each. A round of large triangles takes several passes over the tiles.
 pub(super) const BIN_ENTRIES_PER_PASS: usize = 1 << 20;
 

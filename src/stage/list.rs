@@ -1,6 +1,6 @@
 //! Primitives in drawing order, as the geometry stages hand them to the tiles.
 
-use super::{Corner, CutLine, PackedStrokes, Primitive, TileRange};
+use super::{Corner, CutLine, Primitive, TileRange};
 use std::ops::Range;
 
 /// What a clipped or cut primitive needs beyond its own corners.
@@ -23,8 +23,6 @@ pub(crate) struct PrimitiveList {
     pub cuts: Vec<CutLine>,
     /// An upper bound on the entries that binning the list makes: one for each tile that a primitive touches.
     pub bin_entries: usize,
-    /// These are in no order with the primitives, and have bins of their own.
-    pub packed: PackedStrokes,
 }
 
 impl PrimitiveList {
@@ -37,7 +35,6 @@ impl PrimitiveList {
         self.pieces.clear();
         self.cuts.clear();
         self.bin_entries = 0;
-        self.packed.clear();
     }
 
     #[inline(always)]
@@ -56,11 +53,6 @@ impl PrimitiveList {
     #[inline]
     pub fn piece(&self, primitive: &Primitive) -> Option<&Piece> {
         if primitive.flags & Primitive::PIECE == 0 { None } else { self.pieces.get(primitive.piece as usize) }
-    }
-
-    /// What it counts for in a round: the bytes of its primitives and packed strokes.
-    pub fn weight(&self) -> usize {
-        size_of_val(&self.primitives[..]) + self.packed.bytes()
     }
 
     /// Whether it starts with a blended primitive. The geometry stages never put both kinds in one list.

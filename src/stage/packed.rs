@@ -13,10 +13,10 @@ use glam::Vec2;
 
 /// Points that cover one sample each.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C, align(64))]
+#[repr(C, align(32))]
 pub(crate) struct Dots {
     /// Within the tile, row by row.
-    pub pixels: [u32; LANES],
+    pub pixels: [u16; LANES],
     pub nearness: [f32; LANES],
     /// A point's number is that of its vertex too.
     pub numbers: [u32; LANES],
@@ -30,7 +30,7 @@ impl Dots {
     #[inline(always)]
     pub fn unpack<S: Simd>(&self, lane: usize, draw: u32, origin: [i32x4<S>; 2], primitive: &mut Primitive) {
         let simd = origin[0].simd;
-        let (pixel, number) = (i32x4::splat(simd, self.pixels[lane] as i32), self.numbers[lane]);
+        let (pixel, number) = (i32x4::splat(simd, self.pixels[lane].into()), self.numbers[lane]);
         let [a, b, c] = Self::TRIANGLE.map(|offset| offset * Subpixel::PER_PIXEL as f32);
         let x = origin[0] + i32x4::load_array(simd, [a.x as i32, b.x as i32, c.x as i32, 0]);
         let y = origin[1] + i32x4::load_array(simd, [a.y as i32, b.y as i32, c.y as i32, 0]);
@@ -149,23 +149,26 @@ impl<T: Pod> Groups<T> {
             self.grow();
         }
         let bytes: &[u8] = bytemuck::cast_slice(&self.groups);
-        (0..size_of::<T>() / 64).for_each(|line| prefetch(bytes, position * size_of::<T>() + Self::AHEAD + 64 * line));
+        (0..size_of::<T>().div_ceil(64))
+            .for_each(|line| prefetch(bytes, position * size_of::<T>() + Self::AHEAD + 64 * line));
         (position as u32, &mut self.groups[position])
     }
 
+    /// Doubling would leave too much of a round's memory unused.
     #[cold]
     fn grow(&mut self) {
-        self.groups.resize(self.groups.len() + 16, T::zeroed());
+        let more = (self.groups.len() / 8).max(16);
+        self.groups.reserve_exact(more);
+        self.groups.resize(self.groups.len() + more, T::zeroed());
     }
 }
 
-/// The packed strokes of one list, with their bins.
+/// The packed strokes of some batches, with their bins. Threads fill neighbouring ones, so each has its own cache lines.
 #[derive(Debug, Default)]
+#[repr(align(128))]
 pub(crate) struct PackedStrokes {
     pub dots: Groups<Dots>,
     pub quads: Groups<[Quad; LANES]>,
-    /// In the order of the groups.
-    pub entries: Vec<GroupEntry>,
     /// Tile `t` has the entries `sorted[starts[t]..starts[t + 1]]`. Without any entries there are no starts.
     starts: Vec<u32>,
     sorted: Vec<GroupEntry>,
@@ -175,36 +178,31 @@ impl PackedStrokes {
     pub fn clear(&mut self) {
         self.dots.len = 0;
         self.quads.len = 0;
-        self.entries.clear();
+        self.sorted.clear();
         self.starts.clear();
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
     }
 
     /// The memory that they take, bins included.
     pub fn bytes(&self) -> usize {
-        self.dots.len * size_of::<Dots>()
-            + self.quads.len * size_of::<[Quad; LANES]>()
-            + 2 * size_of_val(&self.entries[..])
+        self.dots.len * size_of::<Dots>() + self.quads.len * size_of::<[Quad; LANES]>() + size_of_val(&self.sorted[..])
     }
 
-    /// Sorts the entries into bins, each of which keeps the order of the groups.
-    pub fn bin(&mut self, tile_count: usize) {
-        if self.is_empty() {
+    /// Sorts the entries of its groups into bins, each of which keeps their order.
+    pub fn bin(&mut self, entries: &[GroupEntry], tile_count: usize) {
+        if entries.is_empty() {
             return;
         }
         // A counting sort. Summing the counts gives the end of each bin, and filling it backwards leaves its start.
         self.starts.resize(tile_count + 1, 0);
-        self.entries.iter().for_each(|entry| self.starts[usize::from(entry.tile)] += 1);
+        entries.iter().for_each(|entry| self.starts[usize::from(entry.tile)] += 1);
         let mut total = 0;
         for start in &mut self.starts {
             total += *start;
             *start = total;
         }
-        self.sorted.resize(self.entries.len(), GroupEntry::default());
-        for &entry in self.entries.iter().rev() {
+        self.sorted.reserve_exact(entries.len());
+        self.sorted.resize(entries.len(), GroupEntry::default());
+        for &entry in entries.iter().rev() {
             let start = &mut self.starts[usize::from(entry.tile)];
             *start -= 1;
             self.sorted[*start as usize] = entry;

@@ -8,7 +8,7 @@ use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::shade::{Draw, Placement};
 use crate::simd::{LANES, Prefetcher, lanes_of, prefetch};
-use crate::stage::{ClipVertices, Corner, Primitive, TileRange, Vertices};
+use crate::stage::{ClipVertices, Corner, GroupEntry, PackedStrokes, Primitive, TileRange, Vertices};
 use glam::DVec4;
 use std::ops::Range;
 
@@ -51,6 +51,7 @@ pub(in crate::pipeline) struct Batch<'a> {
     pub(super) next_input: Prefetcher,
     pub(super) output: Prefetcher,
     pub(super) results: &'a mut StageResults,
+    pub(super) packed: &'a mut PackedStrokes,
     pub(super) stats: &'a mut Stats,
 }
 
@@ -165,7 +166,8 @@ pub(super) struct StageResults {
     /// The tiles under each that is drawn without clipping.
     pub tiles: [TileRange; BATCH_TRIANGLES],
 
-    /// Working memory for `pack`.
+    /// From `pack`: the entries of all the chunk's batches so far, and its working memory.
+    pub entries: Vec<GroupEntry>,
     pub waiting_groups: Vec<WaitingGroup>,
 }
 
@@ -181,6 +183,7 @@ impl Default for StageResults {
             drawn: 0,
             front: 0,
             tiles: [TileRange::default(); _],
+            entries: Vec::new(),
             waiting_groups: Vec::new(),
         }
     }

@@ -7,7 +7,7 @@ use crate::pipeline::context::FrameContext;
 use crate::pipeline::limits::BIN_ENTRIES_PER_PASS;
 use crate::shade::{BLOCK_SIZE, BLOCKS, Packet};
 use crate::simd::LANES;
-use crate::stage::{Corner, Opacity, Primitive, PrimitiveList, TILE_SIZE, Tiling};
+use crate::stage::{Corner, Opacity, PackedStrokes, Primitive, PrimitiveList, TILE_SIZE, Tiling};
 use crate::visibility::TileContents;
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -28,8 +28,8 @@ pub(in crate::pipeline) struct Bins {
 /// The primitives that the tiles draw in one go. That is a whole round, unless it would overfill the bins.
 pub(in crate::pipeline) struct Pass<'a> {
     lists: &'a [PrimitiveList],
-    /// Those that no earlier pass has begun. A list's packed strokes are all drawn in its first.
-    new_lists: &'a [PrimitiveList],
+    /// A round's packed strokes are all in its first pass.
+    packed: &'a [PackedStrokes],
     bins: &'a Bins,
     pub ends_round: bool,
     pub ends_frame: bool,
@@ -56,11 +56,11 @@ pub(in crate::pipeline) fn bin<'a>(
         let end = if start.list + i == end.list { end.primitive } else { list.primitives.len() };
         bins.fill(&context.tiling, list, first..end);
     });
-    let new_lists = &lists[usize::from(start.primitive > 0)..];
-    bins.count(&context.tiling, lists.len(), new_lists);
+    let packed = if start == ListPosition::default() { chunks.packed() } else { &[] };
+    bins.count(&context.tiling, lists.len(), packed);
 
     let ends_round = end.list == chunks.lists().len();
-    let pass = Pass { lists, new_lists, bins, ends_round, ends_frame: ends_round && is_last_round };
+    let pass = Pass { lists, packed, bins, ends_round, ends_frame: ends_round && is_last_round };
     if is_whole_frame {
         let room = context.memory_limit.saturating_sub(chunks.bytes);
         for &tile in pass.touched_tiles() {
@@ -159,7 +159,7 @@ impl ListBins {
 }
 
 impl Bins {
-    fn count(&mut self, tiling: &Tiling, lists: usize, new_lists: &[PrimitiveList]) {
+    fn count(&mut self, tiling: &Tiling, lists: usize, packed: &[PackedStrokes]) {
         self.counts.clear();
         self.counts.resize(tiling.tile_count(), 0);
         for ListBins { starts, .. } in &self.of_lists[..lists] {
@@ -169,8 +169,8 @@ impl Bins {
         }
         self.packed_counts.clear();
         self.packed_counts.resize(tiling.tile_count(), 0);
-        for list in new_lists.iter().filter(|list| !list.packed.is_empty()) {
-            self.packed_counts.iter_mut().zip(list.packed.bin_sizes()).for_each(|(count, size)| *count += size);
+        for list in packed {
+            self.packed_counts.iter_mut().zip(list.bin_sizes()).for_each(|(count, size)| *count += size);
         }
         let counts = self.counts.iter().zip(&self.packed_counts);
         self.touched.clear();
@@ -190,7 +190,7 @@ impl Pass<'_> {
     }
 
     pub fn bin(&self, tile: usize) -> Bin<'_> {
-        Bin { lists: self.lists, new_lists: self.new_lists, bins: self.bins, tile }
+        Bin { lists: self.lists, packed: self.packed, bins: self.bins, tile }
     }
 }
 
@@ -198,7 +198,7 @@ impl Pass<'_> {
 #[derive(Clone, Copy)]
 pub(in crate::pipeline) struct Bin<'a> {
     lists: &'a [PrimitiveList],
-    new_lists: &'a [PrimitiveList],
+    packed: &'a [PackedStrokes],
     bins: &'a Bins,
     pub tile: usize,
 }
@@ -214,8 +214,8 @@ impl<'a> Bin<'a> {
     }
 
     /// The lists to look into for packed strokes, which `len` and the positions leave out.
-    pub fn packed_lists(&self) -> &'a [PrimitiveList] {
-        if self.bins.packed_counts[self.tile] == 0 { &[] } else { self.new_lists }
+    pub fn packed_lists(&self) -> &'a [PackedStrokes] {
+        if self.bins.packed_counts[self.tile] == 0 { &[] } else { self.packed }
     }
 
     /// How many come before the first blended one, in the pipeline's own order.

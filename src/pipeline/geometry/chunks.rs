@@ -8,15 +8,15 @@ use super::plan::{PlannedBatch, Step};
 use crate::geometry::Cluster;
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
-use crate::pipeline::limits::{PRIMITIVES_PER_ROUND, STEPS_PER_ROUND};
+use crate::pipeline::limits::{PACKED_BYTES_PER_ROUND, PACKED_STEPS_PER_ROUND, PRIMITIVES_PER_ROUND, STEPS_PER_ROUND};
 use crate::simd::Prefetcher;
-use crate::stage::{Primitive, PrimitiveList};
+use crate::stage::{PackedStrokes, Primitive, PrimitiveList};
 use crate::{Error, Result};
 use glam::DVec4;
 use rayon::prelude::*;
 
 /// A place in the lists.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct ListPosition {
     pub list: usize,
     pub primitive: usize,
@@ -28,9 +28,14 @@ pub(in crate::pipeline) struct Chunks {
     /// Those from `len` on are not in use, and stay for the memory that they hold.
     lists: Vec<PrimitiveList>,
     len: usize,
-    /// The steps of the round so far, and the weight of its lists. A frame that is held whole is one endless round.
+    /// The steps and the primitives of the round so far. A frame that is held whole is one endless round.
     steps: usize,
-    weight: usize,
+    primitives: usize,
+    /// The same for packed strokes, which are in no order with the primitives.
+    packed: Vec<PackedStrokes>,
+    packed_len: usize,
+    packed_steps: usize,
+    packed_bytes: usize,
     /// The primitives before this one have been binned.
     pub(super) next: ListPosition,
     /// What is counted against the memory limit, in a frame that is held whole.
@@ -59,7 +64,10 @@ impl Chunks {
     pub fn clear(&mut self) {
         self.len = 0;
         self.steps = 0;
-        self.weight = 0;
+        self.primitives = 0;
+        self.packed_len = 0;
+        self.packed_steps = 0;
+        self.packed_bytes = 0;
         self.bytes = 0;
         self.ordered.is_used = false;
         self.rewind();
@@ -74,12 +82,15 @@ impl Chunks {
 
     /// How many more primitives the round has room for.
     pub fn room(&self) -> usize {
-        PRIMITIVES_PER_ROUND.saturating_sub(self.weight / size_of::<Primitive>())
+        PRIMITIVES_PER_ROUND.saturating_sub(self.primitives)
     }
 
     /// Whether another step would be too small to be worth taking, or one too many.
     pub fn is_full(&self) -> bool {
-        self.room() < PRIMITIVES_PER_ROUND / 4 || self.steps == STEPS_PER_ROUND
+        self.room() < PRIMITIVES_PER_ROUND / 4
+            || self.steps == STEPS_PER_ROUND
+            || self.packed_bytes >= PACKED_BYTES_PER_ROUND
+            || self.packed_steps == PACKED_STEPS_PER_ROUND
     }
 
     /// Lets binning start again from the first primitive.
@@ -90,6 +101,11 @@ impl Chunks {
     /// The lists to draw.
     pub(super) fn lists(&self) -> &[PrimitiveList] {
         if self.ordered.is_used { std::slice::from_ref(&self.ordered.list) } else { &self.lists[..self.len] }
+    }
+
+    /// The packed strokes to draw.
+    pub(super) fn packed(&self) -> &[PackedStrokes] {
+        &self.packed[..self.packed_len]
     }
 
     /// The pipeline's own lists, and the room for another order.
@@ -108,6 +124,7 @@ impl Chunks {
     ) -> Result<Stats> {
         let first = self.len;
         let mut stats = self.append(context, step.opaque, &stages);
+        let has_packed = self.keep_packed(self.len - first);
         stats += self.append(context, step.blended, &stages);
         if context.holds_whole_frame {
             // Each list also has a word in the bins for every tile.
@@ -115,10 +132,26 @@ impl Chunks {
             self.bytes += self.lists[first..self.len].iter().map(|list| list.bytes() + index).sum::<u64>();
             Error::check_frame_memory(self.bytes, context.memory_limit)?;
         } else {
-            self.steps += 1;
-            self.weight += self.lists[first..self.len].iter().map(PrimitiveList::weight).sum::<usize>();
+            let primitives = self.lists[first..self.len].iter().map(|list| list.primitives.len()).sum::<usize>();
+            self.primitives += primitives;
+            if has_packed && primitives == 0 {
+                self.len = first;
+            } else {
+                self.steps += 1;
+            }
         }
         Ok(stats)
+    }
+
+    /// Adds the first `count` of the spare lists of packed strokes to the round if they hold any, and says if they do.
+    fn keep_packed(&mut self, count: usize) -> bool {
+        let bytes = self.packed[self.packed_len..][..count].iter().map(PackedStrokes::bytes).sum::<usize>();
+        if bytes > 0 {
+            self.packed_len += count;
+            self.packed_steps += 1;
+            self.packed_bytes += bytes;
+        }
+        bytes > 0
     }
 
     fn append(
@@ -133,31 +166,35 @@ impl Chunks {
         self.len += count;
         self.workspaces.resize_with(self.workspaces.len().max(count), Workspace::default);
         self.lists.resize_with(self.lists.len().max(self.len), PrimitiveList::default);
-        (batches.par_chunks(size), &mut self.workspaces, &mut self.lists[first..])
+        self.packed.resize_with(self.packed.len().max(self.packed_len + count), PackedStrokes::default);
+        (batches.par_chunks(size), &mut self.workspaces, &mut self.lists[first..], &mut self.packed[self.packed_len..])
             .into_par_iter()
             .enumerate()
             .with_max_len(1)
-            .for_each(|(number, (chunk, workspace, list))| {
-                workspace.fill(context, chunk, first + number, list, stages)
+            .for_each(|(number, (chunk, workspace, list, packed))| {
+                workspace.fill(context, chunk, first + number, list, packed, stages)
             });
         self.workspaces[..count].iter().map(|workspace| workspace.stats).fold(Stats::default(), Stats::plus)
     }
 }
 
 impl Workspace {
-    /// Fills `list`, which is the frame's list number `number`.
+    /// Fills `packed` and `list`, which is the frame's list number `number`.
     fn fill(
         &mut self,
         context: &FrameContext<'_>,
         chunk: &[PlannedBatch],
         number: usize,
         list: &mut PrimitiveList,
+        packed: &mut PackedStrokes,
         stages: impl Fn(&mut Batch<'_>, &mut PrimitiveList),
     ) {
         let Self { copies, results, stats } = self;
         let draw_of = |planned: &PlannedBatch| &context.drawing.draws[planned.draw as usize];
         *stats = Stats::default();
         list.clear();
+        packed.clear();
+        results.entries.clear();
         for (i, planned) in chunk.iter().enumerate() {
             let next_cluster = chunk.get(i + 1).and_then(|next| next.source.cluster(draw_of(next)));
             let next_input = next_cluster.map(Cluster::prefetcher).unwrap_or_default();
@@ -169,10 +206,11 @@ impl Workspace {
             let template = Primitive { corners: Default::default(), draw: planned.draw, triangle: 0, flags, piece: 0 };
             let input = ModelBatch::new(draw, planned.source, copies);
             let output = Prefetcher::after(&list.primitives, input.count);
-            let mut batch = Batch { context, draw, placement, input, template, next_input, output, results, stats };
+            let mut batch =
+                Batch { context, draw, placement, input, template, next_input, output, results, packed, stats };
             stages(&mut batch, list);
             batch.next_input.finish();
         }
-        list.packed.bin(context.tiling.tile_count());
+        packed.bin(&results.entries, context.tiling.tile_count());
     }
 }

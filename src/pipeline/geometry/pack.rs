@@ -19,7 +19,7 @@ use fearless_simd::i32x16;
 const MAX_SPAN: f32 = TILE_SIZE as f32 - 2.0 * strokes::MAX_PACKED_WIDTH;
 
 /// Packs what it can of a batch of lines, points, or triangles that show their edges, and returns the set of the rest.
-pub(in crate::pipeline) fn pack(batch: &mut Batch<'_>, packed: &mut PackedStrokes) -> u128 {
+pub(in crate::pipeline) fn pack(batch: &mut Batch<'_>) -> u128 {
     let Batch { context, draw, input, .. } = *batch;
     // The tiles z-buffer packed strokes by themselves, past the strategy and the raster stage.
     let is_z_buffered = !context.holds_whole_frame && !context.counts_overdraw && context.stages.raster.is_standard();
@@ -27,7 +27,7 @@ pub(in crate::pipeline) fn pack(batch: &mut Batch<'_>, packed: &mut PackedStroke
         return input.all();
     }
     let waiting = std::mem::take(&mut batch.results.waiting_groups);
-    let mut packer = Packer { packed, tiling: context.tiling, waiting, half_width: 0.5 * draw.stroke_width() };
+    let mut packer = Packer { tiling: context.tiling, waiting, half_width: 0.5 * draw.stroke_width() };
     let simd = context.drawing.simd;
     let taken = match draw.mesh().topology() {
         Topology::Points => dispatch!(simd, |simd| packer.points(simd, batch)),
@@ -37,7 +37,7 @@ pub(in crate::pipeline) fn pack(batch: &mut Batch<'_>, packed: &mut PackedStroke
         }
     };
     dispatch!(simd, |simd| for group in packer.waiting.drain(..) {
-        group.enter(simd, batch.template.draw, &context.tiling, &mut packer.packed.entries);
+        group.enter(simd, batch.template.draw, &context.tiling, &mut batch.results.entries);
     });
     batch.results.waiting_groups = packer.waiting;
     input.all() & !taken
@@ -100,14 +100,13 @@ impl<S: Simd> Lanes<S> {
 }
 
 /// What the strokes of one batch share.
-struct Packer<'a> {
-    packed: &'a mut PackedStrokes,
+struct Packer {
     tiling: Tiling,
     waiting: Vec<WaitingGroup>,
     half_width: f32,
 }
 
-impl Packer<'_> {
+impl Packer {
     /// Returns the set that it has dealt with. A batch has the vertices of its points in their order.
     #[inline(always)]
     fn points<S: Simd>(&mut self, simd: S, batch: &mut Batch<'_>) -> u128 {
@@ -123,11 +122,11 @@ impl Packer<'_> {
             let mut lanes = Lanes { numbers: U32::load_array(simd, numbers) | Quad::FRONT, live, in_view: 0, drawn: 0 };
             let center = Corners { point: Vector([x, y]), nearness, vertex: U32::load_array(simd, numbers) };
             if are_dots {
-                self.dots(center, &mut lanes);
+                self.dots(center, &mut lanes, batch.packed);
             } else {
                 let half = Vector([snap_outwards(F32::splat(simd, self.half_width)), F32::splat(simd, 0.0)]);
                 let ends = [center.at(center.point - half), center.at(center.point + half)];
-                self.quads(ends, Vector([half[1], half[0]]), live, &mut lanes);
+                self.quads(ends, Vector([half[1], half[0]]), live, &mut lanes, batch.packed);
             }
             lanes.count(batch.stats);
             taken |= u128::from(live) << (group * LANES);
@@ -136,7 +135,7 @@ impl Packer<'_> {
     }
 
     #[inline(always)]
-    fn dots<S: Simd>(&mut self, center: Corners<S>, lanes: &mut Lanes<S>) {
+    fn dots<S: Simd>(&mut self, center: Corners<S>, lanes: &mut Lanes<S>, packed: &mut PackedStrokes) {
         let column = (center.point[0] - 1.0).ceil().to_int::<i32x16<S>>().cast_unsigned();
         let row = (center.point[1] - 1.0).ceil().to_int::<i32x16<S>>().cast_unsigned();
         let in_picture = column.simd_lt(self.tiling.width) & row.simd_lt(self.tiling.height);
@@ -146,8 +145,9 @@ impl Packer<'_> {
             return;
         }
         let (shift, last) = (TILE_SIZE.ilog2(), TILE_SIZE as u32 - 1);
-        let (group, dots) = self.packed.dots.append();
-        dots.pixels = *((row & last) << shift | column & last);
+        let (group, dots) = packed.dots.append();
+        let (low, high) = ((row & last) << shift | column & last).split();
+        dots.pixels = *low.narrow(high);
         dots.nearness = *center.nearness;
         dots.numbers = *center.vertex;
         let (column, row) = ((column >> shift).cast_signed(), (row >> shift).cast_signed());
@@ -178,7 +178,7 @@ impl Packer<'_> {
             let numbers = mask_from_bits(simd, front).select(numbers | Quad::FRONT, numbers);
             let mut lanes = Lanes { numbers, live: live & !culled, in_view: 0, drawn: 0 };
             for _ in 0..if has_faces { 3 } else { 1 } {
-                self.line([from, to], &mut lanes);
+                self.line([from, to], &mut lanes, batch.packed);
                 (from, to, third) = (to, third, from);
             }
             lanes.count(batch.stats);
@@ -187,7 +187,7 @@ impl Packer<'_> {
     }
 
     #[inline(always)]
-    fn line<S: Simd>(&mut self, [a, b]: [Corners<S>; 2], lanes: &mut Lanes<S>) {
+    fn line<S: Simd>(&mut self, [a, b]: [Corners<S>; 2], lanes: &mut Lanes<S>, packed: &mut PackedStrokes) {
         // The two triangles beside an edge walk it in opposite directions, and must draw the very same line.
         let Vector([x, y]) = b.point - a.point;
         let is_backwards =
@@ -201,19 +201,26 @@ impl Packer<'_> {
         let across = Vector([-along[1], along[0]]);
         let tips = [from.at(from.point - along), to.at(to.point + along)];
         if self.half_width <= 0.5 {
-            return self.quads(tips, across, lanes.live, lanes);
+            return self.quads(tips, across, lanes.live, lanes, packed);
         }
         let stretched = length.simd_lt(1.0);
         let capped = lanes.live & !stretched.to_bitmask() as u16;
         let body = [tips[0].select(stretched, from), tips[1].select(stretched, to)];
         for (ends, set) in [(body, lanes.live), ([tips[0], from], capped), ([to, tips[1]], capped)] {
-            self.quads(ends, across, set, lanes);
+            self.quads(ends, across, set, lanes, packed);
         }
     }
 
     /// Adds what lies within `across` to either side of the way between two corners, for a set of lanes.
     #[inline(always)]
-    fn quads<S: Simd>(&mut self, [from, to]: [Corners<S>; 2], across: Vector<S, 2>, set: u16, lanes: &mut Lanes<S>) {
+    fn quads<S: Simd>(
+        &mut self,
+        [from, to]: [Corners<S>; 2],
+        across: Vector<S, 2>,
+        set: u16,
+        lanes: &mut Lanes<S>,
+        packed: &mut PackedStrokes,
+    ) {
         let Tiling { width, height, samples } = self.tiling;
         let columns = AxisRange::new(extent(from.point[0], to.point[0], across[0]), width, samples);
         let rows = AxisRange::new(extent(from.point[1], to.point[1], across[1]), height, samples);
@@ -223,7 +230,7 @@ impl Packer<'_> {
         if drawn == 0 {
             return;
         }
-        let (group, quads) = self.packed.quads.append();
+        let (group, quads) = packed.quads.append();
         let words: &mut [u32] = bytemuck::cast_slice_mut(quads);
         let [a, b, c] = [from.point + across, from.point - across, to.point - across];
         store_rows([pack_point(a), pack_point(b), pack_point(c), lanes.numbers], words, Quad::WORDS);

@@ -36,9 +36,9 @@ impl StrokeTest {
     /// Draws a tile's packed strokes, and appends those that own a sample to `primitives`.
     pub fn draw(&mut self, tile: &StrokeTile<'_>, samples: &mut Samples, primitives: &mut Vec<Primitive>) {
         self.entries.clear();
-        tile.lists.iter().for_each(|list| prefetch(list.packed.in_tile(tile.number), 0));
+        tile.lists.iter().for_each(|list| prefetch(list.in_tile(tile.number), 0));
         for (number, list) in (0..).zip(tile.lists) {
-            self.entries.extend(list.packed.in_tile(tile.number).iter().map(|&entry| (number, entry)));
+            self.entries.extend(list.in_tile(tile.number).iter().map(|&entry| (number, entry)));
         }
         if self.entries.is_empty() {
             return;
@@ -88,7 +88,7 @@ fn test_dots<S: Simd>(
     let mut test = |lane: usize| {
         slots.test_and_write(
             layer,
-            dots.pixels[lane] as usize % TILE_PIXELS,
+            usize::from(dots.pixels[lane]) % TILE_PIXELS,
             depths[lane],
             first_owner + lane as u32,
             &mut written,

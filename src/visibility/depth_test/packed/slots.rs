@@ -3,14 +3,14 @@
 use super::super::buffer::{SampleLayer, VACANT};
 use crate::shade::Drawing;
 use crate::simd::{F32, LANES, clamp, prefetch, prelude::*};
-use crate::stage::{Grid, Group, GroupEntry, PagedList, Primitive, PrimitiveList, Subpixel};
+use crate::stage::{Grid, Group, GroupEntry, PackedStrokes, PagedList, Primitive, Subpixel};
 use glam::Vec2;
 
 /// Where a tile's packed strokes are, and what they are drawn over.
 #[derive(Clone, Copy)]
 pub(crate) struct StrokeTile<'a> {
     pub drawing: &'a Drawing<'a>,
-    pub lists: &'a [PrimitiveList],
+    pub lists: &'a [PackedStrokes],
     pub number: usize,
     pub origin: Vec2,
     pub grid: Grid,
@@ -40,7 +40,7 @@ impl<'a> Slots<'a> {
     #[inline(always)]
     pub fn group(&self, entry: usize) -> Group<'a> {
         let (list, entry) = &self.entries[entry];
-        self.tile.lists[*list as usize].packed.group(entry)
+        self.tile.lists[*list as usize].group(entry)
     }
 
     /// Starts to bring an entry's group into the cache, if there is such an entry.
@@ -51,6 +51,7 @@ impl<'a> Slots<'a> {
                 prefetch(&dots.pixels, 0);
                 prefetch(&dots.nearness, 0);
                 prefetch(&dots.numbers, 0);
+                prefetch(&dots.numbers, LANES - 1);
             }
             Some(Group::Quads(quads)) => {
                 // A cache line holds two. For one that is not wanted the next that is comes twice, which takes no branch.
