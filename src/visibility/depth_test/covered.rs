@@ -3,7 +3,8 @@
 //! Two lanes may want the same sample, so the samples are listed and then tested one by one. Most of the places that a
 //! lane tries are not covered. So depths are found only afterwards, with a listed sample in each lane.
 
-use crate::simd::{LANES, permute, prelude::*};
+use super::buffer::{Counts, SampleLayer};
+use crate::simd::{LANES, lanes_of, permute, prelude::*};
 use crate::stage::{TILE_PIXELS, TILE_SIZE};
 use fearless_simd::{f32x8, u32x8};
 use glam::Vec2;
@@ -73,9 +74,75 @@ impl<const LEN: usize> Covered<LEN> {
         }
     }
 
-    /// The first `count` samples, each as its pixel, depth and owner.
+    /// Tests the first `count` samples. `wins_tie` is as for [`test_and_write`].
     #[inline(always)]
-    pub fn iter(&self, count: usize) -> impl Iterator<Item = (usize, u32, u32)> {
-        (0..count.min(LEN)).map(|i| (self.places[i] as usize % TILE_PIXELS, self.depths[i], self.owners[i]))
+    pub fn test<S: Simd>(
+        &mut self,
+        simd: S,
+        count: usize,
+        layer: &mut SampleLayer,
+        wins_tie: impl Fn(u32, u32) -> bool,
+    ) -> Counts {
+        let mut counts = Counts { tests: count as u64, written: 0, ties: 0 };
+        self.depths[count..][..HALF].fill(0);
+        let lists =
+            self.places.as_chunks().0.iter().zip(self.depths.as_chunks().0).zip(self.owners.as_chunks::<HALF>().0);
+        for ((places, depths), owners) in lists.take(count.div_ceil(HALF)) {
+            test_and_write(simd, layer, places, depths, |lane| owners[lane], &mut counts, &wins_tie);
+        }
+        counts
     }
+}
+
+/// The depth test on some samples, one after another. A depth of zero stands for no sample.
+///
+/// Which of them pass is hard to predict, so that takes no branch. They are counted afterwards, all at once, which also
+/// finds the ties. `wins_tie` is given the new owner and its rival.
+#[inline(always)]
+pub(super) fn test_and_write<S: Simd>(
+    simd: S,
+    layer: &mut SampleLayer,
+    places: &[impl Copy + Into<u32>; HALF],
+    depths: &[u32; HALF],
+    owner: impl Fn(usize) -> u32,
+    counts: &mut Counts,
+    wins_tie: &impl Fn(u32, u32) -> bool,
+) {
+    let mut old_depths = [0; HALF];
+    for lane in 0..HALF {
+        let (pixel, depth) = (places[lane].into() as usize % TILE_PIXELS, depths[lane]);
+        let (old_depth, old_owner) = (layer.depths[pixel], layer.owners[pixel]);
+        layer.owners[pixel] = std::hint::select_unpredictable(old_depth < depth, owner(lane), old_owner);
+        layer.depths[pixel] = std::hint::select_unpredictable(old_depth < depth, depth, old_depth);
+        old_depths[lane] = old_depth;
+    }
+    let (new, old) = (u32x8::load_array(simd, *depths), u32x8::load_array(simd, old_depths));
+    counts.written += u64::from(new.simd_gt(old).to_bitmask().count_ones());
+    let tied = new.simd_eq(old).to_bitmask() & !new.simd_eq(0).to_bitmask();
+    if tied != 0 {
+        counts.ties += u64::from(tied.count_ones());
+        counts.written += break_ties(layer, tied, places, depths, owner, wins_tie);
+    }
+}
+
+/// Gives each of a set of samples its tie if it wins it, and returns how many do.
+#[cold]
+#[inline(never)]
+fn break_ties(
+    layer: &mut SampleLayer,
+    tied: u64,
+    places: &[impl Copy + Into<u32>; HALF],
+    depths: &[u32; HALF],
+    owner: impl Fn(usize) -> u32,
+    wins_tie: &impl Fn(u32, u32) -> bool,
+) -> u64 {
+    let mut won = 0;
+    for lane in lanes_of(tied) {
+        let pixel = places[lane].into() as usize % TILE_PIXELS;
+        if depths[lane] == layer.depths[pixel] && wins_tie(owner(lane), layer.owners[pixel]) {
+            layer.owners[pixel] = owner(lane);
+            won += 1;
+        }
+    }
+    won
 }

@@ -4,7 +4,7 @@
 //! so small a triangle fit sixteen bits, and so does the set of the pixels that it covers. A table turns each byte of
 //! that set into a list of samples, so nothing here branches on the shape of a triangle.
 
-use super::buffer::{Counts, DepthBuffer, SampleLayer};
+use super::buffer::DepthBuffer;
 use super::covered::{Covered, HALF, Surfaces};
 use super::edges::{EdgeFunctions, Triangles};
 use super::wins_tie;
@@ -67,7 +67,7 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], covered: &mut CoveredSam
                 }
                 covered.finish(simd, start..count, &surfaces, half, tile.grid().position(0, 0, sample));
             }
-            *counts += test_and_write(covered, count, tile, layer);
+            *counts += covered.test(simd, count, layer, |owner, rival| wins_tie(tile, tile.tie_key(owner), rival));
         }
     });
 }
@@ -104,31 +104,4 @@ fn per_pixel<S: Simd>([a, b, c]: [i32x16<S>; 3]) -> [u16x16<S>; 3] {
 fn short<S: Simd>(values: i32x16<S>) -> u16x16<S> {
     let (low, high) = values.split();
     low.saturating_narrow(high).cast_unsigned()
-}
-
-/// Tests the first `count` samples. Which of them pass is hard to predict, so that takes no branch.
-#[inline(never)]
-fn test_and_write(covered: &CoveredSamples, count: usize, tile: &Tile<'_>, layer: &mut SampleLayer) -> Counts {
-    let mut counts = Counts { tests: count as u64, written: 0, ties: 0 };
-    for (pixel, depth, owner) in covered.iter(count) {
-        let (old_depth, old_owner) = (layer.depths[pixel], layer.owners[pixel]);
-        if depth == old_depth {
-            counts.ties += 1;
-            counts.written += u64::from(break_tie(tile, owner, &mut layer.owners[pixel]));
-            continue;
-        }
-        layer.owners[pixel] = std::hint::select_unpredictable(old_depth < depth, owner, old_owner);
-        layer.depths[pixel] = depth.max(old_depth);
-        counts.written += u64::from(old_depth < depth);
-    }
-    counts
-}
-
-/// Puts `owner` in the place of a rival at the same depth if it wins the tie, and returns whether it does.
-#[cold]
-#[inline(never)]
-fn break_tie(tile: &Tile<'_>, owner: u32, rival: &mut u32) -> bool {
-    let wins = wins_tie(tile, tile.tie_key(owner), *rival);
-    *rival = if wins { owner } else { *rival };
-    wins
 }

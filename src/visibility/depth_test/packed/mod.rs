@@ -11,10 +11,11 @@ mod walk;
 pub(crate) use slots::StrokeTile;
 
 use super::buffer::{Counts, SampleLayer};
+use super::covered::{HALF, test_and_write};
 use super::renumber::Renumbering;
 use super::samples::Samples;
-use crate::simd::{F32, LANES, U32, dispatch, lanes_of, prefetch, prelude::*};
-use crate::stage::{Dots, Group, GroupEntry, Primitive, TILE_PIXELS};
+use crate::simd::{F32, LANES, U32, dispatch, lanes_of, mask_from_bits, prefetch, prelude::*};
+use crate::stage::{Dots, Group, GroupEntry, Primitive};
 use fearless_simd::i32x4;
 use queue::QuadQueue;
 use slots::{DEPTH_SCALE, Slots, held};
@@ -22,12 +23,16 @@ use slots::{DEPTH_SCALE, Slots, held};
 /// A group is prefetched this many entries before it is drawn.
 const AHEAD: usize = 12;
 
+/// Groups lie on many pages, and a prefetch waits until its page is looked up. Lookups that come together overlap, so
+/// they are started for this many entries at once.
+const FAR_AHEAD: usize = 32;
+
 /// A thread's working memory for drawing packed strokes.
 #[derive(Debug, Default)]
 pub(crate) struct StrokeTest {
     /// As [`Slots::entries`].
     entries: Vec<(u32, GroupEntry)>,
-    /// A thread that meets no quads needs no room for them.
+    /// A thread that meets no strokes needs no room for these.
     quads: Option<Box<QuadQueue>>,
     renumbering: Renumbering,
 }
@@ -58,10 +63,16 @@ fn test_all(slots: &Slots<'_>, quads: &mut QuadQueue, layers: &mut [SampleLayer]
     dispatch!(slots.tile.drawing.simd, |simd| for (entry, &(_, GroupEntry { lanes, .. })) in
         slots.entries.iter().enumerate()
     {
+        if entry % FAR_AHEAD == 0 {
+            (entry + FAR_AHEAD..slots.entries.len())
+                .take(FAR_AHEAD)
+                .step_by(2)
+                .for_each(|later| slots.prefetch_page(later));
+        }
         slots.prefetch(entry + AHEAD);
         let first_owner = slots.first_owner(entry);
         match slots.group(entry) {
-            Group::Dots(dots) => counts += test_dots(simd, slots, dots, lanes, first_owner, &mut layers[0]),
+            Group::Dots(dots) => test_dots(simd, slots, dots, entry, &mut layers[0], &mut counts),
             Group::Quads(group) => {
                 quads.extend(group, lanes, first_owner);
                 if quads.is_full() {
@@ -79,27 +90,23 @@ fn test_dots<S: Simd>(
     simd: S,
     slots: &Slots<'_>,
     dots: &Dots,
-    lanes: u16,
-    first_owner: u32,
+    entry: usize,
     layer: &mut SampleLayer,
-) -> Counts {
-    let depths = *held(F32::load_array(simd, dots.nearness) * DEPTH_SCALE).to_int::<U32<S>>();
-    let mut written = 0;
-    let mut test = |lane: usize| {
-        slots.test_and_write(
-            layer,
-            usize::from(dots.pixels[lane]) % TILE_PIXELS,
-            depths[lane],
-            first_owner + lane as u32,
-            &mut written,
-        )
-    };
-    if lanes == u16::MAX {
-        (0..LANES).for_each(test);
-    } else {
-        lanes_of(lanes.into()).for_each(|lane| test(lane % LANES));
+    counts: &mut Counts,
+) {
+    let lanes = slots.entries[entry].1.lanes;
+    let depths: U32<S> = held(F32::load_array(simd, dots.nearness) * DEPTH_SCALE).to_int();
+    let depths = *mask_from_bits(simd, lanes).select(depths, U32::splat(simd, 0));
+    let wins_tie = |owner, rival| slots.wins_tie(owner, rival);
+    counts.tests += u64::from(lanes.count_ones());
+    for half in 0..2 {
+        if (lanes >> (half * HALF)) as u8 != 0 {
+            let first_owner = slots.first_owner(entry) + (half * HALF) as u32;
+            let owner = |lane: usize| first_owner + lane as u32;
+            let (pixels, depths) = (&dots.pixels.as_chunks().0[half], &depths.as_chunks().0[half]);
+            test_and_write(simd, layer, pixels, depths, owner, counts, &wins_tie);
+        }
     }
-    Counts { tests: lanes.count_ones().into(), written: written.into(), ties: 0 }
 }
 
 /// The primitives keep the order of the slots, so those of one draw stay together for shading.

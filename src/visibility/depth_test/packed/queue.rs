@@ -74,19 +74,9 @@ impl QuadQueue {
                 let offset = tile.grid.position(0, 0, sample);
                 self.covered.finish(simd, 0..middle, &surfaces, 0, offset);
                 self.covered.finish(simd, middle..count, &surfaces, 1, offset);
-                counts += test(slots, &self.covered, count, layer);
+                counts += self.covered.test(simd, count, layer, |owner, rival| slots.wins_tie(owner, rival));
             }
         });
         counts
     }
-}
-
-/// Kept apart, so that its loop has all the registers.
-#[inline(never)]
-fn test(slots: &Slots<'_>, covered: &QuadSamples, count: usize, layer: &mut SampleLayer) -> Counts {
-    let mut written = 0;
-    for (pixel, depth, owner) in covered.iter(count) {
-        slots.test_and_write(layer, pixel, depth, owner, &mut written);
-    }
-    Counts { tests: count as u64, written: written.into(), ties: 0 }
 }

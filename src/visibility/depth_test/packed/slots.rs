@@ -1,9 +1,9 @@
 //! A tile's packed strokes. Each is known by its *slot*: the position of its entry among the tile's, and its lane.
 
-use super::super::buffer::{SampleLayer, VACANT};
+use super::super::buffer::VACANT;
 use crate::shade::Drawing;
 use crate::simd::{F32, LANES, clamp, prefetch, prelude::*};
-use crate::stage::{Grid, Group, GroupEntry, PackedStrokes, PagedList, Primitive, Subpixel};
+use crate::stage::{Dots, Grid, Group, GroupEntry, PackedStrokes, PagedList, Primitive, Subpixel};
 use glam::Vec2;
 
 /// Where a tile's packed strokes are, and what they are drawn over.
@@ -48,10 +48,7 @@ impl<'a> Slots<'a> {
     pub fn prefetch(&self, entry: usize) {
         match (entry < self.entries.len()).then(|| self.group(entry)) {
             Some(Group::Dots(dots)) => {
-                prefetch(&dots.pixels, 0);
-                prefetch(&dots.nearness, 0);
-                prefetch(&dots.numbers, 0);
-                prefetch(&dots.numbers, LANES - 1);
+                (0..size_of::<Dots>()).step_by(64).for_each(|byte| prefetch(bytemuck::bytes_of(dots), byte))
             }
             Some(Group::Quads(quads)) => {
                 // A cache line holds two. For one that is not wanted the next that is comes twice, which takes no branch.
@@ -64,26 +61,19 @@ impl<'a> Slots<'a> {
         }
     }
 
-    /// The depth test at one sample. Which samples pass is hard to predict, so that takes no branch.
+    /// Starts to bring in just the start of an entry's group, and with that the address of its page of memory.
     #[inline(always)]
-    pub fn test_and_write(&self, layer: &mut SampleLayer, pixel: usize, depth: u32, owner: u32, written: &mut u32) {
-        let (old_depth, old_owner) = (layer.depths[pixel], layer.owners[pixel]);
-        if depth == old_depth {
-            *written += u32::from(self.break_tie(owner, &mut layer.owners[pixel]));
-            return;
+    pub fn prefetch_page(&self, entry: usize) {
+        match self.group(entry) {
+            Group::Dots(dots) => prefetch(&dots.pixels, 0),
+            Group::Quads(quads) => prefetch(quads, self.entries[entry].1.lanes.trailing_zeros() as usize),
         }
-        layer.owners[pixel] = std::hint::select_unpredictable(old_depth < depth, owner, old_owner);
-        layer.depths[pixel] = depth.max(old_depth);
-        *written += u32::from(old_depth < depth);
     }
 
-    /// Puts `owner` in the place of a rival at the same depth if it was submitted first, and returns whether it was.
-    #[cold]
-    #[inline(never)]
-    fn break_tie(&self, owner: u32, rival: &mut u32) -> bool {
-        let wins = *rival != VACANT && (self.precedence(owner), owner) < (self.precedence(*rival), *rival);
-        *rival = if wins { owner } else { *rival };
-        wins
+    /// As [`wins_tie`](super::super::wins_tie), where either may be a slot.
+    #[inline]
+    pub fn wins_tie(&self, owner: u32, rival: u32) -> bool {
+        rival != VACANT && (self.precedence(owner), owner) < (self.precedence(rival), rival)
     }
 
     #[inline(always)]
