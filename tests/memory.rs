@@ -46,6 +46,8 @@ fn three_times_the_primitives_take_no_more_memory() {
         ("triangles across many tiles", Draw::new(&slivers, &Unlit), 22, [6400, 8]),
     ] {
         let [few, many] = [count, 3 * count].map(|count| bytes_for(draw, count, size));
-        assert!(many < few + few / 4 + (2 << 20) && many < 80 << 20, "{name}: {few} bytes, and then {many}");
+        // A round of packed strokes is larger than one of triangles.
+        let most = if draw.is_stroked() { 128 << 20 } else { 80 << 20 };
+        assert!(many < few + few / 4 + (2 << 20) && many < most, "{name}: {few} bytes, and then {many}");
     }
 }
