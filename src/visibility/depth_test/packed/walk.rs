@@ -11,7 +11,7 @@
 //! ```
 
 use super::super::covered::{Covered, HALF};
-use crate::simd::{LANES, prelude::*};
+use crate::simd::{LANES, compress, prelude::*};
 use crate::stage::{TILE_PIXELS, TILE_SIZE};
 use fearless_simd::{f32x8, i32x8};
 
@@ -70,7 +70,7 @@ impl Walk {
             let mut places = (major * strides[0] + lanes + minor * strides[1]).to_int::<i32x8<S>>();
             for _ in 0..thickness {
                 let is_covered = minor.simd_lt(end);
-                covered.put(count, places.compress(is_covered).cast_unsigned());
+                covered.put(count, compress(places, is_covered).cast_unsigned());
                 count += is_covered.to_bitmask().count_ones() as usize;
                 minor += 1.0;
                 places += minor_stride;
