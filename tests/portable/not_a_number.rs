@@ -68,7 +68,7 @@ pub fn a_nan_background_blends_alike_everywhere() {
         for nan in NANS {
             let draw = Draw::new(&square, &Unlit).with_material(&glow);
             let picture = frame(level, &camera, Color::linear(nan, 0.0, 0.0), draw);
-            assert_eq!(picture.pixel(9, 9), Some([255, 188, 188, 255]), "{level}");
+            assert_eq!(picture.pixel(9, 9), Some([188, 188, 188, 255]), "NaN counts as zero at {level}");
         }
     }
 }

@@ -117,14 +117,18 @@ impl Palette {
     /// Gives each pixel the colour of its owner, and returns how many have one.
     #[inline(always)]
     fn look_up<S: Simd>(&self, simd: S, owners: &[u32], pixels: &mut [u32]) -> u64 {
+        let encoded = &self.encoded[..];
         let mut vacant = U32::splat(simd, 0);
         for (&owners, pixels) in owners.as_chunks::<LANES>().0.iter().zip(pixels.as_chunks_mut().0) {
             let entries = U32::load_array(simd, owners) + 1;
             vacant += entries.simd_eq(0).select(U32::splat(simd, 1), U32::splat(simd, 0));
-            *pixels = if entries.simd_eq(owners[0].wrapping_add(1)).all_true() {
-                [self.encoded[owners[0].wrapping_add(1) as usize]; LANES]
+            // Sixteen pixels in a row mostly have one or two owners.
+            let (left, right) = (entries[0], entries[LANES - 1]);
+            let is_left = entries.simd_eq(left);
+            *pixels = if (is_left | entries.simd_eq(right)).all_true() {
+                *is_left.select(U32::splat(simd, encoded[left as usize]), U32::splat(simd, encoded[right as usize]))
             } else {
-                *gather(&self.encoded, entries)
+                *gather(encoded, entries)
             };
         }
         owners.len() as u64 - u64::from(vacant.reduce_sum())
