@@ -1,4 +1,4 @@
-//! The normals and texture coordinates of a tile's triangles, as planes on screen.
+//! The normals and texture coordinates of a tile's triangles, as planes on screen, and their tints.
 //!
 //! An attribute times `1 / w` is linear on screen (Heckbert and Moreton, 1991). So a triangle is set up once in each
 //! tile where it shows, and each of its pixels then costs two multiplications for every number. `run/set_up.rs` fills
@@ -24,6 +24,8 @@ pub(super) enum Varyings {
 pub(crate) struct AttributePlanes {
     /// For each of the tile's primitives. It may be longer, and only what is ready means anything.
     pub(super) rows: Vec<[PlaneRows; 2]>,
+    /// For those of textured draws with vertex colours: the bits of the colour, if all three corners have the same.
+    pub(super) tints: Vec<[[u32; 4]; 1]>,
     /// The draw of each primitive that is not set up yet, in whole registers. It is empty until the first is set up.
     pub(super) waiting: Vec<[u32; LANES]>,
 }
@@ -33,7 +35,10 @@ impl AttributePlanes {
     const WORDS: usize = 24;
 
     /// The memory that a primitive takes.
-    pub const BYTES_PER_PRIMITIVE: usize = 4 * (Self::WORDS + 2);
+    pub const BYTES_PER_PRIMITIVE: usize = 4 * (Self::WORDS + 6);
+
+    /// In place of the red of a triangle whose corners differ in colour. It is a NaN.
+    pub(super) const NO_TINT: u32 = u32::MAX;
 
     /// Forgets the last tile.
     pub fn clear(&mut self) {

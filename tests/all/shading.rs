@@ -3,7 +3,7 @@
 use crate::depth_test::mixed_sizes;
 use crate::support::*;
 use proptest::prelude::*;
-use rastrum::glam::{Affine2, Mat4, Vec2, Vec3, vec2, vec3};
+use rastrum::glam::{Affine2, Mat4, Vec2, Vec3, vec2, vec3, vec4};
 use rastrum::shade::{Blend, Fragments, Shader, TextureMap};
 use rastrum::shapes;
 use rastrum::simd::{F32, SimdLevel, Vector, prelude::*};
@@ -111,6 +111,34 @@ proptest! {
             let (found, _) = draw_with(Renderer::new().set_simd(level), &blank, &plain_camera(), &draws);
             assert_same_picture("see-through", &found, &expected);
         }
+    }
+}
+
+/// The texture times the vertex colours, from the parts that any shader can ask for.
+struct Tinted;
+
+impl Shader for Tinted {
+    #[inline(always)]
+    fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
+        let (mesh, material) = (fragments.draw().mesh(), fragments.draw().material());
+        fragments.sample(material.texture.as_ref().unwrap()) * fragments.interpolate(mesh.colors())
+    }
+}
+
+proptest! {
+    #![proptest_config(config(16))]
+
+    #[test]
+    fn a_triangle_of_one_colour_equals_interpolating_it(soup in mixed_sizes(), blank in blank()) {
+        // Every third triangle has three colours.
+        let shade = |vertex: usize| if vertex % 9 < 3 { vertex % 7 } else { vertex / 3 % 7 } as f32 / 7.0;
+        let colors = (0..soup.len()).map(|vertex| vec4(shade(vertex), 1.0, 0.5, 1.0 - shade(vertex))).collect();
+        let mesh = soup_mesh(soup).with_colors(colors)?;
+        let material = paint(1.0, 1.0, 1.0).with_texture(noise()).blended();
+        let slow = Draw::new(&mesh, &Tinted).with_material(&material);
+        let (expected, _) = draw_with(&mut Renderer::new(), &blank, &plain_camera(), &[slow]);
+        let (found, _) = draw_with(&mut Renderer::new(), &blank, &plain_camera(), &[unlit(&mesh, &material)]);
+        assert_same_picture("tints", &found, &expected);
     }
 }
 

@@ -209,8 +209,8 @@ fn split_by_sample<S: Simd, const SAMPLES: usize>(
             is_known |= owner.simd_eq(earlier);
         }
         let mut samples = U32::splat(simd, 1 << sample);
-        for later in sample + 1..SAMPLES {
-            samples |= owner.simd_eq(owners[later]).to_vector().cast_unsigned() & (1 << later);
+        for (later, &later_owner) in owners.iter().enumerate().skip(sample + 1) {
+            samples |= owner.simd_eq(later_owner).to_vector().cast_unsigned() & (1 << later);
         }
         further_owners.add_block(block, !is_known.to_bitmask() as u16, owner, samples);
     }

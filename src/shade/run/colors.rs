@@ -3,8 +3,8 @@
 use super::texels::Channels;
 use super::{Corners, Run};
 use crate::geometry::Topology;
-use crate::shade::RUN;
-use crate::simd::{Stored, Vector, dispatch, prelude::*};
+use crate::shade::{AttributePlanes, RUN};
+use crate::simd::{Stored, Vector, dispatch, gather_rows, prelude::*};
 
 impl<'a> Run<'a> {
     /// Of the packet in `slot`. With [`Channels::Alpha`] the rest means nothing.
@@ -52,12 +52,40 @@ impl<'a> Run<'a> {
             }
             return;
         }
-        let weights = self.weights();
+        let table = self.has_tints().then(|| self.attribute_planes());
         for group in self.groups() {
-            let corners = self.corners(simd, values, &self.packets[group.start], &weights[group.start]);
+            let packet = &self.packets[group.start];
+            let tints = match &table {
+                Some(table) if packet.single => {
+                    Vector::splat(simd, table.tints[packet.owner(0)][0].map(f32::from_bits))
+                }
+                Some(table) => {
+                    Vector::from_bits(gather_rows(simd, bytemuck::cast_slice(&table.tints), &packet.owners, 4))
+                }
+                None => Vector::splat(simd, [f32::from_bits(AttributePlanes::NO_TINT); 4]),
+            };
+            let has_tint = tints.to_bits()[0].simd_ne(AttributePlanes::NO_TINT);
+            if has_tint.all_true() {
+                for color in &mut colors[group] {
+                    color.store(color.load(simd) * tints);
+                }
+                continue;
+            }
+            let weights = self.weights();
+            let corners = self.corners(simd, values, packet, &weights[group.start]);
             for slot in group {
-                colors[slot].store(colors[slot].load(simd) * corners.at(&weights[slot]));
+                let mut vertex_color = corners.at(&weights[slot]);
+                if has_tint.any_true() {
+                    vertex_color = tints.select(has_tint, vertex_color);
+                }
+                colors[slot].store(colors[slot].load(simd) * vertex_color);
             }
         }
+    }
+
+    /// Whether set-up notes the triangles of one colour. Sprites and leaves often are, and are set up for their texture.
+    #[inline(always)]
+    pub(super) fn has_tints(&self) -> bool {
+        !self.draw.mesh.colors().is_empty() && self.draw.material().texture.is_some()
     }
 }

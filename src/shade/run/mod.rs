@@ -16,7 +16,7 @@ pub(crate) use inputs::Inputs;
 pub(super) use texels::Channels;
 
 use super::{Draw, Packet, Placement, Surfaces};
-use crate::simd::{LANES, U32, Vector, gather_rows, prelude::*};
+use crate::simd::{LANES, Mask, U32, Vector, gather_rows, prelude::*};
 use crate::stage::Primitive;
 use inputs::Weights;
 
@@ -119,6 +119,16 @@ impl<S: Simd, const N: usize> Corners<S, N> {
             result[i] = is_last.select(row[i + 4 - N], row[i]);
         }
         result
+    }
+
+    /// The lanes in which the attribute is the same at all three.
+    #[inline(always)]
+    pub fn are_alike(&self) -> Mask<S> {
+        let mut sum = self.rises[0][0].abs() + self.rises[1][0].abs();
+        for i in 1..N {
+            sum += self.rises[0][i].abs() + self.rises[1][i].abs();
+        }
+        sum.simd_eq(0.0)
     }
 
     /// The change for a change in the weights of the second and third corner.

@@ -4,7 +4,7 @@ use super::mapping::Mapping;
 use super::{Corners, Run};
 use crate::shade::Draw;
 use crate::shade::attribute_planes::{AttributePlanes, Planes, Varyings};
-use crate::simd::{F32, LANES, Mask, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*, set_bits};
+use crate::simd::{F32, LANES, Mask, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*, scatter_rows, set_bits};
 use crate::stage::{Cull, Primitive, TILE_SIZE};
 use fearless_simd::i32x16;
 use glam::{Mat3, Vec3};
@@ -72,6 +72,14 @@ impl<'a> Run<'a> {
         let (mesh, material) = (&self.draw.mesh, self.draw.material());
         let mut vertices = [[0; LANES]; 3];
         let triangle = self.gathered_triangles(simd, numbers, &mut vertices);
+
+        if self.has_tints() {
+            let corners = Corners::<S, 4>::gathered(simd, bytemuck::cast_slice(mesh.colors()), &vertices);
+            let mut tints = corners.first.to_bits();
+            tints[0] = corners.are_alike().select(tints[0], U32::splat(simd, AttributePlanes::NO_TINT));
+            table.tints.resize(table.tints.len().max(table.rows.len()), Default::default());
+            scatter_rows([tints], &mut table.tints, numbers, |tint| tint);
+        }
 
         let mut sides = F32::splat(simd, 1.0);
         if material.cull != Cull::Back {
@@ -162,7 +170,7 @@ fn normal_planes<S: Simd>(
     sides: F32<S>,
 ) -> Planes<S> {
     let [b, c] = corners.rises;
-    let is_constant = (b[0].abs() + b[1].abs() + b[2].abs() + c[0].abs() + c[1].abs() + c[2].abs()).simd_eq(0.0);
+    let is_constant = corners.are_alike();
     let first = corners.first.transform(to_view) * sides;
     let corners = Corners { first, rises: [b.transform(to_view) * sides, c.transform(to_view) * sides] };
     let level = Vector::splat(sides.simd, [0.0; 4]);
