@@ -26,8 +26,8 @@ pub(super) const PACKED_STEPS_PER_ROUND: usize = 16;
 /// The entries in the bins, of up to 16 bytes each. A round of large triangles takes several passes over the tiles.
 pub(super) const BIN_ENTRIES_PER_PASS: usize = 1 << 20;
 
-/// The opaque primitives that a thread loads at once, of 132 bytes each. A fuller tile takes several portions.
+/// The opaque primitives that a thread loads at once, of 252 bytes each. A fuller tile takes several portions.
 pub(super) const OPAQUE_PER_PORTION: usize = 1 << 14;
 
-/// The same for blended primitives. Until it is blended, one that fills the tile takes 20 kB.
+/// The same for blended primitives. Until it is blended, one that fills the tile takes 37 kB.
 pub(super) const BLENDED_PER_PORTION: usize = 1 << 9;

@@ -27,8 +27,8 @@ pub trait Raster: Send + Sync {
     /// Each [`Span`](super::Span) must carry that number as its primitive, or the frame may panic.
     fn scan(&self, simd: SimdLevel, outlines: &[Outline], batch: &[u32], grid: &Grid, spans: &mut Spans);
 
-    /// Whether it covers exactly what [`ScanlineRaster`] does. Only then may narrow and tiny triangles take a shorter
-    /// way past it.
+    /// Whether it covers exactly what [`ScanlineRaster`] does. Only then may the depth test take a shorter way past
+    /// it.
     fn is_standard(&self) -> bool {
         false
     }

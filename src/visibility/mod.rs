@@ -87,8 +87,9 @@ pub trait Visibility: Send + Sync {
     ///
     /// Return `false` for a strategy that is a z-buffer at heart, and a frame's memory no longer grows with what it
     /// draws. [`order`](Self::order) is then never called, and the strategy [`resumes`](Self::resumes): the pipeline
-    /// z-buffers the first opaque primitives of a large frame by itself. A tile with many blended primitives comes to
-    /// [`resolve`](Self::resolve) several times, with the next of them each time and its owners already shaded.
+    /// z-buffers small opaque points and lines, and the first opaque primitives of a large frame, by itself. A tile
+    /// with many blended primitives comes to [`resolve`](Self::resolve) several times, with the next of them each time
+    /// and its owners already shaded.
     fn needs_whole_frame(&self) -> bool {
         true
     }
