@@ -35,7 +35,7 @@ impl PixelBounds {
         self.0 < 0
     }
 
-    /// Whether a row of its bounds fits the lanes, and its edge functions fit 32 bits.
+    /// Whether it is no larger than a tile, and its bounds there are at most two strips wide.
     #[inline(always)]
     pub fn is_narrow(self) -> bool {
         self.0 & 1 << 30 != 0

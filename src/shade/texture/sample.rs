@@ -161,7 +161,8 @@ impl Reader<'_> {
             (x, y) = (closest(x, half, level.scale[0]), closest(y, half, level.scale[1]));
         }
         let strips = (x >> (16 + STRIP.ilog2())) * level.strip_step;
-        tap.index = *(strips + (x >> 16) + (y >> 16) * STRIDE as u32 + level.start);
+        let column_and_row = dot_halves(x >> 16 | y & 0xFFFF_0000, U32::splat(simd, 1 | (STRIDE as u32) << 16));
+        tap.index = *(strips + column_and_row.cast_unsigned() + level.start);
 
         let lower = multiply_halves(y, weight);
         let rows = (weight - lower) | lower << 16;
