@@ -18,7 +18,7 @@ use super::lanes::{Candidate, LatestTie, run_kernel};
 use super::strip_set_up::{Edges, WIDTH};
 use super::strip_walk::Walker;
 use crate::simd::{LANES, dispatch, prelude::*};
-use crate::stage::{MAX_SAMPLES, TILE_SIZE};
+use crate::stage::{MAX_SAMPLES, Opacity, TILE_SIZE};
 use crate::visibility::Tile;
 use fearless_simd::u32x8;
 
@@ -40,11 +40,11 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], open_cells: &[u64], buff
             }
         };
     }
-    let planes = tile.planes();
-    let fit_signed = primitives.iter().all(|&primitive| planes[primitive as usize].fits_signed());
     run_kernel(
         buffer,
-        |buffer| if fit_signed { kernel!(buffer, Form::QuickAndFar) } else { kernel!(buffer, Form::Quick) },
+        |buffer| {
+            if fit_signed(tile, primitives) { kernel!(buffer, Form::QuickAndFar) } else { kernel!(buffer, Form::Quick) }
+        },
         |buffer| kernel!(buffer, Form::Exact),
     );
 }
@@ -67,10 +67,26 @@ pub(super) fn list(
     buffer: &mut DepthBuffer,
     fragments: &mut FragmentList,
 ) -> usize {
-    dispatch!(tile.drawing.simd, |simd| match tile.grid().samples() {
-        1 => list_all::<_, 1>(simd, tile, primitives, open_cells, buffer, fragments),
-        _ => list_all::<_, MAX_SAMPLES>(simd, tile, primitives, open_cells, buffer, fragments),
-    })
+    let draw = tile.draw(primitives[0] as usize);
+    let count = primitives.iter().take(LANES).take_while(|&&primitive| tile.draw(primitive as usize) == draw).count();
+    let primitives = &primitives[..count];
+    // A cutout is tested again when it is written, so its ties can wait until then.
+    let is_common = tile.opacity(primitives[0] as usize) == Opacity::Cutout && fit_signed(tile, primitives);
+    let level = tile.drawing.simd;
+    match tile.grid().samples() {
+        1 if is_common => {
+            dispatch!(level, |simd| list_all::<_, 1, true>(simd, tile, primitives, open_cells, buffer, fragments))
+        }
+        1 => dispatch!(level, |simd| list_all::<_, 1, false>(simd, tile, primitives, open_cells, buffer, fragments)),
+        _ => dispatch!(level, |simd| list_all::<_, MAX_SAMPLES, false>(
+            simd, tile, primitives, open_cells, buffer, fragments
+        )),
+    }
+}
+
+fn fit_signed(tile: &Tile<'_>, primitives: &[u32]) -> bool {
+    let planes = tile.planes();
+    primitives.iter().all(|&primitive| planes[primitive as usize].fits_signed())
 }
 
 #[inline(always)]
@@ -145,7 +161,7 @@ fn keep_nearer<S: Simd>(
 }
 
 #[inline(always)]
-fn list_all<S: Simd, const SAMPLES: usize>(
+fn list_all<S: Simd, const SAMPLES: usize, const IS_FAR_CUTOUT: bool>(
     simd: S,
     tile: &Tile<'_>,
     primitives: &[u32],
@@ -153,20 +169,19 @@ fn list_all<S: Simd, const SAMPLES: usize>(
     DepthBuffer { layers, counts, is_blank, .. }: &mut DepthBuffer,
     fragments: &mut FragmentList,
 ) -> usize {
-    let draw = tile.draw(primitives[0] as usize);
-    let count = primitives.iter().take(LANES).take_while(|&&primitive| tile.draw(primitive as usize) == draw).count();
     let layers = &mut layers[..SAMPLES];
     let mut walker = Walker::<SAMPLES>::new(tile, open_cells);
-    let edges = Edges::new(simd, tile, &primitives[..count]);
+    let edges = Edges::new(simd, tile, primitives);
     walker.strips.cut(&edges, !open_cells.is_empty());
     let mut total = Tallies::new(simd, 0);
     let mut passed = [(0, [0; SAMPLES]); TILE_SIZE];
     let mut done = 0;
-    while done < count && !fragments.is_full() {
+    while done < primitives.len() && !fragments.is_full() {
         let triangle = walker.triangle(&edges, done % LANES, primitives[done] as usize);
         let mut writer = fragments.writer(triangle.primitive);
         for strip in triangle.strips() {
             let Some(mut walk) = triangle.walk(strip) else { continue };
+            walk.plane.fits_signed |= IS_FAR_CUTOUT;
             let mut masks = [0; SAMPLES];
             if *is_blank {
                 for row in walk.rows.clone() {
@@ -187,7 +202,9 @@ fn list_all<S: Simd, const SAMPLES: usize>(
                     let old = u32x8::from_slice(simd, walk.stored(&mut layers[sample], row).0);
                     *mask = (new.simd_ge(old).to_vector() & !outside.cast_signed()).simd_lt(0).to_bitmask() as u8;
                     tallies.outside -= outside;
-                    tallies.ties -= new.simd_eq(old).to_vector().cast_unsigned() & !outside;
+                    if !IS_FAR_CUTOUT {
+                        tallies.ties -= new.simd_eq(old).to_vector().cast_unsigned() & !outside;
+                    }
                 }
                 passed[count % TILE_SIZE] = (row as u8, masks);
                 count += usize::from(masks != [0; SAMPLES]);
