@@ -4,7 +4,7 @@
 //! same samples. They are worked out modulo 2^32, which is exact within the tile for any edge that comes near it.
 
 use super::hiz::CELLS;
-use crate::simd::{F32, LANES, Mask, prelude::*};
+use crate::simd::{F32, LANES, Mask, U32, prelude::*};
 use crate::stage::{Outline, Subpixel, TILE_SIZE, pixel_range};
 use crate::visibility::Tile;
 use fearless_simd::i32x16;
@@ -24,14 +24,10 @@ pub(super) struct Edges<S: Simd, const SAMPLES: usize> {
 }
 
 impl<S: Simd, const SAMPLES: usize> Edges<S, SAMPLES> {
-    /// For up to sixteen of the tile's primitives. The lanes after the last mean nothing.
+    /// For sixteen of the tile's primitives.
     #[inline(always)]
-    pub fn new(simd: S, tile: &Tile<'_>, primitives: &[u32]) -> Self {
-        let numbers = primitives
-            .first_chunk()
-            .copied()
-            .unwrap_or_else(|| std::array::from_fn(|lane| primitives[lane.min(primitives.len() - 1)]));
-        let [x, y] = Outline::load(simd, tile.outlines(), &numbers);
+    pub fn new(simd: S, tile: &Tile<'_>, numbers: &[u32; LANES]) -> Self {
+        let [x, y] = Outline::load(simd, tile.outlines(), numbers);
         let (grid, zero) = (tile.grid(), i32x16::splat(simd, 0));
         let mut edges = Self {
             across: [zero; 3],
@@ -90,7 +86,7 @@ pub(super) struct Strips {
     /// The first column of the first strip. Unless a triangle is narrow, each strip is a column of cells.
     pub lefts: [i32; LANES],
     /// A bit for each strip that has rows.
-    pub present: [i32; LANES],
+    pub present: [u8; LANES],
     pub strips: [Strip; CELLS],
 }
 
@@ -106,14 +102,15 @@ impl Strips {
     pub const EMPTY: Self =
         Self { lefts: [0; _], present: [0; _], strips: [Strip { rows: [[0; _]; _], values: [[0; _]; _] }; _] };
 
+    /// With `open_cells`, each strip runs only from the first to the last of those that it crosses.
     #[inline(always)]
-    pub fn cut<S: Simd, const SAMPLES: usize>(&mut self, edges: &Edges<S, SAMPLES>, keeps_to_cells: bool) {
+    pub fn cut<S: Simd, const SAMPLES: usize>(&mut self, edges: &Edges<S, SAMPLES>, open_cells: Option<&CellSets>) {
         /// Far more than the rounding of a row's number.
         const MARGIN: f32 = 1.0 / 1024.0;
         let ([first, end], simd) = (edges.columns, edges.columns[0].simd);
         let within_cell = WIDTH as i32 - 1;
         let mut left = first & !within_cell;
-        if !keeps_to_cells {
+        if open_cells.is_none() {
             // Starting at the triangle itself often saves a strip, which repays loads that are not aligned.
             let width = (end - first + within_cell) & !within_cell;
             left = width.simd_le(2 * WIDTH as i32).select(first.min(TILE_SIZE as i32 - width), left);
@@ -142,8 +139,11 @@ impl Strips {
                 bottom = is_above.select(bottom, bottom.min(row));
                 innermost[i] += edges.across[i] << WIDTH.ilog2();
             }
-            let top: i32x16<S> = (top.min(TILE_SIZE as f32) + (1.0 - MARGIN)).to_int();
-            let bottom = (bottom.max(-1.0) + (1.0 + MARGIN)).to_int::<i32x16<S>>().min(edges.rows[1]);
+            let mut top: i32x16<S> = (top.min(TILE_SIZE as f32) + (1.0 - MARGIN)).to_int();
+            let mut bottom = (bottom.max(-1.0) + (1.0 + MARGIN)).to_int::<i32x16<S>>().min(edges.rows[1]);
+            if let Some(cells) = open_cells {
+                [top, bottom] = cells.trim(left, [top, bottom]);
+            }
             strip.rows = [*top, *bottom];
             for i in 0..3 {
                 strip.values[i] = *(edges.values[0][i] + edges.across[i] * left + edges.down[i] * top);
@@ -151,6 +151,48 @@ impl Strips {
             present |= (exists & top.simd_lt(bottom)).select(i32x16::splat(simd, 1 << number), i32x16::splat(simd, 0));
             left += WIDTH as i32;
         }
-        self.present = *present;
+        self.present = present.map(|strips| strips as u8);
     }
+}
+
+/// A set of cells for each of sixteen triangles: the upper four rows of cells, and the lower four.
+pub(super) struct CellSets([[u32; LANES]; 2]);
+
+impl CellSets {
+    /// `sets[number]` in each lane.
+    #[inline(always)]
+    pub fn gathered(sets: &[u64], numbers: &[u32; LANES]) -> Self {
+        let mut halves = [[0; LANES]; 2];
+        for (lane, &number) in numbers.iter().enumerate() {
+            let cells = sets[number as usize];
+            [halves[0][lane], halves[1][lane]] = [cells as u32, (cells >> 32) as u32];
+        }
+        Self(halves)
+    }
+
+    /// Of some rows of the strip at `left`, those from the first to the last that is in a cell of the set.
+    #[inline(always)]
+    fn trim<S: Simd>(&self, left: i32x16<S>, [top, bottom]: [i32x16<S>; 2]) -> [i32x16<S>; 2] {
+        const FIRST_COLUMN: u32 = 0x0101_0101;
+        const SHIFT: u32 = WIDTH.ilog2();
+        let (simd, column) = (left.simd, (left >> SHIFT).cast_unsigned() & (CELLS as u32 - 1));
+        let upper = U32::load_array(simd, self.0[0]) >> column & FIRST_COLUMN;
+        let lower = U32::load_array(simd, self.0[1]) >> column & FIRST_COLUMN;
+        // The product has the column's eight cells side by side in its highest byte.
+        let cells = (((upper | lower << 4) * 0x0102_0408) >> 24).cast_signed();
+        let crossed = cells & -power_of_two(top >> SHIFT) & (power_of_two((bottom + (WIDTH as i32 - 1)) >> SHIFT) - 1);
+        [top.max(log2(crossed & -crossed) << SHIFT), bottom.min((log2(crossed) + 1) << SHIFT)]
+    }
+}
+
+/// It goes through a float, since not every instruction set can shift each lane by its own count.
+#[inline(always)]
+fn power_of_two<S: Simd>(exponent: i32x16<S>) -> i32x16<S> {
+    ((exponent + 127) << 23).bitcast::<F32<S>>().to_int()
+}
+
+/// The number of the highest set bit of a byte. It is negative for zero.
+#[inline(always)]
+fn log2<S: Simd>(byte: i32x16<S>) -> i32x16<S> {
+    (byte.to_float::<F32<S>>().bitcast::<i32x16<S>>() >> 23) - 127
 }

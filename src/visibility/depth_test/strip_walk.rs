@@ -3,43 +3,64 @@
 use super::buffer::SampleLayer;
 use super::hiz::CELLS;
 use super::lanes::SamplePositions;
-use super::strip_set_up::{Edges, Strips, WIDTH};
-use crate::simd::{F32, lanes_of, prelude::*};
+use super::strip_set_up::{CellSets, Edges, Strips, WIDTH};
+use crate::simd::{F32, LANES, lanes_of, prelude::*};
 use crate::stage::{DepthPlane, PlaneLanes, TILE_SIZE};
 use crate::visibility::Tile;
 use fearless_simd::{f32x8, i32x8, i32x16, u32x8};
 use std::ops::Range;
 
-/// What is the same from one triangle to the next.
+/// Takes the triangles sixteen at a time.
 pub(super) struct Walker<'a, const SAMPLES: usize> {
+    tile: &'a Tile<'a>,
     planes: &'a [DepthPlane],
     open_cells: &'a [u64],
     positions: &'static SamplePositions,
     /// That of the tile within the picture.
     width: usize,
-    pub strips: Strips,
+    /// The primitives at hand, and their strips.
+    numbers: [u32; LANES],
+    strips: Strips,
 }
 
 impl<'a, const SAMPLES: usize> Walker<'a, SAMPLES> {
     #[inline(always)]
-    pub fn new(tile: &Tile<'a>, open_cells: &'a [u64]) -> Self {
+    pub fn new(tile: &'a Tile<'a>, open_cells: &'a [u64]) -> Self {
         Self {
+            tile,
             planes: tile.planes(),
             open_cells,
             positions: SamplePositions::of(tile.grid()),
             width: tile.grid().width(),
+            numbers: [0; LANES],
             strips: Strips::EMPTY,
         }
     }
 
+    /// Sets up from one to sixteen of the tile's primitives. The lanes after the last repeat it.
+    #[inline(always)]
+    pub fn set_up<S: Simd>(&mut self, simd: S, primitives: &[u32]) -> Edges<S, SAMPLES> {
+        self.numbers = primitives
+            .first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|lane| primitives[lane.min(primitives.len() - 1)]));
+        let open_cells = (!self.open_cells.is_empty()).then(|| CellSets::gathered(self.open_cells, &self.numbers));
+        let edges = Edges::new(simd, self.tile, &self.numbers);
+        self.strips.cut(&edges, open_cells.as_ref());
+        edges
+    }
+
+    /// A bit for each strip of some lanes: bit `CELLS * lane + number`.
+    #[inline(always)]
+    pub fn strips_of(&self, lanes: Range<usize>) -> u128 {
+        let up_to_end = u128::MAX >> (CELLS * (LANES - lanes.end));
+        u128::from_le_bytes(self.strips.present) & up_to_end & u128::MAX << (CELLS * lanes.start)
+    }
+
     /// Takes a triangle out of its lane.
     #[inline(always)]
-    pub fn triangle<'t, S: Simd>(
-        &'t self,
-        edges: &'t Edges<S, SAMPLES>,
-        lane: usize,
-        primitive: usize,
-    ) -> Triangle<'t, S, SAMPLES> {
+    pub fn triangle<'t, S: Simd>(&'t self, edges: &'t Edges<S, SAMPLES>, lane: usize) -> Triangle<'t, S, SAMPLES> {
+        let primitive = self.numbers[lane] as usize;
         Triangle { walker: self, edges, lane, plane: &self.planes[primitive], primitive }
     }
 }
@@ -82,12 +103,12 @@ impl<'t, S: Simd, const SAMPLES: usize> Triangle<'t, S, SAMPLES> {
     /// The numbers of the strips that it may cover.
     #[inline(always)]
     pub fn strips(&self) -> impl Iterator<Item = usize> + use<S, SAMPLES> {
-        lanes_of(self.walker.strips.present[self.lane] as u64)
+        lanes_of(self.walker.strips.present[self.lane].into())
     }
 
-    /// Starts down a strip, unless the triangle is known to be hidden there.
+    /// Starts down a strip.
     #[inline(always)]
-    pub fn walk(&self, number: usize) -> Option<Walk<'t, S, SAMPLES>> {
+    pub fn walk(&self, number: usize) -> Walk<'t, S, SAMPLES> {
         let Self { walker, edges, lane, .. } = *self;
         let (simd, strip) = (edges.down[0].simd, &walker.strips.strips[number % CELLS]);
         let left = (walker.strips.lefts[lane] as usize + number * WIDTH).min(TILE_SIZE - WIDTH);
@@ -110,13 +131,6 @@ impl<'t, S: Simd, const SAMPLES: usize> Triangle<'t, S, SAMPLES> {
                     i32x8::splat(simd, edges.values[sample][i][lane]) - edges.values[0][i][lane];
             }
         }
-        if let Some(open_cells) = walker.open_cells.get(self.primitive) {
-            let rows = open_rows(open_cells >> (left / WIDTH), &walk.rows)?;
-            for i in 0..3 {
-                walk.edges[i] += walk.steps[i] * (rows.start - walk.rows.start) as i32;
-            }
-            walk.rows = rows;
-        }
         if left + WIDTH > walker.width {
             let is_outside = (offsets + left as i32).simd_ge(walker.width as i32);
             walk.edges[0] = is_outside.select(i32x8::splat(simd, i32::MIN / 2), walk.edges[0]);
@@ -125,17 +139,8 @@ impl<'t, S: Simd, const SAMPLES: usize> Triangle<'t, S, SAMPLES> {
         for (x, [xs, _]) in walk.x.iter_mut().zip(&walker.positions.0) {
             *x = f32x8::from_slice(simd, &xs[left..][..WIDTH]);
         }
-        Some(walk)
+        walk
     }
-}
-
-/// Those of `rows` from the first to the last that is in an open cell of the first column, if any is.
-#[inline(always)]
-fn open_rows(open_cells: u64, rows: &Range<usize>) -> Option<Range<usize>> {
-    // A cell's bit is at its first row.
-    let touched = (u64::MAX << (rows.start & !(WIDTH - 1))) & (u64::MAX >> (TILE_SIZE - rows.end));
-    let open = open_cells & 0x0101_0101_0101_0101 & touched;
-    Some(rows.start.max(open.trailing_zeros() as usize)..rows.end.min(open.checked_ilog2()? as usize + WIDTH))
 }
 
 /// The way down one strip.

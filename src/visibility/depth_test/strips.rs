@@ -14,10 +14,11 @@
 use super::Test;
 use super::buffer::{Counts, DepthBuffer};
 use super::fragments::FragmentList;
+use super::hiz::CELLS;
 use super::lanes::{Candidate, LatestTie, run_kernel};
-use super::strip_set_up::{Edges, WIDTH};
+use super::strip_set_up::WIDTH;
 use super::strip_walk::Walker;
-use crate::simd::{LANES, dispatch, prelude::*};
+use crate::simd::{LANES, dispatch, lanes_of, prelude::*};
 use crate::stage::{MAX_SAMPLES, Opacity, TILE_SIZE};
 use crate::visibility::Tile;
 use fearless_simd::u32x8;
@@ -103,18 +104,19 @@ fn draw_all<S: Simd, const SAMPLES: usize>(
     let mut total = Tallies::new(simd, 0);
     let mut walker = Walker::<SAMPLES>::new(tile, open_cells);
     for group in primitives.chunks(LANES) {
-        let edges = Edges::new(simd, tile, group);
-        walker.strips.cut(&edges, !open_cells.is_empty());
-        for (lane, &primitive) in group.iter().enumerate().take(LANES) {
-            let triangle = walker.triangle(&edges, lane, primitive as usize);
-            let owner = tile.as_owner(triangle.primitive);
-            if std::mem::take(&mut is_blank) && triangle.fills_tile() {
-                total.samples += triangle.fill(owner, layers);
-                continue;
-            }
-            let mut latest_tie = LatestTie::NONE;
-            for strip in triangle.strips() {
-                let Some(mut walk) = triangle.walk(strip) else { continue };
+        let edges = walker.set_up(simd, group);
+        let first = walker.triangle(&edges, 0);
+        let is_filled = std::mem::take(&mut is_blank) && first.fills_tile();
+        if is_filled {
+            total.samples += first.fill(tile.as_owner(first.primitive), layers);
+        }
+        // A loop for each triangle would often be mispredicted, so the strips of eight share one.
+        let strips = walker.strips_of(usize::from(is_filled)..group.len());
+        for half in 0..2 {
+            for bit in lanes_of((strips >> (64 * half)) as u64) {
+                let triangle = walker.triangle(&edges, (64 * half + bit) / CELLS % LANES);
+                let (owner, mut latest_tie) = (tile.as_owner(triangle.primitive), LatestTie::NONE);
+                let mut walk = triangle.walk(bit % CELLS);
                 walk.plane.fits_signed |= form == Form::QuickAndFar;
                 let mut tallies = Tallies::new(simd, WIDTH * SAMPLES * walk.rows.len());
                 for row in walk.rows.clone() {
@@ -171,16 +173,15 @@ fn list_all<S: Simd, const SAMPLES: usize, const IS_FAR_CUTOUT: bool>(
 ) -> usize {
     let layers = &mut layers[..SAMPLES];
     let mut walker = Walker::<SAMPLES>::new(tile, open_cells);
-    let edges = Edges::new(simd, tile, primitives);
-    walker.strips.cut(&edges, !open_cells.is_empty());
+    let edges = walker.set_up(simd, primitives);
     let mut total = Tallies::new(simd, 0);
     let mut passed = [(0, [0; SAMPLES]); TILE_SIZE];
     let mut done = 0;
     while done < primitives.len() && !fragments.is_full() {
-        let triangle = walker.triangle(&edges, done % LANES, primitives[done] as usize);
+        let triangle = walker.triangle(&edges, done % LANES);
         let mut writer = fragments.writer(triangle.primitive);
         for strip in triangle.strips() {
-            let Some(mut walk) = triangle.walk(strip) else { continue };
+            let mut walk = triangle.walk(strip);
             walk.plane.fits_signed |= IS_FAR_CUTOUT;
             let mut masks = [0; SAMPLES];
             if *is_blank {
