@@ -32,6 +32,7 @@ mod samples;
 mod settled;
 mod spans;
 mod strip_set_up;
+mod strip_trim;
 mod strip_walk;
 mod strips;
 mod ties;

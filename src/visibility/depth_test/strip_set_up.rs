@@ -4,7 +4,8 @@
 //! same samples. They are worked out modulo 2^32, which is exact within the tile for any edge that comes near it.
 
 use super::hiz::CELLS;
-use crate::simd::{F32, LANES, Mask, U32, prelude::*};
+use super::strip_trim::CellSets;
+use crate::simd::{F32, LANES, Mask, prelude::*};
 use crate::stage::{Outline, Subpixel, TILE_SIZE, pixel_range};
 use crate::visibility::Tile;
 use fearless_simd::i32x16;
@@ -104,13 +105,19 @@ impl Strips {
 
     /// With `open_cells`, each strip runs only from the first to the last of those that it crosses.
     #[inline(always)]
-    pub fn cut<S: Simd, const SAMPLES: usize>(&mut self, edges: &Edges<S, SAMPLES>, open_cells: Option<&CellSets>) {
+    pub fn cut<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        edges: &Edges<S, SAMPLES>,
+        mut open_cells: Option<CellSets<S>>,
+    ) {
         /// Far more than the rounding of a row's number.
         const MARGIN: f32 = 1.0 / 1024.0;
         let ([first, end], simd) = (edges.columns, edges.columns[0].simd);
         let within_cell = WIDTH as i32 - 1;
         let mut left = first & !within_cell;
-        if open_cells.is_none() {
+        if let Some(cells) = &mut open_cells {
+            cells.start_at(left);
+        } else {
             // Starting at the triangle itself often saves a strip, which repays loads that are not aligned.
             let width = (end - first + within_cell) & !within_cell;
             left = width.simd_le(2 * WIDTH as i32).select(first.min(TILE_SIZE as i32 - width), left);
@@ -141,8 +148,8 @@ impl Strips {
             }
             let mut top: i32x16<S> = (top.min(TILE_SIZE as f32) + (1.0 - MARGIN)).to_int();
             let mut bottom = (bottom.max(-1.0) + (1.0 + MARGIN)).to_int::<i32x16<S>>().min(edges.rows[1]);
-            if let Some(cells) = open_cells {
-                [top, bottom] = cells.trim(left, [top, bottom]);
+            if let Some(cells) = &mut open_cells {
+                [top, bottom] = cells.trim_next([top, bottom]);
             }
             strip.rows = [*top, *bottom];
             for i in 0..3 {
@@ -153,46 +160,4 @@ impl Strips {
         }
         self.present = present.map(|strips| strips as u8);
     }
-}
-
-/// A set of cells for each of sixteen triangles: the upper four rows of cells, and the lower four.
-pub(super) struct CellSets([[u32; LANES]; 2]);
-
-impl CellSets {
-    /// `sets[number]` in each lane.
-    #[inline(always)]
-    pub fn gathered(sets: &[u64], numbers: &[u32; LANES]) -> Self {
-        let mut halves = [[0; LANES]; 2];
-        for (lane, &number) in numbers.iter().enumerate() {
-            let cells = sets[number as usize];
-            [halves[0][lane], halves[1][lane]] = [cells as u32, (cells >> 32) as u32];
-        }
-        Self(halves)
-    }
-
-    /// Of some rows of the strip at `left`, those from the first to the last that is in a cell of the set.
-    #[inline(always)]
-    fn trim<S: Simd>(&self, left: i32x16<S>, [top, bottom]: [i32x16<S>; 2]) -> [i32x16<S>; 2] {
-        const FIRST_COLUMN: u32 = 0x0101_0101;
-        const SHIFT: u32 = WIDTH.ilog2();
-        let (simd, column) = (left.simd, (left >> SHIFT).cast_unsigned() & (CELLS as u32 - 1));
-        let upper = U32::load_array(simd, self.0[0]) >> column & FIRST_COLUMN;
-        let lower = U32::load_array(simd, self.0[1]) >> column & FIRST_COLUMN;
-        // The product has the column's eight cells side by side in its highest byte.
-        let cells = (((upper | lower << 4) * 0x0102_0408) >> 24).cast_signed();
-        let crossed = cells & -power_of_two(top >> SHIFT) & (power_of_two((bottom + (WIDTH as i32 - 1)) >> SHIFT) - 1);
-        [top.max(log2(crossed & -crossed) << SHIFT), bottom.min((log2(crossed) + 1) << SHIFT)]
-    }
-}
-
-/// It goes through a float, since not every instruction set can shift each lane by its own count.
-#[inline(always)]
-fn power_of_two<S: Simd>(exponent: i32x16<S>) -> i32x16<S> {
-    ((exponent + 127) << 23).bitcast::<F32<S>>().to_int()
-}
-
-/// The number of the highest set bit of a byte. It is negative for zero.
-#[inline(always)]
-fn log2<S: Simd>(byte: i32x16<S>) -> i32x16<S> {
-    (byte.to_float::<F32<S>>().bitcast::<i32x16<S>>() >> 23) - 127
 }

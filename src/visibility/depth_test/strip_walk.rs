@@ -3,7 +3,8 @@
 use super::buffer::SampleLayer;
 use super::hiz::CELLS;
 use super::lanes::SamplePositions;
-use super::strip_set_up::{CellSets, Edges, Strips, WIDTH};
+use super::strip_set_up::{Edges, Strips, WIDTH};
+use super::strip_trim::CellSets;
 use crate::simd::{F32, LANES, lanes_of, prelude::*};
 use crate::stage::{DepthPlane, PlaneLanes, TILE_SIZE};
 use crate::visibility::Tile;
@@ -44,9 +45,13 @@ impl<'a, const SAMPLES: usize> Walker<'a, SAMPLES> {
             .first_chunk()
             .copied()
             .unwrap_or_else(|| std::array::from_fn(|lane| primitives[lane.min(primitives.len() - 1)]));
-        let open_cells = (!self.open_cells.is_empty()).then(|| CellSets::gathered(self.open_cells, &self.numbers));
+        let open_cells = if self.open_cells.is_empty() {
+            None
+        } else {
+            Some(CellSets::gathered(simd, self.open_cells, &self.numbers))
+        };
         let edges = Edges::new(simd, self.tile, &self.numbers);
-        self.strips.cut(&edges, open_cells.as_ref());
+        self.strips.cut(&edges, open_cells);
         edges
     }
 
