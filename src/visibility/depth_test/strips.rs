@@ -1,8 +1,8 @@
 //! The depth test for triangles, in upright strips of one register each, without spans.
 //!
 //! A loop along a span is so short that mispredicting its end costs more than its work. A strip is longer, and a
-//! triangle has at most eight. `strip_set_up` finds the rows that it crosses in each, and within those the edge
-//! functions tell which samples are covered.
+//! triangle has at most eight. `strip_set_up` finds the rows that it crosses in each, and `strip_trim` drops those at
+//! either end that are hidden. Within the rest the edge functions tell which samples are covered.
 //!
 //! ```text
 //! |     |  /\ |     |
