@@ -15,11 +15,14 @@ fn bytes_for(draw: Draw<'_>, count: usize, [width, height]: [u32; 2]) -> usize {
     let draws =
         Vec::from_iter((0..count).map(|i| draw.with_transform(Mat4::from_translation(Vec3::Z * 1e-4 * i as f32))));
     let (mut picture, camera) = (Target::new(width, height).unwrap(), Camera::orthographic(2.0, 0.0, 9.0));
+    // Each thread has working memory of its own, so the bounds hold for one number of them.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     let region = Region::new(ALLOCATOR);
     let mut renderer = Renderer::new();
-    let stats = renderer.render(&mut picture, &camera, &draws).unwrap();
+    let stats = pool.install(|| renderer.render(&mut picture, &camera, &draws)).unwrap();
     assert!(stats.triangles_rasterized > stats.triangles_submitted / 4, "{stats}");
-    region.change().bytes_allocated - region.change().bytes_deallocated
+    let change = region.change();
+    change.bytes_allocated - change.bytes_deallocated
 }
 
 #[test]
@@ -35,9 +38,9 @@ fn three_times_the_primitives_take_no_more_memory() {
         Mesh::plain([vec3(-9.0, -9.0, -5.0), vec3(9.0, -9.0, -5.0), vec3(0.0, 9.0, -5.0)].repeat(100)).unwrap();
     let glass = Material::new(Color::WHITE.with_alpha(0.1)).blended();
 
-    // The counts are enough to fill a round, the bins or a tile's queue.
+    // The counts are enough to fill a round, the bins or a tile's queue. The first also fills every list of a round.
     for (name, draw, count, size) in [
-        ("triangles", Draw::new(&mesh, &Unlit), 30, [130, 130]),
+        ("triangles", Draw::new(&mesh, &Unlit), 270, [130, 130]),
         ("borrowed triangles in one tile", Draw::new(borrowed, &Unlit), 30, [64, 64]),
         ("points", Draw::new(&points, &Unlit), 45, [130, 130]),
         ("wireframe", Draw::new(&mesh, &Unlit).with_style(Style::Wireframe), 16, [130, 130]),
