@@ -11,8 +11,8 @@ use fearless_simd::i32x16;
 /// Up to sixteen of a tile's primitives. The lanes after the last repeat the first.
 pub(super) struct Triangles<S: Simd> {
     pub numbers: [u32; LANES],
-    x: [i32x16<S>; 3],
-    y: [i32x16<S>; 3],
+    pub x: [i32x16<S>; 3],
+    pub y: [i32x16<S>; 3],
 }
 
 /// The edges for one sample of each pixel. A sample is inside where no function is negative.
@@ -29,8 +29,10 @@ pub(super) struct EdgeFunctions<S: Simd> {
 impl<S: Simd> Triangles<S> {
     #[inline(always)]
     pub fn load(simd: S, tile: &Tile<'_>, primitives: &[u32]) -> Self {
-        let mut numbers = [primitives[0]; LANES];
-        numbers[..primitives.len()].copy_from_slice(primitives);
+        let numbers = primitives
+            .first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|lane| *primitives.get(lane).unwrap_or(&primitives[0])));
         let [x, y] = Outline::load(simd, tile.outlines(), &numbers);
         Self { numbers, x, y }
     }

@@ -3,10 +3,11 @@
 //! The edge functions (Pineda, 1988) and the top-left rule are those of `stage::raster`, in integers, so they cover the
 //! same samples. They are worked out modulo 2^32, which is exact within the tile for any edge that comes near it.
 
+use super::edges::Triangles;
 use super::hiz::CELLS;
 use super::strip_trim::CellSets;
 use crate::simd::{F32, LANES, Mask, prelude::*};
-use crate::stage::{Outline, Subpixel, TILE_SIZE, pixel_range};
+use crate::stage::{Subpixel, TILE_SIZE, pixel_range};
 use crate::visibility::Tile;
 use fearless_simd::i32x16;
 
@@ -25,10 +26,8 @@ pub(super) struct Edges<S: Simd, const SAMPLES: usize> {
 }
 
 impl<S: Simd, const SAMPLES: usize> Edges<S, SAMPLES> {
-    /// For sixteen of the tile's primitives.
     #[inline(always)]
-    pub fn new(simd: S, tile: &Tile<'_>, numbers: &[u32; LANES]) -> Self {
-        let [x, y] = Outline::load(simd, tile.outlines(), numbers);
+    pub fn new(simd: S, tile: &Tile<'_>, &Triangles { x, y, .. }: &Triangles<S>) -> Self {
         let (grid, zero) = (tile.grid(), i32x16::splat(simd, 0));
         let mut edges = Self {
             across: [zero; 3],

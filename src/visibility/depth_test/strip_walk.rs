@@ -1,6 +1,7 @@
 //! Goes down a triangle's strips, and gives its coverage and its depths a row at a time.
 
 use super::buffer::SampleLayer;
+use super::edges::Triangles;
 use super::hiz::CELLS;
 use super::lanes::SamplePositions;
 use super::strip_set_up::{Edges, Strips, WIDTH};
@@ -38,19 +39,17 @@ impl<'a, const SAMPLES: usize> Walker<'a, SAMPLES> {
         }
     }
 
-    /// Sets up from one to sixteen of the tile's primitives. The lanes after the last repeat it.
+    /// Sets up from one to sixteen of the tile's primitives.
     #[inline(always)]
     pub fn set_up<S: Simd>(&mut self, simd: S, primitives: &[u32]) -> Edges<S, SAMPLES> {
-        self.numbers = primitives
-            .first_chunk()
-            .copied()
-            .unwrap_or_else(|| std::array::from_fn(|lane| primitives[lane.min(primitives.len() - 1)]));
+        let triangles = Triangles::load(simd, self.tile, primitives);
+        self.numbers = triangles.numbers;
         let open_cells = if self.open_cells.is_empty() {
             None
         } else {
             Some(CellSets::gathered(simd, self.open_cells, &self.numbers))
         };
-        let edges = Edges::new(simd, self.tile, &self.numbers);
+        let edges = Edges::new(simd, self.tile, &triangles);
         self.strips.cut(&edges, open_cells);
         edges
     }
