@@ -38,9 +38,10 @@ fn three_times_the_primitives_take_no_more_memory() {
         Mesh::plain([vec3(-9.0, -9.0, -5.0), vec3(9.0, -9.0, -5.0), vec3(0.0, 9.0, -5.0)].repeat(100)).unwrap();
     let glass = Material::new(Color::WHITE.with_alpha(0.1)).blended();
 
-    // The counts are enough to fill a round, the bins or a tile's queue. The first also fills every list of a round.
+    // The counts are enough to fill a round, the bins or a tile's queue.
     for (name, draw, count, size) in [
-        ("triangles", Draw::new(&mesh, &Unlit), 270, [130, 130]),
+        ("triangles", Draw::new(&mesh, &Unlit), 30, [130, 130]),
+        ("triangles in so many rounds that no list grows", Draw::new(&mesh, &Unlit), 270, [130, 130]),
         ("borrowed triangles in one tile", Draw::new(borrowed, &Unlit), 30, [64, 64]),
         ("points", Draw::new(&points, &Unlit), 45, [130, 130]),
         ("wireframe", Draw::new(&mesh, &Unlit).with_style(Style::Wireframe), 16, [130, 130]),
