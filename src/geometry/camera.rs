@@ -1,8 +1,9 @@
 //! Cameras.
 
+use super::framing::{Framing, frame};
 use super::{Aabb, DepthScale, View, sin_cos};
 use crate::{Error, Result};
-use glam::{DMat4, DVec3, DVec4, Mat3, Mat4, Vec3};
+use glam::{DMat3, DMat4, DVec3, DVec4, Mat3, Mat4, Vec3};
 
 /// Where a projection matrix of your own puts the near and far planes, after dividing by `w`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -128,6 +129,8 @@ impl Camera {
     }
 
     /// A perspective camera that shows all of `bounds` from the front, a little above and to the right.
+    ///
+    /// A box is larger than what it holds: [`Scene::fitted_camera`](crate::Scene::fitted_camera) comes closer.
     pub fn fitted(bounds: Aabb, aspect: f32) -> Self {
         Self::perspective(35f32.to_radians(), 1.0, f32::INFINITY)
             .look_at(Vec3::new(0.5, 0.4, 1.0), Vec3::ZERO)
@@ -159,6 +162,15 @@ impl Camera {
         };
         self.to_view.w_axis = (-self.to_view.transform_vector3(center) - DVec3::Z * distance).extend(1.0);
         self
+    }
+
+    /// [`fit`](Self::fit) for any shape, which `support` gives by its farthest point in a direction.
+    pub(crate) fn fit_shape(mut self, aspect: f32, support: impl Fn(DVec3) -> DVec3) -> Self {
+        let turn = DMat3::from_mat4(self.to_view);
+        let in_view = |direction| turn * support(turn.transpose() * direction);
+        let Framing { eye, zoom, depth } = frame(self.rows_at(aspect.into()), self.depth.perspective, in_view);
+        self.to_view.w_axis = (-eye).extend(1.0);
+        Self { rows: self.rows.map(|row| row * zoom), depth, ..self }
     }
 
     /// Puts the camera at `eye`, facing `target`, with Y up. Looking straight up or down, -Z is up.

@@ -135,6 +135,12 @@ impl Cluster {
         [0, 1, 2, 3].map(|array| &self.words[array * room..][..room])
     }
 
+    pub fn positions(&self) -> impl Iterator<Item = Vec3> {
+        let [x, y, z, _] = self.vertices();
+        (0..usize::from(self.vertex_count))
+            .map(move |slot| Vec3::from([x, y, z].map(|axis| f32::from_bits(axis[slot]))))
+    }
+
     /// The packed corners and the mesh's number of each triangle, padded to whole lanes.
     pub fn triangles(&self) -> [&[u32]; 2] {
         let room = self.triangle_count().next_multiple_of(LANES);

@@ -7,6 +7,7 @@ mod box_projector;
 mod camera;
 mod cluster;
 mod depth;
+mod framing;
 mod frustum;
 mod ids;
 mod indices;

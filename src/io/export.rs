@@ -1,12 +1,11 @@
 //! Writing a target's buffers as PNG files.
 
+use super::replace::replace;
 use crate::target::Attachment;
 use crate::{Error, Pixels, Result, Target};
 use glam::Vec3;
 use png::{BitDepth, ColorType, Compression, Encoder};
-use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::{fs, io};
+use std::{io, path::Path};
 
 /// A buffer of a target, as [`Target::save_png16`] puts it into 16 bits. Zero stands for no surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +37,9 @@ impl<P: Pixels> Target<P> {
     }
 
     /// Writes the colours to a PNG file. If that fails, a file that was already there stays as it was.
+    ///
+    /// Such a file keeps its permissions. If it is read-only, the error is
+    /// [`PermissionDenied`](io::ErrorKind::PermissionDenied).
     ///
     /// On wasm the file is written in place. Where there are no files, as in a browser, the error is
     /// [`Unsupported`](io::ErrorKind::Unsupported): use [`to_png`](Self::to_png) there.
@@ -91,16 +93,4 @@ impl<P: Pixels> Target<P> {
 fn save(path: &Path, bytes: Result<Vec<u8>>) -> io::Result<()> {
     (bytes.map_err(io::Error::other).and_then(|bytes| replace(path, &bytes)))
         .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))
-}
-
-/// Writes beside the file and renames, unless it is a pipe or a device, or this is wasm.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    static COUNT: AtomicU64 = AtomicU64::new(0);
-    // Wasm has no process id to name the draft by, and asking for one panics.
-    if cfg!(target_family = "wasm") || fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
-        return fs::write(path, bytes);
-    }
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let draft = path.with_file_name(format!(".{}-{}.part", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed)));
-    fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| drop(fs::remove_file(&draft)))
 }

@@ -35,6 +35,7 @@ mod obj;
 mod ply;
 #[cfg(feature = "files")]
 mod positions;
+mod replace;
 #[cfg(feature = "files")]
 mod stl;
 #[cfg(feature = "files")]

@@ -6,6 +6,7 @@
 mod building;
 mod cast;
 mod detail;
+mod framing;
 mod graph;
 mod lod;
 mod node;
