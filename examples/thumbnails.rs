@@ -1,7 +1,8 @@
 //! Makes a thumbnail with a transparent background of every model in some folders, and goes on past a bad file.
 
 use clap::Parser;
-use rastrum::{Camera, Color, Lit, SceneRenderer, Target, glam::Vec3};
+use rastrum::io::{Format, Limits, Loader};
+use rastrum::{Color, Lit, SceneRenderer, Target, glam::Vec3};
 use rayon::prelude::*;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -24,6 +25,9 @@ struct Options {
     /// The models have Z up, as most CAD files do
     #[arg(long)]
     z_up: bool,
+    /// The models come from strangers, so each is held to the limits for those
+    #[arg(long)]
+    untrusted: bool,
 }
 
 fn main() -> ExitCode {
@@ -50,7 +54,7 @@ fn find_models(path: &Path, mirror: &Path, jobs: &mut Vec<(PathBuf, PathBuf)>) {
         return jobs.push((path.to_owned(), picture.into()));
     };
     for entry in entries.flatten() {
-        let is_model = rastrum::io::Format::from_path(entry.path()).is_some();
+        let is_model = Format::from_path(entry.path()).is_some();
         if is_model || entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             find_models(&entry.path(), &mirror.join(entry.file_name()), jobs);
         }
@@ -59,11 +63,11 @@ fn find_models(path: &Path, mirror: &Path, jobs: &mut Vec<(PathBuf, PathBuf)>) {
 
 /// Returns the warnings.
 fn make_thumbnail(model: &Path, picture: &Path, options: &Options) -> Result<Vec<String>> {
-    let loaded = rastrum::io::load(model)?;
-    let (bounds, mut lit) = (loaded.scene.bounds(), Lit::default());
-    let mut camera = Camera::fitted(bounds, 1.0);
+    let limits = if options.untrusted { Limits::untrusted() } else { Limits::new() };
+    let loaded = Loader::new().with_limits(limits).load(model)?;
+    let (mut camera, mut lit) = (loaded.scene.fitted_camera(1.0), Lit::default());
     if options.z_up {
-        (camera, lit) = (camera.z_up().fit(bounds, 1.0), lit.with_up(Vec3::Z));
+        (camera, lit) = (camera.z_up().fit_scene(&loaded.scene, 1.0), lit.with_up(Vec3::Z));
     }
     let mut target = Target::new(options.size, options.size)?.with_samples(4)?.with_background(Color::TRANSPARENT);
     SceneRenderer::new()

@@ -53,6 +53,12 @@ pub enum Error {
     Argument(&'static str),
     /// This processor lacks the named instruction set.
     Simd(&'static str),
+    /// The system refused a large allocation.
+    #[non_exhaustive]
+    Memory {
+        /// What was asked for.
+        bytes: u64,
+    },
 }
 
 impl Error {
@@ -90,6 +96,7 @@ impl fmt::Display for Error {
             Self::Camera(cause) => write!(f, "unusable camera: {cause}"),
             Self::Argument(cause) => f.write_str(cause),
             Self::Simd(name) => write!(f, "this processor does not have {name}"),
+            Self::Memory { bytes } => write!(f, "out of memory: the system refused {bytes} more bytes"),
         }
     }
 }

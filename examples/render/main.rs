@@ -1,13 +1,14 @@
 //! Draws a model, or a built-in scene, to a PNG file. `--help` lists the flags.
 
 mod options;
+mod output;
 mod showcase;
 
 use clap::Parser;
 use options::{Buffer, CameraChoice, Index, Occlusion, Options, Rooms, Shading, Simd, Strategy};
 use rastrum::glam::{Vec2, Vec3};
 use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions};
-use rastrum::io::Layer;
+use rastrum::io::{Layer, Limits, Loader};
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
@@ -24,13 +25,14 @@ fn main() -> ExitCode {
     match pool.map_err(Into::into).and_then(|pool| pool.install(|| run(&options))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            output::complain(format_args!("error: {error}"));
             ExitCode::FAILURE
         }
     }
 }
 
 fn run(options: &Options) -> Result<()> {
+    output::check_path(&options.output, options.model.as_deref())?;
     let (width, height) = options.size;
     let target = target(options)?;
     let simd = match options.simd {
@@ -51,26 +53,26 @@ fn run(options: &Options) -> Result<()> {
 
     let mut cameras: Vec<Camera> = scene.cameras().collect();
     let (bounds, aspect) = (scene.bounds(), width as f32 / height as f32);
-    let fitted = Camera::fitted(bounds, aspect);
-    let (fitted, up) = if options.z_up { (fitted.z_up().fit(bounds, aspect), Vec3::Z) } else { (fitted, Vec3::Y) };
     if cameras.is_empty() && options.camera.is_none() || matches!(options.camera, Some(CameraChoice::Fit)) {
-        cameras = vec![fitted];
+        let fitted = scene.fitted_camera(aspect);
+        cameras = vec![if options.z_up { fitted.z_up().fit_scene(&scene, aspect) } else { fitted }];
     }
     let number = if let Some(CameraChoice::Number(number)) = options.camera { number } else { 0 };
     let camera =
         *cameras.get(number).ok_or_else(|| format!("there is no camera {number}: the scene has {}", cameras.len()))?;
 
+    let up = if options.z_up { Vec3::Z } else { Vec3::Y };
     let lit = if scene.lights().len() > 0 { Lit::new(scene.lights()) } else { Lit::default() }.with_up(up);
     let mut studio = Studio { renderer, target, scene: &scene, shading: options.shading, lit };
     if let Some(rounds) = options.bench {
-        println!("frame_ms={:.3}", studio.time(&cameras, rounds.get())?);
+        output::print(format_args!("frame_ms={:.3}", studio.time(&cameras, rounds.get())?))?;
     }
     let stats = studio.draw(&camera)?;
     if options.stats {
         let (min, max) = (bounds.min, bounds.max);
-        println!("triangles={}", scene.triangle_count());
-        println!("bounds={},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z);
-        println!("{stats}simd={}", studio.renderer.pipeline().simd());
+        output::print(format_args!("triangles={}", scene.triangle_count()))?;
+        output::print(format_args!("bounds={},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z))?;
+        output::print(format_args!("{stats}simd={}", studio.renderer.pipeline().simd()))?;
     }
     if let Some((x, y)) = options.pick {
         if x >= width || y >= height {
@@ -78,10 +80,13 @@ fn run(options: &Options) -> Result<()> {
         }
         match scene.pick(&camera.view(width, height)?, Vec2::new(x as f32, y as f32) + 0.5) {
             Some(hit) => {
-                println!("object={}\ntriangle={}\ndistance={}", hit.object.0, hit.triangle.0, hit.distance);
-                println!("point={},{},{}", hit.point.x, hit.point.y, hit.point.z);
+                output::print(format_args!(
+                    "object={}\ntriangle={}\ndistance={}",
+                    hit.object.0, hit.triangle.0, hit.distance
+                ))?;
+                output::print(format_args!("point={},{},{}", hit.point.x, hit.point.y, hit.point.z))?;
             }
-            None => println!("object=none"),
+            None => output::print(format_args!("object=none"))?,
         }
     }
     if options.depth_only {
@@ -105,8 +110,19 @@ fn target(options: &Options) -> Result<Target> {
 
 fn load(options: &Options) -> Result<Scene> {
     let Some(path) = &options.model else { return Ok(showcase::scene()?) };
-    let loaded = rastrum::io::load(path)?;
-    loaded.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    let mut loader = Loader::new().with_strict(options.strict);
+    if let Some(root) = &options.root {
+        root.read_dir().map_err(|error| format!("--root {}: {error}", root.display()))?;
+        loader = loader.with_root(root);
+    }
+    if let Some(megabytes) = options.memory {
+        loader = loader.with_limits(Limits::new().with_memory(megabytes.saturating_mul(1_000_000)));
+    }
+    if let Some(name) = &options.variant {
+        loader = loader.with_variant(name);
+    }
+    let loaded = loader.load(path)?;
+    loaded.warnings.iter().for_each(|warning| output::complain(format_args!("warning: {warning}")));
     Ok(loaded.scene)
 }
 

@@ -9,8 +9,21 @@ use std::{num::NonZeroUsize, path::PathBuf};
 pub struct Options {
     /// A glTF, GLB, OBJ, STL or PLY file
     pub model: Option<PathBuf>,
+    /// The PNG file to write
     #[arg(short, long, default_value = "render.png")]
     pub output: PathBuf,
+    /// The model's references may reach anywhere under this folder [default: the model's own]
+    #[arg(long, value_name = "FOLDER")]
+    pub root: Option<PathBuf>,
+    /// The budget for loading, in millions of bytes [default: what the system gives]
+    #[arg(long, value_name = "MB")]
+    pub memory: Option<u64>,
+    /// A material variant of a glTF file
+    #[arg(long, value_name = "NAME")]
+    pub variant: Option<String>,
+    /// Takes the file at its word, also where its exporter cannot have meant it
+    #[arg(long)]
+    pub strict: bool,
     #[arg(long, value_name = "WxH", default_value = "1920x1080", value_parser = size)]
     pub size: (u32, u32),
     /// The number of one of the file's cameras, or `fit` [default: the first, or `fit` if there is none]

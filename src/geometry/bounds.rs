@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use glam::{Mat4, Vec3};
+use glam::{DMat4, Mat4, Vec3};
 
 /// An axis-aligned bounding box, faces included.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,10 +79,13 @@ impl Aabb {
     /// The box around this one after an affine transform. It is empty if the transform is not finite.
     #[must_use]
     pub fn transformed(&self, transform: &Mat4) -> Self {
+        self.transformed_exactly(transform.as_dmat4())
+    }
+
+    pub(crate) fn transformed_exactly(&self, transform: DMat4) -> Self {
         if self.is_empty() {
             return Self::EMPTY;
         }
-        let transform = transform.as_dmat4();
         Self::from_points(self.corners().map(|corner| (transform * corner.as_dvec3().extend(1.0)).truncate().as_vec3()))
     }
 }

@@ -213,9 +213,12 @@ impl Camera {
 
     /// Places the camera with a transform from its own space to the world.
     #[must_use]
-    pub fn with_pose(mut self, to_world: Mat4) -> Self {
-        self.to_view = to_world.as_dmat4().inverse();
-        self
+    pub fn with_pose(self, to_world: Mat4) -> Self {
+        self.with_exact_pose(to_world.as_dmat4())
+    }
+
+    pub(crate) fn with_exact_pose(self, to_world: DMat4) -> Self {
+        Self { to_view: to_world.inverse(), ..self }
     }
 
     /// The transform from the camera's own space to the world.

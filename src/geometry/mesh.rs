@@ -273,6 +273,22 @@ impl Mesh {
         Ok(Self { colors, ..self })
     }
 
+    /// Adds those of these attributes that are not empty.
+    #[cfg(feature = "files")]
+    pub(crate) fn with_attributes(self, normals: Vec<Vec3>, uvs: Vec<Vec2>, colors: Vec<Vec4>) -> Result<Self> {
+        let mesh = if normals.is_empty() { self } else { self.with_normals(normals)? };
+        let mesh = if uvs.is_empty() { mesh } else { mesh.with_uvs(uvs)? };
+        if colors.is_empty() { Ok(mesh) } else { mesh.with_colors(colors) }
+    }
+
+    /// Moves every vertex, which makes it another mesh.
+    #[cfg(feature = "gltf")]
+    pub(crate) fn translate(&mut self, offset: Vec3) {
+        self.positions.iter_mut().for_each(|position| *position += offset);
+        self.bounds = Aabb::new(self.bounds.min + offset, self.bounds.max + offset);
+        (self.id, self.clusters) = (MeshId::unique(), OnceLock::new());
+    }
+
     /// The vertices, and the triangles, lines or points.
     #[inline]
     pub fn view(&self) -> MeshRef<'_> {

@@ -1,27 +1,80 @@
 //! The encodings that people's programs save text in.
 //!
-//! Keywords and numbers are ASCII in every encoding but UTF-16, so text stays in bytes and an ordinary file is neither
-//! copied nor validated. Only names are turned into strings, one by one.
+//! Keywords and numbers are ASCII in every encoding but UTF-16 and UTF-32, so text stays in bytes and an ordinary file is
+//! neither copied nor validated. Only names are turned into strings, one by one.
 
+use super::error::Result;
+use super::memory::Memory;
 use std::borrow::Cow;
 
 pub(super) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
-/// Drops a byte-order mark, and turns UTF-16 into UTF-8. The start of a file decodes like the whole.
+/// Drops a byte-order mark, and turns UTF-16 and UTF-32 into UTF-8. The start of a file decodes like the whole.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let (units, big_endian) = match bytes {
-        [0xFF, 0xFE, rest @ ..] => (rest, false),
-        [0xFE, 0xFF, rest @ ..] => (rest, true),
-        // Without a mark, UTF-16 shows in the zero half of the keyword or comment sign that every file starts with.
-        [1..0x80, 0, ..] => (bytes, false),
-        [0, 1..0x80, ..] => (bytes, true),
-        _ => return Cow::Borrowed(bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes)),
-    };
-    let unit = |&pair: &[u8; 2]| if big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) };
-    let mut text = String::with_capacity(units.len() / 2);
-    let characters = char::decode_utf16(units.as_chunks().0.iter().map(unit));
-    text.extend(characters.map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)));
-    Cow::Owned(text.into_bytes())
+    match Wide::detect(bytes) {
+        Some(wide) => Cow::Owned(wide.to_utf8(wide.utf8_length())),
+        None => Cow::Borrowed(bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes)),
+    }
+}
+
+/// [`decode`] for a whole file, whose copy is charged.
+pub(super) fn decode_file<'a>(bytes: &'a [u8], memory: &Memory) -> Result<Cow<'a, [u8]>> {
+    memory.take(Wide::detect(bytes).map_or(0, Wide::utf8_length) as u64)?;
+    Ok(decode(bytes))
+}
+
+/// Text whose units have two or four bytes.
+#[derive(Clone, Copy)]
+struct Wide<'a> {
+    units: &'a [u8],
+    size: usize,
+    big_endian: bool,
+}
+
+impl<'a> Wide<'a> {
+    fn detect(bytes: &'a [u8]) -> Option<Self> {
+        // Without a mark, it shows in the zeros around the keyword or comment sign that every file starts with.
+        let (units, size, big_endian) = match bytes {
+            [0xFF, 0xFE, 0, 0, units @ ..] | units @ [1..0x80, 0, 0, 0, 1..0x80, ..] => (units, 4, false),
+            [0, 0, 0xFE, 0xFF, units @ ..] | units @ [0, 0, 0, 1..0x80, ..] => (units, 4, true),
+            [0xFF, 0xFE, units @ ..] | units @ [1..0x80, 0, ..] => (units, 2, false),
+            [0xFE, 0xFF, units @ ..] | units @ [0, 1..0x80, ..] => (units, 2, true),
+            _ => return None,
+        };
+        Some(Self { units, size, big_endian })
+    }
+
+    fn for_each(self, mut visit: impl FnMut(char)) {
+        let append = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
+        let value =
+            |unit: &[u8]| if self.big_endian { unit.iter().fold(0, append) } else { unit.iter().rfold(0, append) };
+        let values = self.units.chunks_exact(self.size).map(value);
+        let found = |character: Option<char>| visit(character.unwrap_or(char::REPLACEMENT_CHARACTER));
+        if self.size == 2 {
+            char::decode_utf16(values.map(|value| value as u16)).map(|character| character.ok()).for_each(found);
+        } else {
+            values.map(char::from_u32).for_each(found);
+        }
+    }
+
+    fn utf8_length(self) -> usize {
+        let mut length = 0;
+        self.for_each(|character| length += character.len_utf8());
+        length
+    }
+
+    fn to_utf8(self, length: usize) -> Vec<u8> {
+        let mut text = String::with_capacity(length);
+        self.for_each(|character| text.push(character));
+        text.into_bytes()
+    }
+}
+
+/// [`name`], as a string of its own that is charged.
+pub(super) fn owned_name(bytes: &[u8], memory: &Memory) -> Result<String> {
+    // A byte of Windows-1252 has up to three in UTF-8, and the string doubles as it grows.
+    memory.foresee(if str::from_utf8(bytes).is_ok() { 0 } else { 9 * bytes.len() as u64 })?;
+    memory.text(&name(bytes))
 }
 
 /// Reads a name as UTF-8, or else as Windows-1252, which includes Latin-1. Different names stay different.

@@ -29,6 +29,8 @@ pub enum LoadErrorKind {
     Limit,
     /// The model needs a file outside its folder.
     Outside,
+    /// The system has too little memory for the model.
+    Memory,
 }
 
 impl LoadError {
@@ -43,7 +45,7 @@ impl LoadError {
     }
 
     pub(super) fn new(kind: LoadErrorKind, cause: impl fmt::Display) -> Self {
-        Self { kind, file: None, cause: cause.to_string(), source: None }
+        Self { kind, file: None, cause: shortened(cause.to_string()), source: None }
     }
 
     fn caused_by(kind: LoadErrorKind, error: impl std::error::Error + Send + Sync + 'static) -> Self {
@@ -58,15 +60,28 @@ impl LoadError {
         Self::caused_by(LoadErrorKind::Io(error.kind()), error)
     }
 
+    pub(super) fn unsupported(cause: impl fmt::Display) -> Self {
+        Self::new(LoadErrorKind::Unsupported, cause)
+    }
+
     /// For a mesh or texture that the rest of the crate refuses.
     pub(super) fn refused(error: crate::Error) -> Self {
-        let too_large = matches!(error, crate::Error::Limit { .. });
-        Self::caused_by(if too_large { LoadErrorKind::Limit } else { LoadErrorKind::Invalid }, error)
+        let kind = match error {
+            crate::Error::Limit { .. } => LoadErrorKind::Limit,
+            crate::Error::Memory { .. } => LoadErrorKind::Memory,
+            _ => LoadErrorKind::Invalid,
+        };
+        Self::caused_by(kind, error)
+    }
+
+    /// Whether it ends the load even if it is about a part that could be left out, such as a texture.
+    pub(super) fn is_fatal(&self) -> bool {
+        matches!(self.kind, LoadErrorKind::Limit | LoadErrorKind::Memory)
     }
 
     /// Says in which part of the model the cause lies.
     pub(super) fn within(self, place: impl fmt::Display) -> Self {
-        Self { cause: format!("{place}: {}", self.cause), ..self }
+        Self { cause: format!("{}: {}", shortened(place.to_string()), self.cause), ..self }
     }
 
     pub(super) fn in_file(self, file: &Path) -> Self {
@@ -92,4 +107,20 @@ pub(super) fn write_about(f: &mut fmt::Formatter<'_>, file: Option<&Path>, text:
         Some(file) => write!(f, "{}: {text}", file.display()),
         None => f.write_str(text),
     }
+}
+
+/// A message may quote a name from the file, which can be of any length. This cuts out the middle of a long one.
+pub(super) fn shortened(text: String) -> String {
+    const HALF: usize = 400;
+    let (mut start, mut end) = (text.char_indices().skip(HALF), text.char_indices().rev().skip(HALF));
+    match start.next().zip(end.next()) {
+        Some(((start, _), (end, _))) if start < end => format!("{}...{}", &text[..start], &text[end..]),
+        _ => text,
+    }
+}
+
+/// Runs a decoder of another crate on bytes that are not trusted. If it panics, they count as invalid.
+pub(super) fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode))
+        .unwrap_or_else(|_| Err(LoadError::invalid("cannot be decoded: the decoder failed on it")))
 }

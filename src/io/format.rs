@@ -4,9 +4,9 @@
 //! count that agrees with the file's length, and its header may hold any text: so that is tested first.
 
 use super::encoding;
-use super::error::{LoadError, LoadErrorKind, Result};
+use super::error::{LoadError, Result};
 use super::text::Words;
-use super::{obj, stl};
+use super::{foreign, obj, stl};
 use std::path::Path;
 
 /// How much of a file is searched for the marks of a text format.
@@ -49,19 +49,25 @@ impl Format {
     pub(super) fn detect(bytes: &[u8], file: Option<&Path>) -> Result<Self> {
         let start = &bytes[..bytes.len().min(START)];
         if start.starts_with(b"version https://git-lfs") {
-            return Err(unknown("the file is a Git LFS pointer, not the model: run `git lfs pull`"));
+            return Err(LoadError::unsupported("the file is a Git LFS pointer, not the model: run `git lfs pull`"));
         }
         if bytes.is_empty() {
             return Err(LoadError::invalid("the file is empty"));
         }
+        if stl::binary_padding(bytes) == Some(0) {
+            return Ok(Self::Stl);
+        }
         let padded_stl = stl::binary_padding(bytes).is_some_and(|padding| padding <= STL_PADDING);
-        (stl::binary_padding(bytes) == Some(0))
-            .then_some(Self::Stl)
-            .or_else(|| Self::from_mark(start))
-            .or_else(|| (padded_stl && bytes[80..84] != [0; 4]).then_some(Self::Stl))
-            .or_else(|| obj::recognises(start).then_some(Self::Obj))
-            .or_else(|| file.and_then(Self::from_path))
-            .ok_or_else(|| unknown("the format is unknown: it is not glTF, GLB, OBJ, STL or PLY"))
+        let marked = Self::from_mark(start).or_else(|| (padded_stl && bytes[80..84] != [0; 4]).then_some(Self::Stl));
+        // Some foreign formats start with a comment, as an OBJ file may.
+        (marked.map(Ok))
+            .or_else(|| foreign::by_content(start).map(Err))
+            .or_else(|| obj::recognises(start).then_some(Ok(Self::Obj)))
+            .or_else(|| foreign::unknown(bytes, file).map(Err))
+            .or_else(|| file.and_then(Self::from_path).map(Ok))
+            .unwrap_or_else(|| {
+                Err(LoadError::unsupported("the format is unknown: it is not glTF, GLB, OBJ, STL or PLY"))
+            })
     }
 
     fn from_mark(start: &[u8]) -> Option<Self> {
@@ -73,8 +79,4 @@ impl Format {
             _ => None,
         }
     }
-}
-
-fn unknown(cause: &str) -> LoadError {
-    LoadError::new(LoadErrorKind::Unsupported, cause)
 }

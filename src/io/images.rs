@@ -1,94 +1,55 @@
-//! The images of a model.
-//!
-//! The header is read first and alone, so that an image is held to the limits before its pixels take any memory.
+//! The images of a model: what they are charged, and which of their faults end a load.
 
-use super::error::{LoadError, LoadErrorKind, Result};
-use super::limits::{Limits, exceeded};
-use super::{WarningKind, codecs, context::Context, files, files::Folder};
+use super::bitmap::Encoded;
+use super::error::{LoadError, Result};
+use super::limits::exceeded;
+use super::memory::Memory;
+use super::{WarningKind, context::Context};
 use crate::{Sampler, Texture};
 use std::{borrow::Cow, path::PathBuf};
 
-/// No file is denser than a PNG of one bit per pixel at deflate's best ratio.
-const MOST_TEXELS_PER_BYTE: u64 = 8 * 1032;
-
-/// Loads the colour texture that a model calls `name`.
-pub(super) fn load_texture(name: &str, sampler: Sampler, context: &mut Context) -> Result<Option<Texture>> {
-    let Some(encoded) = fetch(name, |folder| files::resolve(folder, name), context)? else { return Ok(None) };
-    or_warn(encoded.decode().and_then(|pixels| pixels.texture(sampler)), name, context)
+/// Reads the header of an image, and holds it to the limits on texels, for this many textures.
+pub(super) fn admit<'a>(bytes: Cow<'a, [u8]>, textures: usize, context: &mut Context) -> Result<Encoded<'a>> {
+    context.memory.foresee(Encoded::header_bytes(&bytes))?;
+    let encoded = Encoded::new(bytes)?;
+    let ((width, height), longest) = (encoded.size, context.limits.image_side);
+    if width.max(height) > longest {
+        return Err(exceeded("pixels on a side of an image", longest).within(format_args!("{width}x{height}")));
+    }
+    context.limits.texels.spend(encoded.texels() * textures as u64).map(|()| encoded)
 }
 
-/// Reads the image at the path that `find` gives, and charges it to the limits. Faults count as in [`or_warn`].
+/// Reads and admits the image at the path that `find` gives. Faults count as in [`or_warn`].
 pub(super) fn fetch(
     name: &str,
-    find: impl FnOnce(Option<Folder>) -> Result<PathBuf>,
+    find: impl FnOnce(&mut Context) -> Result<PathBuf>,
     context: &mut Context,
 ) -> Result<Option<Encoded<'static>>> {
     if context.skips_textures {
         return Ok(None);
     }
-    let encoded = find(context.folder).and_then(|path| {
-        let encoded = Encoded::new(files::read(&path, &mut context.limits.bytes)?.into(), &context.limits)?;
-        context.limits.texels.spend(encoded.texels).map(|()| encoded)
-    });
+    let encoded = find(context).and_then(|path| admit(context.read(&path)?.into(), 1, context));
     or_warn(encoded, name, context)
 }
 
-/// Passing a limit is an error. Any other fault of the texture `name` becomes a warning.
+/// Charges one texture, and makes it.
+pub(super) fn texture(encoded: Encoded, sampler: Sampler, memory: &Memory) -> Result<Texture> {
+    let footprint = encoded.footprint(&[sampler], encoded.has_alpha());
+    memory.foresee(footprint.peak())?;
+    memory.grant(footprint)?;
+    encoded.decode()?.texture(sampler)
+}
+
+/// Passing a limit or running out of memory is an error. Any other fault of the texture `name` becomes a warning.
 pub(super) fn or_warn<T>(result: Result<T>, name: &str, context: &mut Context) -> Result<Option<T>> {
-    match result {
-        Ok(value) => Ok(Some(value)),
-        Err(error) if error.kind() == LoadErrorKind::Limit => Err(error.within(format_args!("texture {name:?}"))),
-        Err(error) => {
-            context.warnings.add(WarningKind::Texture, format!("the texture {name:?} is left out: {error}"));
-            Ok(None)
-        }
-    }
+    result.map(Some).or_else(|error| leave_out(error, format_args!("the texture {name:?}"), context).map(|()| None))
 }
 
-/// An image file whose header states a believable size.
-pub(super) struct Encoded<'a> {
-    bytes: Cow<'a, [u8]>,
-    size: (u32, u32),
-    pub texels: u64,
-}
-
-impl<'a> Encoded<'a> {
-    pub fn new(bytes: Cow<'a, [u8]>, limits: &Limits) -> Result<Self> {
-        let (width, height) = codecs::size(&bytes)?;
-        let texels = u64::from(width) * u64::from(height);
-        if texels > MOST_TEXELS_PER_BYTE * bytes.len() as u64 {
-            return Err(LoadError::invalid(format_args!("{} bytes cannot hold {width}x{height} pixels", bytes.len())));
-        }
-        if width.max(height) > limits.image_side {
-            let error = exceeded("pixels on a side of an image", limits.image_side);
-            return Err(error.within(format_args!("{width}x{height}")));
-        }
-        Ok(Self { bytes, size: (width, height), texels })
+/// [`or_warn`] for an image that is called `what`.
+pub(super) fn leave_out(error: LoadError, what: std::fmt::Arguments, context: &mut Context) -> Result<()> {
+    if error.is_fatal() {
+        return Err(error.within(what));
     }
-
-    pub fn decode(self) -> Result<Bitmap> {
-        Ok(Bitmap { width: self.size.0, height: self.size.1, rgba: codecs::decode(&self.bytes)? })
-    }
-}
-
-/// A decoded image.
-pub(super) struct Bitmap {
-    pub width: u32,
-    pub height: u32,
-    pub rgba: Vec<u8>,
-}
-
-impl Bitmap {
-    /// Takes the pixels as sRGB colours.
-    pub fn texture(&self, sampler: Sampler) -> Result<Texture> {
-        Texture::srgb(self.width, self.height, &self.rgba, sampler).map_err(LoadError::refused)
-    }
-
-    /// Takes the pixels as data from 0 to 1, and averages each channel.
-    #[cfg(feature = "gltf")]
-    pub fn mean(&self) -> glam::Vec4 {
-        let texels = self.rgba.as_chunks::<4>().0;
-        let add = |sums: [u64; 4], texel: &[u8; 4]| std::array::from_fn(|k| sums[k] + u64::from(texel[k]));
-        texels.iter().fold([0; 4], add).map(|sum| (sum as f64 / (255.0 * texels.len() as f64)) as f32).into()
-    }
+    context.warnings.add(WarningKind::Texture, format!("{what} is left out: {error}"));
+    Ok(())
 }

@@ -8,18 +8,20 @@ use crate::{Error, Texture};
 /// How much one model may ask for. A load that would pass a limit stops before it takes the memory, with
 /// [`LoadErrorKind::Limit`](super::LoadErrorKind::Limit).
 ///
-/// The defaults admit any model that a workstation can hold. Lower them for files from strangers.
+/// The defaults admit any model that the system has memory for. For files from strangers, start from
+/// [`untrusted`](Self::untrusted).
 ///
 /// ```
 /// use rastrum::io::{Limits, Loader};
-/// let uploads = Limits::new().with_bytes(50 << 20).with_triangles(2_000_000).with_texels(1 << 26);
-/// let loader = Loader::new().with_limits(uploads);
+/// let loader = Loader::new().with_limits(Limits::untrusted().with_memory(500_000_000));
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Limits {
+    pub(super) memory: u64,
     pub(super) bytes: Allowance,
     pub(super) triangles: Allowance,
+    pub(super) drawn_triangles: Allowance,
     pub(super) objects: Allowance,
     pub(super) texels: Allowance,
     pub(super) image_side: u32,
@@ -31,8 +33,10 @@ impl Default for Limits {
     fn default() -> Self {
         let allowance = |what, limit| Allowance { what, limit, spent: 0 };
         Self {
+            memory: u64::MAX,
             bytes: allowance("bytes of files", 1 << 33),
             triangles: allowance("distinct triangles, lines and points", 1 << 28),
+            drawn_triangles: allowance("triangles, lines and points in all instances", u64::MAX),
             objects: allowance("objects", 1 << 24),
             texels: allowance("texels", 1 << 31),
             image_side: Texture::MAX_SIZE,
@@ -47,6 +51,23 @@ impl Limits {
         Self::default()
     }
 
+    /// Limits for files from strangers: 2 GiB of memory, 1 GiB of files, and 2^29 triangles with instances counted.
+    ///
+    /// That admits a scan of ten million triangles, or twenty textures of 4096x4096 without alpha.
+    pub fn untrusted() -> Self {
+        Self::new().with_memory(2 << 30).with_bytes(1 << 30).with_drawn_triangles(1 << 29)
+    }
+
+    /// Limits the bytes of memory for all that a load takes: the files, the work of decoding, and the textures, meshes
+    /// and objects that it makes. The scene must also fit together with what its first frame prepares of it, which is
+    /// estimated. The target and the renderer's own memory are not counted.
+    ///
+    /// By default there is no limit. With or without one, a model that the system has no memory for is an error of the
+    /// kind [`LoadErrorKind::Memory`](super::LoadErrorKind::Memory).
+    pub fn with_memory(self, bytes: u64) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
     /// Limits the bytes of the model and of the files that it refers to, together. The default is 8 GiB.
     pub fn with_bytes(mut self, bytes: u64) -> Self {
         self.bytes.limit = bytes;
@@ -56,6 +77,13 @@ impl Limits {
     /// Limits the triangles, lines and points, together. Instances count once. The default is 2^28.
     pub fn with_triangles(mut self, triangles: u64) -> Self {
         self.triangles.limit = triangles;
+        self
+    }
+
+    /// Limits the triangles, lines and points with every instance counted, and so the time of a frame. By default there
+    /// is no limit.
+    pub fn with_drawn_triangles(mut self, triangles: u64) -> Self {
+        self.drawn_triangles.limit = triangles;
         self
     }
 

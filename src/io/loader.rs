@@ -1,9 +1,11 @@
 //! The way in: options, and the hand-over to a format.
 
 use super::context::Context;
+use super::files::{Finder, Folder};
+use super::memory::Memory;
 use super::warning::{Warning, Warnings};
-use super::{Format, Limits, LoadError, files, files::Folder, obj, ply, stl};
-use crate::Scene;
+use super::{Format, Limits, LoadError, images, obj, ply, repair, stl};
+use crate::{Sampler, Scene, Texture};
 use std::path::{Path, PathBuf};
 
 /// Loads a glTF, GLB, OBJ, STL or PLY file with the default options of [`Loader`].
@@ -31,6 +33,8 @@ pub struct Loaded {
     pub scene: Scene,
     /// What was left out or approximated. The loader prints nothing.
     pub warnings: Vec<Warning>,
+    /// The names of the model's material variants, for [`Loader::with_variant`].
+    pub variants: Vec<String>,
 }
 
 /// Loads glTF, GLB, OBJ, STL and PLY models, from files or from bytes.
@@ -53,7 +57,9 @@ pub struct Loader {
     root: Option<PathBuf>,
     format: Option<Format>,
     scene: Option<usize>,
+    variant: Option<String>,
     skips_textures: bool,
+    is_strict: bool,
     limits: Limits,
 }
 
@@ -91,6 +97,21 @@ impl Loader {
         Self { scene: Some(index), ..self }
     }
 
+    /// Chooses among the material variants of a glTF file, which [`Loaded::variants`] lists. A model that has none of
+    /// this name is an error.
+    pub fn with_variant(self, name: impl Into<String>) -> Self {
+        Self { variant: Some(name.into()), ..self }
+    }
+
+    /// Sets whether the file is taken at its word.
+    ///
+    /// By default the loader overrules some habits of exporters, such as `d 0` on every material of an OBJ file, and
+    /// says so in a warning of the kind [`Overruled`](super::WarningKind::Overruled). A strict loader never does. It
+    /// also refuses a glTF file that requires any extension which is not read.
+    pub fn with_strict(self, strict: bool) -> Self {
+        Self { is_strict: strict, ..self }
+    }
+
     /// Sets whether images are read, as they are by default. Depth, ids and picking load faster without.
     pub fn with_textures(self, textures: bool) -> Self {
         Self { skips_textures: !textures, ..self }
@@ -101,11 +122,14 @@ impl Loader {
     /// # Errors
     /// If the model cannot be read, is invalid or unsupported, or passes a limit. [`LoadError::kind`] says which.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
-        let path = path.as_ref();
-        let mut context = self.context(Some(path));
-        let loaded = files::read(path, &mut context.limits.bytes)
-            .and_then(|bytes| read(&bytes, self.format(&bytes, Some(path))?, context));
-        loaded.map_err(|error| error.in_file(path))
+        let (path, memory) = (path.as_ref(), Memory::new(self.limits.memory));
+        let mut context = self.context(Some(path), &memory);
+        let scene = context.read(path).and_then(|bytes| {
+            let scene = self.read(&bytes, &mut context);
+            memory.free(bytes);
+            scene
+        });
+        scene.and_then(|scene| finish(scene, context)).map_err(|error| error.in_file(path))
     }
 
     /// Loads a model that is already in memory.
@@ -113,37 +137,84 @@ impl Loader {
     /// # Errors
     /// Those of [`load`](Self::load).
     pub fn load_bytes(&self, bytes: &[u8]) -> Result<Loaded, LoadError> {
-        let mut context = self.context(None);
+        let memory = Memory::new(self.limits.memory);
+        let mut context = self.context(None, &memory);
         context.limits.bytes.spend(bytes.len() as u64)?;
-        read(bytes, self.format(bytes, None)?, context)
+        finish(self.read(bytes, &mut context)?, context)
     }
 
-    fn format(&self, bytes: &[u8], file: Option<&Path>) -> Result<Format, LoadError> {
-        self.format.map_or_else(|| Format::detect(bytes, file), Ok)
+    /// [`Texture::decode`] within this loader's limits.
+    ///
+    /// # Errors
+    /// If the image is invalid or of another format, or passes a limit.
+    pub fn decode_texture(&self, bytes: &[u8], sampler: Sampler) -> Result<Texture, LoadError> {
+        let memory = Memory::new(self.limits.memory);
+        let mut context = self.context(None, &memory);
+        context.limits.bytes.spend(bytes.len() as u64)?;
+        images::texture(images::admit(bytes.into(), 1, &mut context)?, sampler, &memory)
     }
 
-    fn context<'a>(&'a self, file: Option<&'a Path>) -> Context<'a> {
+    /// Hands a model to the reader of its format.
+    fn read(&self, bytes: &[u8], context: &mut Context) -> Result<Scene, LoadError> {
+        let format = self.format.map_or_else(|| Format::detect(bytes, context.file), Ok)?;
+        if format != Format::Gltf {
+            context.chosen_variant()?;
+        }
+        match format {
+            #[cfg(feature = "gltf")]
+            Format::Gltf => super::gltf::load(bytes, context),
+            #[cfg(not(feature = "gltf"))]
+            Format::Gltf => Err(LoadError::unsupported("glTF needs the feature `gltf`")),
+            Format::Obj => obj::load(bytes, context),
+            Format::Stl => stl::load(bytes, context),
+            Format::Ply => ply::load(bytes, context),
+        }
+    }
+
+    fn context<'a>(&'a self, file: Option<&'a Path>, memory: &'a Memory) -> Context<'a> {
         let folder = self.folder.as_deref().or(file.and_then(Path::parent));
         Context {
-            folder: folder.map(|path| Folder { path, root: self.root.as_deref() }),
+            file,
+            finder: Finder::new(folder.map(|path| Folder { path, root: self.root.as_deref() })),
             scene: self.scene,
+            variant: self.variant.as_deref(),
             skips_textures: self.skips_textures,
+            is_strict: self.is_strict,
             limits: self.limits.clone(),
+            memory,
             warnings: Warnings::new(file),
+            variants: Vec::new(),
         }
     }
 }
 
-/// Hands a model to the reader of its format.
-fn read(bytes: &[u8], format: Format, mut context: Context) -> Result<Loaded, LoadError> {
-    let scene = match format {
-        #[cfg(feature = "gltf")]
-        Format::Gltf => super::gltf::load(bytes, &mut context),
-        #[cfg(not(feature = "gltf"))]
-        Format::Gltf => Err(LoadError::new(super::LoadErrorKind::Unsupported, "glTF needs the feature `gltf`")),
-        Format::Obj => obj::load(bytes, &mut context),
-        Format::Stl => stl::load(bytes, &mut context),
-        Format::Ply => ply::load(bytes, &mut context),
-    }?;
-    Ok(Loaded { scene, warnings: context.warnings.into_list() })
+/// What follows the reading of any format.
+fn finish(mut scene: Scene, mut context: Context) -> Result<Loaded, LoadError> {
+    let drawn = scene.objects().map(|object| object.mesh().view().primitive_count() as u64).sum();
+    context.limits.drawn_triangles.spend(drawn)?;
+    context.memory.end_work();
+    repair::repair(&mut scene, &mut context)?;
+    context.memory.finish()?;
+    Ok(Loaded { scene, warnings: context.warnings.into_list(), variants: context.variants })
+}
+
+/// With the feature `files`.
+impl Texture {
+    /// From the bytes of a PNG, JPEG, WebP, TGA, BMP, GIF, TIFF or Radiance HDR file, whose format is told from them.
+    ///
+    /// Whole numbers are taken as sRGB. Floating-point ones are linear, and are held between 0 and 1. For files from
+    /// strangers there is [`Loader::decode_texture`].
+    ///
+    /// ```
+    /// use rastrum::{Sampler, Target, Texture};
+    /// let file = Target::new(3, 2)?.to_png()?;
+    /// assert_eq!(Texture::decode(&file, Sampler::TRILINEAR)?.width(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the image is invalid, of another format, or too large.
+    pub fn decode(bytes: &[u8], sampler: Sampler) -> Result<Self, LoadError> {
+        Loader::new().decode_texture(bytes, sampler)
+    }
 }

@@ -1,11 +1,11 @@
 //! Reading models from files, and writing pictures.
 //!
 //! No file is trusted. Whatever it holds, loading ends with a scene or with a [`LoadError`] that names the cause, and
-//! every count is checked against the bytes behind it before memory is taken. What can be left out without losing the
-//! shape of the model, such as a missing texture, is a [`Warning`].
+//! memory is checked against the [`Limits`] before it is taken. What can be left out without losing the shape of the
+//! model, such as a missing texture, is a [`Warning`].
 
 #[cfg(feature = "files")]
-mod codecs;
+mod bitmap;
 #[cfg(feature = "files")]
 mod context;
 #[cfg(feature = "files")]
@@ -15,6 +15,10 @@ mod error;
 mod export;
 #[cfg(feature = "files")]
 mod files;
+#[cfg(feature = "files")]
+mod footprint;
+#[cfg(feature = "files")]
+mod foreign;
 #[cfg(feature = "files")]
 mod format;
 #[cfg(feature = "gltf")]
@@ -28,6 +32,8 @@ mod limits;
 #[cfg(feature = "files")]
 mod loader;
 #[cfg(feature = "files")]
+mod memory;
+#[cfg(feature = "files")]
 mod numbers;
 #[cfg(feature = "files")]
 mod obj;
@@ -35,6 +41,8 @@ mod obj;
 mod ply;
 #[cfg(feature = "files")]
 mod positions;
+#[cfg(feature = "files")]
+mod repair;
 mod replace;
 #[cfg(feature = "files")]
 mod stl;

@@ -6,9 +6,10 @@
 
 use super::encoding::{self, quoted};
 use super::error::{LoadError, Result};
+use super::footprint::{self, Footprint};
 use super::text::{Lines, Words, on_line};
-use super::{WarningKind, context::Context, positions::Positions, triangulate::Triangulator};
-use crate::{Color, Material, Mesh, Node, Scene};
+use super::{WarningKind, context::Context, memory::Memory, positions::Positions, triangulate::Triangulator};
+use crate::{Color, Material, Mesh, Node, Scene, scene::Part};
 use glam::{DVec3, Vec3, Vec4};
 use std::sync::Arc;
 
@@ -16,12 +17,15 @@ use std::sync::Arc;
 const HEADER: usize = 84;
 /// A normal, three vertices, and two free bytes.
 const FACET: usize = 50;
+/// What programs leave in the two free bytes when they mean no colour: the flag alone, spaces, and the patterns that
+/// fill uninitialised memory in debug builds on Windows.
+const FILLERS: [u16; 8] = [0x8000, 0x2020, 0xCCCC, 0xCDCD, 0xDDDD, 0xFEEE, 0xF00D, 0xBAAD];
 
 pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
     let start = encoding::decode(&bytes[..bytes.len().min(HEADER + FACET)]);
     let is_text = start.iter().all(|byte| !matches!(byte, 0..=8 | 14..=25));
     if is_text && binary_padding(bytes) != Some(0) {
-        TextReader::read(&encoding::decode(bytes), context)
+        TextReader::read(&encoding::decode_file(bytes, context.memory)?, context)
     } else {
         read_binary(bytes, context)
     }
@@ -54,27 +58,31 @@ fn read_binary(bytes: &[u8], context: &mut Context) -> Result<Scene> {
         context.warnings.add(WarningKind::Invalid, text);
     }
     context.limits.triangles.spend(facets.len() as u64)?;
-    let mut scene = Scene::new();
     if facets.is_empty() {
-        return Ok(scene);
+        return Ok(Scene::new());
     }
     context.limits.objects.spend(1)?;
-    let mut corners = Vec::with_capacity(3 * facets.len());
+    let memory = context.memory;
+    let mut corners = memory.list(3 * facets.len())?;
     for facet in facets {
         let numbers = facet.as_chunks::<4>().0;
         corners.extend([3, 6, 9].map(|at| Vec3::from([0, 1, 2].map(|axis| f32::from_le_bytes(numbers[at + axis])))));
     }
+    let (corners, transform) = Positions::exact(corners).finish(memory);
     let attributes = facets.iter().map(|&[.., low, high]| u16::from_le_bytes([low, high]));
-    let palette = Palette::new(&header[..80], attributes.clone());
-    let mut colors = attributes.map(|attribute| palette.color(attribute));
+    let palette = Palette::new(&header[..80], attributes.clone(), context);
+    let colors = attributes.map(|attribute| palette.color(attribute));
     let first = colors.clone().next().unwrap_or(Color::WHITE);
     let (mesh, color) = if colors.clone().all(|color| color == first) {
-        (weld(corners), first)
+        (weld(corners, memory)?, first)
     } else {
-        let colors = colors.by_ref().flat_map(|color| [Vec4::from_array(color.into()); 3]).collect();
-        (Mesh::plain(corners).and_then(|mesh| mesh.with_colors(colors)), Color::WHITE)
+        let colors = memory.collect(corners.len(), colors.flat_map(|color| [Vec4::from_array(color.into()); 3]))?;
+        memory.take(footprint::list::<u32>(corners.len()) + corners.len() as u64)?;
+        (Mesh::plain(corners).and_then(|mesh| mesh.with_colors(colors)).map_err(LoadError::refused)?, Color::WHITE)
     };
-    scene.add(Node::new().with_part(mesh.map_err(LoadError::refused)?, Material::new(color).double_sided()));
+    memory.keep_mesh(&mesh)?;
+    let mut scene = context.new_scene(1, 1, 1)?;
+    scene.add(Node::new().with_transform(transform).with_part(mesh, Material::new(color).double_sided()));
     Ok(scene)
 }
 
@@ -88,14 +96,26 @@ enum Palette {
 }
 
 impl Palette {
-    fn new(header: &[u8], mut attributes: impl Iterator<Item = u16> + Clone) -> Self {
-        let stated = header.windows(9).find_map(|window| window.strip_prefix(b"COLOR="));
-        let unused = attributes.clone().all(|attribute| attribute == 0);
-        match stated.map(|rgb| Color::srgb(rgb[0], rgb[1], rgb[2])) {
-            Some(color) if !unused => Self::Magics(color),
-            None if !unused && attributes.all(|attribute| attribute == 0 || attribute >> 15 == 1) => Self::VisCam,
-            color => Self::Plain(color.unwrap_or(Color::WHITE)),
-        }
+    fn new(header: &[u8], attributes: impl Iterator<Item = u16> + Clone, context: &mut Context) -> Self {
+        let all = |test: &dyn Fn(u16) -> bool| attributes.clone().all(test);
+        let stated = header.windows(9).position(|window| window.starts_with(b"COLOR=")).map(|at| &header[at + 6..]);
+        // Black with an alpha of zero is a field that was never filled in.
+        let blank = "the header's `COLOR=` is empty, and is ignored";
+        let stated = stated.filter(|rgba| !(rgba.starts_with(&[0; 4]) && context.overrules(blank)));
+        let stated = stated.map(|rgb| Color::srgb(rgb[0], rgb[1], rgb[2]));
+        let filler = attributes.clone().find(|&attribute| attribute != 0).unwrap_or(0);
+        let is_filled =
+            (filler == 0 || FILLERS.contains(&filler)) && all(&|attribute| [0, filler].contains(&attribute));
+        let written = match stated {
+            Some(color) => Self::Magics(color),
+            None if filler != 0 && all(&|attribute| attribute == 0 || attribute >> 15 == 1) => Self::VisCam,
+            None => return Self::Plain(Color::WHITE),
+        };
+        let plain = stated.unwrap_or(Color::WHITE);
+        // Under `COLOR=`, zeros beside the flag are facets that are black on purpose.
+        let is_unused = is_filled && written.color(filler) != plain;
+        let text = format!("the facets have the attribute {filler:#06X}, which is taken for no colour");
+        if is_unused && context.overrules(text) { Self::Plain(plain) } else { written }
     }
 
     fn color(&self, attribute: u16) -> Color {
@@ -110,9 +130,9 @@ impl Palette {
 }
 
 /// Joins equal corners through a table that forgets on a collision. That misses a few, but no input makes it slow.
-fn weld(mut corners: Vec<Vec3>) -> crate::Result<Mesh> {
-    let mut table = vec![u32::MAX; corners.len().next_power_of_two().min(1 << 18)];
-    let mut triangles = vec![[0; 3]; corners.len() / 3];
+fn weld(mut corners: Vec<Vec3>, memory: &Memory) -> Result<Mesh> {
+    let mut table = memory.filled(u32::MAX, corners.len().next_power_of_two().min(1 << 18))?;
+    let mut triangles = memory.filled([0; 3], corners.len() / 3)?;
     let (mask, mut kept) = (table.len() - 1, 0);
     for (at, index) in triangles.as_flattened_mut().iter_mut().enumerate() {
         let corner = corners[at];
@@ -127,14 +147,16 @@ fn weld(mut corners: Vec<Vec3>) -> crate::Result<Mesh> {
         *index = *slot;
     }
     corners.truncate(kept);
-    corners.shrink_to_fit();
-    Mesh::new(corners, triangles)
+    memory.free(table);
+    memory.shrink(&mut corners);
+    memory.foresee(kept as u64)?;
+    Mesh::new(corners, triangles).map_err(LoadError::refused)
 }
 
 /// Reads keyword by keyword, so that it does not matter how they are spread over lines.
 #[derive(Default)]
 struct TextReader<'a> {
-    scene: Scene,
+    solids: Vec<Node>,
     material: Arc<Material>,
     /// The name of the solid that is open.
     name: Option<&'a [u8]>,
@@ -161,7 +183,10 @@ impl<'a> TextReader<'a> {
         }
         reader.end_solid(context)?;
         reader.triangulator.report(&mut context.warnings);
-        Ok(reader.scene)
+        let count = reader.solids.len();
+        let mut scene = context.new_scene(count, count, count)?;
+        reader.solids.into_iter().for_each(|solid| _ = scene.add(solid));
+        Ok(scene)
     }
 
     #[inline]
@@ -170,7 +195,7 @@ impl<'a> TextReader<'a> {
         while let Some(word) = words.next() {
             let is = |keyword: &[u8]| word == keyword || word.eq_ignore_ascii_case(keyword);
             if is(b"vertex") {
-                self.corners.push(DVec3::new(words.float()?, words.float()?, words.float()?));
+                context.memory.push(&mut self.corners, DVec3::new(words.float()?, words.float()?, words.float()?))?;
                 (in_normal, self.between_solids) = (false, false);
             } else if is(b"endloop") || is(b"endfacet") || is(b"facet") {
                 self.end_facet(context)?;
@@ -208,6 +233,8 @@ impl<'a> TextReader<'a> {
             count => context.limits.triangles.spend(count as u64 - 2)?,
         }
         let offset = |corner: usize| (corners[corner] - corners[0]).as_vec3();
+        triangulator.prepare(corners.len(), context.memory)?;
+        positions.reserve(3 * (corners.len() - 2), context.memory)?;
         triangulator.triangulate(corners.len(), offset, |triangle| {
             triangle.into_iter().for_each(|corner| positions.push(corners[corner]));
         });
@@ -220,10 +247,18 @@ impl<'a> TextReader<'a> {
         let name = self.name.take();
         if self.positions.len() > 0 {
             context.limits.objects.spend(1)?;
-            let (corners, transform) = std::mem::take(&mut self.positions).finish();
-            let mesh = weld(corners).map_err(LoadError::refused)?;
-            let node = Node::new().with_transform(transform).with_part(mesh, self.material.clone());
-            self.scene.add(name.into_iter().fold(node, |node, name| node.with_name(encoding::name(name))));
+            let memory = context.memory;
+            let (corners, transform) = std::mem::take(&mut self.positions).finish(memory);
+            let mesh = weld(corners, memory)?;
+            memory.keep_mesh(&mesh)?;
+            memory.take(footprint::list::<Part>(1))?;
+            let mut node = Node::new().with_transform(transform).with_part(mesh, self.material.clone());
+            if let Some(name) = name {
+                let name = encoding::owned_name(name, memory)?;
+                memory.grant(Footprint::extras(&name))?;
+                node = node.with_name(name);
+            }
+            memory.push(&mut self.solids, node)?;
         }
         Ok(())
     }

@@ -9,12 +9,16 @@
 //! n - 2 triangles. The same happens to a face that is so tangled that it uses up its share of work, which
 //! gives a warning.
 
+use super::error::Result;
+use super::memory::Memory;
 use super::warning::{WarningKind, Warnings};
 use glam::{DVec2, DVec3, Vec3};
 use std::collections::VecDeque;
 
 /// The steps of search that a face may take for each of its corners.
 const WORK_PER_CORNER: u64 = 2048;
+/// The memory for each corner of a face, in lists that may have doubled.
+const BYTES_PER_CORNER: u64 = 256;
 /// The most corners in a leaf of the k-d tree.
 const LEAF: usize = 8;
 
@@ -29,6 +33,8 @@ pub(super) struct Triangulator {
     /// The box of each node. The root is 1, and the children of k are 2k and 2k + 1.
     boxes: Vec<[DVec2; 2]>,
     work_left: u64,
+    /// The most corners that memory was taken for.
+    room: usize,
     /// Whether any face so far has used up its work.
     gave_up: bool,
 }
@@ -43,6 +49,16 @@ struct Corner {
 }
 
 impl Triangulator {
+    /// Charges the memory for a face of `count` corners. Call it before [`triangulate`](Self::triangulate).
+    #[inline]
+    pub fn prepare(&mut self, count: usize, memory: &Memory) -> Result<()> {
+        if count > self.room {
+            memory.take((count - self.room) as u64 * BYTES_PER_CORNER)?;
+            self.room = count;
+        }
+        Ok(())
+    }
+
     /// Cuts a face of `count` corners into `count - 2` triangles that wind as it does.
     ///
     /// Both `position` and `emit` number the corners from 0 to `count - 1`.

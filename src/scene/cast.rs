@@ -108,7 +108,7 @@ impl Scene {
     }
 
     fn cast_at(&self, object: &Object, query: &Query, ray: &mut Ray, visit: &mut impl FnMut(Hit) -> f64) {
-        let (mesh, to_world) = (object.mesh().view(), DAffine3::from_mat4(object.transform().as_dmat4()));
+        let (mesh, to_world) = (object.mesh().view(), DAffine3::from_mat4(object.exact_transform()));
         let (axes, volume) = (to_world.matrix3, to_world.matrix3.determinant());
         // A transform that flattens has no inverse, so its triangles are brought into the world one by one.
         let flat = volume.abs() <= 1e-9 * axes.x_axis.length() * axes.y_axis.length() * axes.z_axis.length();

@@ -68,7 +68,7 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(object: &'a Object, direction: DVec3) -> Self {
-        let along = object.transform().as_dmat4().transpose() * direction.extend(0.0);
+        let along = object.exact_transform().transpose() * direction.extend(0.0);
         let search = Self { object, direction: along.truncate(), offset: along.w, promise: 0.0 };
         Self { promise: search.box_reach(object.mesh().bounds()), ..search }
     }
@@ -86,7 +86,7 @@ impl<'a> Search<'a> {
             return;
         }
         let mesh = self.object.mesh();
-        let to_world = DAffine3::from_mat4(self.object.transform().as_dmat4());
+        let to_world = DAffine3::from_mat4(self.object.exact_transform());
         for cluster in &mesh.clusters().0 {
             if self.box_reach(cluster.bounds) <= best.reach {
                 continue;

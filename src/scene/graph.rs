@@ -4,6 +4,7 @@ use super::node::Extras;
 use super::store::Store;
 use super::tree::{ROOT, Tree};
 use super::{Node, NodeId, Object};
+use crate::geometry::Remainder;
 use crate::spatial::SpatialIndex;
 use crate::{Aabb, Camera, Error, Light, Material, ObjectId, Result};
 use glam::{DMat4, Mat4};
@@ -23,7 +24,7 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
-    tree: Tree,
+    pub(super) tree: Tree,
     pub(super) store: Store,
     /// The slots of the nodes that have a light, in the order of adding.
     lights: Vec<u32>,
@@ -55,7 +56,7 @@ impl Scene {
     pub fn set_transform(&mut self, node: NodeId, transform: Mat4) -> Result<()> {
         let slot = self.position(node)?;
         let old = self.bounds_for_parent(slot);
-        self.tree[slot].local = transform;
+        self.tree[slot].set_local(transform);
         self.place(slot, old);
         Ok(())
     }
@@ -102,7 +103,7 @@ impl Scene {
     /// If the node is not in this scene.
     pub fn set_light(&mut self, node: NodeId, light: Light) -> Result<()> {
         let slot = self.position(node)?;
-        if self.tree[slot].extras.get_or_insert_default().light.replace(light).is_none() {
+        if self.tree[slot].extras.get_or_insert_default().light.replace(Box::new(light)).is_none() {
             self.lights.push(slot);
         }
         Ok(())
@@ -230,14 +231,18 @@ impl Scene {
     pub fn cameras(&self) -> impl Iterator<Item = Camera> {
         self.tree.subtree(ROOT).filter_map(|slot| {
             let camera = self.extras(slot)?.camera.as_deref()?;
-            Some(camera.with_pose(without_scale(self.world(slot) * camera.pose().as_dmat4()).as_mat4()))
+            let pose = without_scale(self.world(slot) * camera.pose().as_dmat4());
+            Some(camera.with_exact_pose(Remainder::of(&pose).added_to(&pose.as_mat4())))
         })
     }
 
     /// The lights, placed in the world, in the order of adding.
     pub fn lights(&self) -> impl ExactSizeIterator<Item = Light> + Clone {
         self.lights.iter().map(|&slot| {
-            let light = self.extras(slot).and_then(|extras| extras.light).expect("only nodes with a light are listed");
+            let light = self
+                .extras(slot)
+                .and_then(|extras| extras.light.as_deref())
+                .expect("only nodes with a light are listed");
             light.transformed(&self.world(slot).as_mat4())
         })
     }
@@ -256,7 +261,7 @@ impl Scene {
 
     fn insert(&mut self, parent: u32, Node { transform, parts, extras }: Node) -> NodeId {
         let id = self.tree.create(transform, extras);
-        self.lights.extend(self.extras(id.slot).and_then(|extras| extras.light).map(|_| id.slot));
+        self.lights.extend(self.extras(id.slot).and_then(|extras| extras.light.as_deref()).map(|_| id.slot));
         self.tree[id.slot].first_object = self.store.add(id, parts);
         self.tree.attach(id.slot, parent);
         self.place(id.slot, Aabb::EMPTY);
@@ -269,11 +274,11 @@ impl Scene {
     }
 
     /// Brings a subtree up to date with its parent, in whose bounds it had the share `old`.
-    fn place(&mut self, top: u32, old: Aabb) {
+    pub(super) fn place(&mut self, top: u32, old: Aabb) {
         let mut next = Some(top);
         while let Some(slot) = next {
             let world = DMat4::from(self.tree.place(slot));
-            self.store.place(self.tree[slot].first_object, world.as_mat4());
+            self.store.place(self.tree[slot].first_object, &world);
             next = self.tree.after(slot, top);
         }
         self.tree.refit(self.tree.parent(top), old, self.bounds_for_parent(top));

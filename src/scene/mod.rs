@@ -4,6 +4,8 @@
 //! with its world transform and bounds kept up to date, and drawing and culling read only that array.
 
 mod building;
+#[cfg(feature = "files")]
+mod bulk;
 mod cast;
 mod detail;
 mod framing;

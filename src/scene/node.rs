@@ -1,7 +1,7 @@
 //! What goes into a scene, and its name once there.
 
 use super::Lod;
-use crate::{Camera, Light, Material, Mesh};
+use crate::{Camera, Light, Material, Mesh, geometry::Remainder};
 use glam::Mat4;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -34,8 +34,10 @@ pub struct Node {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Extras {
     pub name: Option<String>,
-    pub light: Option<Light>,
+    pub light: Option<Box<Light>>,
     pub camera: Option<Box<Camera>>,
+    /// Of the node's transform, where a file gave more digits than `f32` has.
+    pub remainder: Remainder,
 }
 
 impl Node {
@@ -55,6 +57,14 @@ impl Node {
         Self { transform, ..self }
     }
 
+    #[cfg(feature = "gltf")]
+    pub(crate) fn with_exact_transform(mut self, transform: glam::DMat4) -> Self {
+        if Remainder::of(&transform) != Remainder::ZERO {
+            self.extras.get_or_insert_default().remainder = Remainder::of(&transform);
+        }
+        self.with_transform(transform.as_mat4())
+    }
+
     /// Adds a mesh, which becomes one [`Object`](super::Object). Pass clones of one `Arc` to make instances.
     pub fn with_part(self, mesh: impl Into<Arc<Mesh>>, material: impl Into<Arc<Material>>) -> Self {
         self.with_parts([Part::new(mesh, material)])
@@ -62,13 +72,16 @@ impl Node {
 
     /// Adds parts, which may have levels of detail and occluders. Each becomes one [`Object`](super::Object).
     pub fn with_parts(mut self, parts: impl IntoIterator<Item = Part>) -> Self {
+        let parts = parts.into_iter();
+        // Most nodes have one part, and a list that is left to grow starts with room for four.
+        self.parts.reserve_exact(if self.parts.is_empty() { parts.size_hint().0 } else { 0 });
         self.parts.extend(parts);
         self
     }
 
     /// Sets the light, whose position or direction is in the node's space.
     pub fn with_light(mut self, light: Light) -> Self {
-        self.extras.get_or_insert_default().light = Some(light);
+        self.extras.get_or_insert_default().light = Some(Box::new(light));
         self
     }
 

@@ -1,28 +1,37 @@
 //! The unit of drawing, culling and picking.
 
 use super::{Lod, NodeId, Part};
-use crate::geometry::Topology;
 use crate::geometry::tolerance::ROUNDING_MARGIN;
+use crate::geometry::{Remainder, Topology};
 use crate::shade::Shader;
 use crate::{Aabb, Draw, Material, Mesh, ObjectId};
-use glam::{Mat3, Mat4};
+use glam::{DMat4, Mat3, Mat4};
 use std::{num::NonZeroU32, sync::Arc};
 
 /// One mesh with one material, placed in the world.
 #[derive(Clone, Debug)]
 pub struct Object {
     transform: Mat4,
+    remainder: Remainder,
     bounds: Aabb,
     part: Part,
     id: ObjectId,
-    /// The id of the node's next object, which is higher than this one's.
+    /// The id of the node's next object, which is never the lowest of all.
     next_part: Option<NonZeroU32>,
     node: NodeId,
 }
 
 impl Object {
     pub(super) fn new(id: ObjectId, node: NodeId, part: Part) -> Self {
-        Self { transform: Mat4::IDENTITY, bounds: Aabb::EMPTY, part, id, next_part: None, node }
+        Self {
+            transform: Mat4::IDENTITY,
+            remainder: Remainder::ZERO,
+            bounds: Aabb::EMPTY,
+            part,
+            id,
+            next_part: None,
+            node,
+        }
     }
 
     pub(super) fn with_material(mut self, material: Arc<Material>) -> Self {
@@ -30,10 +39,15 @@ impl Object {
         self
     }
 
-    pub(super) fn place(&mut self, transform: Mat4) {
-        let own = self.part.mesh.bounds();
-        self.transform = transform;
-        self.bounds = self.lod().map_or_else(|| own.transformed(&transform), |lod| lod.bounds(own, &transform));
+    pub(super) fn place(&mut self, world: &DMat4) {
+        let (own, transform) = (self.part.mesh.bounds(), world.as_mat4());
+        // Levels of detail have no use for the remainder: they are for things that are seen from afar.
+        (self.transform, self.remainder) =
+            (transform, if self.lod().is_some() { Remainder::ZERO } else { Remainder::of(world) });
+        self.bounds = match self.lod() {
+            Some(lod) => lod.bounds(own, &transform),
+            None => own.transformed_exactly(self.exact_transform()),
+        };
         // Culling allows for rounding by the size of world coordinates. A mesh that lies far from its own origin and is
         // moved back has larger terms than those.
         let reach = |bounds: Aabb| bounds.min.abs().max(bounds.max.abs());
@@ -100,7 +114,13 @@ impl Object {
         self.part.lod.as_ref()
     }
 
-    /// The transform from the mesh's space to the world.
+    #[inline]
+    pub(super) fn exact_transform(&self) -> DMat4 {
+        self.remainder.added_to(&self.transform)
+    }
+
+    /// The transform from the mesh's space to the world, rounded to `f32`. Far from the origin, [`draw`](Self::draw)
+    /// and picking also use what that loses.
     #[inline]
     pub fn transform(&self) -> Mat4 {
         self.transform
@@ -123,7 +143,8 @@ impl Object {
     /// The same with another mesh in its place.
     #[inline]
     pub(super) fn draw_as<'a>(&'a self, mesh: &'a Mesh, shader: &'a impl Shader) -> Draw<'a> {
-        let draw = Draw::new(mesh, shader).with_material(self.material()).with_transform(self.transform);
+        let draw =
+            Draw::new(mesh, shader).with_material(self.material()).with_exact_transform(self.transform, self.remainder);
         draw.with_object(self.id).with_rank(self.id.0)
     }
 }

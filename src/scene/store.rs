@@ -8,7 +8,7 @@ use crate::geometry::{Aabb, Mesh, MeshId, ObjectId, TriangleId};
 use crate::simd::prefetch_whole;
 use crate::spatial::{Bvh, SpatialIndex};
 use crate::{Material, Result};
-use glam::Mat4;
+use glam::DMat4;
 use std::collections::{BinaryHeap, HashMap, hash_map::Entry};
 use std::sync::{Arc, OnceLock};
 use std::{cmp::Reverse, iter::successors};
@@ -29,7 +29,7 @@ pub(super) struct Store {
 
 /// What the instances of one mesh share.
 #[derive(Clone, Debug, Default)]
-struct Shape {
+pub(super) struct Shape {
     instances: usize,
     triangles: OnceLock<Arc<Bvh<TriangleId>>>,
 }
@@ -114,7 +114,7 @@ impl Store {
     }
 
     /// Moves the objects of a node.
-    pub fn place(&mut self, mut next: Option<ObjectId>, transform: Mat4) {
+    pub fn place(&mut self, mut next: Option<ObjectId>, transform: &DMat4) {
         while let Some(object) = next.and_then(|id| self.objects[id.0 as usize].as_mut()) {
             let before = object.bounds();
             object.place(transform);
@@ -132,14 +132,47 @@ impl Store {
             if let Some(index) = self.index.get_mut() {
                 index.update(object.id(), Aabb::EMPTY);
             }
-            if let Entry::Occupied(mut shape) = self.shapes.entry(object.mesh().view().id()) {
-                shape.get_mut().instances -= 1;
-                if shape.get().instances == 0 {
-                    shape.remove();
-                }
-            }
+            self.forget_instance(object.mesh());
             next = object.next_part();
         }
+    }
+
+    fn forget_instance(&mut self, mesh: &Mesh) {
+        if let Entry::Occupied(mut shape) = self.shapes.entry(mesh.view().id()) {
+            shape.get_mut().instances -= 1;
+            if shape.get().instances == 0 {
+                shape.remove();
+            }
+        }
+    }
+
+    #[cfg(feature = "files")]
+    pub fn try_reserve(&mut self, objects: usize, meshes: usize) -> Result<(), std::collections::TryReserveError> {
+        self.objects.try_reserve_exact(objects).and_then(|()| self.shapes.try_reserve(meshes))
+    }
+
+    /// The new objects are for [`place`](Self::place) to put in the world.
+    #[cfg(feature = "files")]
+    pub fn replace_parts<E>(
+        &mut self,
+        mut parts: impl FnMut(&Object) -> Result<[Option<Part>; 2], E>,
+    ) -> Result<(), E> {
+        self.index = OnceLock::new();
+        for id in (0..self.objects.len() as u32).map(ObjectId) {
+            let Some([Some(first), second]) = self.get(id).map(&mut parts).transpose()? else { continue };
+            let Some(old) = self.objects[id.0 as usize].take() else { continue };
+            self.forget_instance(old.mesh());
+            let added = second.map(|part| (ObjectId(self.objects.len() as u32), part));
+            self.objects.extend(added.as_ref().map(|_| None));
+            let mut next = old.next_part();
+            for (id, part) in added.into_iter().chain([(id, first)]) {
+                self.shapes.entry(part.mesh.view().id()).or_default().instances += 1;
+                let mut object = Object::new(id, old.node(), part);
+                next.replace(id).into_iter().for_each(|next| object.set_next_part(next));
+                self.put(object);
+            }
+        }
+        Ok(())
     }
 
     pub fn index(&self) -> &dyn SpatialIndex {

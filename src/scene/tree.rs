@@ -5,7 +5,7 @@
 //! World transforms are composed in `f64` and rounded once, so a long chain or a far-off parent costs no precision.
 
 use super::node::{Extras, NodeId};
-use crate::{Aabb, ObjectId};
+use crate::{Aabb, ObjectId, geometry::Remainder};
 use glam::{DAffine3, Mat4};
 use std::{iter::successors, num::NonZeroU32, ops, sync::OnceLock};
 
@@ -36,12 +36,22 @@ pub(super) struct Slot {
 
 /// What a node has once it has had a child.
 #[derive(Clone, Debug, Default)]
-struct Branch {
+pub(super) struct Branch {
     first: Link,
     last: Link,
     world: DAffine3,
     /// Of the whole subtree. Where it is not known, neither is that of any ancestor.
     bounds: OnceLock<Aabb>,
+}
+
+impl Slot {
+    pub fn set_local(&mut self, local: Mat4) {
+        // Turning a node where it stands must not shift it.
+        if let Some(extras) = self.extras.as_mut().filter(|_| local.w_axis != self.local.w_axis) {
+            extras.remainder = Remainder::ZERO;
+        }
+        self.local = local;
+    }
 }
 
 impl Default for Tree {
@@ -57,6 +67,11 @@ impl Tree {
 
     pub fn id(&self, slot: u32) -> NodeId {
         NodeId { slot, generation: self[slot].generation }
+    }
+
+    #[cfg(feature = "files")]
+    pub fn try_reserve(&mut self, nodes: usize) -> Result<(), std::collections::TryReserveError> {
+        self.slots.try_reserve_exact(nodes)
     }
 
     /// Makes a node, for [`attach`](Self::attach) to give a parent.
@@ -130,9 +145,10 @@ impl Tree {
     }
 
     pub fn world(&self, slot: u32) -> DAffine3 {
-        let Slot { parent, local, .. } = self[slot];
+        let Slot { parent, local, ref extras, .. } = self[slot];
+        let remainder = extras.as_ref().map_or(Remainder::ZERO, |extras| extras.remainder);
         let above = self[parent].branch.as_ref().map_or(DAffine3::IDENTITY, |branch| branch.world);
-        above * DAffine3::from_mat4(local.as_dmat4())
+        above * DAffine3::from_mat4(remainder.added_to(&local))
     }
 
     /// Brings a node up to date with its parent, and returns its world transform.

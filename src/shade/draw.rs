@@ -2,7 +2,7 @@
 
 use super::{AlphaMode, Kernel, Material, Shader};
 use crate::geometry::tolerance::STROKE_SNAP_MARGIN;
-use crate::geometry::{Aabb, MeshRef, ObjectId, Topology, TriangleId, View};
+use crate::geometry::{Aabb, MeshRef, ObjectId, Remainder, Topology, TriangleId, View};
 use crate::stage::{DepthBias, Opacity, Primitive};
 use crate::target::Color;
 use glam::{DMat3, DMat4, DVec3, DVec4, Mat3, Mat4, Vec3};
@@ -66,6 +66,7 @@ pub struct Draw<'a> {
     pub(crate) shader: &'a dyn Kernel,
     material: &'a Material,
     transform: Mat4,
+    remainder: Remainder,
     bias: DepthBias,
     object: Option<ObjectId>,
     rank: Option<u32>,
@@ -90,6 +91,7 @@ impl<'a> Draw<'a> {
             shader,
             material: &WHITE,
             transform: Mat4::IDENTITY,
+            remainder: Remainder::ZERO,
             bias: DepthBias::NONE,
             object: None,
             rank: None,
@@ -116,7 +118,12 @@ impl<'a> Draw<'a> {
     #[inline]
     #[must_use]
     pub fn with_transform(self, transform: Mat4) -> Self {
-        Self { transform, ..self }
+        self.with_exact_transform(transform, Remainder::ZERO)
+    }
+
+    #[inline]
+    pub(crate) fn with_exact_transform(self, transform: Mat4, remainder: Remainder) -> Self {
+        Self { transform, remainder, ..self }
     }
 
     /// Sets the depth bias.
@@ -180,6 +187,11 @@ impl<'a> Draw<'a> {
         self.transform
     }
 
+    #[inline(always)]
+    pub(crate) fn exact_transform(&self) -> DMat4 {
+        self.remainder.added_to(&self.transform)
+    }
+
     /// The depth bias.
     #[inline]
     pub fn depth_bias(&self) -> DepthBias {
@@ -239,7 +251,7 @@ impl<'a> Draw<'a> {
     /// The box around it in the world. Unless it is of a [`Mesh`](crate::Mesh), that takes a pass over the triangles.
     pub fn bounds(&self) -> Aabb {
         let measure = || Aabb::from_points(self.mesh.indices.vertices().map(|vertex| self.position(vertex)));
-        self.mesh.owner.map_or_else(measure, |mesh| mesh.bounds()).transformed(&self.transform)
+        self.mesh.owner.map_or_else(measure, |mesh| mesh.bounds()).transformed_exactly(self.exact_transform())
     }
 
     #[inline(always)]
@@ -291,7 +303,7 @@ impl Placement {
     #[inline(always)]
     pub fn new(draw: &Draw<'_>, position: u32, view: &View) -> Self {
         // Multiplied in f64, so that a far-off camera and a far-off object cancel before anything is rounded.
-        let to_world = draw.transform.as_dmat4();
+        let to_world = draw.exact_transform();
         let DMat3 { x_axis: x, y_axis: y, z_axis: z } = DMat3::from_mat4(product(&view.to_view(), &to_world));
         // The cofactors do what the inverse transpose does, and also exist for a transform that flattens.
         let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));

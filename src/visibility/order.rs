@@ -55,7 +55,7 @@ impl<'a> Order<'a> {
     /// For a line they are its ends and its middle, and for a point all three are the point.
     pub fn world_corners(&self, primitive: &Primitive) -> [DVec3; 3] {
         let draw = &self.draws()[primitive.draw()];
-        let (mesh, number, to_world) = (draw.mesh(), primitive.triangle().0 as usize, draw.transform().as_dmat4());
+        let (mesh, number, to_world) = (draw.mesh(), primitive.triangle().0 as usize, draw.exact_transform());
         let corners = (number < mesh.primitive_count()).then(|| mesh.indices.get(number).map(|at| draw.position(at)));
         let [a, b, c] = corners.unwrap_or_default().map(|corner| (to_world * corner.as_dvec3().extend(1.0)).truncate());
         [a, b, if mesh.topology() == Topology::Lines { a.midpoint(b) } else { c }]

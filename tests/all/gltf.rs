@@ -1,12 +1,12 @@
 //! The glTF loader, on files that the tests make.
 
-use gltf_json::{Value, deserialize};
 use proptest::{prelude::*, sample::Index, test_runner::RngSeed};
 use rastrum::geometry::Topology;
 use rastrum::glam::{Mat4, Vec2, Vec3, Vec4};
 use rastrum::io::{self, Limits, LoadError, LoadErrorKind, Loaded, Loader, WarningKind};
 use rastrum::shade::{Blend, Filter, Wrap};
 use rastrum::{AlphaMode, Camera, Color, Light, Material, Mesh, MeshRef, ObjectId, Sampler, TriangleId, stage::Cull};
+use serde_json::Value;
 use std::{fs, io::Cursor, path::PathBuf, sync::Arc};
 
 const SQUARE: [Vec3; 4] = [Vec3::ZERO, Vec3::X, Vec3::Y, Vec3::new(1.0, 1.0, 0.0)];
@@ -31,7 +31,7 @@ impl Model {
                 {"bufferView": 1, "count": 6, "type": "SCALAR", "componentType": 5121},
                 {"bufferView": 2, "count": 4, "type": "VEC2", "componentType": 5126}],
             "bufferViews": [], "buffers": [{"byteLength": 0}]}"#;
-        let empty = Self { json: deserialize::from_str(json).unwrap(), binary: Vec::new() };
+        let empty = Self { json: serde_json::from_str(json).unwrap(), binary: Vec::new() };
         empty.view(&SQUARE).view(&[0u8, 1, 2, 2, 1, 3]).view(&SQUARE.map(Vec3::truncate)).view(&png())
     }
 
@@ -47,7 +47,7 @@ impl Model {
     /// Sets the value at a JSON pointer, in which `-` is the end of an array.
     fn set(mut self, pointer: &str, json: &str) -> Self {
         let (parent, key) = pointer.rsplit_once('/').unwrap();
-        let value = deserialize::from_str(json).unwrap();
+        let value = serde_json::from_str(json).unwrap();
         match self.json.pointer_mut(parent).unwrap() {
             Value::Array(list) if key == "-" => list.push(value),
             Value::Array(list) => list[key.parse::<usize>().unwrap()] = value,

@@ -1,173 +1,184 @@
 //! The images that the scene's materials use, each decoded once.
 //!
-//! One job decodes an image, makes all that is wanted of it, and drops the pixels. So only as many decoded images exist
+//! One job decodes an image, makes all that is wanted of it, and drops the pixels. So at most as many decoded images exist
 //! at a time as there are threads.
 
-use super::document::{Document, get, known};
+use super::document::{Document, unknown};
+use super::index::Index;
+use super::schema::{self, Image, Root, TextureInfo, TextureTransform};
 use super::uri;
 use crate::geometry::sin_cos;
-use crate::io::error::{LoadError, LoadErrorKind, Result};
-use crate::io::warning::{WarningKind, Warnings};
-use crate::io::{context::Context, images::Encoded};
+use crate::io::error::{LoadError, Result};
+use crate::io::footprint::Footprint;
+use crate::io::{WarningKind, bitmap::Encoded, context::Context, images, memory::Memory};
 use crate::shade::{Filter, Sampler, Texture, TextureMap, Wrap};
 use glam::{Affine2, Vec2, Vec4};
-use gltf_json::extensions::texture::TextureTransform;
-use gltf_json::texture::{Info, MagFilter, MinFilter, WrappingMode};
-use gltf_json::{self as json, Image, Index, Root};
-use rayon::prelude::*;
-use std::{borrow::Cow, collections::BTreeMap, sync::Arc};
+use std::{borrow::Cow, sync::Arc};
 
-/// What is wanted of each image.
-#[derive(Default)]
-pub(super) struct Requests(BTreeMap<Index<Image>, Request>);
+/// What is wanted of each image of the file.
+pub(super) struct Requests {
+    images: Vec<Request>,
+    /// Whether a texture names no image that could be read.
+    lacks_image: bool,
+}
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Request {
     samplers: Vec<Sampler>,
     mean: bool,
 }
 
-/// The requested images, read but not yet decoded.
-pub(super) struct Fetched<'a>(Vec<(Index<Image>, Request, Result<Encoded<'a>>)>);
+/// The requested images, read but not yet decoded, each with its number.
+pub(super) struct Fetched<'a> {
+    jobs: Vec<(Footprint, (usize, Request, Encoded<'a>))>,
+    image_count: usize,
+}
 
-/// What came of each request.
-pub(super) struct Outcomes(Vec<(Index<Image>, Result<Decoded>)>);
+/// What was made of each image of the file.
+pub(super) struct Images(Vec<Decoded>);
 
-/// The images that could be decoded.
-pub(super) struct Images(BTreeMap<Index<Image>, Decoded>);
-
+#[derive(Clone, Default)]
 struct Decoded {
     textures: Vec<Arc<Texture>>,
     mean: Option<Vec4>,
 }
 
 impl Requests {
-    pub fn texture(&mut self, root: &Root, info: &Info) -> Result<()> {
-        let (image, sampler) = source(root, info)?;
-        let samplers = &mut self.0.entry(image).or_default().samplers;
-        if !samplers.contains(&sampler) {
-            samplers.push(sampler);
-        }
-        Ok(())
+    pub fn new(root: &Root, memory: &Memory) -> Result<Self> {
+        Ok(Self { images: memory.filled(Request::default(), root.images.len())?, lacks_image: false })
     }
 
-    pub fn mean(&mut self, root: &Root, info: &Info) -> Result<()> {
-        self.0.entry(source(root, info)?.0).or_default().mean = true;
-        Ok(())
-    }
-
-    /// Passing a limit is an error. Any other fault of an image is kept, and becomes a warning.
-    pub fn fetch<'a>(self, document: &'a Document, context: &mut Context) -> Result<Fetched<'a>> {
-        let mut fetched = Vec::new();
-        for (image, request) in if context.skips_textures { BTreeMap::new() } else { self.0 } {
-            let encoded = read(document, image, context).and_then(|bytes| Encoded::new(bytes, &context.limits));
-            match &encoded {
-                Ok(encoded) => context.limits.texels.spend(encoded.texels * request.samplers.len().max(1) as u64)?,
-                Err(error) if error.kind() == LoadErrorKind::Limit => return Err(error.clone()),
-                Err(_) => {}
+    pub fn texture(&mut self, root: &Root, info: &TextureInfo, memory: &Memory) -> Result<()> {
+        match self.request(root, info)? {
+            Some((request, sampler)) if !request.samplers.contains(&sampler) => {
+                memory.push(&mut request.samplers, sampler)
             }
-            fetched.push((image, request, encoded));
+            _ => Ok(()),
         }
-        Ok(Fetched(fetched))
+    }
+
+    pub fn mean(&mut self, root: &Root, info: &TextureInfo) -> Result<()> {
+        self.request(root, info).map(|found| found.into_iter().for_each(|(request, _)| request.mean = true))
+    }
+
+    fn request(&mut self, root: &Root, info: &TextureInfo) -> Result<Option<(&mut Request, Sampler)>> {
+        let (image, sampler) = source(root, info)?;
+        self.lacks_image |= image.is_none();
+        Ok(image.map(|image| (&mut self.images[image.value()], sampler)))
+    }
+
+    pub fn fetch<'a>(self, document: &'a Document, context: &mut Context) -> Result<Fetched<'a>> {
+        let mut fetched = Fetched { jobs: Vec::new(), image_count: self.images.len() };
+        if context.skips_textures {
+            return Ok(fetched);
+        }
+        let is_wanted = |(_, request): &(usize, Request)| request.mean || !request.samplers.is_empty();
+        for (number, request) in self.images.into_iter().enumerate().filter(is_wanted) {
+            let bytes = read(document, &document.root.images[number], context);
+            match bytes.and_then(|bytes| images::admit(bytes, request.samplers.len().max(1), context)) {
+                Ok(encoded) => {
+                    let footprint = encoded.footprint(&request.samplers, encoded.has_alpha());
+                    context.memory.push(&mut fetched.jobs, (footprint, (number, request, encoded)))?;
+                }
+                Err(error) => images::leave_out(error, format_args!("image {number}"), context)?,
+            }
+        }
+        if self.lacks_image {
+            context
+                .warnings
+                .add(WarningKind::Texture, "a texture has no image in a format that is read, and is left out");
+        }
+        Ok(fetched)
     }
 }
 
-/// The parser's stand-in for a texture that has no image, or has one only in an extension.
-const NO_IMAGE: usize = u32::MAX as usize;
-
-fn read<'a>(document: &'a Document, index: Index<Image>, context: &mut Context) -> Result<Cow<'a, [u8]>> {
-    match document.root.images.get(index.value()) {
-        Some(Image { buffer_view: Some(view), .. }) => Ok(Cow::Borrowed(document.view(*view)?.0)),
-        Some(Image { uri: Some(uri), .. }) => uri::fetch(uri, context).map(Cow::Owned),
+fn read<'a>(document: &'a Document, image: &Image, context: &mut Context) -> Result<Cow<'a, [u8]>> {
+    match image {
+        Image { view: Some(view), .. } => Ok(Cow::Borrowed(document.view(*view)?.0)),
+        Image { uri: Some(uri), .. } => uri::fetch(uri, context).map(Cow::Owned),
         _ => Err(LoadError::invalid("it has no data")),
     }
 }
 
 impl Fetched<'_> {
-    pub fn decode(self) -> Outcomes {
-        let decode = |request: Request, encoded: Result<Encoded>| {
-            let pixels = encoded?.decode()?;
+    pub fn footprint(&self) -> Footprint {
+        self.jobs.iter().map(|&(footprint, _)| footprint).sum()
+    }
+
+    pub fn decode(self, context: &mut Context) -> Result<Images> {
+        let decode = |request: Request, encoded: Encoded| {
+            let pixels = encoded.decode()?;
             let textures = request.samplers.iter().map(|&sampler| pixels.texture(sampler).map(Arc::new));
             Ok(Decoded { textures: textures.collect::<Result<_>>()?, mean: request.mean.then(|| pixels.mean()) })
         };
-        let jobs = self.0.into_par_iter().with_max_len(1);
-        Outcomes(jobs.map(|(image, request, encoded)| (image, decode(request, encoded))).collect())
-    }
-}
-
-impl Outcomes {
-    pub fn report(self, warnings: &mut Warnings) -> Images {
-        let mut images = BTreeMap::new();
-        for (image, outcome) in self.0 {
+        let mut images = context.memory.filled(Decoded::default(), self.image_count)?;
+        for (number, outcome) in
+            context.memory.run(self.jobs, |(number, request, encoded)| (number, decode(request, encoded)))?
+        {
             match outcome {
-                Ok(decoded) => _ = images.insert(image, decoded),
-                Err(_) if image.value() == NO_IMAGE => {
-                    warnings.add(WarningKind::Texture, "a texture has no PNG or JPEG image, and is left out");
-                }
-                Err(error) => warnings.add(WarningKind::Texture, format!("image {image} is left out: {error}")),
+                Ok(decoded) => images[number] = decoded,
+                Err(error) => images::leave_out(error, format_args!("image {number}"), context)?,
             }
         }
-        Images(images)
+        Ok(Images(images))
     }
 }
 
 impl Images {
-    pub fn map(&self, root: &Root, info: &Info) -> Option<TextureMap> {
+    pub fn map(&self, root: &Root, info: &TextureInfo) -> Option<TextureMap> {
         let (image, sampler) = source(root, info).ok()?;
-        let texture = self.0.get(&image)?.textures.iter().find(|texture| texture.sampler() == sampler)?.clone();
-        Some(TextureMap { texture, transform: transform(info).map_or(Affine2::IDENTITY, affine) })
+        let texture = self.0[image?.value()].textures.iter().find(|texture| texture.sampler() == sampler)?.clone();
+        Some(TextureMap { texture, transform: info.extensions.transform.as_ref().map_or(Affine2::IDENTITY, affine) })
     }
 
-    pub fn mean(&self, root: &Root, info: &Info) -> Option<Vec4> {
-        self.0.get(&source(root, info).ok()?.0)?.mean
+    pub fn mean(&self, root: &Root, info: &TextureInfo) -> Option<Vec4> {
+        self.0[source(root, info).ok()?.0?.value()].mean
     }
 }
 
 /// The set of texture coordinates that a texture is read with.
-pub(super) fn uv_set(info: &Info) -> u32 {
-    transform(info).and_then(|transform| transform.tex_coord).unwrap_or(info.tex_coord)
-}
-
-fn transform(info: &Info) -> Option<&TextureTransform> {
-    info.extensions.as_ref()?.texture_transform.as_ref()
+pub(super) fn uv_set(info: &TextureInfo) -> u32 {
+    info.extensions.transform.as_ref().and_then(|transform| transform.set).unwrap_or(info.set)
 }
 
 /// Scales, then turns counter-clockwise as seen with `v` pointing down, then shifts.
 fn affine(transform: &TextureTransform) -> Affine2 {
-    let (sin, cos) = sin_cos(transform.rotation.0.into());
-    let (sin, cos, [u, v]) = (sin as f32, cos as f32, transform.scale.0);
-    Affine2::from_cols(Vec2::new(cos, -sin) * u, Vec2::new(sin, cos) * v, transform.offset.0.into())
+    let (sin, cos) = sin_cos(transform.rotation.into());
+    let (sin, cos, [u, v]) = (sin as f32, cos as f32, transform.scale);
+    Affine2::from_cols(Vec2::new(cos, -sin) * u, Vec2::new(sin, cos) * v, transform.offset.into())
 }
 
-fn source(root: &Root, info: &Info) -> Result<(Index<Image>, Sampler)> {
-    let texture = get(&root.textures, info.index, "texture")?;
-    if texture.source.value() != NO_IMAGE {
-        get(&root.images, texture.source, "image")?;
-    }
-    let sampler = texture.sampler.map(|index| get(&root.samplers, index, "sampler").and_then(sampler)).transpose()?;
-    Ok((texture.source, sampler.unwrap_or(Sampler::TRILINEAR)))
+/// The image exists. A KTX2 one is taken only for want of any other, so that a warning can name its format.
+fn source(root: &Root, info: &TextureInfo) -> Result<(Option<Index<Image>>, Sampler)> {
+    let texture = info.texture.get(&root.textures, "texture")?;
+    let image = texture.extensions.webp.source.or(texture.source).or(texture.extensions.ktx2.source);
+    image.map(|image| image.get(&root.images, "image")).transpose()?;
+    let sampler = texture.sampler.map(|index| index.get(&root.samplers, "sampler").and_then(sampler)).transpose()?;
+    Ok((image, sampler.unwrap_or(Sampler::TRILINEAR)))
 }
 
-fn sampler(sampler: &json::texture::Sampler) -> Result<Sampler> {
+/// From OpenGL's codes.
+fn sampler(sampler: &schema::Sampler) -> Result<Sampler> {
     use Filter::{Linear, Nearest};
-    let magnify = match sampler.mag_filter.map(|filter| known(filter, "magnification filter")).transpose()? {
-        Some(MagFilter::Nearest) => Nearest,
-        Some(MagFilter::Linear) | None => Linear,
+    let magnify = match sampler.magnify {
+        Some(9728) => Nearest,
+        Some(9729) | None => Linear,
+        Some(other) => return Err(unknown("magnification filter", other)),
     };
-    let (minify, mipmaps) = match sampler.min_filter.map(|filter| known(filter, "minification filter")).transpose()? {
-        Some(MinFilter::Nearest) => (Nearest, None),
-        Some(MinFilter::Linear) => (Linear, None),
-        Some(MinFilter::NearestMipmapNearest) => (Nearest, Some(Nearest)),
-        Some(MinFilter::LinearMipmapNearest) => (Linear, Some(Nearest)),
-        Some(MinFilter::NearestMipmapLinear) => (Nearest, Some(Linear)),
-        Some(MinFilter::LinearMipmapLinear) | None => (Linear, Some(Linear)),
+    let (minify, mipmaps) = match sampler.minify {
+        Some(9728) => (Nearest, None),
+        Some(9729) => (Linear, None),
+        Some(9984) => (Nearest, Some(Nearest)),
+        Some(9985) => (Linear, Some(Nearest)),
+        Some(9986) => (Nearest, Some(Linear)),
+        Some(9987) | None => (Linear, Some(Linear)),
+        Some(other) => return Err(unknown("minification filter", other)),
     };
-    let wrap = |mode| {
-        known(mode, "wrap mode").map(|mode| match mode {
-            WrappingMode::Repeat => Wrap::Repeat,
-            WrappingMode::MirroredRepeat => Wrap::Mirror,
-            WrappingMode::ClampToEdge => Wrap::Clamp,
-        })
+    let wrap = |code| match code {
+        10497 => Ok(Wrap::Repeat),
+        33648 => Ok(Wrap::Mirror),
+        33071 => Ok(Wrap::Clamp),
+        other => Err(unknown("wrap mode", other)),
     };
-    Ok(Sampler { magnify, minify, mipmaps, wrap: [wrap(sampler.wrap_s)?, wrap(sampler.wrap_t)?] })
+    Ok(Sampler { magnify, minify, mipmaps, wrap: [wrap(sampler.wrap_u)?, wrap(sampler.wrap_v)?] })
 }

@@ -1,22 +1,27 @@
 //! The two kinds of URI that are followed: embedded data, and a path within the model's folder.
 
 use crate::io::error::{LoadError, Result};
-use crate::io::{context::Context, files};
+use crate::io::{context::Context, footprint};
 
 pub(super) fn fetch(uri: &str, context: &mut Context) -> Result<Vec<u8>> {
-    let bytes = match uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("data")) {
-        Some((_, data)) => return embedded(data).ok_or_else(|| LoadError::invalid("its data URI is malformed")),
-        // Some writers do not escape names, so a percent sign may mean itself.
-        None => files::resolve(context.folder, &String::from_utf8_lossy(&unescape(uri)))
-            .or_else(|error| files::resolve(context.folder, uri).map_err(|_| error))
-            .and_then(|path| files::read(&path, &mut context.limits.bytes)),
-    };
-    bytes.map_err(|error| error.within(format_args!("\"{}\"", uri.escape_debug())))
+    let memory = context.memory;
+    if let Some((_, data)) = uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("data")) {
+        memory.foresee(data.len() as u64 * (1 + u64::from(data.contains('%'))))?;
+        let bytes = embedded(data).ok_or_else(|| LoadError::invalid("its data URI is malformed"))?;
+        return memory.take(footprint::list::<u8>(bytes.capacity())).map(|()| bytes);
+    }
+    memory.foresee(8 * uri.len() as u64)?;
+    // Some writers do not escape names, so a percent sign may mean itself.
+    (context.find(&String::from_utf8_lossy(&unescape(uri))))
+        .or_else(|error| context.find(uri).map_err(|_| error))
+        .and_then(|path| context.read(&path))
+        .map_err(|error| error.within(format_args!("\"{}\"", uri.escape_debug())))
 }
 
 fn embedded(data: &str) -> Option<Vec<u8>> {
     let (media_type, payload) = data.split_once(',')?;
-    match (media_type.ends_with(";base64"), payload.contains('%')) {
+    let is_base64 = media_type.rsplit_once(';').is_some_and(|(_, last)| last.eq_ignore_ascii_case("base64"));
+    match (is_base64, payload.contains('%')) {
         (true, false) => decode_base64(payload.as_bytes()),
         (true, true) => decode_base64(&unescape(payload)),
         (false, _) => Some(unescape(payload)),

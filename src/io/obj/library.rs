@@ -3,11 +3,11 @@
 //! No fault in a library costs the shape of the model, so each is a warning, and only the statement is left out.
 
 use super::maps::Map;
-use super::statements::{Statements, numbers, unquoted, without_comment};
+use super::statements::{Keyword, Statements, numbers, unquoted, without_comment};
 use crate::io::encoding;
 use crate::io::error::{LoadError, LoadErrorKind, Result};
 use crate::io::text::Words;
-use crate::io::{WarningKind, context::Context, files};
+use crate::io::{WarningKind, context::Context, footprint, memory::Memory};
 use glam::{DVec3, Vec3};
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
@@ -46,14 +46,17 @@ pub(super) struct Library {
 impl Library {
     /// Reads the files that the `mtllib` statements name.
     pub fn read(statements: &[String], context: &mut Context) -> Result<Self> {
-        let (mut library, mut seen) = (Self::default(), HashSet::new());
+        context.memory.take(footprint::table::<&String>(statements.len()))?;
+        let (mut library, mut seen) = (Self::default(), HashSet::with_capacity(statements.len()));
         for statement in statements.iter().filter(|&statement| seen.insert(statement)) {
-            let is_one_name = files::resolve(context.folder, statement).is_ok();
+            // A list of names of one letter each is the most that it can be.
+            context.memory.foresee(64 * statement.len() as u64)?;
+            let is_one_name = context.find(statement).is_ok();
             let names = if is_one_name { vec![statement.clone()] } else { split(without_comment(statement)) };
             for name in names {
                 match library.read_file(&name, context) {
                     Ok(()) => {}
-                    Err(error) if error.kind() == LoadErrorKind::Limit => return Err(error.within(name)),
+                    Err(error) if error.is_fatal() => return Err(error.within(name)),
                     Err(error) => {
                         library.is_incomplete = true;
                         let text = format!("the material library {name:?} is left out: {error}");
@@ -69,21 +72,34 @@ impl Library {
         self.exact.get(name).or_else(|| self.loose.get(&loosely(name))).map(|&number| &self.definitions[number])
     }
 
+    pub fn definitions(&self) -> &[Definition] {
+        &self.definitions
+    }
+
+    fn define(&mut self, name: &[u8], memory: &Memory) -> Result<()> {
+        let name = encoding::owned_name(name, memory)?;
+        memory.take(2 * footprint::list::<u8>(name.len()))?;
+        memory.reserve_entry(&mut self.loose).and_then(|()| memory.reserve_entry(&mut self.exact))?;
+        self.loose.entry(loosely(&name)).or_insert(self.definitions.len());
+        self.exact.entry(name).or_insert(self.definitions.len());
+        memory.push(&mut self.definitions, Definition::default())
+    }
+
     fn read_file(&mut self, name: &str, context: &mut Context) -> Result<()> {
-        let path = files::resolve(context.folder, name)?;
+        let path = context.find(name)?;
         if !self.files.insert(path.clone()) {
             return Ok(());
         }
-        let bytes = files::read(&path, &mut context.limits.bytes)?;
-        let text = encoding::decode(&bytes);
+        let (bytes, memory) = (context.read(&path)?, context.memory);
+        let text = encoding::decode_file(&bytes, memory)?;
         let folder = &name[..name.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
-        let (mut statements, first, mut faults) = (Statements::new(&text), self.definitions.len(), 0);
-        while let Some((line, keyword, words)) = statements.next() {
+        let (mut statements, first, mut faults) = (Statements::new(&text, memory), self.definitions.len(), 0);
+        while let Some((line, keyword, words)) = statements.next()? {
+            if keyword.as_bytes().starts_with(b"map_") {
+                memory.take(Map::bytes(folder.len() + words.rest().len()))?;
+            }
             if keyword.as_bytes() == b"newmtl" {
-                let name = encoding::name(words.rest());
-                self.loose.entry(loosely(&name)).or_insert(self.definitions.len());
-                self.exact.entry(name.into_owned()).or_insert(self.definitions.len());
-                self.definitions.push(Definition::default());
+                self.define(words.rest(), memory)?;
             } else if let Some(definition) = self.definitions[first..].last_mut()
                 && let Err(error) = definition.set(keyword.as_bytes(), words, folder)
                 && faults < MOST_WARNINGS
@@ -106,7 +122,7 @@ impl Definition {
             b"ks" => self.specular = Some(color(words)?),
             b"ke" => self.emission = Some(color(words)?),
             b"d" => {
-                if words.rest().starts_with(b"-halo") {
+                if words.clone().next().is_some_and(|word| word.eq_ignore_ascii_case(b"-halo")) {
                     words.next();
                 }
                 self.opacity = Some(color(words)?.x);
@@ -128,9 +144,8 @@ impl Definition {
 
 /// Three numbers, or one for all three.
 fn color(mut words: Words) -> Result<Vec3> {
-    if let Some(space @ (b"spectral" | b"xyz")) = words.clone().next() {
-        let cause = format!("{} colours are not supported", encoding::quoted(space));
-        return Err(LoadError::new(LoadErrorKind::Unsupported, cause));
+    if let space @ (b"spectral" | b"xyz") = Keyword::new(words.clone().next().unwrap_or_default()).as_bytes() {
+        return Err(LoadError::unsupported(format_args!("{} colours are not supported", encoding::quoted(space))));
     }
     let mut values = [0.0; 3];
     let count = numbers(&mut words, 1, &mut values)?;

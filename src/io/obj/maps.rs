@@ -35,6 +35,11 @@ pub(super) struct Map {
 }
 
 impl Map {
+    /// The memory for a map whose statement has this length, with the copies of its name that loading it makes.
+    pub fn bytes(length: usize) -> u64 {
+        1024 + 16 * length as u64
+    }
+
     /// Options may come before the name or after it. Some programs write the keyword alone for no texture.
     pub fn parse(mut words: Words, folder: &str) -> Result<Option<Self>> {
         let source = Source { folder: folder.into(), name: String::new() };

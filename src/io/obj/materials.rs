@@ -6,7 +6,7 @@
 use super::library::{Definition, Library};
 use super::maps::Map;
 use super::textures::{self, AlphaPattern, Made, Recipe};
-use crate::io::{WarningKind, context::Context, error::Result};
+use crate::io::{WarningKind, context::Context, error::Result, footprint::Footprint};
 use crate::shade::{AlphaMode, Material, TextureMap};
 use glam::Vec3;
 use std::{collections::HashMap, sync::Arc};
@@ -14,18 +14,52 @@ use std::{collections::HashMap, sync::Arc};
 /// The material for each of these names. One that is missing is white.
 pub(super) fn load(libraries: &[String], names: &[String], context: &mut Context) -> Result<Vec<Arc<Material>>> {
     let library = Library::read(libraries, context)?;
-    let definitions: Vec<_> = names.iter().map(|name| library.get(name)).collect();
+    let memory = context.memory;
+    let mut definitions = memory.collect(names.len(), names.iter().map(|name| library.get(name)))?;
+    if names == [""] {
+        definitions[0] = unused_material(&library, context);
+    }
     for (name, _) in names.iter().zip(&definitions).filter(|(_, definition)| definition.is_none()) {
         // Blender has two names for no material.
         if !library.is_incomplete && !["", "(null)", "None"].contains(&name.as_str()) {
             context.warnings.add(WarningKind::Invalid, format!("the material {name:?} is in no library"));
         }
     }
-    let wanted = definitions.iter().flatten().flat_map(|definition| recipes(definition)).flatten();
-    let textures = textures::load(wanted.collect(), context)?;
+    let used = definitions.iter().flatten();
+    let textures = textures::load(used.clone().flat_map(|definition| recipes(definition)).flatten(), context)?;
+    let all_clear = used.clone().count() > 0 && used.clone().all(|definition| definition.opacity == Some(0.0));
+    let ignores_opacity = all_clear && context.overrules("every material has `d 0`, which is taken for opaque");
+
+    memory.grant(Footprint::MATERIAL * (names.len() + 1))?;
     let plain = Arc::new(Material::default().double_sided());
-    let material = |definition| Arc::new(convert(definition, &textures));
-    Ok(definitions.into_iter().map(|definition| definition.map_or_else(|| plain.clone(), material)).collect())
+    let mut material = |definition| {
+        let opacity = if ignores_opacity { 1.0 } else { opacity(definition, context) };
+        Arc::new(convert(definition, opacity, &textures, context))
+    };
+    let materials = definitions.iter().map(|definition| definition.map_or_else(|| plain.clone(), &mut material));
+    memory.collect(names.len(), materials)
+}
+
+/// For a model without any `usemtl`. Scanners write such ones, with a library of one material.
+fn unused_material<'a>(library: &'a Library, context: &mut Context) -> Option<&'a Definition> {
+    match library.definitions() {
+        [] => None,
+        [only] => context.overrules("there is no `usemtl`, so the library's only material is used").then_some(only),
+        several => {
+            let text = format!("there is no `usemtl`, so none of the library's {} materials is used", several.len());
+            context.warnings.add(WarningKind::Invalid, text);
+            None
+        }
+    }
+}
+
+/// `Tr` is the opposite of `d`, but MeshLab and others write `Tr 1` for an opaque surface.
+fn opacity(source: &Definition, context: &mut Context) -> f32 {
+    match (source.opacity, source.transparency) {
+        (Some(opacity), _) => opacity.min(1.0),
+        (_, Some(1.0..)) if context.overrules("`Tr 1` is taken for opaque") => 1.0,
+        (_, transparency) => 1.0 - transparency.unwrap_or(0.0).min(1.0),
+    }
 }
 
 /// The textures of the base colour and of emission.
@@ -34,7 +68,7 @@ fn recipes(source: &Definition) -> [Option<Recipe>; 2] {
     [base, Recipe::new(source.emission_map.as_deref(), None)]
 }
 
-fn convert(source: &Definition, textures: &HashMap<Recipe, Made>) -> Material {
+fn convert(source: &Definition, opacity: f32, textures: &HashMap<Recipe, Made>, context: &mut Context) -> Material {
     let [base, glow] = recipes(source).map(|recipe| textures.get(&recipe?));
     let placed = |made: Option<&Made>, map: Option<&Map>| {
         Some(TextureMap { texture: made?.texture.clone(), transform: map?.transform() })
@@ -45,15 +79,14 @@ fn convert(source: &Definition, textures: &HashMap<Recipe, Made>) -> Material {
         emission_texture: placed(glow, source.emission_map.as_deref()),
         roughness: roughness(source).min(1.0),
         metallic: source.metallic.unwrap_or(0.0).min(1.0),
-        ..Material::new(factor(source.diffuse, source.diffuse_map.as_deref()).into()).double_sided()
+        ..Material::new(factor(source.diffuse, source.diffuse_map.as_deref(), context).into()).double_sided()
     };
     // Without the texture that says where, the whole surface would glow.
     if source.emission_map.is_none() || glow.is_some() {
-        material.emission = factor(source.emission.or(Some(Vec3::ZERO)), source.emission_map.as_deref()).into();
+        let unstated = glow.is_none().then_some(Vec3::ZERO);
+        material.emission = factor(source.emission.or(unstated), source.emission_map.as_deref(), context).into();
     }
-    // `Tr` is the opposite of `d`, but MeshLab and others write `Tr 1` for an opaque surface.
-    let from_transparency = source.transparency.filter(|&clear| clear < 1.0).map(|clear| 1.0 - clear);
-    material.color.alpha = source.opacity.or(from_transparency).unwrap_or(1.0).min(1.0);
+    material.color.alpha = opacity;
     match base.and_then(|made| made.opacity) {
         _ if material.color.alpha < 1.0 => material.blended(),
         Some(AlphaPattern::Graded) => material.blended(),
@@ -63,11 +96,11 @@ fn convert(source: &Definition, textures: &HashMap<Recipe, Made>) -> Material {
 }
 
 /// What multiplies a texture, or stands alone. Maya writes black for a colour that a texture replaces.
-fn factor(color: Option<Vec3>, map: Option<&Map>) -> Vec3 {
-    match map {
-        Some(map) => color.filter(|&color| color != Vec3::ZERO).unwrap_or(Vec3::ONE) * map.gain,
-        None => color.unwrap_or(Vec3::ONE),
-    }
+fn factor(color: Option<Vec3>, map: Option<&Map>, context: &mut Context) -> Vec3 {
+    let is_replaced = |color: Vec3| color == Vec3::ZERO && map.is_some();
+    let color =
+        color.filter(|&color| !(is_replaced(color) && context.overrules("black under a texture is taken for white")));
+    color.unwrap_or(Vec3::ONE) * map.map_or(1.0, |map| map.gain)
 }
 
 /// A Phong exponent n has a highlight like that of the slope sqrt(2 / (n + 2)), which is the square of roughness.

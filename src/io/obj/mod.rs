@@ -6,6 +6,7 @@
 //!
 //! Each `o` becomes a node and each `g` a node below it, with one mesh for each material and kind of element.
 
+mod fans;
 mod library;
 mod maps;
 mod materials;
@@ -19,19 +20,20 @@ mod weld;
 
 use super::context::Context;
 use super::error::{LoadError, Result};
-use crate::io::encoding;
+use super::footprint::Footprint;
+use super::{encoding, memory::Memory};
 use crate::{Node, Scene, scene::Part};
-use glam::Mat4;
-use model::Group;
+use model::{Group, Model};
 use statements::Statements;
 
 /// Whether a text starts like an OBJ file. The format has no signature, so this looks at the first statements.
 pub(super) fn recognises(text_start: &[u8]) -> bool {
     let text = encoding::decode(text_start);
-    let mut statements = Statements::new(&text);
+    let memory = Memory::new(u64::MAX);
+    let mut statements = Statements::new(&text, &memory);
     let mut all_known = text.trim_ascii_start().starts_with(b"#");
     for count in 0..64 {
-        let Some((_, keyword, mut words)) = statements.next() else { break };
+        let Ok(Some((_, keyword, mut words))) = statements.next() else { break };
         match keyword.as_bytes() {
             b"v" if words.float().is_ok() && words.next().is_some() => return true,
             b"v" | b"vt" | b"vn" | b"f" | b"o" | b"g" | b"s" | b"mtllib" | b"usemtl" => all_known |= count == 0,
@@ -42,30 +44,39 @@ pub(super) fn recognises(text_start: &[u8]) -> bool {
 }
 
 pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
-    let mut model = parse::parse(&encoding::decode(bytes), context)?;
-    let materials = materials::load(&model.libraries, &model.materials, context)?;
-    let (positions, transform) = std::mem::take(&mut model.positions).finish();
-    normals::complete(&mut model, &positions)?;
+    let memory = context.memory;
+    let Model { positions, mut attributes, groups, mut corners, mut runs, libraries, materials } =
+        parse::parse(&encoding::decode_file(bytes, memory)?, context)?;
+    let batches = model::batches(&mut runs, memory)?;
+    context.limits.objects.spend(batches.len() as u64)?;
+    let materials = materials::load(&libraries, &materials, context)?;
+    let (positions, transform) = positions.finish(memory);
+    normals::complete(&batches, &mut corners, &positions, &mut attributes.normals, memory)?;
 
-    let mut builder = meshes::Builder::new(&positions, &model.attributes);
-    let mut parts = vec![Vec::new(); model.groups.len()];
-    for batch in model.batches {
-        let (group, material) = (batch.group, materials[batch.material].clone());
-        parts[group].push(Part::new(builder.build(batch).map_err(LoadError::refused)?, material));
-    }
-    builder.triangulator.report(&mut context.warnings);
-    assemble(model.groups, parts, transform)
-}
-
-fn assemble(groups: Vec<Group>, parts: Vec<Vec<Part>>, transform: Mat4) -> Result<Scene> {
-    let mut scene = Scene::new();
-    let mut ids = Vec::with_capacity(groups.len());
-    for (Group { name, parent }, parts) in groups.into_iter().zip(parts) {
-        let node = if name.is_empty() { Node::new() } else { Node::new().with_name(name) }.with_parts(parts);
-        ids.push(match parent {
-            Some(parent) => scene.add_child(ids[parent], node).map_err(LoadError::refused)?,
+    let mut scene = context.new_scene(groups.len(), batches.len(), batches.len())?;
+    let mut builder = meshes::Builder::new(&positions, &attributes, corners, memory)?;
+    let (mut ids, mut batches) = (memory.list(groups.len())?, batches.into_iter().peekable());
+    for (number, Group { name, parent }) in (0..).zip(groups) {
+        let mut parts = Vec::new();
+        while let Some(runs) = batches.next_if(|runs| runs[0].batch.group == number) {
+            let part = Part::new(builder.build(runs)?, materials[runs[0].batch.material as usize].clone());
+            memory.push(&mut parts, part)?;
+        }
+        let mut node = Node::new().with_parts(parts.drain(..));
+        memory.free(parts);
+        if !name.is_empty() {
+            // The name itself is there already.
+            memory.take(Footprint::extras("").held).and_then(|()| memory.keep(Footprint::extras(&name)))?;
+            node = node.with_name(name);
+        }
+        ids.push(match parent.map(|parent| ids[parent as usize]) {
+            Some(parent) => {
+                memory.grant(Footprint::BRANCH * usize::from(scene.children(parent).next().is_none()))?;
+                scene.add_child(parent, node).map_err(LoadError::refused)?
+            }
             None => scene.add(node.with_transform(transform)),
         });
     }
+    builder.triangulator.report(&mut context.warnings);
     Ok(scene)
 }

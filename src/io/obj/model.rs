@@ -1,7 +1,10 @@
 //! An OBJ file as it is written, with its indices counted from zero.
+//!
+//! All elements share a few long lists, so a group costs no list of its own.
 
-use crate::io::positions::Positions;
+use crate::io::{error::Result, limits::exceeded, memory::Memory, positions::Positions};
 use glam::{Vec2, Vec3};
+use std::ops::Range;
 
 /// The index of a texture coordinate or a normal that a corner lacks.
 pub(super) const ABSENT: u32 = u32::MAX;
@@ -15,7 +18,8 @@ pub(super) struct Model {
     pub attributes: Attributes,
     /// A parent comes before its children.
     pub groups: Vec<Group>,
-    pub batches: Vec<Batch>,
+    pub corners: Corners,
+    pub runs: Vec<Run>,
     /// What follows each `mtllib`.
     pub libraries: Vec<String>,
     /// The names of the materials that are used. The empty one stands for none.
@@ -30,82 +34,107 @@ pub(super) struct Attributes {
     pub colors: Vec<Vec3>,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Group {
     pub name: String,
-    pub parent: Option<usize>,
+    pub parent: Option<u32>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Element {
     Face,
     Line,
     Point,
 }
 
-/// The elements of one kind, group and material.
-pub(super) struct Batch {
-    pub element: Element,
-    pub group: usize,
-    pub material: usize,
-    pub layout: Vec<SimilarElements>,
+/// The corners of all elements, in the order of the file.
+#[derive(Default)]
+pub(super) struct Corners {
     /// For each corner its position. The other two lists end at the last corner that has an index in them.
     pub positions: Vec<u32>,
     pub uvs: Vec<u32>,
     pub normals: Vec<u32>,
 }
 
-/// Elements in a row that have the same number of corners and the same smoothing group.
+/// What the elements of one mesh have in common.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Batch {
+    pub group: u32,
+    pub material: u32,
+    pub element: Element,
+}
+
+/// Elements in a row that have the same batch, number of corners and smoothing group.
 #[derive(Clone, Copy)]
-pub(super) struct SimilarElements {
-    pub count: usize,
-    pub corners: usize,
+pub(super) struct Run {
+    pub batch: Batch,
+    /// The first corner.
+    pub start: u32,
+    pub count: u32,
+    /// The corners of each element.
+    pub size: u32,
     /// Zero for none.
     pub smoothing: u32,
 }
 
-impl Batch {
-    pub fn new(element: Element, group: usize, material: usize) -> Self {
-        Self {
-            element,
-            group,
-            material,
-            layout: Vec::new(),
-            positions: Vec::new(),
-            uvs: Vec::new(),
-            normals: Vec::new(),
-        }
-    }
-
+impl Model {
+    /// Makes an element of the last `size` corners.
     #[inline]
-    pub fn push(&mut self, corners: &[Corner], smoothing: u32) {
-        match self.layout.last_mut() {
-            Some(similar) if (similar.corners, similar.smoothing) == (corners.len(), smoothing) => similar.count += 1,
-            _ => self.layout.push(SimilarElements { count: 1, corners: corners.len(), smoothing }),
+    pub fn end_element(&mut self, batch: Batch, size: usize, smoothing: u32, memory: &Memory) -> Result<()> {
+        let end =
+            u32::try_from(self.corners.positions.len()).map_err(|_| exceeded("corners in an OBJ file", ABSENT))?;
+        let size = size as u32;
+        match self.runs.last_mut() {
+            Some(run) if (run.batch, run.size, run.smoothing) == (batch, size, smoothing) => run.count += 1,
+            _ => memory.push(&mut self.runs, Run { batch, start: end - size, count: 1, size, smoothing })?,
         }
-        for &[position, uv, normal] in corners {
-            for (list, index) in [(&mut self.uvs, uv), (&mut self.normals, normal)] {
-                if index != ABSENT {
-                    list.resize(self.positions.len(), ABSENT);
-                    list.push(index);
+        Ok(())
+    }
+}
+
+impl Corners {
+    #[inline]
+    pub fn push(&mut self, [position, uv, normal]: Corner, memory: &Memory) -> Result<()> {
+        for (list, index) in [(&mut self.uvs, uv), (&mut self.normals, normal)] {
+            if index != ABSENT {
+                if list.len() < self.positions.len() {
+                    memory.resize(list, self.positions.len(), ABSENT)?;
                 }
+                memory.push(list, index)?;
             }
-            self.positions.push(position);
         }
+        memory.push(&mut self.positions, position)
+    }
+
+    pub fn truncate(&mut self, count: usize) {
+        [&mut self.positions, &mut self.uvs, &mut self.normals].into_iter().for_each(|list| list.truncate(count));
     }
 
     #[inline]
-    pub fn corner(&self, at: usize) -> Corner {
+    pub fn get(&self, at: usize) -> Corner {
         let optional = |list: &[u32]| list.get(at).copied().unwrap_or(ABSENT);
         [self.positions[at], optional(&self.uvs), optional(&self.normals)]
     }
 }
 
-/// The corners of each element, with its smoothing group.
-pub(super) fn elements(layout: &[SimilarElements]) -> impl Iterator<Item = (std::ops::Range<usize>, u32)> {
-    let each = layout.iter().flat_map(|similar| std::iter::repeat_n(similar, similar.count));
-    each.scan(0, |end, similar| {
-        *end += similar.corners;
-        Some((*end - similar.corners..*end, similar.smoothing))
-    })
+impl Run {
+    pub fn corners(&self) -> Range<usize> {
+        self.start as usize..(self.start + self.count * self.size) as usize
+    }
+
+    /// The corners of each element.
+    pub fn elements(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let size = self.size as usize;
+        self.corners().step_by(size).map(move |start| start..start + size)
+    }
+}
+
+/// The runs of each batch: group by group, and within a group in the order in which the batches begin.
+pub(super) fn batches<'a>(runs: &'a mut [Run], memory: &Memory) -> Result<Vec<&'a [Run]>> {
+    runs.sort_unstable_by_key(|run| (run.batch, run.start));
+    let runs = &*runs;
+    let each = || runs.chunk_by(|a, b| a.batch == b.batch);
+    let mut batches = memory.collect(each().count(), each())?;
+    batches.sort_unstable_by_key(|runs| (runs[0].batch.group, runs[0].start));
+    Ok(batches)
 }

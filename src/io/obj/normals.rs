@@ -4,63 +4,112 @@
 //! they go to. Other faces are flat. A mesh without normals is shaded flat anyway, so they get a normal only where they
 //! share a mesh with faces that have one.
 
-use super::model::{ABSENT, Element, Model, elements};
+use super::fans::{self, Blade};
+use super::model::{ABSENT, Corners, Element, Run};
 use super::weld::Welder;
-use crate::io::{error::Result, limits::exceeded};
+use crate::io::{error::Result, limits::exceeded, memory::Memory};
 use glam::{DVec3, Vec3};
 
-pub(super) fn complete(model: &mut Model, positions: &[Vec3]) -> Result<()> {
-    let normals = &mut model.attributes.normals;
-    let corners: usize = model.batches.iter().map(|batch| batch.positions.len()).sum();
-    if normals.len() + corners >= ABSENT as usize {
+/// If all faces at a vertex are within this cosine of the first, none can be turned over.
+const SURELY_ALIKE: f32 = 0.5;
+
+/// The faces around one position in one smoothing group.
+struct Sum {
+    /// The index of their normal.
+    normal: u32,
+    area: DVec3,
+    /// Whether they may wind in different ways.
+    is_suspect: bool,
+}
+
+pub(super) fn complete(
+    batches: &[&[Run]],
+    corners: &mut Corners,
+    positions: &[Vec3],
+    normals: &mut Vec<Vec3>,
+    memory: &Memory,
+) -> Result<()> {
+    if normals.len() + 2 * corners.positions.len() >= ABSENT as usize {
         return Err(exceeded("corners and normals in an OBJ file", ABSENT));
     }
-    let mut welder = None;
-    // For each position in each smoothing group, the index of its normal and the sum of its faces.
-    let mut sums: Vec<(u32, DVec3)> = Vec::new();
-    let given = normals.len();
-    for batch in model.batches.iter_mut().filter(|batch| batch.element == Element::Face) {
-        if batch.normals.is_empty() && batch.layout.iter().all(|similar| similar.smoothing == 0) {
+    let has_normals = |run: &Run| run.smoothing != 0 || run.corners().any(|at| corners.get(at)[2] != ABSENT);
+    let is_wanted = |runs: &&[Run]| runs[0].batch.element == Element::Face && runs.iter().any(has_normals);
+    let batches = memory.collect(batches.len(), batches.iter().copied().filter(is_wanted))?;
+    if batches.is_empty() {
+        return Ok(());
+    }
+    memory.resize(&mut corners.normals, corners.positions.len(), ABSENT)?;
+    let runs = || batches.iter().copied().flatten();
+    let mut suspects = Vec::new();
+    // Where faces cancel, the first one's normal stays.
+    let sums = add_up(runs(), corners, positions, normals, memory)?;
+    for &Sum { normal, area, is_suspect } in &sums {
+        let unit = &mut normals[normal as usize];
+        *unit = area.try_normalize().map_or(*unit, |unit| unit.as_vec3());
+        if is_suspect {
+            memory.push(&mut suspects, normal)?;
+        }
+    }
+    memory.free(sums);
+    if suspects.is_empty() {
+        return Ok(());
+    }
+    let mut blades = Vec::new();
+    for face in runs().filter(|run| run.smoothing != 0).flat_map(Run::elements) {
+        let (ring, mut whole) = (&corners.positions[face.clone()], None);
+        for (place, corner) in face.enumerate().filter(|&(_, at)| suspects.binary_search(&corners.normals[at]).is_ok())
+        {
+            let neighbours = [place + ring.len() - 1, place + 1].map(|other| ring[other % ring.len()]);
+            let area = *whole.get_or_insert_with(|| area(ring, positions));
+            memory.push(&mut blades, Blade { normal: corners.normals[corner], corner, neighbours, area })?;
+        }
+    }
+    fans::orient(&mut blades, &mut corners.normals, normals, memory)?;
+    memory.free(blades);
+    Ok(())
+}
+
+/// Gives every corner a normal, which is that of the first face to use it, and returns the sums for the smooth ones.
+fn add_up<'a>(
+    runs: impl Iterator<Item = &'a Run>,
+    corners: &mut Corners,
+    positions: &[Vec3],
+    normals: &mut Vec<Vec3>,
+    memory: &Memory,
+) -> Result<Vec<Sum>> {
+    let (mut welder, mut sums, given) = (Welder::new(positions.len(), memory)?, Vec::<Sum>::new(), normals.len());
+    let lacks = |index: u32, normals: &[Vec3]| index as usize >= given || normals[index as usize] == Vec3::ZERO;
+    for (face, smoothing) in runs.flat_map(|run| run.elements().map(|face| (face, run.smoothing))) {
+        let (ring, indices) = (&corners.positions[face.clone()], &mut corners.normals[face]);
+        if !indices.iter().any(|&index| lacks(index, normals)) {
             continue;
         }
-        batch.normals.resize(batch.positions.len(), ABSENT);
-        for (face, smoothing) in elements(&batch.layout) {
-            let (corners, indices) = (&batch.positions[face.clone()], &mut batch.normals[face]);
-            let lacks = |index: u32, normals: &[Vec3]| index as usize >= given || normals[index as usize] == Vec3::ZERO;
-            if !indices.iter().any(|&index| lacks(index, normals)) {
+        let area = area(ring, positions);
+        let (flat, flat_index) = (area.try_normalize().unwrap_or(DVec3::Z).as_vec3(), normals.len() as u32);
+        if smoothing == 0 {
+            memory.push(normals, flat)?;
+        }
+        for (&position, index) in ring.iter().zip(indices) {
+            if !lacks(*index, normals) {
                 continue;
             }
-            let area = area(corners, positions);
-            let flat = area.try_normalize().unwrap_or(DVec3::Z).as_vec3();
-            let mut flat_index = None;
-            for (&position, index) in corners.iter().zip(indices) {
-                if !lacks(*index, normals) {
-                    continue;
-                }
-                let mut add = || {
-                    normals.push(flat);
-                    normals.len() as u32 - 1
-                };
-                *index = if smoothing == 0 {
-                    *flat_index.get_or_insert_with(add)
-                } else {
-                    let welder = welder.get_or_insert_with(|| Welder::new(positions.len()));
-                    let number = welder.number([position, smoothing, 0]) as usize;
-                    if number == sums.len() {
-                        sums.push((add(), DVec3::ZERO));
-                    }
-                    sums[number].1 += area;
-                    sums[number].0
-                };
+            if smoothing == 0 {
+                *index = flat_index;
+                continue;
             }
+            let number = welder.number([position, smoothing, 0])? as usize;
+            if number == sums.len() {
+                memory.push(&mut sums, Sum { normal: normals.len() as u32, area: DVec3::ZERO, is_suspect: false })?;
+                memory.push(normals, flat)?;
+            }
+            let sum = &mut sums[number];
+            sum.area += area;
+            sum.is_suspect |= normals[sum.normal as usize].dot(flat) < SURELY_ALIKE;
+            *index = sum.normal;
         }
     }
-    // Where faces cancel, as on a sheet with two sides, the first one's normal stays.
-    for (index, sum) in sums {
-        let normal = &mut normals[index as usize];
-        *normal = sum.try_normalize().map_or(*normal, |unit| unit.as_vec3());
-    }
-    Ok(())
+    welder.free();
+    Ok(sums)
 }
 
 /// The normal of a face, as long as twice its area. It is zero if a corner is not finite.

@@ -6,7 +6,7 @@ use crate::io::encoding::{self, quoted};
 use crate::io::error::{LoadError, Result};
 use crate::io::numbers::leading_integer;
 use crate::io::text::{self, Words};
-use crate::io::{WarningKind, context::Context, limits::exceeded};
+use crate::io::{WarningKind, context::Context, footprint, limits::exceeded, memory::Memory};
 use glam::{DVec3, Vec2, Vec3};
 use std::collections::{HashMap, HashSet};
 
@@ -15,8 +15,8 @@ const MOST_WARNINGS: usize = 16;
 
 pub(super) fn parse(text: &[u8], context: &mut Context) -> Result<Model> {
     let mut parser = Parser::default();
-    let mut statements = Statements::new(text);
-    while let Some((line, keyword, words)) = statements.next() {
+    let mut statements = Statements::new(text, context.memory);
+    while let Some((line, keyword, words)) = statements.next()? {
         parser.line = line;
         parser.statement(keyword.as_bytes(), words, context).map_err(text::on_line(line))?;
     }
@@ -33,14 +33,11 @@ struct Parser {
     material: String,
     smoothing: u32,
     /// The numbers of that group and material. They get them when an element needs them.
-    group_number: Option<usize>,
-    object_number: Option<usize>,
-    material_number: Option<usize>,
-    last_batch: usize,
-    groups: HashMap<Group, usize>,
-    materials: HashMap<String, usize>,
-    batches: HashMap<(Element, usize, usize), usize>,
-    corners: Vec<Corner>,
+    group_number: Option<u32>,
+    object_number: Option<u32>,
+    material_number: Option<u32>,
+    groups: Numbering<Group>,
+    materials: Numbering<String>,
     /// The highest index of a position that came before the position itself, and its line.
     furthest: Option<(u32, usize)>,
     has_curves: bool,
@@ -50,29 +47,40 @@ struct Parser {
 impl Parser {
     #[inline]
     fn statement(&mut self, keyword: &[u8], mut words: Words, context: &mut Context) -> Result<()> {
-        let name = |words: Words| encoding::name(words.rest()).into_owned();
+        let memory = context.memory;
+        let rename = |name: &mut String, words: Words| {
+            memory.release(footprint::list::<u8>(name.len()));
+            encoding::owned_name(words.rest(), memory).map(|new| *name = new)
+        };
         match keyword {
-            b"v" => self.vertex(words)?,
+            b"v" => self.vertex(words, memory)?,
             b"vt" => {
                 let mut uv = [0.0; 2];
                 numbers(&mut words, 1, &mut uv)?;
                 let uv = Vec2::new(uv[0] as f32, (1.0 - uv[1]) as f32);
-                self.model.attributes.uvs.push(if uv.is_finite() { uv } else { Vec2::Y });
+                memory.push(&mut self.model.attributes.uvs, if uv.is_finite() { uv } else { Vec2::Y })?;
             }
             b"vn" => {
                 let normal = DVec3::new(words.float()?, words.float()?, words.float()?);
-                self.model.attributes.normals.push(normal.normalize_or_zero().as_vec3());
+                memory.push(&mut self.model.attributes.normals, normal.normalize_or_zero().as_vec3())?;
             }
             b"f" | b"fo" => self.element(Element::Face, words, context)?,
             b"l" => self.element(Element::Line, words, context)?,
             b"p" => self.element(Element::Point, words, context)?,
             b"o" => {
-                (self.object, self.group) = (name(words), String::new());
+                rename(&mut self.object, words)?;
+                rename(&mut self.group, Words::new(&[]))?;
                 (self.object_number, self.group_number) = (None, None);
             }
-            b"g" => (self.group, self.group_number) = (name(words), None),
-            b"usemtl" => (self.material, self.material_number) = (name(words), None),
-            b"mtllib" => self.model.libraries.push(name(words)),
+            b"g" => {
+                rename(&mut self.group, words)?;
+                self.group_number = None;
+            }
+            b"usemtl" => {
+                rename(&mut self.material, words)?;
+                self.material_number = None;
+            }
+            b"mtllib" => memory.push(&mut self.model.libraries, encoding::owned_name(words.rest(), memory)?)?,
             b"s" => self.smoothing = smoothing_group(words),
             b"curv" | b"curv2" | b"surf" => {
                 self.has_curves = true;
@@ -88,12 +96,14 @@ impl Parser {
 
     /// After the position may come a weight, which only curves use, or a colour, or a colour and its alpha.
     #[inline]
-    fn vertex(&mut self, mut words: Words) -> Result<()> {
-        self.model.positions.push(DVec3::new(words.float()?, words.float()?, words.float()?));
+    fn vertex(&mut self, mut words: Words, memory: &Memory) -> Result<()> {
+        let Model { positions, attributes, .. } = &mut self.model;
+        positions.reserve(1, memory)?;
+        positions.push(DVec3::new(words.float()?, words.float()?, words.float()?));
         let mut color = [0.0; 3];
         if numbers(&mut words, 0, &mut color)? == 3 {
-            self.model.attributes.colors.resize(self.model.positions.len() - 1, Vec3::NAN);
-            self.model.attributes.colors.push(DVec3::from(color).as_vec3());
+            memory.resize(&mut attributes.colors, positions.len() - 1, Vec3::NAN)?;
+            memory.push(&mut attributes.colors, DVec3::from(color).as_vec3())?;
         }
         Ok(())
     }
@@ -106,7 +116,7 @@ impl Parser {
             Element::Point => 0,
         };
         let counts = [self.model.positions.len(), self.model.attributes.uvs.len(), self.model.attributes.normals.len()];
-        self.corners.clear();
+        let (memory, mut size) = (context.memory, 0);
         let mut rest = words.rest();
         while !matches!(rest, [] | [b'#', ..]) {
             let (corner, after) = corner(rest, counts).ok_or_else(|| bad_corner(rest, counts[0]))?;
@@ -114,54 +124,44 @@ impl Parser {
                 self.furthest = Some((corner[0], self.line));
             }
             // Each corner past the first few makes one more triangle, line or point.
-            context.limits.triangles.spend(u64::from(self.corners.len() >= shared))?;
-            self.corners.push(corner);
+            context.limits.triangles.spend(u64::from(size >= shared))?;
+            self.model.corners.push(corner, memory)?;
+            size += 1;
             rest = Words::new(after).rest();
         }
-        if self.corners.len() > shared {
-            let batch = self.batch(element, context)?;
-            self.model.batches[batch].push(&self.corners, self.smoothing);
-        } else {
+        if size <= shared {
+            self.model.corners.truncate(self.model.corners.positions.len() - size);
             self.warn(WarningKind::Invalid, "elements with too few corners are left out".into(), context);
+            return Ok(());
         }
-        Ok(())
+        let batch = self.batch(element, memory)?;
+        self.model.end_element(batch, size, self.smoothing, memory)
     }
 
     /// The batch that takes the next element of this kind.
     #[inline]
-    fn batch(&mut self, element: Element, context: &mut Context) -> Result<usize> {
-        let (group, material) = (self.current_group(), self.current_material());
-        let key = (element, group, material);
-        let batches = &mut self.model.batches;
-        if batches.get(self.last_batch).is_none_or(|last| (last.element, last.group, last.material) != key) {
-            self.last_batch = *self.batches.entry(key).or_insert(batches.len());
-            if self.last_batch == batches.len() {
-                context.limits.objects.spend(1)?;
-                batches.push(Batch::new(element, group, material));
-            }
+    fn batch(&mut self, element: Element, memory: &Memory) -> Result<Batch> {
+        match (self.group_number, self.material_number) {
+            (Some(group), Some(material)) => Ok(Batch { group, material, element }),
+            _ => self.new_batch(element, memory),
         }
-        Ok(self.last_batch)
     }
 
-    #[inline]
-    fn current_group(&mut self) -> usize {
-        *self.group_number.get_or_insert_with(|| {
-            let mut number = |name: &String, parent| {
-                number_of(Group { name: name.clone(), parent }, &mut self.groups, &mut self.model.groups)
-            };
-            let named = !self.object.is_empty();
-            let object = named.then(|| *self.object_number.get_or_insert_with(|| number(&self.object, None)));
-            match object {
-                Some(object) if self.group.is_empty() || self.group == self.object => object,
-                _ => number(&self.group, object),
-            }
-        })
-    }
-
-    #[inline]
-    fn current_material(&mut self) -> usize {
-        let number = || number_of(self.material.clone(), &mut self.materials, &mut self.model.materials);
-        *self.material_number.get_or_insert_with(number)
+    #[cold]
+    fn new_batch(&mut self, element: Element, memory: &Memory) -> Result<Batch> {
+        let mut number = |name: &String, parent| self.groups.number(Group { name: name.clone(), parent }, name, memory);
+        if self.object_number.is_none() && !self.object.is_empty() {
+            self.object_number = Some(number(&self.object, None)?);
+        }
+        let group = match (self.group_number, self.object_number) {
+            (Some(group), _) => group,
+            (_, Some(object)) if self.group.is_empty() || self.group == self.object => object,
+            (_, object) => number(&self.group, object)?,
+        };
+        let first_use = || self.materials.number(self.material.clone(), &self.material, memory);
+        let material = self.material_number.map_or_else(first_use, Ok)?;
+        (self.group_number, self.material_number) = (Some(group), Some(material));
+        Ok(Batch { group, material, element })
     }
 
     /// Warns once of each kind of thing, with the line of the first.
@@ -182,20 +182,22 @@ impl Parser {
             return Err(LoadError::invalid("the OBJ file has no vertices"));
         }
         // A file of vertices alone is a point cloud.
-        if self.model.batches.is_empty() && !self.has_curves {
+        let memory = context.memory;
+        if self.model.runs.is_empty() && !self.has_curves {
             let last = u32::try_from(count).map_err(|_| exceeded("vertices in an OBJ file", u32::MAX))?;
             context.limits.triangles.spend(count as u64)?;
-            let batch = self.batch(Element::Point, context)?;
             let has_normals = self.model.attributes.normals.len() == count;
             for index in 0..last {
-                self.model.batches[batch].push(&[[index, ABSENT, if has_normals { index } else { ABSENT }]], 0);
+                self.model.corners.push([index, ABSENT, if has_normals { index } else { ABSENT }], memory)?;
             }
+            let batch = self.batch(Element::Point, memory)?;
+            self.model.end_element(batch, count, 0, memory)?;
         }
-        let Model { batches, attributes, .. } = &mut self.model;
-        for batch in batches {
-            forget_missing(&mut batch.uvs, attributes.uvs.len(), "texture coordinates", context);
-            forget_missing(&mut batch.normals, attributes.normals.len(), "normals", context);
-        }
+        self.model.groups = self.groups.into_list(memory)?;
+        self.model.materials = self.materials.into_list(memory)?;
+        let Model { corners, attributes, .. } = &mut self.model;
+        forget_missing(&mut corners.uvs, attributes.uvs.len(), "texture coordinates", context);
+        forget_missing(&mut corners.normals, attributes.normals.len(), "normals", context);
         // Colours go up to 1 or to 255. Those of the first sort can be a little over.
         if attributes.colors.iter().any(|color| color.max_element() >= 2.0) {
             attributes.colors.iter_mut().for_each(|color| *color /= 255.0);
@@ -204,11 +206,29 @@ impl Parser {
     }
 }
 
-fn number_of<T: Clone + Eq + std::hash::Hash>(item: T, numbers: &mut HashMap<T, usize>, list: &mut Vec<T>) -> usize {
-    *numbers.entry(item).or_insert_with_key(|item| {
-        list.push(item.clone());
-        list.len() - 1
-    })
+/// Numbers things from zero as they first come.
+#[derive(Default)]
+struct Numbering<T>(HashMap<T, u32>);
+
+impl<T: Clone + Default + Eq + std::hash::Hash> Numbering<T> {
+    /// The item holds a copy of `name`.
+    fn number(&mut self, item: T, name: &str, memory: &Memory) -> Result<u32> {
+        if let Some(&number) = self.0.get(&item) {
+            return Ok(number);
+        }
+        let number = u32::try_from(self.0.len()).map_err(|_| exceeded("names in an OBJ file", u32::MAX))?;
+        memory.take(footprint::list::<u8>(name.len()))?;
+        memory.reserve_entry(&mut self.0)?;
+        self.0.insert(item, number);
+        Ok(number)
+    }
+
+    fn into_list(self, memory: &Memory) -> Result<Vec<T>> {
+        let mut list = memory.filled(T::default(), self.0.len())?;
+        memory.release(footprint::table::<(T, u32)>(self.0.len()));
+        self.0.into_iter().for_each(|(item, number)| list[number as usize] = item);
+        Ok(list)
+    }
 }
 
 /// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn`, and returns what follows. `counts` are the lengths of the lists so far.
@@ -245,11 +265,10 @@ fn smoothing_group(mut words: Words) -> u32 {
 }
 
 /// Some programs write all three indices whether or not they wrote the lists. The shape does not depend on them.
-fn forget_missing(indices: &mut Vec<u32>, count: usize, what: &str, context: &mut Context) {
+fn forget_missing(indices: &mut [u32], count: usize, what: &str, context: &mut Context) {
     let is_missing = |index: u32| index != ABSENT && index as usize >= count;
     if indices.iter().any(|&index| is_missing(index)) {
         context.warnings.add(WarningKind::Invalid, format!("some corners go without {what}, as theirs do not exist"));
         indices.iter_mut().filter(|index| is_missing(**index)).for_each(|index| *index = ABSENT);
-        indices.truncate(indices.iter().rposition(|&index| index != ABSENT).map_or(0, |last| last + 1));
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::io::encoding;
 use crate::io::error::Result;
+use crate::io::memory::Memory;
 use crate::io::text::{Lines, Words};
 
 /// The first word of a statement, in lower case. One that is longer than any of the format's is cut.
@@ -29,37 +30,57 @@ pub(super) struct Statements<'a> {
     lines: Lines<'a>,
     /// The last statement that took several lines.
     joined: Vec<u8>,
+    memory: &'a Memory,
 }
 
 impl<'a> Statements<'a> {
-    pub fn new(text: &'a [u8]) -> Self {
-        Self { lines: Lines::new(text), joined: Vec::new() }
+    pub fn new(text: &'a [u8], memory: &'a Memory) -> Self {
+        Self { lines: Lines::new(text), joined: Vec::new(), memory }
     }
 
     /// The next statement, after the number of its first line.
     #[inline]
-    pub fn next(&mut self) -> Option<(usize, Keyword, Words<'_>)> {
-        loop {
-            let mut words = Words::new(self.lines.next()?);
+    pub fn next(&mut self) -> Result<Option<(usize, Keyword, Words<'_>)>> {
+        while let Some(line) = self.lines.next() {
+            let mut words = Words::new(line);
             // Files that were joined end to end have byte-order marks inside.
             let first = words.next().map(|word| word.strip_prefix(encoding::UTF8_MARK).unwrap_or(word));
             let Some(keyword) = first.filter(|word| !matches!(word, [] | [b'#', ..])) else { continue };
-            let number = self.lines.number();
-            let words = if words.rest().ends_with(b"\\") { self.join(words.rest()) } else { words };
-            return Some((number, Keyword::new(keyword), words));
+            let (number, keyword) = (self.lines.number(), Keyword::new(keyword));
+            let words = if words.rest().ends_with(b"\\") { self.join(keyword, words.rest())? } else { words };
+            return Ok(Some((number, keyword, words)));
         }
+        Ok(None)
     }
 
+    /// A name or a comment may end in a backslash too: a Windows folder does, and so do some Japanese and Chinese
+    /// characters in their older encodings. So a line is never continued by one that starts a statement.
     #[cold]
-    fn join(&mut self, mut line: &'a [u8]) -> Words<'_> {
+    fn join(&mut self, keyword: Keyword, mut line: &'a [u8]) -> Result<Words<'_>> {
         self.joined.clear();
         while let Some(start) = line.strip_suffix(b"\\") {
+            let following = self.lines.clone().next().and_then(|line| Words::new(line).next());
+            if following.is_none_or(starts_statement) {
+                let is_name = matches!(keyword.as_bytes(), b"o" | b"g" | b"usemtl" | b"newmtl");
+                line = if is_name && start.last().is_some_and(|&last| last > b' ') { line } else { start };
+                break;
+            }
+            self.memory.reserve(&mut self.joined, line.len())?;
             self.joined.extend(start.iter().chain(b" "));
-            line = self.lines.next().unwrap_or_default().trim_ascii_end();
+            line = Words::new(self.lines.next().unwrap_or_default()).rest();
         }
+        self.memory.reserve(&mut self.joined, line.len())?;
         self.joined.extend(line);
-        Words::new(&self.joined)
+        Ok(Words::new(&self.joined))
     }
+}
+
+/// Whether a word starts a comment, or is a keyword of OBJ or MTL that a model's look depends on.
+fn starts_statement(word: &[u8]) -> bool {
+    const KEYWORDS: &str = "v vt vn vp f fo l p o g s usemtl mtllib newmtl ka kd ks ke tf ns ni d tr pr pm illum bump";
+    let keyword = Keyword::new(word);
+    let is_map = keyword.as_bytes().starts_with(b"map_") && !word.contains(&b'.');
+    word.starts_with(b"#") || is_map || Words::new(KEYWORDS.as_bytes()).any(|known| known == keyword.as_bytes())
 }
 
 /// Reads numbers until the statement ends or `values` is full, and counts them. The first `least` must be there.

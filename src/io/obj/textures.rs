@@ -3,13 +3,14 @@
 //! MTL keeps opacity in an image of its own, and a material has it in its texture's alpha. So the two are merged.
 
 use super::maps::{Map, Source};
+use crate::io::bitmap::{Bitmap, Encoded};
 use crate::io::error::{LoadError, Result};
-use crate::io::images::{self, Bitmap, Encoded};
-use crate::io::{context::Context, files};
+use crate::io::footprint::Footprint;
+use crate::io::{context::Context, images};
 use crate::shade::Wrap;
 use crate::{Sampler, Texture};
-use rayon::prelude::*;
-use std::collections::HashMap;
+use image::RgbaImage;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 /// What one texture is made from.
@@ -28,6 +29,18 @@ impl Recipe {
             opacity: opacity.map(|map| (map.source.clone(), map.channel)),
         })
     }
+
+    fn sampler(&self) -> Sampler {
+        Sampler::TRILINEAR.with_wrap(if self.clamps { Wrap::Clamp } else { Wrap::Repeat })
+    }
+
+    fn footprint(&self, images: &[Fetched; 2]) -> Footprint {
+        let [color, mask] = images.each_ref().map(|image| image.as_ref().map(|(_, encoded)| encoded));
+        let Some(first) = color.or(mask) else { return Footprint::default() };
+        let mut footprint = first.footprint(&[self.sampler()], first.has_alpha() || mask.is_some());
+        footprint.working += mask.map_or(0, Encoded::decoding_bytes);
+        footprint
+    }
 }
 
 /// A texture, and which of its recipe's images could be used.
@@ -45,15 +58,14 @@ pub(super) enum AlphaPattern {
 }
 
 /// An image that cannot be used is a warning, unless it passes a limit.
-pub(super) fn load(recipes: Vec<Recipe>, context: &mut Context) -> Result<HashMap<Recipe, Made>> {
-    let mut seen = std::collections::HashSet::new();
-    let mut fetched = Vec::new();
-    for recipe in recipes.into_iter().filter(|recipe| seen.insert(recipe.clone())) {
+pub(super) fn load(recipes: impl Iterator<Item = Recipe>, context: &mut Context) -> Result<HashMap<Recipe, Made>> {
+    let (mut seen, mut jobs) = (HashSet::new(), Vec::new());
+    for recipe in recipes.filter(|recipe| seen.insert(recipe.clone())) {
         let opacity = recipe.opacity.as_ref().map(|(source, _)| source);
         let images = [fetch(recipe.color.as_ref(), context)?, fetch(opacity, context)?];
-        fetched.push((recipe, images));
+        context.memory.push(&mut jobs, (recipe.footprint(&images), (recipe, images)))?;
     }
-    let made: Vec<_> = fetched.into_par_iter().map(|(recipe, images)| (make(&recipe, images), recipe)).collect();
+    let made = context.memory.run(jobs, |(recipe, images)| (make(&recipe, images), recipe))?;
     let mut textures = HashMap::new();
     for (result, recipe) in made {
         let (made, faults) = result?;
@@ -70,14 +82,11 @@ type Fetched = Option<(String, Encoded<'static>)>;
 
 fn fetch(source: Option<&Source>, context: &mut Context) -> Result<Fetched> {
     let Some(source) = source else { return Ok(None) };
-    let encoded = images::fetch(
-        &source.name,
-        |folder| {
-            let found = source.candidates().find_map(|name| files::resolve(folder, &name).ok());
-            found.map_or_else(|| files::resolve(folder, &source.name), Ok)
-        },
-        context,
-    )?;
+    let find = |context: &mut Context| {
+        let found = source.candidates().find_map(|name| context.find(&name).ok());
+        found.map_or_else(|| context.find(&source.name), Ok)
+    };
+    let encoded = images::fetch(&source.name, find, context)?;
     Ok(encoded.map(|encoded| (source.name.clone(), encoded)))
 }
 
@@ -91,28 +100,27 @@ fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)>
         encoded.decode().map_err(|error| faults.push((name, error))).ok()
     });
     let has_color = color.is_some();
-    let white = |mask: &Bitmap| Bitmap { rgba: vec![u8::MAX; mask.rgba.len()], ..*mask };
+    let white = |mask: &Bitmap| Bitmap(RgbaImage::from_pixel(mask.0.width(), mask.0.height(), [u8::MAX; 4].into()));
     let Some(mut pixels) = color.or_else(|| mask.as_ref().map(white)) else { return Ok((None, faults)) };
     let channel = recipe.opacity.as_ref().and_then(|&(_, channel)| channel);
     let same_image = recipe.color.as_ref() == recipe.opacity.as_ref().map(|(source, _)| source);
     // The brightness of a colour image is not meant as its opacity.
-    let opacity = mask.map(|mask| merge(&mut pixels, &mask, channel.or(same_image.then_some(3))));
-    let sampler = Sampler::TRILINEAR.with_wrap(if recipe.clamps { Wrap::Clamp } else { Wrap::Repeat });
-    let texture = pixels.texture(sampler)?;
+    let opacity = mask.map(|mask| merge(&mut pixels.0, &mask.0, channel.or(same_image.then_some(3))));
+    let texture = pixels.texture(recipe.sampler())?;
     Ok((Some(Made { texture: Arc::new(texture), has_color, opacity }), faults))
 }
 
 /// Takes alpha from the mask, stretched to fit: from the stated channel, or its own alpha if used, or its brightness.
-fn merge(pixels: &mut Bitmap, mask: &Bitmap, channel: Option<usize>) -> AlphaPattern {
-    let sources = mask.rgba.as_chunks::<4>().0;
+fn merge(pixels: &mut RgbaImage, mask: &RgbaImage, channel: Option<usize>) -> AlphaPattern {
+    let sources = mask.as_chunks::<4>().0;
     let channel = channel.or_else(|| sources.iter().any(|texel| texel[3] < 255).then_some(3));
-    let (width, height) = (pixels.width, pixels.height);
+    let (width, height) = pixels.dimensions();
     let nearest =
         |at: u32, from: u32, to: u32| ((2 * u64::from(at) + 1) * u64::from(to) / (2 * u64::from(from))) as u32;
     let (mut partial, mut solid) = (0u64, 0u64);
-    for (texel, i) in pixels.rgba.as_chunks_mut::<4>().0.iter_mut().zip(0..) {
-        let (column, row) = (nearest(i % width, width, mask.width), nearest(i / width, height, mask.height));
-        let source = sources[(row * mask.width + column) as usize];
+    for (texel, i) in pixels.as_chunks_mut::<4>().0.iter_mut().zip(0..) {
+        let (column, row) = (nearest(i % width, width, mask.width()), nearest(i / width, height, mask.height()));
+        let source = sources[(row * mask.width() + column) as usize];
         let [red, green, blue, _] = source.map(u32::from);
         texel[3] = channel.map_or(((2126 * red + 7152 * green + 722 * blue) / 10_000) as u8, |channel| source[channel]);
         partial += u64::from((16..240).contains(&texel[3]));

@@ -2,14 +2,13 @@
 //!
 //! What each property means is worked out once for its element, so that a record costs no look at a name.
 
-use super::colors;
+use super::colors::Channels;
 use super::header::{Element, Header, Property};
 use super::values::Values;
 use crate::Mesh;
 use crate::io::encoding::quoted;
 use crate::io::error::{LoadError, Result};
-use crate::io::limits::{Allowance, exceeded};
-use crate::io::{WarningKind, context::Context, positions::Positions};
+use crate::io::{WarningKind, context::Context, limits::exceeded, positions::Positions};
 use glam::{DVec2, DVec3, DVec4, Vec2, Vec3, Vec4};
 
 /// All that is kept of a file. An attribute that it lacks is an empty array.
@@ -81,8 +80,10 @@ impl Contents {
                 return Err(LoadError::invalid(format_args!("the header lists {} twice", quoted(&element.name))));
             }
             seen.extend(kind);
+            // What each property means is listed.
+            context.memory.take(16 * element.properties.len() as u64)?;
             let mut read = |lists: &mut IndexLists, kind| {
-                let short = lists.read(element, kind, vertices as u32, values, &mut context.limits.triangles)?;
+                let short = lists.read(element, kind, vertices as u32, values, context)?;
                 if short > 0 {
                     let text = format!("{short} of {} have too few vertices, and are left out", quoted(&element.name));
                     context.warnings.add(WarningKind::Invalid, text);
@@ -90,7 +91,7 @@ impl Contents {
                 Ok(())
             };
             match kind {
-                Some(Kind::Vertex) => contents.read_vertices(element, values),
+                Some(Kind::Vertex) => contents.read_vertices(element, values, context),
                 Some(kind @ Kind::Face) => read(&mut contents.faces, kind),
                 Some(kind @ Kind::Strip) => read(&mut contents.strips, kind),
                 Some(kind @ Kind::Edge) => read(&mut contents.edges, kind),
@@ -104,19 +105,20 @@ impl Contents {
         Ok(contents)
     }
 
-    fn read_vertices(&mut self, element: &Element, values: &mut impl Values) -> Result<()> {
-        let slots: Vec<_> = element.properties.iter().map(vertex_slot).collect();
+    fn read_vertices(&mut self, element: &Element, values: &mut impl Values, context: &mut Context) -> Result<()> {
+        let (channels, memory) = (Channels::of(element), context.memory);
+        let slots: Vec<_> = element.properties.iter().map(|property| vertex_slot(property, channels)).collect();
         let has = |mut wanted: std::ops::Range<usize>| wanted.all(|slot| slots.contains(&Some(slot)));
         if !has(0..2) {
             return Err(LoadError::invalid("the header gives it no `x` and `y`"));
         }
-        let (has_normals, has_uvs, has_colors) = (has(3..6), has(6..8), colors::are_in(element));
+        let (has_normals, has_uvs, has_colors) = (has(3..6), has(6..8), channels.is_some());
         let count = element.count as usize;
         let Attributes { normals, uvs, colors } = &mut self.attributes;
-        self.positions = Positions::with_capacity(count);
-        normals.reserve_exact(count * usize::from(has_normals));
-        uvs.reserve_exact(count * usize::from(has_uvs));
-        colors.reserve_exact(count * usize::from(has_colors));
+        self.positions.reserve(count, memory)?;
+        memory.reserve(normals, count * usize::from(has_normals))?;
+        memory.reserve(uvs, count * usize::from(has_uvs))?;
+        memory.reserve(colors, count * usize::from(has_colors))?;
         let mut record = [0.0; 12];
         for _ in 0..count {
             values.start_record(false)?;
@@ -131,17 +133,17 @@ impl Contents {
             uvs.extend(has_uvs.then(|| from_top(DVec2::from_slice(&record[6..]))));
             colors.extend(has_colors.then(|| DVec4::from_slice(&record[8..]).as_vec4()));
         }
-        colors::make_linear(colors, element);
+        channels.inspect(|channels| channels.make_linear(colors, element, context));
         // Some programs list normals and leave them zero.
         if normals.iter().all(|normal| normal.try_normalize().is_none()) {
-            *normals = Vec::new();
+            memory.free(std::mem::take(normals));
         }
         Ok(())
     }
 }
 
 /// The place of a property in a row of position, normal, texture coordinates and colour.
-fn vertex_slot(property: &Property) -> Option<usize> {
+fn vertex_slot(property: &Property, channels: Option<Channels>) -> Option<usize> {
     match &property.name[..] {
         _ if property.length.is_some() => None,
         b"x" => Some(0),
@@ -152,7 +154,7 @@ fn vertex_slot(property: &Property) -> Option<usize> {
         b"nz" | b"normal_z" => Some(5),
         b"s" | b"u" | b"texture_s" | b"texture_u" => Some(6),
         b"t" | b"v" | b"texture_t" | b"texture_v" => Some(7),
-        _ => colors::channel(property).map(|channel| 8 + channel),
+        _ => channels?.place(property).map(|channel| 8 + channel),
     }
 }
 
@@ -180,7 +182,7 @@ impl Role {
             (b"vertex_indices" | b"vertex_index", true) | (b"vertex1" | b"vertex2", false) => Self::Corners,
             (b"texcoord", true) => Self::Uvs,
             (b"texnumber", false) => Self::Texture,
-            _ => colors::channel(property).map_or(Self::Unknown, Self::Channel),
+            _ => Channels::Plain.place(property).map_or(Self::Unknown, Self::Channel),
         }
     }
 }
@@ -193,14 +195,16 @@ impl IndexLists {
         kind: Kind,
         vertices: u32,
         values: &mut impl Values,
-        allowance: &mut Allowance,
+        context: &mut Context,
     ) -> Result<u64> {
         let roles: Vec<_> = element.properties.iter().map(Role::of).collect();
         if !roles.contains(&Role::Corners) {
             return Err(LoadError::invalid("the header gives it no `vertex_indices`"));
         }
         let has_uvs = kind == Kind::Face && roles.contains(&Role::Uvs);
-        let (has_colors, has_textures) = (colors::are_in(element), roles.contains(&Role::Texture));
+        let has_colors = Channels::of(element) == Some(Channels::Plain);
+        let has_textures = roles.contains(&Role::Texture);
+        let (allowance, memory) = (&mut context.limits.triangles, context.memory);
         let least = if kind == Kind::Edge { 2 } else { 3 };
         let (mut color, mut texture, mut short) = (Vec4::ZERO, 0, 0);
         for _ in 0..element.count {
@@ -214,6 +218,7 @@ impl IndexLists {
                         for _ in 0..count {
                             if let Some(triangle) = strip.next(values.integer(property.scalar)?, vertices)? {
                                 allowance.spend(1)?;
+                                memory.reserve(&mut self.corners, 3)?;
                                 self.corners.extend(triangle);
                             }
                         }
@@ -222,14 +227,18 @@ impl IndexLists {
                         let count = count()?;
                         allowance.check(count.saturating_sub(2).into())?;
                         for _ in 0..count {
-                            self.corners.push(vertex(values.integer(property.scalar)?, vertices)?);
+                            memory.push(&mut self.corners, vertex(values.integer(property.scalar)?, vertices)?)?;
                         }
                     }
                     Role::Uvs if has_uvs => {
                         let mut u = 0.0;
                         for at in 0..count()? {
                             let value = values.float(property.scalar)?;
-                            if at % 2 == 0 { u = value } else { self.uvs.push(from_top(DVec2::new(u, value))) }
+                            if at % 2 == 0 {
+                                u = value;
+                            } else {
+                                memory.push(&mut self.uvs, from_top(DVec2::new(u, value)))?;
+                            }
                         }
                     }
                     Role::Channel(channel) => color[*channel] = values.float(property.scalar)? as f32,
@@ -242,22 +251,23 @@ impl IndexLists {
                 self.corners.truncate(start);
                 short += 1;
             } else if kind == Kind::Strip {
-                self.sizes.resize(self.corners.len() / 3, 3);
+                memory.resize(&mut self.sizes, self.corners.len() / 3, 3)?;
             } else {
                 allowance.spend((size + 1 - least) as u64)?;
-                self.sizes.push(u32::try_from(size).map_err(|_| exceeded("vertices in a face", u32::MAX))?);
+                let size = u32::try_from(size).map_err(|_| exceeded("vertices in a face", u32::MAX))?;
+                memory.push(&mut self.sizes, size)?;
             }
             if has_uvs {
-                self.uvs.resize(self.corners.len(), Vec2::ZERO);
+                memory.resize(&mut self.uvs, self.corners.len(), Vec2::ZERO)?;
             }
             if has_colors {
-                self.colors.resize(self.sizes.len(), color);
+                memory.resize(&mut self.colors, self.sizes.len(), color)?;
             }
             if has_textures {
-                self.textures.resize(self.sizes.len(), texture);
+                memory.resize(&mut self.textures, self.sizes.len(), texture)?;
             }
         }
-        colors::make_linear(&mut self.colors, element);
+        Channels::Plain.make_linear(&mut self.colors, element, context);
         Ok(short)
     }
 }

@@ -1,9 +1,10 @@
 //! The text at the start of a file, which says what its records hold.
 
 use crate::io::encoding::{self, quoted};
-use crate::io::error::{LoadError, LoadErrorKind, Result};
+use crate::io::error::{LoadError, Result};
 use crate::io::text::{Lines, Words, on_line};
-use crate::io::warning::{WarningKind, Warnings};
+use crate::io::{WarningKind, context::Context};
+use std::path::Path;
 
 pub(super) struct Header<'a> {
     pub encoding: Encoding,
@@ -52,30 +53,34 @@ pub(super) enum Scalar {
 }
 
 impl<'a> Header<'a> {
-    pub fn parse(text: &'a [u8], warnings: &mut Warnings) -> Result<Self> {
+    pub fn parse(text: &'a [u8], context: &mut Context) -> Result<Self> {
         let mut lines = Lines::new(text);
         let first = lines.by_ref().find_map(|line| Words::new(line).next());
         if !first.is_some_and(|word| word.eq_ignore_ascii_case(b"ply")) {
-            return Err(LoadError::new(LoadErrorKind::Unsupported, "not a PLY file: it does not start with `ply`"));
+            return Err(LoadError::unsupported("not a PLY file: it does not start with `ply`"));
         }
         let read = |lines: &Lines| &text[..text.len() - lines.rest().len()];
         let ends_lines_with_return = read(&lines).ends_with(b"\r");
         let (mut encoding, mut elements, mut textures, mut stray) = (None, Vec::new(), Vec::new(), None);
+        let memory = context.memory;
         loop {
             let line = lines.next();
             let place = on_line(lines.number());
             let no_end = || place(LoadError::invalid("the header has no `end_header`"));
             let mut words = Words::new(line.ok_or_else(no_end)?);
+            // Names are copied, in lower case or in UTF-8.
+            memory.take(3 * words.rest().len() as u64 + 32)?;
             match &lower(&mut words)[..] {
                 b"end_header" => break,
                 b"format" => encoding = Some(Encoding::parse(words).map_err(place)?),
-                b"element" => elements.push(Element::parse(words).map_err(place)?),
+                b"element" => memory.push(&mut elements, Element::parse(words).map_err(place)?)?,
                 b"property" => {
                     let orphan = || place(LoadError::invalid("a property comes before any element"));
-                    elements.last_mut().ok_or_else(orphan)?.properties.push(Property::parse(words).map_err(place)?);
+                    let properties = &mut elements.last_mut().ok_or_else(orphan)?.properties;
+                    memory.push(properties, Property::parse(words).map_err(place)?)?;
                 }
                 b"comment" if lower(&mut words) == b"texturefile" => {
-                    textures.push(encoding::name(words.rest()).trim_matches('"').to_owned());
+                    memory.push(&mut textures, texture_name(words, context.file))?;
                 }
                 b"" | b"comment" | b"obj_info" => {}
                 [b'0'..=b'9' | b'-', ..] => return Err(no_end()),
@@ -83,7 +88,9 @@ impl<'a> Header<'a> {
             }
         }
         if let Some(line) = stray {
-            warnings.add(WarningKind::Invalid, format!("line {line}: a header line of an unknown kind is left out"));
+            context
+                .warnings
+                .add(WarningKind::Invalid, format!("line {line}: a header line of an unknown kind is left out"));
         }
         let missing = || on_line(lines.number())(LoadError::invalid("the header has no `format`"));
         let encoding = encoding.ok_or_else(missing)?;
@@ -113,6 +120,16 @@ impl<'a> Header<'a> {
     }
 }
 
+/// MeshLab writes `<this>` for the model's own name without its extension.
+fn texture_name(words: Words, model: Option<&Path>) -> String {
+    const THIS: &str = "<this>";
+    let mut name = encoding::name(words.rest()).trim_matches('"').to_owned();
+    if let Some((at, stem)) = name.to_ascii_lowercase().find(THIS).zip(model.and_then(Path::file_stem)) {
+        name.replace_range(at..at + THIS.len(), &stem.to_string_lossy());
+    }
+    name
+}
+
 /// The next word in lower case, or nothing.
 fn lower(words: &mut Words) -> Vec<u8> {
     words.next().unwrap_or_default().to_ascii_lowercase()
@@ -124,7 +141,7 @@ impl Encoding {
             b"ascii" => Ok(Self::Text),
             b"binary_little_endian" => Ok(Self::LittleEndian),
             b"binary_big_endian" => Ok(Self::BigEndian),
-            other => Err(LoadError::new(LoadErrorKind::Unsupported, format_args!("unknown format {}", quoted(other)))),
+            other => Err(LoadError::unsupported(format_args!("unknown format {}", quoted(other)))),
         }
     }
 }

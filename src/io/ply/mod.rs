@@ -18,8 +18,8 @@ use header::{Encoding, Header};
 use values::{Binary, Text};
 
 pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
-    let decoded = encoding::decode(bytes);
-    let header = Header::parse(&decoded, &mut context.warnings)?;
+    let decoded = encoding::decode_file(bytes, context.memory)?;
+    let header = Header::parse(&decoded, context)?;
     let (body, length) = (header.body, bytes.len());
     let contents = match header.encoding {
         Encoding::Text => {

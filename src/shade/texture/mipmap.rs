@@ -7,6 +7,7 @@
 use super::level::{Level, STRIDE, STRIP};
 use super::{Sampler, Wrap, texel};
 use crate::simd::{LANES, SimdLevel, U32, dispatch, gather, prelude::*};
+use crate::{Error, Result};
 
 /// The parts of a texture, as it stores them.
 pub(super) struct Mipmaps {
@@ -15,24 +16,35 @@ pub(super) struct Mipmaps {
     pub alphas: Vec<u32>,
 }
 
-pub(super) fn build(width: u32, height: u32, rgba: &[[u8; 4]], sampler: Sampler, linear: &[f32; 256]) -> Mipmaps {
-    let halve = |level: &Level| {
+/// The levels of a texture, from the largest.
+pub(super) fn levels(width: u32, height: u32, sampler: Sampler) -> impl Iterator<Item = Level> {
+    let halve = move |level: &Level| {
         let (width, height) = ((level.width / 2).max(1), (level.height / 2).max(1));
         (sampler.mipmaps.is_some() && level.width.max(level.height) > 1).then(|| Level::new(width, height, level.end()))
     };
-    let levels: Vec<Level> = std::iter::successors(Some(Level::new(width, height, 0)), halve).collect();
-    let colors = build_layer(&Colors { roots: linear.map(texel::root) }, rgba, &levels, sampler.wrap);
+    std::iter::successors(Some(Level::new(width, height, 0)), halve)
+}
+
+pub(super) fn build(
+    width: u32,
+    height: u32,
+    rgba: &[[u8; 4]],
+    sampler: Sampler,
+    linear: &[f32; 256],
+) -> Result<Mipmaps> {
+    let levels = Vec::from_iter(levels(width, height, sampler));
+    let colors = build_layer(&Colors { roots: linear.map(texel::root) }, rgba, &levels, sampler.wrap)?;
 
     let mut alphas = Vec::new();
     let shared_bits = |row: &[[u8; 4]]| row.iter().fold(u32::MAX, |bits, &texel| bits & u32::from_le_bytes(texel));
     if rgba.chunks(width as usize).any(|row| shared_bits(row) >> 24 != 0xFF) {
-        alphas = build_layer(&Alphas, rgba, &levels, sampler.wrap);
+        alphas = build_layer(&Alphas, rgba, &levels, sampler.wrap)?;
         // Each takes in its three neighbours, which come later and so are still single.
         for i in 0..alphas.len() - STRIDE - 1 {
             alphas[i] |= alphas[i + 1] << 8 | alphas[i + STRIDE] << 16 | alphas[i + STRIDE + 1] << 24;
         }
     }
-    Mipmaps { levels, colors, alphas }
+    Ok(Mipmaps { levels, colors, alphas })
 }
 
 /// The colours or the alphas: how a word stands for `N` linear values.
@@ -97,8 +109,10 @@ fn build_layer<const N: usize, L: Layer<N>>(
     rgba: &[[u8; 4]],
     levels: &[Level],
     wrap: [Wrap; 2],
-) -> Vec<u32> {
-    let mut words = vec![0; levels.last().map_or(0, Level::end) as usize];
+) -> Result<Vec<u32>> {
+    let count = levels.last().map_or(0, Level::end);
+    let mut words =
+        bytemuck::try_zeroed_vec(count as usize).map_err(|()| Error::Memory { bytes: 4 * u64::from(count) })?;
     let mut windows: Vec<Window> = levels.iter().copied().map(Window::new).collect();
     let width = levels[0].width as usize;
     let (mut sums, mut means) = ([(); N].map(|()| vec![0.0; width]), [(); N].map(|()| vec![0.0; width]));
@@ -123,7 +137,7 @@ fn build_layer<const N: usize, L: Layer<N>>(
             to.finish_row(wrap, &mut words);
         }
     });
-    words
+    Ok(words)
 }
 
 #[inline(always)]

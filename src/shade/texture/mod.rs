@@ -47,7 +47,7 @@ impl Texture {
     ///
     /// # Errors
     /// [`Error::Size`] for a side of zero or above [`MAX_SIZE`](Self::MAX_SIZE). [`Error::Length`] unless there are
-    /// four bytes for each texel.
+    /// four bytes for each texel. [`Error::Memory`] if the system has no room for it.
     pub fn srgb(width: u32, height: u32, rgba: &[u8], sampler: Sampler) -> Result<Self> {
         Self::new(width, height, rgba, sampler, &crate::target::LINEAR_OF_SRGB)
     }
@@ -71,8 +71,21 @@ impl Texture {
     fn new(width: u32, height: u32, rgba: &[u8], sampler: Sampler, linear: &[f32; 256]) -> Result<Self> {
         Error::check_size(width, height, Self::MAX_SIZE)?;
         Error::check_length("bytes of texels", 4 * width as usize * height as usize, rgba.len())?;
-        let Mipmaps { levels, colors, alphas } = mipmap::build(width, height, rgba.as_chunks().0, sampler, linear);
+        let Mipmaps { levels, colors, alphas } = mipmap::build(width, height, rgba.as_chunks().0, sampler, linear)?;
         Ok(Self { sampler, levels, colors, alphas })
+    }
+
+    /// The memory that a texture of a valid size holds.
+    #[cfg(feature = "files")]
+    pub(crate) fn bytes_for((width, height): (u32, u32), sampler: Sampler, has_alpha: bool) -> u64 {
+        let words = mipmap::levels(width, height, sampler).last().map_or(0, |level| level.end());
+        u64::from(words) * if has_alpha { 8 } else { 4 } + 16 * size_of::<Level>() as u64
+    }
+
+    /// The memory for the rows that are filtered while a texture is made.
+    #[cfg(feature = "files")]
+    pub(crate) fn bytes_to_build((width, _): (u32, u32)) -> u64 {
+        64 * u64::from(width) + 4096
     }
 
     /// The width in texels.

@@ -15,7 +15,7 @@ pub(super) struct Triangle {
 impl Triangle {
     pub fn new(draw: &Draw<'_>, id: TriangleId) -> Self {
         let local = draw.corners(id).unwrap_or_default().map(|corner| corner.as_dvec3());
-        let to_world = draw.transform().as_dmat4();
+        let to_world = draw.exact_transform();
         let largest = local[0].abs().max(local[1].abs()).max(local[2].abs());
         let reach = DMat3::from_mat4(to_world).abs() * largest + to_world.w_axis.truncate().abs();
         Self {

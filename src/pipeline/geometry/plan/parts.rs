@@ -124,7 +124,7 @@ impl ConeTest {
             Cull::None => return None,
         };
         let view = context.drawing.view;
-        let to_mesh = (view.to_view() * draw.transform().as_dmat4()).inverse();
+        let to_mesh = (view.to_view() * draw.exact_transform()).inverse();
         let eye = if view.is_perspective() { to_mesh.w_axis } else { to_mesh.z_axis.normalize() };
         Some(Self { eye: eye.as_vec4(), side }).filter(|test| test.eye.is_finite())
     }

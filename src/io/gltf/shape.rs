@@ -1,0 +1,126 @@
+//! From the accessors of a primitive to a mesh.
+//!
+//! Many writers put all vertices in one array and give each primitive its own indices, so a mesh takes only the
+//! vertices that it uses.
+
+use super::accessor::{Accessor, Selection};
+use super::document::Document;
+use super::index::Index;
+use super::mode::Mode;
+use super::schema;
+use crate::io::error::{LoadError, Result};
+use crate::io::footprint::{Footprint, MeshSize};
+use crate::io::memory::collect;
+use crate::{Error, Mesh};
+use bytemuck::Pod;
+use glam::{Vec2, Vec3, Vec4};
+
+/// Everything that decides the shape of a primitive.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Source {
+    pub mode: Mode,
+    pub positions: Index<schema::Accessor>,
+    pub indices: Option<Index<schema::Accessor>>,
+    /// Normals, texture coordinates and colours.
+    pub attributes: [Option<Index<schema::Accessor>>; 3],
+    /// A Draco stream, with its ids of the positions and of those attributes.
+    pub draco: Option<(Index<schema::View>, [Option<u32>; 4])>,
+}
+
+/// A [`Source`] whose accessors are open and agree in length.
+pub(super) struct Shape<'a> {
+    pub mode: Mode,
+    pub positions: Accessor<'a>,
+    pub indices: Option<Accessor<'a>>,
+    pub attributes: [Option<Accessor<'a>>; 3],
+}
+
+impl<'a> Shape<'a> {
+    pub fn open(document: &'a Document, source: &Source) -> Result<Self> {
+        let positions = Accessor::open(document, source.positions, 3..=3)?;
+        if positions.count > Mesh::MAX_ELEMENTS {
+            return Err(LoadError::refused(Error::limit("vertices in a mesh", Mesh::MAX_ELEMENTS as u64)));
+        }
+        let attribute = |number: usize, widths, what| {
+            let Some(index) = source.attributes[number] else { return Ok(None) };
+            let accessor = Accessor::open(document, index, widths)?;
+            Error::check_length(what, positions.count, accessor.count).map_err(LoadError::refused)?;
+            Ok(Some(accessor))
+        };
+        Ok(Self {
+            mode: source.mode,
+            indices: source.indices.map(|index| Accessor::open_indices(document, index)).transpose()?,
+            attributes: [
+                attribute(0, 3..=3, "normals")?,
+                attribute(1, 2..=2, "texture coordinates")?,
+                attribute(2, 3..=4, "vertex colours")?,
+            ],
+            positions,
+        })
+    }
+
+    pub fn corner_count(&self) -> usize {
+        self.indices.as_ref().unwrap_or(&self.positions).count
+    }
+
+    pub fn primitive_count(&self) -> usize {
+        self.mode.primitive_count(self.corner_count())
+    }
+
+    /// The memory for reading it, if it uses at most this many of its accessors' vertices.
+    pub fn footprint(&self, vertices: usize) -> Footprint {
+        let corners = self.corner_count();
+        let vertices = if self.mode == Mode::Points { corners } else { vertices.min(corners) } as u64;
+        let size = MeshSize { topology: self.mode.topology(), vertices, primitives: self.primitive_count() as u64 };
+        let mesh = Footprint::mesh(size, self.attributes.each_ref().map(Option::is_some));
+        // The corners become the mesh's own in a list. They are sorted in a copy if they are spread over many vertices.
+        let copies =
+            u64::from(!matches!(self.mode, Mode::List | Mode::Lines)) + u64::from(self.positions.count > corners);
+        Footprint { working: mesh.working + 4 * copies * corners as u64, ..mesh }
+    }
+
+    pub fn read(&self) -> Result<Mesh> {
+        let vertices = self.positions.count;
+        let (used, corners) = match &self.indices {
+            None if self.mode == Mode::Points => (Selection::Range(0..vertices), Vec::new()),
+            None => (Selection::Range(0..vertices), collect(vertices, 0..vertices as u32)?),
+            Some(indices) => select(indices.indices()?, vertices, self.mode)?,
+        };
+        let [normals, uvs, colors] = &self.attributes;
+        let mesh = self.mode.mesh(self.positions.vectors(&used, Vec3::ZERO)?, corners)?;
+        mesh.with_attributes(
+            read(normals, &used, Vec3::ZERO)?,
+            read(uvs, &used, Vec2::ZERO)?,
+            read(colors, &used, Vec4::ONE)?,
+        )
+        .map_err(LoadError::refused)
+    }
+}
+
+fn read<T: Pod>(attribute: &Option<Accessor>, used: &Selection, default: T) -> Result<Vec<T>> {
+    attribute.as_ref().map_or(Ok(Vec::new()), |accessor| accessor.vectors(used, default))
+}
+
+/// Selects the vertices that `corners` use, never more than there are corners, and makes `corners` count within those.
+fn select(mut corners: Vec<u32>, vertices: usize, mode: Mode) -> Result<(Selection, Vec<u32>)> {
+    if corners.is_empty() {
+        return Ok((Selection::Range(0..0), corners));
+    }
+    let (low, high) = corners.iter().fold((u32::MAX, 0), |(low, high), &index| (low.min(index), high.max(index)));
+    if high as usize >= vertices {
+        return Err(LoadError::invalid(format_args!("it uses vertex {high}, but there are only {vertices} vertices")));
+    }
+    // A mesh of points has no indices, so it takes a vertex for each corner.
+    if mode == Mode::Points {
+        return Ok((Selection::List(corners), Vec::new()));
+    }
+    if ((high - low) as usize) < corners.len() {
+        corners.iter_mut().for_each(|index| *index -= low);
+        return Ok((Selection::Range(low as usize..high as usize + 1), corners));
+    }
+    let mut used = collect(corners.len(), corners.iter().copied())?;
+    used.sort_unstable();
+    used.dedup();
+    corners.iter_mut().for_each(|index| *index = used.partition_point(|other| other < index) as u32);
+    Ok((Selection::List(used), corners))
+}

@@ -1,0 +1,64 @@
+//! Copying a mesh with some normals turned round, and with its twin faces apart from the others.
+
+use super::shapes::Mended;
+use crate::io::error::{LoadError, Result};
+use crate::io::footprint::{self, Footprint};
+use crate::io::memory::Memory;
+use crate::{Mesh, MeshRef};
+use std::sync::Arc;
+
+/// Each list marks triangles, or is empty.
+pub(super) fn rebuild(mesh: MeshRef, twins: &[bool], opposed: &[bool], memory: &Memory) -> Result<Mended> {
+    let is_in = |marks: &[bool], number: usize| marks.get(number) == Some(&true);
+    let part = |of_twins: bool| {
+        let triangles = (0..mesh.triangle_count()).filter(|&number| is_in(twins, number) == of_twins);
+        copy(mesh, triangles.map(|number| (number, is_in(opposed, number))), memory)
+    };
+    let mended = Mended { plain: part(false)?, twins: part(true)? };
+    memory.disown(mesh.owner.map(Footprint::of_mesh).unwrap_or_default());
+    [&mended.plain, &mended.twins].into_iter().flatten().try_for_each(|mesh| memory.keep_mesh(mesh))?;
+    Ok(mended)
+}
+
+/// The mesh of some triangles, each with whether its normals are turned. A vertex that is used both ways is doubled.
+fn copy(
+    mesh: MeshRef,
+    chosen: impl Iterator<Item = (usize, bool)> + Clone,
+    memory: &Memory,
+) -> Result<Option<Arc<Mesh>>> {
+    let mut triangles = memory.list(chosen.clone().count())?;
+    let mut numbers = memory.filled([u32::MAX; 2], mesh.positions().len())?;
+    let mut sources = Vec::new();
+    for (triangle, is_turned) in chosen {
+        memory.reserve(&mut sources, 3)?;
+        triangles.push(mesh.indices.get(triangle).map(|index| {
+            let number = &mut numbers[index as usize][usize::from(is_turned)];
+            if *number == u32::MAX {
+                *number = sources.len() as u32;
+                sources.push((index, is_turned));
+            }
+            *number
+        }));
+    }
+    memory.free(numbers);
+    if triangles.is_empty() {
+        return Ok(None);
+    }
+    let mut normals = gather(mesh.normals(), &sources, memory)?;
+    normals
+        .iter_mut()
+        .zip(&sources)
+        .filter(|(_, (_, is_turned))| *is_turned)
+        .for_each(|(normal, _)| *normal = -*normal);
+    let (uvs, colors) = (gather(mesh.uvs(), &sources, memory)?, gather(mesh.colors(), &sources, memory)?);
+    let positions = gather(mesh.positions(), &sources, memory)?;
+    memory.free(sources);
+    memory.foresee(footprint::list::<bool>(positions.len()))?;
+    let copy = Mesh::new(positions, triangles).and_then(|copy| copy.with_attributes(normals, uvs, colors));
+    copy.map(|copy| Some(Arc::new(copy))).map_err(LoadError::refused)
+}
+
+fn gather<T: Copy>(values: &[T], sources: &[(u32, bool)], memory: &Memory) -> Result<Vec<T>> {
+    let sources = if values.is_empty() { &[] } else { sources };
+    memory.collect(sources.len(), sources.iter().map(|&(index, _)| values[index as usize]))
+}
