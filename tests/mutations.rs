@@ -2,17 +2,24 @@
 //!
 //! The allocator counts for the whole process, so this is a binary of its own with a single test.
 
+mod samples;
+
+use cap::Cap;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use proptest::{prelude::*, sample::Index};
-use rastrum::io::{Format, LoadError, Loaded, Loader};
+use rastrum::io::{Format, Limits, LoadError, LoadErrorKind, Loaded, Loader};
+use samples::{compressed::Sheet, gltf::Model, images};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 use std::{alloc::System, fs, io::Cursor, path::Path};
 
 #[global_allocator]
-static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+static ALLOCATOR: Cap<&StatsAlloc<System>> = Cap::new(&INSTRUMENTED_SYSTEM, usize::MAX);
 
 /// All that one load may allocate, freed or not. The files have about a thousand bytes.
 const MOST_BYTES: usize = 1 << 20;
+
+/// The budget for a compressed file, which may rightly decode to much more than its size.
+const BUDGET: usize = 16 << 20;
 
 const OBJ: &str = "mtllib a.mtl\no thing\nv 0 0 0 1 0 0\nv 4 0 0\nv 4 4 0\nv 2 1 0\nv 0 4.5e0 1\nvt 0 1\nvn 0 0 1\n\
     g part\nusemtl a\ns 1\nf 1/1/1 2/1/1 3/1/1 4/1/1 5/1/1\nf -1 -2 \\\n-3\nusemtl b\nl 1 2 3\np 4\n";
@@ -117,7 +124,7 @@ fn samples() -> Vec<(Format, Vec<u8>)> {
 }
 
 fn load_frugally(loader: &Loader, file: &[u8]) -> Result<Loaded, LoadError> {
-    let region = Region::new(ALLOCATOR);
+    let region = Region::new(&INSTRUMENTED_SYSTEM);
     let result = loader.load_bytes(file);
     let bytes = region.change().bytes_allocated;
     assert!(bytes <= MOST_BYTES, "{bytes} bytes were allocated for {}", file.escape_ascii());
@@ -135,6 +142,41 @@ fn for_each_damaged(file: &[u8], check: impl Fn(&[u8])) {
         Ok(())
     });
     outcome.unwrap();
+}
+
+/// The allocator refuses what passes the budget, and a decoder that asks for more aborts the test.
+fn load_within_budget(model: &Model) {
+    let (file, loader) = (model.glb(), Loader::new().with_limits(Limits::new().with_memory(BUDGET as u64)));
+    ALLOCATOR.set_limit(ALLOCATOR.allocated() + BUDGET + (64 << 10)).unwrap();
+    let result = loader.load_bytes(&file);
+    ALLOCATOR.set_limit(usize::MAX).unwrap();
+    assert!(!matches!(&result, Err(error) if error.kind() == LoadErrorKind::Memory));
+    // The loader catches a decoder's panic, but cannot where panics abort.
+    let messages = result.map_or_else(|error| error.to_string(), |loaded| format!("{:?}", loaded.warnings));
+    assert!(!messages.contains("the decoder failed"), "{messages}");
+}
+
+fn damage_compressed_data() {
+    for (_, file, _) in images::written(7, 5).into_iter().chain(images::fixtures()) {
+        let plain = Model::new();
+        for_each_damaged(&file, |file| load_within_budget(&plain.clone().with_image(file)));
+    }
+    let (sheet, start) = (Sheet::new(5), Model::new().binary.len());
+    let meshopt = [sheet.meshopt("EXT", "TRIANGLES"), sheet.meshopt("KHR", "INDICES")];
+    for model in [0, 5, 10].map(|speed| sheet.draco(speed)).into_iter().chain(meshopt) {
+        assert_eq!(model.load().scene.triangle_count(), 32);
+        for_each_damaged(&model.binary[start..], |streams| {
+            // The views keep their places, so that the damage reaches the decoder.
+            let mut binary = [&model.binary[..start], streams].concat();
+            binary.resize(model.binary.len(), 0);
+            load_within_budget(&Model { json: model.json.clone(), binary });
+        });
+        for_each_damaged(model.json.to_string().as_bytes(), |text| {
+            if let Ok(json) = serde_json::from_slice(text) {
+                load_within_budget(&Model { json, binary: model.binary.clone() });
+            }
+        });
+    }
 }
 
 #[test]
@@ -162,6 +204,8 @@ fn damaged_files_neither_panic_nor_take_much_memory() {
         });
         fs::write(folder.join(name), sample).unwrap();
     }
+
+    damage_compressed_data();
 
     // The smaller promise is within the default limits, so only the length of the file can refuse it.
     for faces in [200_000_000u32, 4_000_000_000] {

@@ -15,9 +15,12 @@ pub(crate) const BATCH_TRIANGLES: usize = 128;
 /// The most vertices of such a batch, so that a byte can name one.
 pub(crate) const BATCH_VERTICES: usize = 256;
 
+/// The most vertices and triangles of a cluster that would be mostly padding. A file may have a million such meshes.
+const TINY: usize = LANES / 2;
+
 /// The clusters of one mesh.
 #[derive(Clone, Debug)]
-pub(crate) struct Clusters(pub Vec<Cluster>);
+pub(crate) struct Clusters(pub Box<[Cluster]>);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cluster {
@@ -29,12 +32,15 @@ pub(crate) struct Cluster {
     vertex_count: u16,
     triangle_count: u16,
     /// In one block, each padded to whole lanes: x, y, z and the mesh's number of each vertex, then the corners (a byte
-    /// each) and the mesh's number of each triangle.
+    /// each) and the mesh's number of each triangle. A tiny cluster has no padding.
     words: Box<[u32]>,
 }
 
 impl Clusters {
     pub fn new(positions: &[Vec3], triangles: Indices<'_>, bounds: Aabb) -> Self {
+        if triangles.len() == 0 {
+            return Self(Box::default());
+        }
         let scale = 1023.0 / (6.0 * bounds.half_size().max_element());
         let key = |number: usize| {
             let triangle = triangles.get(number);
@@ -44,9 +50,13 @@ impl Clusters {
         };
         let mut order: Vec<u64> = (0..triangles.len()).into_par_iter().with_min_len(4096).map(key).collect();
         sort(&mut order);
+        if order.len() <= BATCH_TRIANGLES {
+            return Self(Cluster::of_run(&order, positions, triangles).collect());
+        }
         let mut runs = Vec::new();
         cut_into_runs(&order, &mut runs);
-        Self(runs.par_iter().with_min_len(16).flat_map_iter(|run| Cluster::of_run(run, positions, triangles)).collect())
+        let clusters = runs.par_iter().with_min_len(16).flat_map_iter(|run| Cluster::of_run(run, positions, triangles));
+        Self(clusters.collect())
     }
 }
 
@@ -79,6 +89,13 @@ fn cut_into_runs<'a>(keys: &'a [u64], runs: &mut Vec<&'a [u64]>) {
     }
 }
 
+/// The length of each array of vertices, and of each array of triangles.
+#[inline]
+fn room(vertices: usize, triangles: usize) -> (usize, usize) {
+    let is_tiny = vertices.max(triangles) <= TINY;
+    if is_tiny { (vertices, triangles) } else { (vertices.next_multiple_of(LANES), triangles.next_multiple_of(LANES)) }
+}
+
 impl Cluster {
     /// One cluster, or two if the triangles share too few vertices.
     fn of_run(run: &[u64], positions: &[Vec3], triangles: Indices<'_>) -> impl Iterator<Item = Self> + use<> {
@@ -100,7 +117,7 @@ impl Cluster {
         let vertices = &vertices.numbers[..vertices.count];
         let points = || vertices.iter().map(|&index| positions[index as usize]);
 
-        let (vertex_room, triangle_room) = (vertices.len().next_multiple_of(LANES), run.len().next_multiple_of(LANES));
+        let (vertex_room, triangle_room) = room(vertices.len(), run.len());
         let mut words = vec![0; 4 * vertex_room + 2 * triangle_room].into_boxed_slice();
         for (slot, (point, &number)) in points().zip(vertices).enumerate() {
             for (array, word) in
@@ -129,9 +146,9 @@ impl Cluster {
         self.triangle_count.into()
     }
 
-    /// x, y, z (as bits) and the mesh's number of each vertex, padded to whole lanes.
+    /// x, y, z (as bits) and the mesh's number of each vertex, padded to whole lanes unless there are only a few.
     pub fn vertices(&self) -> [&[u32]; 4] {
-        let room = usize::from(self.vertex_count).next_multiple_of(LANES);
+        let (room, _) = room(self.vertex_count.into(), self.triangle_count());
         [0, 1, 2, 3].map(|array| &self.words[array * room..][..room])
     }
 
@@ -141,9 +158,9 @@ impl Cluster {
             .map(move |slot| Vec3::from([x, y, z].map(|axis| f32::from_bits(axis[slot]))))
     }
 
-    /// The packed corners and the mesh's number of each triangle, padded to whole lanes.
+    /// The packed corners and the mesh's number of each triangle, padded as the vertices are.
     pub fn triangles(&self) -> [&[u32]; 2] {
-        let room = self.triangle_count().next_multiple_of(LANES);
+        let (_, room) = room(self.vertex_count.into(), self.triangle_count());
         [2, 1].map(|from_end| &self.words[self.words.len() - from_end * room..][..room])
     }
 

@@ -3,8 +3,10 @@
 //! The header is read first and alone, so that an image is held to the limits before its pixels take any memory. The
 //! format is told from the content, since names and media types are often wrong.
 
+use super::claims;
 use super::error::{LoadError, Result, guarded};
 use super::footprint::{self, Footprint};
+use super::memory::Memory;
 use crate::target::LINEAR_OF_SRGB;
 use crate::{Sampler, Texture};
 use image::codecs::hdr::HdrDecoder;
@@ -16,27 +18,39 @@ const MOST_TEXELS_PER_BYTE: u64 = 8 * 1032;
 /// What a decoder needs for tables and rows, whatever the image.
 const DECODER_BYTES: u64 = 1 << 19;
 
+/// What the TIFF decoder needs for each value of a directory.
+const TIFF_VALUE_BYTES: u64 = 48;
+
 /// An image file whose header states a believable size.
 pub(super) struct Encoded<'a> {
     bytes: Cow<'a, [u8]>,
     format: ImageFormat,
     color: ColorType,
+    /// The memory for reading its header.
+    header_bytes: u64,
     pub size: (u32, u32),
 }
 
 impl<'a> Encoded<'a> {
-    /// The memory for reading the header of such a file. Some decoders copy all of it.
-    pub fn header_bytes(file: &[u8]) -> u64 {
-        2 * file.len() as u64 + DECODER_BYTES
-    }
-
-    pub fn new(bytes: Cow<'a, [u8]>) -> Result<Self> {
+    pub fn new(bytes: Cow<'a, [u8]>, memory: &Memory) -> Result<Self> {
         let format = format(&bytes)?;
+        let header_bytes = DECODER_BYTES
+            + match format {
+                // The file is copied, to a list that doubles.
+                ImageFormat::Jpeg => 2 * bytes.len() as u64,
+                ImageFormat::Tiff => TIFF_VALUE_BYTES * claims::tiff_values(&bytes)?,
+                // Text and a colour profile are kept.
+                _ => bytes.len() as u64,
+            };
+        memory.foresee(header_bytes)?;
         let (size, color) = guarded(|| {
-            let decoder = decoder(&bytes, format, None).map_err(undecodable)?;
+            let decoder = decoder(&bytes, format, header_bytes).map_err(undecodable)?;
             Ok((decoder.dimensions(), decoder.color_type()))
         })?;
-        let encoded = Self { bytes, format, color, size };
+        if format == ImageFormat::WebP {
+            claims::check_webp_frames(&bytes, size)?;
+        }
+        let encoded = Self { bytes, format, color, header_bytes, size };
         let may_be_dense = matches!(format, ImageFormat::WebP | ImageFormat::Tiff);
         let length = encoded.bytes.len();
         if encoded.texels() == 0 || encoded.texels() > MOST_TEXELS_PER_BYTE * length as u64 && !may_be_dense {
@@ -74,12 +88,12 @@ impl<'a> Encoded<'a> {
             _ => 4,
         };
         let rows = 256 * u64::from(self.size.0);
-        (native + buffers) * self.texels() + rows + Self::header_bytes(&self.bytes)
+        (native + buffers) * self.texels() + rows + self.header_bytes
     }
 
     pub fn decode(self) -> Result<Bitmap> {
         let image = guarded(|| {
-            decoder(&self.bytes, self.format, Some(self.decoding_bytes()))
+            decoder(&self.bytes, self.format, self.decoding_bytes())
                 .and_then(DynamicImage::from_decoder)
                 .map_err(undecodable)
         })?;
@@ -106,14 +120,14 @@ fn format(bytes: &[u8]) -> Result<ImageFormat> {
     }
 }
 
-/// A decoder that takes at most this many bytes, or by default what a header needs.
-fn decoder(bytes: &[u8], format: ImageFormat, most: Option<u64>) -> image::ImageResult<Box<dyn ImageDecoder + '_>> {
+/// A decoder that takes at most this many bytes, as far as it can be told to.
+fn decoder(bytes: &[u8], format: ImageFormat, most: u64) -> image::ImageResult<Box<dyn ImageDecoder + '_>> {
     if format == ImageFormat::Hdr {
         // The strict one refuses the signature `#?RGBE`, which many programs write.
         return Ok(Box::new(HdrDecoder::new_nonstrict(bytes)?));
     }
     let mut limits = image::Limits::no_limits();
-    limits.max_alloc = Some(most.unwrap_or(Encoded::header_bytes(bytes)));
+    limits.max_alloc = Some(most);
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.limits(limits);
     Ok(Box::new(reader.into_decoder()?))

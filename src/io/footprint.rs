@@ -20,7 +20,7 @@ pub(super) struct Footprint {
 
 impl Footprint {
     pub const NODE: Self = Self::holding(Scene::NODE_BYTES);
-    pub const OBJECT: Self = Self { held: Scene::OBJECT_BYTES, first_frame: 300, working: 0 };
+    pub const OBJECT: Self = Self { held: Scene::OBJECT_BYTES, first_frame: 500, working: 0 };
     pub const MATERIAL: Self = Self::holding(shared::<Material>());
     /// What a node with a child has more.
     pub const BRANCH: Self = Self::holding(block(Scene::BRANCH_BYTES));
@@ -37,11 +37,15 @@ impl Footprint {
     /// A mesh without its arrays.
     pub fn bare_mesh(size: MeshSize) -> Self {
         let MeshSize { topology, vertices, primitives } = size;
-        // Clusters have their own vertices, and repeat those on their borders. Each is padded to whole lanes.
+        // Clusters have their own vertices, and repeat those on their borders. All but tiny ones are padded.
         let copies = vertices.saturating_mul(2).min(primitives.saturating_mul(corners(topology)));
         let clusters = copies.saturating_mul(16).saturating_add(primitives.saturating_mul(20));
         let held = shared::<Mesh>() + Scene::MESH_BYTES;
-        Self { held, first_frame: clusters.saturating_add(480), working: vertices }
+        Self {
+            held,
+            first_frame: clusters.saturating_add(if vertices.max(primitives) <= 8 { 80 } else { 400 }),
+            working: vertices,
+        }
     }
 
     /// A mesh, which may have normals, texture coordinates and colours.

@@ -10,8 +10,7 @@ use std::{borrow::Cow, path::PathBuf};
 
 /// Reads the header of an image, and holds it to the limits on texels, for this many textures.
 pub(super) fn admit<'a>(bytes: Cow<'a, [u8]>, textures: usize, context: &mut Context) -> Result<Encoded<'a>> {
-    context.memory.foresee(Encoded::header_bytes(&bytes))?;
-    let encoded = Encoded::new(bytes)?;
+    let encoded = Encoded::new(bytes, context.memory)?;
     let ((width, height), longest) = (encoded.size, context.limits.image_side);
     if width.max(height) > longest {
         return Err(exceeded("pixels on a side of an image", longest).within(format_args!("{width}x{height}")));

@@ -155,12 +155,12 @@ impl Loader {
     }
 
     /// Hands a model to the reader of its format.
-    fn read(&self, bytes: &[u8], context: &mut Context) -> Result<Scene, LoadError> {
+    fn read(&self, bytes: &[u8], context: &mut Context) -> Result<(Scene, Format), LoadError> {
         let format = self.format.map_or_else(|| Format::detect(bytes, context.file), Ok)?;
         if format != Format::Gltf {
             context.chosen_variant()?;
         }
-        match format {
+        let scene = match format {
             #[cfg(feature = "gltf")]
             Format::Gltf => super::gltf::load(bytes, context),
             #[cfg(not(feature = "gltf"))]
@@ -168,7 +168,8 @@ impl Loader {
             Format::Obj => obj::load(bytes, context),
             Format::Stl => stl::load(bytes, context),
             Format::Ply => ply::load(bytes, context),
-        }
+        }?;
+        Ok((scene, format))
     }
 
     fn context<'a>(&'a self, file: Option<&'a Path>, memory: &'a Memory) -> Context<'a> {
@@ -189,11 +190,11 @@ impl Loader {
 }
 
 /// What follows the reading of any format.
-fn finish(mut scene: Scene, mut context: Context) -> Result<Loaded, LoadError> {
+fn finish((mut scene, format): (Scene, Format), mut context: Context) -> Result<Loaded, LoadError> {
     let drawn = scene.objects().map(|object| object.mesh().view().primitive_count() as u64).sum();
     context.limits.drawn_triangles.spend(drawn)?;
     context.memory.end_work();
-    repair::repair(&mut scene, &mut context)?;
+    repair::repair(&mut scene, format, &mut context)?;
     context.memory.finish()?;
     Ok(Loaded { scene, warnings: context.warnings.into_list(), variants: context.variants })
 }

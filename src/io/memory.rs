@@ -49,6 +49,7 @@ impl Memory {
     /// Call this after freeing.
     pub fn release(&self, bytes: u64) {
         self.used.update(|used| used.saturating_sub(bytes));
+        self.unproven.update(|unproven| unproven.saturating_sub(bytes));
     }
 
     /// Notes that something which was taken is a part of the scene. The scene must fit with its first frame.

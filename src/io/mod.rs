@@ -7,6 +7,8 @@
 #[cfg(feature = "files")]
 mod bitmap;
 #[cfg(feature = "files")]
+mod claims;
+#[cfg(feature = "files")]
 mod context;
 #[cfg(feature = "files")]
 mod encoding;

@@ -99,9 +99,10 @@ impl Palette {
     fn new(header: &[u8], attributes: impl Iterator<Item = u16> + Clone, context: &mut Context) -> Self {
         let all = |test: &dyn Fn(u16) -> bool| attributes.clone().all(test);
         let stated = header.windows(9).position(|window| window.starts_with(b"COLOR=")).map(|at| &header[at + 6..]);
-        // Black with an alpha of zero is a field that was never filled in.
+        // Four zeros or four spaces are a field that was never filled in.
         let blank = "the header's `COLOR=` is empty, and is ignored";
-        let stated = stated.filter(|rgba| !(rgba.starts_with(&[0; 4]) && context.overrules(blank)));
+        let stated = stated
+            .filter(|rgba| !(matches!(rgba, [0, 0, 0, 0, ..] | [32, 32, 32, 32, ..]) && context.overrules(blank)));
         let stated = stated.map(|rgb| Color::srgb(rgb[0], rgb[1], rgb[2]));
         let filler = attributes.clone().find(|&attribute| attribute != 0).unwrap_or(0);
         let is_filled =

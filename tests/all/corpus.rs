@@ -3,8 +3,9 @@
 //! It holds `meshes/expected.tsv`, with the file, triangles and bounds of each mesh, and glTF samples below `gltf`.
 
 use crate::limits::assert_refused;
+use crate::support::{mean_gap, thumbnail};
 use rastrum::io::{self, Format, LoadErrorKind};
-use rastrum::{Camera, Lit, Scene, SceneRenderer, Target, geometry::Topology};
+use rastrum::{Lit, Scene, geometry::Topology};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -47,14 +48,20 @@ fn every_model_loads_and_draws() {
     let paths = models(&corpus());
     assert!(paths.iter().any(|path| Format::from_path(path) == Some(Format::Gltf)));
     for path in paths {
-        if path.parent().is_some_and(|folder| folder.ends_with("glTF-Draco")) {
+        let is_draco = path.parent().is_some_and(|folder| folder.ends_with("glTF-Draco"));
+        if is_draco && !cfg!(feature = "draco") {
             assert_refused(io::load(&path), LoadErrorKind::Unsupported, "KHR_draco_mesh_compression");
             continue;
         }
-        let (scene, mut target) = (load(&path), Target::new(64, 64).unwrap());
+        let scene = load(&path);
         assert!(scene.objects().len() > 0, "{} is empty", path.display());
-        let camera = Camera::fitted(scene.bounds(), 1.0);
-        SceneRenderer::new().render(&mut target, &camera, &scene, &Lit::default()).unwrap();
+        let picture = thumbnail(&scene, &Lit::default());
+        if is_draco {
+            let twins = models(path.ancestors().nth(2).unwrap());
+            let twin = twins.iter().find(|twin| twin.parent() != path.parent()).unwrap();
+            let gap = mean_gap(&picture, &thumbnail(&load(twin), &Lit::default()));
+            assert!(gap < 1.0, "{} is {gap} levels from its plain twin", path.display());
+        }
         if path.ends_with("MeshPrimitiveModes.gltf") {
             let count = |kind| scene.objects().filter(|object| object.mesh().view().topology() == kind).count();
             assert_eq!([Topology::Points, Topology::Lines, Topology::Triangles].map(count), [1, 3, 3]);

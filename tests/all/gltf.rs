@@ -1,110 +1,29 @@
 //! The glTF loader, on files that the tests make.
 
+use crate::samples::gltf::{Model, PRIMITIVE, SQUARE, png};
 use proptest::{prelude::*, sample::Index, test_runner::RngSeed};
 use rastrum::geometry::Topology;
 use rastrum::glam::{Mat4, Vec2, Vec3, Vec4};
-use rastrum::io::{self, Limits, LoadError, LoadErrorKind, Loaded, Loader, WarningKind};
+use rastrum::io::{self, Limits, LoadErrorKind, Loaded, Loader, WarningKind};
 use rastrum::shade::{Blend, Filter, Wrap};
 use rastrum::{AlphaMode, Camera, Color, Light, Material, Mesh, MeshRef, ObjectId, Sampler, TriangleId, stage::Cull};
 use serde_json::Value;
-use std::{fs, io::Cursor, path::PathBuf, sync::Arc};
+use std::{fs, sync::Arc};
 
-const SQUARE: [Vec3; 4] = [Vec3::ZERO, Vec3::X, Vec3::Y, Vec3::new(1.0, 1.0, 0.0)];
-const PRIMITIVE: &str = "/meshes/0/primitives/0";
-
-/// A file in the making. It starts as one textured square.
-#[derive(Clone)]
-struct Model {
-    json: Value,
-    binary: Vec<u8>,
-}
-
-impl Model {
-    fn new() -> Self {
-        let json = r#"{
-            "asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
-            "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "TEXCOORD_0": 2}, "indices": 1, "material": 0}]}],
-            "materials": [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}],
-            "textures": [{"source": 0}], "images": [{"bufferView": 3}],
-            "accessors": [
-                {"bufferView": 0, "count": 4, "type": "VEC3", "componentType": 5126},
-                {"bufferView": 1, "count": 6, "type": "SCALAR", "componentType": 5121},
-                {"bufferView": 2, "count": 4, "type": "VEC2", "componentType": 5126}],
-            "bufferViews": [], "buffers": [{"byteLength": 0}]}"#;
-        let empty = Self { json: serde_json::from_str(json).unwrap(), binary: Vec::new() };
-        empty.view(&SQUARE).view(&[0u8, 1, 2, 2, 1, 3]).view(&SQUARE.map(Vec3::truncate)).view(&png())
-    }
-
-    /// Adds a buffer view. The first that a test adds is number 4.
-    fn view<T: bytemuck::Pod>(mut self, data: &[T]) -> Self {
-        let view =
-            format!(r#"{{"buffer": 0, "byteOffset": {}, "byteLength": {}}}"#, self.binary.len(), size_of_val(data));
-        self.binary.extend(bytemuck::cast_slice::<T, u8>(data));
-        let length = self.binary.len().to_string();
-        self.set("/bufferViews/-", &view).set("/buffers/0/byteLength", &length)
-    }
-
-    /// Sets the value at a JSON pointer, in which `-` is the end of an array.
-    fn set(mut self, pointer: &str, json: &str) -> Self {
-        let (parent, key) = pointer.rsplit_once('/').unwrap();
-        let value = serde_json::from_str(json).unwrap();
-        match self.json.pointer_mut(parent).unwrap() {
-            Value::Array(list) if key == "-" => list.push(value),
-            Value::Array(list) => list[key.parse::<usize>().unwrap()] = value,
-            object => object[key] = value,
-        }
-        self
-    }
-
-    fn glb(&self) -> Vec<u8> {
-        let text = self.json.to_string().into_bytes();
-        let word = |value: usize| (value as u32).to_le_bytes();
-        let header = [*b"glTF", word(2), word(28 + text.len() + self.binary.len()), word(text.len()), *b"JSON"];
-        [header.as_flattened(), &text, &word(self.binary.len()), b"BIN\0", &self.binary].concat()
-    }
-
-    fn try_load(&self) -> Result<Loaded, LoadError> {
-        Loader::new().load_bytes(&self.glb())
-    }
-
-    fn load(&self) -> Loaded {
-        self.try_load().unwrap()
-    }
-
-    /// Writes `model/model.gltf` and its buffer in a fresh folder, and returns the path of the former.
-    fn write(self, test: &str) -> PathBuf {
-        let top = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("gltf").join(test);
-        _ = fs::remove_dir_all(&top);
-        let path = top.join("model/model.gltf");
-        fs::create_dir_all(top.join("model")).unwrap();
-        fs::write(path.with_file_name("data ❤.bin"), &self.binary).unwrap();
-        fs::write(&path, format!("\u{FEFF}{}", self.set("/buffers/0/uri", r#""data %E2%9D%A4.bin""#).json)).unwrap();
-        path
-    }
-}
-
-/// Two texels whose green averages 0.4 and whose blue averages 0.5.
-fn png() -> Vec<u8> {
-    let mut bytes = Cursor::new(Vec::new());
-    let picture = image::RgbImage::from_raw(2, 1, vec![255, 0, 0, 255, 204, 255]).unwrap();
-    picture.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
-    bytes.into_inner()
-}
-
-fn mesh(loaded: &Loaded) -> MeshRef<'_> {
+pub fn mesh(loaded: &Loaded) -> MeshRef<'_> {
     Mesh::view(loaded.scene.object(ObjectId(0)).unwrap().mesh())
 }
 
-fn material(loaded: &Loaded) -> &Material {
+pub fn material(loaded: &Loaded) -> &Material {
     loaded.scene.object(ObjectId(0)).unwrap().material()
 }
 
-fn triangles(loaded: &Loaded) -> Vec<[u32; 3]> {
+pub fn triangles(loaded: &Loaded) -> Vec<[u32; 3]> {
     (0..).map_while(|number| mesh(loaded).triangle(TriangleId(number))).collect()
 }
 
 #[track_caller]
-fn assert_warns(loaded: &Loaded, kind: WarningKind, words: &str) {
+pub fn assert_warns(loaded: &Loaded, kind: WarningKind, words: &str) {
     let [warning] = &loaded.warnings[..] else { panic!("{:?}", loaded.warnings) };
     assert!(warning.kind() == kind && warning.to_string().contains(words), "{warning:?}");
 }
@@ -160,7 +79,7 @@ fn a_missing_buffer_is_an_error_and_a_bad_image_a_warning() {
         WarningKind::Texture,
         "cannot be decoded",
     );
-    assert_warns(&Model::new().set("/textures/0", "{}").load(), WarningKind::Texture, "no PNG or JPEG");
+    assert_warns(&Model::new().set("/textures/0", "{}").load(), WarningKind::Texture, "has no image");
     assert_eq!(Model::new().set("/images/-", r#"{"uri": "unused.png"}"#).load().warnings, []);
 
     fs::remove_file(path.with_file_name("data ❤.bin")).unwrap();
@@ -194,7 +113,20 @@ fn sparse_accessors_patch_their_base_or_zeros() {
     assert_eq!(mesh(&sparse().load()).positions(), [Vec3::ZERO, Vec3::X, Vec3::Y, Vec3::Z]);
     let zeros = sparse().set("/accessors/0/bufferView", "null");
     assert_eq!(mesh(&zeros.load()).positions(), [Vec3::ZERO, Vec3::ZERO, Vec3::ZERO, Vec3::Z]);
-    assert!(zeros.set("/accessors/0/count", "400000000").try_load().unwrap_err().to_string().contains("promises"));
+    let unsorted = (sparse().view(&[3u16, 0, 3]).view(&[Vec3::ONE, Vec3::NEG_X, Vec3::Z]))
+        .set("/accessors/0/sparse/count", "3")
+        .set("/accessors/0/sparse/indices/bufferView", "6")
+        .set("/accessors/0/sparse/values/bufferView", "7");
+    assert_eq!(mesh(&unsorted.load()).positions(), [Vec3::NEG_X, Vec3::X, Vec3::Y, Vec3::Z]);
+
+    // Zeros may outnumber the bytes of the file, and only those that a mesh uses take memory.
+    let many = |count| {
+        zeros.clone().set("/accessors/0/count", count).set("/meshes/0/primitives/0/attributes", r#"{"POSITION": 0}"#)
+    };
+    assert_eq!(mesh(&many("400000000").load()).positions().len(), 4);
+    let points = |count| many(count).set(PRIMITIVE, r#"{"attributes": {"POSITION": 0}, "mode": 0}"#);
+    assert_eq!(mesh(&points("50000").load()).positions().len(), 50_000);
+    assert_eq!(points("400000000").try_load().unwrap_err().kind(), LoadErrorKind::Limit);
 }
 
 #[test]
@@ -334,7 +266,15 @@ fn approximated_features_give_a_warning() {
 fn errors_name_their_cause() {
     use LoadErrorKind::{Invalid, Unsupported};
     for (pointer, json, kind, words) in [
-        ("/extensionsRequired", r#"["KHR_draco_mesh_compression"]"#, Unsupported, "KHR_draco_mesh_compression"),
+        ("/extensionsRequired", r#"["ACME_mesh_folding"]"#, Unsupported, "ACME_mesh_folding"),
+        ("/asset/minVersion", r#""2.1""#, Unsupported, "needs glTF version 2.1"),
+        ("/asset", "{}", Invalid, "no `asset` with a `version`"),
+        ("/accessors/0/count", "3.5", Invalid, "3.5"),
+        ("/accessors/0/count", "null", Invalid, "accessor 0: it has no count"),
+        ("/nodes/0/scale", "[1, 1]", Invalid, "cannot have 2 items"),
+        ("/nodes/0/matrix", "[1, 1]", Invalid, "node 0: its matrix has 2 numbers"),
+        ("/materials/0/alphaMode", r#""blend""#, Invalid, "unknown alpha mode \"blend\""),
+        ("/materials/0/pbrMetallicRoughness/baseColorTexture", "{}", Invalid, "names no texture"),
         ("/asset/version", r#""1.0""#, Unsupported, "version 1.0"),
         ("/accessors/1/count", "12000000000", Invalid, "accessor 1: it promises 12000000000"),
         ("/accessors/0/count", "18446744073709551615", Invalid, "accessor 0: it promises"),

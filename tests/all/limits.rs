@@ -131,3 +131,17 @@ fn references_are_found_as_exporters_write_them_but_only_where_allowed() {
     let loaded = wide.load_bytes(textured("https://models.invalid/leaf.png").as_bytes()).unwrap();
     assert!(loaded.warnings[0].to_string().contains("a URL is never fetched"));
 }
+
+#[test]
+fn among_many_files_and_many_missing_textures_each_name_finds_its_own() {
+    let folder = folder("crowded");
+    (1..=300).for_each(|number| fs::write(folder.join(format!("Map{number}.PNG")), png(number, 1)).unwrap());
+    let library = String::from_iter((1..=900).map(|number| format!("newmtl {number}\nmap_Kd map{number}.png\n")));
+    fs::write(folder.join("a.mtl"), library).unwrap();
+    let faces = String::from_iter((1..=900).map(|number| format!("usemtl {number}\nf 1/1 2/1 3/1\n")));
+    let model = format!("mtllib a.mtl\n{OBJ_VERTICES}vt 0 0\n{faces}");
+    let Loaded { scene, warnings, .. } = Loader::new().with_folder(folder).load_bytes(model.as_bytes()).unwrap();
+    let widths = scene.objects().filter_map(|object| Some(object.material().texture.as_ref()?.texture.width()));
+    assert_eq!(Vec::from_iter(widths), Vec::from_iter(1..=300));
+    assert!(warnings.len() == 501 && warnings[500].to_string().ends_with("not listed"), "{}", warnings.len());
+}

@@ -21,10 +21,17 @@ mod coverage;
 mod culling;
 mod depth_sort;
 mod depth_test;
+mod framing;
 #[cfg(feature = "gltf")]
 mod gltf;
+#[cfg(feature = "gltf")]
+mod gltf_extensions;
+#[cfg(feature = "gltf")]
+mod habits;
 mod hard_cases;
 mod image_precision;
+#[cfg(feature = "gltf")]
+mod images;
 mod imports;
 mod indexes;
 #[cfg(feature = "files")]
@@ -44,6 +51,11 @@ mod queries;
 mod ray_cast;
 mod ray_strategy;
 mod rounds;
+#[cfg(feature = "gltf")]
+#[path = "../samples/mod.rs"]
+mod samples;
+#[cfg(all(unix, feature = "png"))]
+mod saving;
 mod scene;
 mod shading;
 mod sightlines;

@@ -202,6 +202,21 @@ fn errors_name_the_line_and_the_cause() {
 }
 
 #[test]
+fn a_backslash_at_the_end_of_a_name_or_a_comment_swallows_no_statement() {
+    let lines: [&[u8]; 6] =
+        [b"o C:\\parts\\", b"g \x95\\", b"g part \\", b"usemtl None \\", b"# C:\\", b"vt 0 0 # C:\\"];
+    for line in lines {
+        let loaded = load([line, b"\nV 0 0 0\nv 1 0 0\nv 0 1 0\nv 9 9 9\nf 1 2 \\\n3"].concat());
+        assert_eq!((triangles(&loaded), warnings(&loaded)), (vec![[Vec3::ZERO, Vec3::X, Vec3::Y]], vec![]));
+    }
+    for (statement, name) in [("o C:\\parts\\", "C:\\parts\\"), ("g left\\\nhalf", "left half")] {
+        assert!(on_square(&format!("{statement}\nf 1 2 3")).scene.find(name).is_some(), "{name}");
+    }
+    let loaded = Folder::new("backslash").file("a.mtl", "newmtl a\\\nKd 0.5").load("a.mtl", &["a\\"]);
+    assert_eq!(material(&loaded, 0).color.red, 0.5);
+}
+
+#[test]
 fn limits_count_triangles_lines_points_and_objects() {
     let text = format!("{SQUARE}f 1 2 3 4\nl 1 2 3\np 1");
     let kind = |limits| Loader::new().with_limits(limits).load_bytes(text.as_bytes()).err().map(|error| error.kind());
@@ -253,8 +268,8 @@ fn a_model_far_from_the_origin_keeps_its_detail() {
     assert!(bounds.min.abs_diff_eq(Vec3::new(0.0, 4080928.0, 0.0), 0.5) && bounds.max.y < 4080929.0, "{bounds:?}");
     assert_eq!((a.x, b.x), (0.0, 1.0));
 
-    // One that is near the origin for its size, or that loses nothing, stays as it is written.
-    for [low, high] in [[10.1, 11.2], [4080928.0, 4080929.0]] {
+    // One that is near the origin for its size, or that loses nothing and is not very far, stays as it is written.
+    for [low, high] in [[10.1, 11.2], [928.0, 929.0]] {
         let loaded = load(format!("v 0 {low} 0\nv 0 {high} 0"));
         assert_eq!(mesh(&loaded, 0).positions(), [low * Vec3::Y, high * Vec3::Y]);
     }
@@ -274,8 +289,9 @@ fn materials_take_their_colours_and_surfaces_from_the_library() {
     assert_eq!(metal.color, Color::linear(1.0, 0.0, 0.5).with_alpha(0.5));
     assert_eq!((metal.emission, metal.roughness, metal.metallic), (Color::linear(2.0, 1.0, 0.0), 0.2, 0.3));
     assert_eq!((scanned.alpha, scanned.roughness, missing.color), (AlphaMode::Opaque, 1.0, Color::WHITE));
-    let [fault, absent] = &warnings(&loaded)[..] else { panic!("{:?}", loaded.warnings) };
+    let [fault, absent, overruled] = &warnings(&loaded)[..] else { panic!("{:?}", loaded.warnings) };
     assert!(fault.contains("a.mtl: line 17") && absent.contains("Material #26"), "{fault} {absent}");
+    assert!(overruled.contains("`Tr 1`"), "{overruled}");
 }
 
 #[test]
@@ -306,7 +322,11 @@ fn textures_are_found_and_placed() {
     let folder = Folder::new("textures").file("parts/a.mtl", library);
     let folder = folder.png("parts/my tex.png", &[[9; 4]]).png("parts/maps/wood.png", &[[9; 4]; 2]);
     let loaded = folder.load("parts\\a.mtl", &["a", "b", "c"]);
-    assert_eq!(loaded.warnings, []);
+    assert!(
+        matches!(&warnings(&loaded)[..], [only] if only.contains("black under a texture")),
+        "{:?}",
+        loaded.warnings
+    );
     let [a, b, c] = [0, 1, 2].map(|object| material(&loaded, object).texture.as_ref().unwrap());
     // The file's (0.25, 0.25) goes to (0.5, 0.5) and to (0.75, 0.5).
     let placed = [a, b].map(|map| map.transform.transform_point2(Vec2::new(0.25, 0.75)));

@@ -41,8 +41,10 @@ pub fn saved_otherwise(text: &str) -> Vec<Vec<u8>> {
         marked.clone(),
     ];
     let utf16 = [u16::to_le_bytes, u16::to_be_bytes].map(|bytes| marked.encode_utf16().flat_map(bytes).collect());
+    let utf32 =
+        [u32::to_le_bytes, u32::to_be_bytes].map(|bytes| marked.chars().map(u32::from).flat_map(bytes).collect());
     let latin1 = text.chars().map(|character| character as u8).collect();
-    texts.map(String::into_bytes).into_iter().chain(utf16).chain([latin1]).collect()
+    texts.map(String::into_bytes).into_iter().chain(utf16).chain(utf32).chain([latin1]).collect()
 }
 
 fn text(name: &str, normal: &str, facets: &[[Vec3; 3]]) -> String {
@@ -121,6 +123,12 @@ fn facets_have_colours_only_where_they_are_marked() {
     assert_eq!(colors(b"COLOR=\x0A\x14\x1E\xFF", [0, 0]), [stated; 2]);
     assert_eq!(colors(b"", [0x801F, 0]), [Vec3::Z, Vec3::ONE]);
     assert_eq!(colors(b"", [0x2020, 0x801F]), [Vec3::ONE; 2]);
+    assert_eq!([colors(b"", [0xFC00; 2]), colors(b"", [0x8000, 0xFC00])], [[Vec3::X; 2], [Vec3::ZERO, Vec3::X]]);
+    for fillers in [[0x8000; 2], [0, 0x8000], [0xCCCC; 2], [0xCDCD; 2]] {
+        assert_eq!(colors(b"", fillers), [Vec3::ONE; 2]);
+    }
+    assert_eq!(colors(b"COLOR=\x0A\x14\x1E\xFF", [0x2020; 2]), [stated; 2]);
+    assert_eq!(colors(b"COLOR=", [0x8000; 2]), [Vec3::ONE; 2]);
 }
 
 #[test]
@@ -159,4 +167,32 @@ fn the_format_comes_from_the_caller_then_the_content_then_the_extension() {
     unsupported(load_as("part.obj", b"version https://git-lfs.invalid/spec/v1\n"), "Git LFS pointer");
     unsupported(Loader::new().with_format(Format::Ply).load_bytes(&binary(b"", [0; 2])), "not a PLY file");
     assert_refused(load_as("part.obj", b""), LoadErrorKind::Invalid, "empty");
+}
+
+#[test]
+fn foreign_formats_are_named_by_their_content_or_else_their_extension() {
+    let zip = |member: &str| [b"PK\x03\x04", &[0; 100_000][..], member.as_bytes()].concat();
+    let contents: [(&[u8], &str); 14] = [
+        (b"Kaydara FBX Binary  \0\x1A\0", "FBX"),
+        (b"; FBX 7.4.0 project file\n", "FBX"),
+        (b"\xEF\xBB\xBF<?xml version=\"1.0\"?>\n<COLLADA>", "DAE"),
+        (&zip("3D/3dmodel.model"), "3MF"),
+        (b"#usda 1.0\n", "USD"),
+        (b"PXR-USDC\0", "USD"),
+        (&zip("scene.usdc"), "USD"),
+        (b"ISO-10303-21;\nHEADER;", "STEP"),
+        (&zip("model.obj"), "ZIP"),
+        (b"<!DOCTYPE html>", "web page"),
+        (b"glTF\x01\0\0\0\x14\0\0\0", "glTF 1"),
+        (br#"{"asset": {"version": "1.0"}, "meshes": {}}"#, "glTF 1"),
+        (br#"{"asset": {"version": 1}, "scene": "a", "meshes": {}}"#, "glTF 1"),
+        (br#"{"scene": "a", "nodes": {"a": {}}}"#, "glTF 1"),
+    ];
+    let folder = folder("foreign");
+    let by_content = contents.map(|(bytes, words)| ("model.obj", bytes, words));
+    for (name, bytes, words) in by_content.into_iter().chain([("a.STP", &b"?"[..], "STEP"), ("a.3mf", &zip(""), "3MF")])
+    {
+        fs::write(folder.join(name), bytes).unwrap();
+        assert_refused(io::load(folder.join(name)), LoadErrorKind::Unsupported, words);
+    }
 }

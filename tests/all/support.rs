@@ -7,7 +7,9 @@ pub use compare::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rastrum::glam::Vec3;
-use rastrum::{Camera, Color, Draw, Material, Mesh, Renderer, Stats, Target, Unlit};
+use rastrum::{
+    Camera, Color, Draw, Material, Mesh, Renderer, Scene, SceneRenderer, Stats, Target, Unlit, shade::Shader,
+};
 use std::ops::Range;
 
 pub const BLUE: [u8; 4] = [0, 0, 255, 255];
@@ -62,6 +64,18 @@ pub fn render_with(renderer: &mut Renderer, camera: &Camera, draws: &[Draw<'_>])
     let mut picture = target(100, 100);
     let stats = draw_both_ways(renderer, &mut picture, camera, draws).unwrap();
     (picture, stats)
+}
+
+/// A scene through its fitted camera, on black.
+pub fn thumbnail(scene: &Scene, shader: &impl Shader) -> Target {
+    let mut picture = target(64, 64).with_ids();
+    SceneRenderer::new().render(&mut picture, &scene.fitted_camera(1.0), scene, shader).unwrap();
+    picture
+}
+
+/// The mean difference between the bytes of two pictures.
+pub fn mean_gap(a: &Target, b: &Target) -> f32 {
+    a.rgba().iter().zip(b.rgba()).map(|(a, &b)| f32::from(a.abs_diff(b))).sum::<f32>() / a.rgba().len() as f32
 }
 
 /// A double-sided material of a linear colour.

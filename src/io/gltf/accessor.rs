@@ -3,9 +3,9 @@
 //! Opening an accessor proves that all its elements lie in the file. Reading stays in range, and takes time only for the
 //! elements that are read: many primitives may each take a few of one long accessor.
 
-use super::document::{Document, PatchOrder, slice, unknown};
+use super::document::{Document, PatchOrder, slice};
 use super::index::Index;
-use super::schema::{self, Sparse, SparseArray};
+use super::schema::{self, Sparse, SparseArray, unknown};
 use crate::io::error::{LoadError, Result};
 use crate::io::memory::collect;
 use bytemuck::Pod;

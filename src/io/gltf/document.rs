@@ -91,8 +91,3 @@ impl<'a> Document<'a> {
 pub(super) fn slice(bytes: &[u8], offset: u64, length: u64) -> Option<&[u8]> {
     bytes.get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(length).ok()?)
 }
-
-/// For a member that must be one of the format's constants.
-pub(super) fn unknown(what: &str, value: impl std::fmt::Debug) -> LoadError {
-    LoadError::invalid(format_args!("unknown {what} {value:?}"))
-}

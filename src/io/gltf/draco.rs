@@ -13,14 +13,14 @@ use crate::io::error::{LoadError, Result, guarded};
 use crate::io::footprint::{Footprint, MeshSize};
 use crate::io::memory::collect;
 use bytemuck::Pod;
-use draco_core::{DataType, DecodeLimits, DecoderBuffer, ErrorKind, MeshDecoder};
+use draco_core::{DataType, DecodeLimits, DecoderBuffer, DracoError, ErrorKind, GeometryMetadata, MeshDecoder};
 use glam::{Vec2, Vec3, Vec4};
 
-/// What the decoder needs for each face: its corner tables, and their seams for each attribute.
-const BYTES_PER_FACE: u64 = 120;
-const BYTES_PER_FACE_AND_ATTRIBUTE: u64 = 48;
-/// It holds each value as a symbol, as an integer and as a result.
-const COPIES_OF_VALUES: u64 = 4;
+/// What the decoder needs for each face: a corner table, and another for each attribute that has seams. With the copies
+/// of the values, this is a third to a half above what it takes for the Khronos sample models.
+const BYTES_PER_FACE: u64 = 60;
+const BYTES_PER_FACE_AND_ATTRIBUTE: u64 = 20;
+const COPIES_OF_VALUES: u64 = 2;
 /// Its tables of symbols have up to 2^20 entries.
 const TABLE_BYTES: u64 = 12 << 20;
 
@@ -78,6 +78,9 @@ impl Stream<'_> {
 
     fn decode(&self, limits: DecodeLimits) -> Result<draco_core::Mesh> {
         let too_much = || LoadError::invalid("its Draco data holds much more than its accessors state");
+        if seam_tables(self.bytes).is_ok_and(|tables| tables > self.attributes + 2) {
+            return Err(too_much());
+        }
         let mut mesh = draco_core::Mesh::new();
         match MeshDecoder::new().decode(&mut DecoderBuffer::new(self.bytes).with_limits(limits), &mut mesh) {
             // The decoder holds only point clouds to the limit on points.
@@ -87,6 +90,23 @@ impl Stream<'_> {
             Err(error) => Err(LoadError::invalid(format_args!("its Draco data cannot be decoded: {error}"))),
         }
     }
+}
+
+/// How many more corner tables an Edgebreaker stream asks for. The decoder's limits do not cover them.
+fn seam_tables(stream: &[u8]) -> std::result::Result<usize, DracoError> {
+    let (mut buffer, mut header) = (DecoderBuffer::new(stream), [0; 11]);
+    buffer.decode_bytes(&mut header)?;
+    let [.., major, minor, 1, 1, _, flags] = header else { return Ok(0) };
+    buffer.set_version(major, minor);
+    if flags & 0x80 != 0 && (major, minor) >= (1, 3) {
+        GeometryMetadata::decode(&mut buffer)?;
+    }
+    // The kind of traversal, and the counts of vertices and faces. Before version 2.2 there is one count more.
+    buffer.decode_u8()?;
+    for _ in 0..if (major, minor) < (2, 2) { 3 } else { 2 } {
+        if major < 2 { buffer.decode_u32().map(drop) } else { buffer.decode_varint().map(drop) }?;
+    }
+    buffer.decode_u8().map(usize::from)
 }
 
 /// Components that the stream lacks are those of `default`.

@@ -4,9 +4,8 @@
 //! of 1 for a [`Light`], and many files are made for that. Others hold real values, hundreds of times greater, that
 //! would burn the picture white. So all lights are dimmed by one factor where together they overexpose the model.
 
-use super::document::unknown;
 use super::index::Index;
-use super::schema::{self, Root};
+use super::schema::{self, Root, unknown};
 use crate::io::error::{LoadError, Result};
 use crate::io::warning::{WarningKind, Warnings};
 use crate::{Light, NodeId, Scene};

@@ -3,9 +3,8 @@
 //! Textures of roughness, metalness and transmission are replaced by their means, and transmission by blending. Normal
 //! and occlusion textures are not read.
 
-use super::document::unknown;
 use super::index::Index;
-use super::schema::{self, Root, TextureInfo, Transmission};
+use super::schema::{self, Root, TextureInfo, Transmission, unknown};
 use super::textures::{Images, Requests, uv_set};
 use crate::io::footprint::Footprint;
 use crate::io::{WarningKind, context::Context, error::Result, memory::Memory};

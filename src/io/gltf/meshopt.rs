@@ -1,7 +1,6 @@
 //! Buffer views that are compressed with meshoptimizer's codecs.
 
-use super::document::unknown;
-use super::schema::Meshopt;
+use super::schema::{Meshopt, unknown};
 use crate::io::error::{LoadError, Result, guarded};
 use crate::io::memory::Memory;
 use meshoptimizer_rs::{Limits, Workspace, codec};

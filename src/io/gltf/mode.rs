@@ -1,6 +1,6 @@
 //! The seven ways in which a primitive joins its corners.
 
-use super::document::unknown;
+use super::schema::unknown;
 use crate::Mesh;
 use crate::geometry::Topology;
 use crate::io::error::{LoadError, Result};

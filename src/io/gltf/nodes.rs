@@ -1,11 +1,11 @@
 //! From the file's nodes to a [`Scene`].
 
-use super::document::{Document, unknown};
+use super::document::Document;
 use super::index::Index;
 use super::instances::{Instances, compose};
 use super::lights;
 use super::meshes::{Meshes, Shapes};
-use super::schema::{self, Lens, Root};
+use super::schema::{self, Lens, Root, unknown};
 use crate::io::error::{LoadError, Result};
 use crate::io::footprint::{self, Footprint};
 use crate::io::{WarningKind, context::Context, limits::exceeded};

@@ -4,7 +4,8 @@
 
 use super::fields::{Field, Members, Object, Place, Present, objects};
 use super::index::Index;
-use crate::io::{error::Result, memory::Memory};
+use crate::io::error::{LoadError, Result};
+use crate::io::memory::Memory;
 
 /// OpenGL's codes.
 const TRIANGLES: u32 = 4;
@@ -256,4 +257,9 @@ objects! {
         "uri" => uri: Option<String>,
         "bufferView" => view: Option<Index<View>>,
     }
+}
+
+/// The error for a member that must be one of the format's constants.
+pub(super) fn unknown(what: &str, value: impl std::fmt::Debug) -> LoadError {
+    LoadError::invalid(format_args!("unknown {what} {value:?}"))
 }

@@ -3,9 +3,9 @@
 //! One job decodes an image, makes all that is wanted of it, and drops the pixels. So at most as many decoded images exist
 //! at a time as there are threads.
 
-use super::document::{Document, unknown};
+use super::document::Document;
 use super::index::Index;
-use super::schema::{self, Image, Root, TextureInfo, TextureTransform};
+use super::schema::{self, Image, Root, TextureInfo, TextureTransform, unknown};
 use super::uri;
 use crate::geometry::sin_cos;
 use crate::io::error::{LoadError, Result};

@@ -9,21 +9,21 @@ mod winding;
 
 use super::error::{LoadError, Result};
 use super::footprint::Footprint;
-use super::{WarningKind, context::Context};
+use super::{Format, WarningKind, context::Context};
 use crate::scene::{Object, Part};
 use crate::shade::Blend;
 use crate::{AlphaMode, Material, Scene, stage::Cull};
-use shapes::Shapes;
+use shapes::{Shape, Shapes};
 use std::{collections::HashMap, sync::Arc};
 
 /// A blended surface with no more alpha than this can hardly be seen.
 const FAINT: f32 = 1.0 / 64.0;
 
-pub(super) fn repair(scene: &mut Scene, context: &mut Context) -> Result<()> {
+pub(super) fn repair(scene: &mut Scene, format: Format, context: &mut Context) -> Result<()> {
     let mut shapes = Shapes::of(scene, context.memory)?;
     let lost: usize = shapes.list.iter().map(|shape| shape.lost_vertices).sum();
     if lost > 0 {
-        let text = format!("{lost} vertices are NaN or infinite, and what uses them is not drawn");
+        let text = format!("vertices that are NaN or infinite: {lost}. What uses them is not drawn");
         context.warnings.add(WarningKind::Invalid, text);
     }
     let is_faint =
@@ -37,7 +37,9 @@ pub(super) fn repair(scene: &mut Scene, context: &mut Context) -> Result<()> {
         return Ok(());
     }
 
-    twins::mark(&mut shapes.list, context.memory)?;
+    // In glTF a material says whether it has two sides, so two layers of glass are meant, and they do not fight.
+    let is_wanted = |shape: &Shape| format != Format::Gltf || !shape.is_translucent();
+    twins::mark(&mut shapes.list, is_wanted, context.memory)?;
     let mut is_changed = false;
     for shape in shapes.list.iter_mut().filter(|shape| shape.two_sided.is_some()) {
         let opposed = winding::opposed_triangles(shape.mesh.view(), context.memory)?;
@@ -64,9 +66,7 @@ fn is_blended(object: &Object) -> bool {
 
 /// Whether an object is blended for nothing. It would then hide nothing, not even its own back.
 fn is_solid(object: &Object, shapes: &Shapes) -> bool {
-    let Material { color, texture, .. } = &**object.material();
-    let is_opaque = texture.as_ref().is_none_or(|map| map.texture.is_opaque());
-    is_blended(object) && is_opaque && color.alpha >= 1.0 && shapes.get(object).alphas[0] >= 1.0
+    is_blended(object) && shapes.get(object).has_full_alpha(object.material())
 }
 
 /// Gives each object its mended mesh and material. Where only some faces have twins, those become a second object.

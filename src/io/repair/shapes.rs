@@ -2,7 +2,7 @@
 
 use crate::geometry::{MeshId, Topology};
 use crate::io::{error::Result, memory::Memory};
-use crate::{Material, Mesh, Scene, scene::Object, stage::Cull};
+use crate::{AlphaMode, Material, Mesh, Scene, scene::Object, stage::Cull};
 use std::{collections::HashMap, sync::Arc};
 
 pub(super) struct Shapes {
@@ -67,6 +67,17 @@ impl Shape {
             twins: Vec::new(),
             mended: None,
         }
+    }
+
+    /// Whether its alpha is 1 throughout in this material.
+    pub fn has_full_alpha(&self, Material { color, texture, .. }: &Material) -> bool {
+        color.alpha >= 1.0 && self.alphas[0] >= 1.0 && texture.as_ref().is_none_or(|map| map.texture.is_opaque())
+    }
+
+    /// Whether what is behind it shows through, where it is drawn from both sides.
+    pub fn is_translucent(&self) -> bool {
+        let is_blended = |material: &Material| matches!(material.alpha, AlphaMode::Blend(_));
+        self.two_sided.as_deref().is_some_and(|material| is_blended(material) && !self.has_full_alpha(material))
     }
 }
 

@@ -11,7 +11,7 @@
 
 use super::shapes::{Shape, hash, mix};
 use crate::io::{error::Result, memory::Memory};
-use crate::{AlphaMode, MeshRef};
+use crate::{Material, MeshRef};
 use glam::Vec3;
 use std::{ops::Range, sync::Arc};
 
@@ -30,14 +30,15 @@ struct Candidate {
     triangles: Range<u32>,
 }
 
-/// Fills [`Shape::twins`], except where the twins look alike and so do no harm.
-pub(super) fn mark(shapes: &mut [Shape], memory: &Memory) -> Result<()> {
-    let mut shapes = memory.collect(shapes.len(), shapes.iter_mut().filter(|shape| shape.two_sided.is_some()))?;
+/// Fills [`Shape::twins`], except where the twins are opaque and look alike, and so do no harm.
+pub(super) fn mark(shapes: &mut [Shape], is_wanted: impl Fn(&Shape) -> bool, memory: &Memory) -> Result<()> {
+    let mut shapes = memory
+        .collect(shapes.len(), shapes.iter_mut().filter(|shape| shape.two_sided.is_some() && is_wanted(shape)))?;
     shapes.sort_unstable_by_key(|shape| shape.placement);
     for together in shapes.chunk_by_mut(|a, b| a.placement == b.placement) {
         let is_plain = |shape: &&mut Shape| {
             let (mesh, is_alike) = (shape.mesh.view(), material(shape) == material(together[0]));
-            is_alike && mesh.uvs().is_empty() && mesh.colors().is_empty() && !is_blended(shape)
+            is_alike && mesh.uvs().is_empty() && mesh.colors().is_empty() && !shape.is_translucent()
         };
         if !together.iter().all(is_plain) {
             mark_together(together, memory)?;
@@ -56,7 +57,7 @@ fn mark_together(shapes: &mut [&mut Shape], memory: &Memory) -> Result<()> {
             continue;
         }
         let first_look = look(first, shapes);
-        if faces.iter().all(|face| look(face, shapes) == first_look && !is_blended(shapes[face.shape as usize])) {
+        if faces.iter().all(|face| look(face, shapes) == first_look && !shapes[face.shape as usize].is_translucent()) {
             continue;
         }
         for Candidate { shape, triangles, .. } in faces {
@@ -134,7 +135,7 @@ fn outline([a, b, c]: [u64; 3]) -> i64 {
 }
 
 /// The same for twins that have the same material, colours and texture coordinates.
-fn look(face: &Candidate, shapes: &[&mut Shape]) -> (Option<*const crate::Material>, u64) {
+fn look(face: &Candidate, shapes: &[&mut Shape]) -> (Option<*const Material>, u64) {
     let shape = &shapes[face.shape as usize];
     let mesh = shape.mesh.view();
     let corner = |index: u32| {
@@ -146,11 +147,6 @@ fn look(face: &Candidate, shapes: &[&mut Shape]) -> (Option<*const crate::Materi
     (material(shape), outlines.fold(0, i64::wrapping_add).unsigned_abs())
 }
 
-fn material(shape: &Shape) -> Option<*const crate::Material> {
+fn material(shape: &Shape) -> Option<*const Material> {
     shape.two_sided.as_ref().map(Arc::as_ptr)
-}
-
-/// Blended twins that look alike still show as two layers.
-fn is_blended(shape: &Shape) -> bool {
-    shape.two_sided.as_ref().is_some_and(|material| matches!(material.alpha, AlphaMode::Blend(_)))
 }

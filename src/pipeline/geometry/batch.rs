@@ -74,6 +74,11 @@ impl<'a> ModelBatch<'a> {
         };
         let [x, y, z, numbers] = cluster.vertices();
         let [packed_corners, triangle_numbers] = cluster.triangles();
+        let mut arrays = [x, y, z, numbers, packed_corners, triangle_numbers];
+        if x.len() < LANES {
+            arrays = copies.pad(arrays);
+        }
+        let [x, y, z, numbers, packed_corners, triangle_numbers] = arrays;
         let vertices = Vertices { coordinates: [x, y, z].map(bytemuck::cast_slice), numbers };
         Self { vertices, packed_corners, triangle_numbers, count: cluster.triangle_count() }
     }
@@ -100,6 +105,8 @@ pub(super) struct VertexCopies {
     /// A point has only one vertex, as it has in a cluster.
     point_corners: [u32; UNCLUSTERED_TRIANGLES],
     triangle_numbers: [u32; UNCLUSTERED_TRIANGLES],
+    /// The arrays of a tiny cluster.
+    padded: [[u32; LANES]; 6],
 }
 
 impl Default for VertexCopies {
@@ -112,11 +119,19 @@ impl Default for VertexCopies {
             packed_corners,
             point_corners,
             triangle_numbers: [0; _],
+            padded: [[0; _]; _],
         }
     }
 }
 
 impl VertexCopies {
+    fn pad(&mut self, arrays: [&[u32]; 6]) -> [&[u32]; 6] {
+        for (padded, array) in self.padded.iter_mut().zip(arrays) {
+            *padded = std::array::from_fn(|lane| array.get(lane).copied().unwrap_or(0));
+        }
+        self.padded.each_ref().map(|padded| &padded[..])
+    }
+
     fn fill(&mut self, draw: &Draw<'_>, first: usize) -> ModelBatch<'_> {
         let count = UNCLUSTERED_TRIANGLES.min(draw.mesh().primitive_count() - first);
         let padded = count.next_multiple_of(LANES);

@@ -1,0 +1,32 @@
+//! Sizes inside image files that their decoders allocate for before they check them.
+
+use super::error::{LoadError, Result};
+
+/// The number of values in the first directory of a TIFF file. Each takes at least a byte of the file.
+pub(super) fn tiff_values(file: &[u8]) -> Result<u64> {
+    let number = |at: usize, size: usize| {
+        let (bytes, append) = (file.get(at..)?.get(..size)?, |value: u64, &byte: &u8| value << 8 | u64::from(byte));
+        Some(if file.starts_with(b"MM") { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) })
+    };
+    // A directory is a count, and then entries of a tag, a type, a count and an offset.
+    let values = || {
+        let start = usize::try_from(number(4, 4)?).ok()?;
+        (0..number(start, 2)? as usize).map(|entry| number(start + 2 + 12 * entry + 4, 4)).sum::<Option<u64>>()
+    };
+    let cause = "cannot be decoded: its TIFF directory reaches past the file";
+    values().filter(|&values| values <= file.len() as u64).ok_or_else(|| LoadError::invalid(cause))
+}
+
+/// A lossy frame of a WebP file states its own size, which must not be more than the picture's.
+pub(super) fn check_webp_frames(file: &[u8], (width, height): (u32, u32)) -> Result<()> {
+    // A chunk's name and length, the frame's flags, its start code, and two sides of 14 bits.
+    let is_too_large = |start: &[u8]| {
+        let side = |at: usize| u32::from(u16::from_le_bytes([start[at], start[at + 1]]) & 0x3FFF);
+        start.starts_with(b"VP8 ") && start[11..14] == [0x9D, 0x01, 0x2A] && (side(14) > width || side(16) > height)
+    };
+    // Frames of an animation lie inside other chunks, so every place is tried.
+    if file.windows(18).any(is_too_large) {
+        return Err(LoadError::invalid("cannot be decoded: a frame is larger than its WebP picture"));
+    }
+    Ok(())
+}
