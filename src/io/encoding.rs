@@ -92,3 +92,15 @@ pub(super) fn quoted(word: &[u8]) -> String {
     let shown: String = characters.by_ref().take(LONGEST).collect();
     format!("`{shown}{}`", if characters.next().is_some() { "..." } else { "" })
 }
+
+/// Turns the no-break spaces of a line, which text gets from web pages and word processors, into plain ones.
+pub(super) fn plain_spaces(line: &mut [u8]) {
+    let is_utf8 = str::from_utf8(line).is_ok();
+    for at in 0..line.len() {
+        match line[at..] {
+            [0xC2, 0xA0, ..] => line[at..at + 2].fill(b' '),
+            [0xA0, ..] if !is_utf8 => line[at] = b' ',
+            _ => {}
+        }
+    }
+}

@@ -12,7 +12,7 @@ use std::ops::{Add, AddAssign, Mul};
 pub(super) struct Footprint {
     /// What the scene holds.
     pub held: u64,
-    /// What the first frame adds: clusters, the spatial index, and the renderer's lists. It is a typical figure.
+    /// What the first frame adds: clusters, the spatial index, and the renderer's lists.
     pub first_frame: u64,
     /// What is needed only while it is made. In a sum it is the largest, since things can be made one by one.
     pub working: u64,
@@ -37,8 +37,8 @@ impl Footprint {
     /// A mesh without its arrays.
     pub fn bare_mesh(size: MeshSize) -> Self {
         let MeshSize { topology, vertices, primitives } = size;
-        // Clusters have their own vertices, and repeat those on their borders. All but tiny ones are padded.
-        let copies = vertices.saturating_mul(2).min(primitives.saturating_mul(corners(topology)));
+        // Clusters have their own vertices, and all but tiny ones are padded. At worst no two primitives share any.
+        let copies = vertices.saturating_mul(primitives / 32 + 1).min(primitives.saturating_mul(corners(topology)));
         let clusters = copies.saturating_mul(16).saturating_add(primitives.saturating_mul(20));
         let held = shared::<Mesh>() + Scene::MESH_BYTES;
         Self {

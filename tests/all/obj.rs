@@ -217,6 +217,17 @@ fn a_backslash_at_the_end_of_a_name_or_a_comment_swallows_no_statement() {
 }
 
 #[test]
+fn a_no_break_space_hides_no_keyword() {
+    let loaded =
+        load([&b"v\xA00\xA00 0\n"[..], "\u{A0}# note\n\u{A0}v 1 0 0\nv 0 1 0\nf\u{A0}1\u{A0}2 3".as_bytes()].concat());
+    assert_eq!((triangles(&loaded), warnings(&loaded)), (vec![[Vec3::ZERO, Vec3::X, Vec3::Y]], vec![]));
+    let loaded = Folder::new("no-break").file("a.mtl", "newmtl a\nKd\u{A0}0.5").load("a.mtl", &["a"]);
+    assert_eq!(material(&loaded, 0).color.red, 0.5);
+    let ply = "ply\nformat ascii 1.0\nelement\u{A0}vertex 1\nproperty float x\nproperty\u{A0}float y\nend_header\n1 2";
+    assert_eq!(mesh(&load(ply), 0).positions(), [Vec3::new(1.0, 2.0, 0.0)]);
+}
+
+#[test]
 fn limits_count_triangles_lines_points_and_objects() {
     let text = format!("{SQUARE}f 1 2 3 4\nl 1 2 3\np 1");
     let kind = |limits| Loader::new().with_limits(limits).load_bytes(text.as_bytes()).err().map(|error| error.kind());

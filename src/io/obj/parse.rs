@@ -86,6 +86,8 @@ impl Parser {
                 self.has_curves = true;
                 self.warn(WarningKind::Unsupported, "free-form curves and surfaces are left out".into(), context);
             }
+            // A blank line or a comment that is indented with no-break spaces.
+            [] | [b'#', ..] => {}
             // The details of curves and surfaces, and hints that change no shape.
             b"vp" | b"cstype" | b"deg" | b"bmat" | b"step" | b"parm" | b"trim" | b"hole" | b"scrv" | b"sp" | b"end"
             | b"con" | b"mg" | b"ctech" | b"stech" | b"bevel" | b"c_interp" | b"d_interp" | b"lod" => {}

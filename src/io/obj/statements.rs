@@ -28,7 +28,7 @@ impl Keyword {
 
 pub(super) struct Statements<'a> {
     lines: Lines<'a>,
-    /// The last statement that took several lines.
+    /// The last statement that took several lines, or had to be changed.
     joined: Vec<u8>,
     memory: &'a Memory,
 }
@@ -46,11 +46,25 @@ impl<'a> Statements<'a> {
             // Files that were joined end to end have byte-order marks inside.
             let first = words.next().map(|word| word.strip_prefix(encoding::UTF8_MARK).unwrap_or(word));
             let Some(keyword) = first.filter(|word| !matches!(word, [] | [b'#', ..])) else { continue };
+            if !keyword.is_ascii() {
+                return self.respace(line).map(Some);
+            }
             let (number, keyword) = (self.lines.number(), Keyword::new(keyword));
             let words = if words.rest().ends_with(b"\\") { self.join(keyword, words.rest())? } else { words };
             return Ok(Some((number, keyword, words)));
         }
         Ok(None)
+    }
+
+    /// For a line whose keyword may be followed by a no-break space.
+    #[cold]
+    fn respace(&mut self, line: &[u8]) -> Result<(usize, Keyword, Words<'_>)> {
+        self.joined.clear();
+        self.memory.reserve(&mut self.joined, line.len())?;
+        self.joined.extend(line);
+        encoding::plain_spaces(&mut self.joined);
+        let mut words = Words::new(&self.joined);
+        Ok((self.lines.number(), Keyword::new(words.next().unwrap_or_default()), words))
     }
 
     /// A name or a comment may end in a backslash too: a Windows folder does, and so do some Japanese and Chinese

@@ -67,9 +67,14 @@ impl<'a> Header<'a> {
             let line = lines.next();
             let place = on_line(lines.number());
             let no_end = || place(LoadError::invalid("the header has no `end_header`"));
-            let mut words = Words::new(line.ok_or_else(no_end)?);
-            // Names are copied, in lower case or in UTF-8.
-            memory.take(3 * words.rest().len() as u64 + 32)?;
+            let line = line.ok_or_else(no_end)?;
+            // The line is copied, and so are its names, in lower case or in UTF-8.
+            memory.take(4 * line.len() as u64 + 32)?;
+            let mut line = line.to_vec();
+            if Words::new(&line).next().is_some_and(|first| !first.eq_ignore_ascii_case(b"comment")) {
+                encoding::plain_spaces(&mut line);
+            }
+            let mut words = Words::new(&line);
             match &lower(&mut words)[..] {
                 b"end_header" => break,
                 b"format" => encoding = Some(Encoding::parse(words).map_err(place)?),
