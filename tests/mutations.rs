@@ -19,7 +19,7 @@ static ALLOCATOR: Cap<&StatsAlloc<System>> = Cap::new(&INSTRUMENTED_SYSTEM, usiz
 const MOST_BYTES: usize = 1 << 20;
 
 /// The budget for a compressed file, which may rightly decode to much more than its size.
-const BUDGET: usize = 16 << 20;
+const BUDGET: usize = 32 << 20;
 
 const OBJ: &str = "mtllib a.mtl\no thing\nv 0 0 0 1 0 0\nv 4 0 0\nv 4 4 0\nv 2 1 0\nv 0 4.5e0 1\nvt 0 1\nvn 0 0 1\n\
     g part\nusemtl a\ns 1\nf 1/1/1 2/1/1 3/1/1 4/1/1 5/1/1\nf -1 -2 \\\n-3\nusemtl b\nl 1 2 3\np 4\n";
@@ -145,7 +145,9 @@ fn for_each_damaged(file: &[u8], check: impl Fn(&[u8])) {
 }
 
 /// The allocator refuses what passes the budget, and a decoder that asks for more aborts the test.
-fn load_within_budget(model: &Model) {
+///
+/// Returns whether the model loads without a warning.
+fn load_within_budget(model: &Model) -> bool {
     let (file, loader) = (model.glb(), Loader::new().with_limits(Limits::new().with_memory(BUDGET as u64)));
     ALLOCATOR.set_limit(ALLOCATOR.allocated() + BUDGET + (64 << 10)).unwrap();
     let result = loader.load_bytes(&file);
@@ -154,17 +156,19 @@ fn load_within_budget(model: &Model) {
     // The loader catches a decoder's panic, but cannot where panics abort.
     let messages = result.map_or_else(|error| error.to_string(), |loaded| format!("{:?}", loaded.warnings));
     assert!(!messages.contains("the decoder failed"), "{messages}");
+    messages == "[]"
 }
 
 fn damage_compressed_data() {
     for (_, file, _) in images::written(7, 5).into_iter().chain(images::fixtures()) {
         let plain = Model::new();
-        for_each_damaged(&file, |file| load_within_budget(&plain.clone().with_image(file)));
+        assert!(load_within_budget(&plain.clone().with_image(&file)));
+        for_each_damaged(&file, |file| _ = load_within_budget(&plain.clone().with_image(file)));
     }
     let (sheet, start) = (Sheet::new(5), Model::new().binary.len());
     let meshopt = [sheet.meshopt("EXT", "TRIANGLES"), sheet.meshopt("KHR", "INDICES")];
     for model in [0, 5, 10].map(|speed| sheet.draco(speed)).into_iter().chain(meshopt) {
-        assert_eq!(model.load().scene.triangle_count(), 32);
+        assert!(load_within_budget(&model));
         for_each_damaged(&model.binary[start..], |streams| {
             // The views keep their places, so that the damage reaches the decoder.
             let mut binary = [&model.binary[..start], streams].concat();

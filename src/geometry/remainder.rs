@@ -1,7 +1,7 @@
 //! What `f32` loses of a translation far from the origin.
 //!
-//! At survey coordinates `f32` steps by half a unit, so rounding each part's place would pull a small model apart. There
-//! a transform travels with the rest of its translation, which is added back in `f64`.
+//! At survey coordinates `f32` steps by half a unit, so rounding each part's place would pull a small model apart.
+//! There a transform travels with the rest of its translation, which is added back in `f64`.
 
 use glam::{DMat4, Mat4, Vec3};
 

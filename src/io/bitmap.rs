@@ -26,8 +26,8 @@ pub(super) struct Encoded<'a> {
     bytes: Cow<'a, [u8]>,
     format: ImageFormat,
     color: ColorType,
-    /// The memory for reading its header.
-    header_bytes: u64,
+    /// The memory for decoding that does not grow with the pixels.
+    overhead: u64,
     pub size: (u32, u32),
 }
 
@@ -47,10 +47,8 @@ impl<'a> Encoded<'a> {
             let decoder = decoder(&bytes, format, header_bytes).map_err(undecodable)?;
             Ok((decoder.dimensions(), decoder.color_type()))
         })?;
-        if format == ImageFormat::WebP {
-            claims::check_webp_frames(&bytes, size)?;
-        }
-        let encoded = Self { bytes, format, color, header_bytes, size };
+        let frames = if format == ImageFormat::WebP { claims::webp_frames(&bytes, size)? } else { 0 };
+        let encoded = Self { bytes, format, color, overhead: header_bytes + frames, size };
         let may_be_dense = matches!(format, ImageFormat::WebP | ImageFormat::Tiff);
         let length = encoded.bytes.len();
         if encoded.texels() == 0 || encoded.texels() > MOST_TEXELS_PER_BYTE * length as u64 && !may_be_dense {
@@ -88,7 +86,7 @@ impl<'a> Encoded<'a> {
             _ => 4,
         };
         let rows = 256 * u64::from(self.size.0);
-        (native + buffers) * self.texels() + rows + self.header_bytes
+        (native + buffers) * self.texels() + rows + self.overhead
     }
 
     pub fn decode(self) -> Result<Bitmap> {

@@ -17,16 +17,17 @@ pub(super) fn tiff_values(file: &[u8]) -> Result<u64> {
     values().filter(|&values| values <= file.len() as u64).ok_or_else(|| LoadError::invalid(cause))
 }
 
-/// A lossy frame of a WebP file states its own size, which must not be more than the picture's.
-pub(super) fn check_webp_frames(file: &[u8], (width, height): (u32, u32)) -> Result<()> {
-    // A chunk's name and length, the frame's flags, its start code, and two sides of 14 bits.
-    let is_too_large = |start: &[u8]| {
+/// The bytes that the lossy frames of a WebP file can ask for beyond their pixels. Each states its own size, which must
+/// not be more than the picture's.
+pub(super) fn webp_frames(file: &[u8], (width, height): (u32, u32)) -> Result<u64> {
+    /// The length of a partition has 24 bits, and the first that is false ends the decoding.
+    const PARTITION: u64 = 1 << 24;
+    // A chunk's name and length, the frame's flags, its start code, and two sides of 14 bits. Frames of an animation
+    // lie inside other chunks, so every place is tried.
+    let mut frames = file.windows(18).filter(|start| start.starts_with(b"VP8 ") && start[11..14] == [0x9D, 0x01, 0x2A]);
+    frames.try_fold(0, |_, start| {
         let side = |at: usize| u32::from(u16::from_le_bytes([start[at], start[at + 1]]) & 0x3FFF);
-        start.starts_with(b"VP8 ") && start[11..14] == [0x9D, 0x01, 0x2A] && (side(14) > width || side(16) > height)
-    };
-    // Frames of an animation lie inside other chunks, so every place is tried.
-    if file.windows(18).any(is_too_large) {
-        return Err(LoadError::invalid("cannot be decoded: a frame is larger than its WebP picture"));
-    }
-    Ok(())
+        let too_large = || LoadError::invalid("cannot be decoded: a frame is larger than its WebP picture");
+        (side(14) <= width && side(16) <= height).then_some(PARTITION).ok_or_else(too_large)
+    })
 }

@@ -1,7 +1,7 @@
 //! The encodings that people's programs save text in.
 //!
-//! Keywords and numbers are ASCII in every encoding but UTF-16 and UTF-32, so text stays in bytes and an ordinary file is
-//! neither copied nor validated. Only names are turned into strings, one by one.
+//! Keywords and numbers are ASCII in every encoding but UTF-16 and UTF-32, so text stays in bytes and an ordinary file
+//! is neither copied nor validated. Only names are turned into strings, one by one.
 
 use super::error::Result;
 use super::memory::Memory;

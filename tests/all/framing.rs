@@ -24,7 +24,8 @@ proptest! {
             vertices.extend(positions.iter().map(|&position| transform.transform_point3(position)));
         }
         let skewed = Mat3::from_cols_array(&[300.0, 0.0, 0.0, 20.0, 250.0, 0.0, 30.0, 40.0, 1.0]);
-        let lenses = [Camera::perspective(1.0, 1.0, 2.0), Camera::orthographic(1.0, 0.0, 1.0), Camera::opencv(skewed, width, height, 1.0, 2.0)?];
+        let calibrated = Camera::opencv(skewed, width, height, 1.0, 2.0)?;
+        let lenses = [Camera::perspective(1.0, 1.0, 2.0), Camera::orthographic(1.0, 0.0, 1.0), calibrated];
         let size = Vec2::new(width as f32, height as f32);
         let camera = lenses[lens as usize].look_at(eye, Vec3::ZERO).fit_scene(&scene, size.x / size.y);
         let view = camera.view(width, height)?;
@@ -82,7 +83,10 @@ fn a_model_at_survey_coordinates_looks_as_at_the_origin_in_every_format() {
         let facet = |corners: &[Vec3]| [&[0; 12][..], bytemuck::cast_slice(corners), &[0; 2]].concat();
         let stl = [&[0; 80][..], &[2, 0, 0, 0], &facet(&moved[..3]), &facet(&moved[3..])].concat();
         let gltf = |corners: &[Vec3]| Model::new().floats(corners).set(PRIMITIVE, r#"{"attributes": {"POSITION": 3}}"#);
-        let node = |step: f64| serde_json::json!({"mesh": 0, "scale": [0.1, 0.1, 0.1], "translation": (place.as_dvec3() + step).to_array()});
+        let node = |step: f64| {
+            let translation = (place.as_dvec3() + step).to_array();
+            serde_json::json!({"mesh": 0, "scale": [0.1, 0.1, 0.1], "translation": translation})
+        };
         let siblings =
             gltf(&corners).set("/scenes/0/nodes", "[0, 1]").set("/nodes", &format!("[{}, {}]", node(0.07), node(0.21)));
         [obj.into(), stl, gltf(&moved).glb(), siblings.glb()]

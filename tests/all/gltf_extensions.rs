@@ -67,7 +67,8 @@ fn instances_are_placed_within_their_node_and_do_not_repeat_its_children() {
 #[test]
 fn a_hidden_node_hides_the_meshes_and_lights_below_it_but_not_the_cameras() {
     let nodes = r#"[{"mesh": 0, "children": [1], "extensions": {"KHR_node_visibility": {"visible": false}}},
-        {"mesh": 0, "camera": 0, "extensions": {"KHR_node_visibility": {"visible": true}, "KHR_lights_punctual": {"light": 0}}},
+        {"mesh": 0, "camera": 0,
+            "extensions": {"KHR_node_visibility": {"visible": true}, "KHR_lights_punctual": {"light": 0}}},
         {"mesh": 0, "extensions": {"KHR_node_visibility": {}}}]"#;
     let model = (Model::new().set("/nodes", nodes).set("/scenes/0/nodes", "[0, 2]"))
         .set("/cameras", r#"[{"type": "perspective", "perspective": {"yfov": 1, "znear": 1}}]"#)

@@ -5,10 +5,10 @@ use crate::samples::gltf::{Model, PRIMITIVE};
 use crate::samples::images::encode;
 use crate::support::{config, count, mean_gap, thumbnail};
 use proptest::prelude::*;
-use rastrum::glam::{Vec3, Vec4};
+use rastrum::glam::{Vec2, Vec3, Vec4};
 use rastrum::io::{self, Loaded, Loader, WarningKind};
 use rastrum::{AlphaMode, Camera, Color, Lit, Material, Scene, SceneRenderer, Target, Unlit, shapes, stage::Cull};
-use std::fs;
+use std::{f32::consts::TAU, fs};
 
 const RED: [u8; 4] = [255, 0, 0, 255];
 const BLUE: [u8; 4] = [0, 0, 255, 255];
@@ -184,8 +184,9 @@ fn colored_faces(faces: &[(Vec<Vec3>, bool)]) -> [Vec<u8>; 4] {
         }
     }
     let ply = format!(
-        "ply\nformat ascii 1.0\nelement vertex {vertices}\nproperty float x\nproperty float y\nproperty float z\nelement face {}\n\
-         property list uchar int vertex_indices\nproperty uchar red\nproperty uchar green\nproperty uchar blue\nend_header\n{points}{lists}",
+        "ply\nformat ascii 1.0\nelement vertex {vertices}\nproperty float x\nproperty float y\nproperty float z\n\
+         element face {}\nproperty list uchar int vertex_indices\nproperty uchar red\n\
+         property uchar green\nproperty uchar blue\nend_header\n{points}{lists}",
         faces.len()
     );
     let each = |make: fn(usize) -> String| format!("[{}, {}]", make(0), make(1));
@@ -248,7 +249,7 @@ proptest! {
     fn of_two_faces_back_to_back_the_one_that_faces_the_eye_shows(
         size in 3..8usize, start in 0..8usize, is_red_first: bool, has_single: bool,
     ) {
-        let corner = |number: usize| rastrum::glam::Vec2::from_angle(std::f32::consts::TAU * number as f32 / size as f32).extend(0.0);
+        let corner = |number: usize| Vec2::from_angle(TAU * number as f32 / size as f32).extend(0.0);
         let front = Vec::from_iter((0..size).map(corner));
         // It starts at another corner, and so is cut along other diagonals.
         let back = Vec::from_iter((0..size).rev().map(|number| front[(number + start) % size]));
@@ -261,7 +262,8 @@ proptest! {
         for file in colored_faces(&faces) {
             let [mended, strict] = overruled(loader.clone(), file, "back to back");
             let [[red, blue], [red_behind, blue_behind]] = both_sides(&mended);
-            prop_assert!(red > 100 && blue == 0 && blue_behind > 100 && (red_behind > 0) == has_single && red_behind < blue_behind);
+            prop_assert!(red > 100 && blue == 0 && blue_behind > 100);
+            prop_assert!((red_behind > 0) == has_single && red_behind < blue_behind);
             prop_assert_eq!(mended.triangle_count(), strict.triangle_count());
             prop_assert!(materials(&strict, |material| material.cull).iter().all(|&cull| cull == Cull::None));
         }
@@ -308,8 +310,9 @@ fn normals_against_the_winding_are_turned_on_two_sided_faces_only() {
         assert!(mended < 0.1 && strict > 1.0, "{mended} {strict}");
     }
     let gltf = Model::new().floats(&[Vec3::NEG_Z; 4]).set("/meshes/0/primitives/0/attributes/NORMAL", "3");
-    let ply = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float nx\nproperty float ny\n\
-        property float nz\nelement face 1\nproperty list uchar int vertex_indices\nend_header\n0 0 0 0 -1\n1 0 0 0 -1\n0 1 0 0 -1\n3 0 1 2";
+    let ply = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float nx\n\
+        property float ny\nproperty float nz\nelement face 1\nproperty list uchar int vertex_indices\n\
+        end_header\n0 0 0 0 -1\n1 0 0 0 -1\n0 1 0 0 -1\n3 0 1 2";
     let first_normal = |scene: Scene| scene.objects().next().unwrap().mesh().view().normals()[0];
     for file in [gltf.clone().set("/materials/0/doubleSided", "true").glb(), ply.into()] {
         assert_eq!(overruled(Loader::new(), file, "against the winding").map(first_normal), [Vec3::Z, Vec3::NEG_Z]);

@@ -1,7 +1,7 @@
 //! One picture in every format of image.
 //!
-//! The `image` crate cannot write the three in `tests/fixtures`. They are [`ramp`] at 40x24, through `cjpeg -quality 95`
-//! with `-progressive` or with `-sample 2x2` and the scan script `0;1;2;`, and through `cwebp -q 95`.
+//! The `image` crate cannot write the three in `tests/fixtures`. They are [`ramp`] at 40x24, through `cjpeg -quality
+//! 95` with `-progressive` or with `-sample 2x2` and the scan script `0;1;2;`, and through `cwebp -q 95`.
 
 use image::{DynamicImage, ImageFormat, RgbImage};
 use rastrum::Color;

@@ -1,7 +1,7 @@
 //! Typed arrays in a buffer: packed or interleaved, floating-point or quantized, dense or sparse.
 //!
-//! Opening an accessor proves that all its elements lie in the file. Reading stays in range, and takes time only for the
-//! elements that are read: many primitives may each take a few of one long accessor.
+//! Opening an accessor proves that all its elements lie in the file. Reading stays in range, and takes time only for
+//! the elements that are read: many primitives may each take a few of one long accessor.
 
 use super::document::{Document, PatchOrder, slice};
 use super::index::Index;

@@ -1,8 +1,8 @@
 //! Primitives that are compressed with Draco.
 //!
-//! A stream of a few bytes can decode to any size. So the memory is charged by the counts that the primitive's accessors
-//! state, and the decoder is held to those. It gets some slack, since Draco splits and joins vertices and not every
-//! writer corrects its accessors afterwards.
+//! A stream of a few bytes can decode to any size. So the memory is charged by the counts that the primitive's
+//! accessors state, and the decoder is held to those. It gets some slack, since Draco splits and joins vertices and not
+//! every writer corrects its accessors afterwards.
 
 use super::accessor::{Accessor, Selection, vector};
 use super::mode::Mode;

@@ -4,8 +4,8 @@
 //! followed, so a fault in a part of the file that the scene does not use does no harm.
 //!
 //! A load first plans, cheaply and on one thread: which nodes, meshes and images the scene uses, and whether they fit
-//! the file, the limits and the memory. Then it reads meshes and decodes images in parallel. Last it builds the scene in
-//! the file's order, so neither ids nor messages depend on the threads.
+//! the file, the limits and the memory. Then it reads meshes and decodes images in parallel. Last it builds the scene
+//! in the file's order, so neither ids nor messages depend on the threads.
 
 mod accessor;
 mod container;

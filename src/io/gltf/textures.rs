@@ -1,7 +1,7 @@
 //! The images that the scene's materials use, each decoded once.
 //!
-//! One job decodes an image, makes all that is wanted of it, and drops the pixels. So at most as many decoded images exist
-//! at a time as there are threads.
+//! One job decodes an image, makes all that is wanted of it, and drops the pixels. So at most as many decoded images
+//! exist at a time as there are threads.
 
 use super::document::Document;
 use super::index::Index;

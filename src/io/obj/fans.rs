@@ -1,9 +1,9 @@
 //! Smooth normals where the faces around a vertex do not all wind the same way, or are doubled back to back.
 //!
-//! A plain sum would cancel there. Angles cannot tell a face that is turned over from a sharp crease, but edges can: two
-//! faces that wind alike run along their common edge in opposite directions. So the fan is walked from edge to edge,
-//! and each face learns which side of the surface it shows. The sum is taken for one side, and the faces that show the
-//! other get its opposite.
+//! A plain sum would cancel there. Angles cannot tell a face that is turned over from a sharp crease, but edges can:
+//! two faces that wind alike run along their common edge in opposite directions. So the fan is walked from edge to
+//! edge, and each face learns which side of the surface it shows. The sum is taken for one side, and the faces that
+//! show the other get its opposite.
 
 use crate::io::{error::Result, memory::Memory};
 use glam::{DVec3, Vec3};

@@ -1,6 +1,7 @@
 //! Finding faces that are doubled back to back, as SketchUp and others write them to give each side a material.
 //!
-//! Drawn from both sides, such twins fight for every pixel. Drawn from the front only, the one that faces the eye shows.
+//! Drawn from both sides, such twins fight for every pixel. Drawn from the front only, the one that faces the eye
+//! shows.
 //!
 //! Twins need not share vertices, a mesh, or the way in which they were cut into triangles. So a face is known by its
 //! outline. The hash of an edge changes sign with its direction, and a face's hash is the sum over the edges of its
