@@ -53,7 +53,7 @@ impl Limits {
 
     /// Limits for files from strangers: 2 GiB of memory, 1 GiB of files, and 2^29 triangles with instances counted.
     ///
-    /// That admits a scan of ten million triangles, or twenty textures of 4096x4096 without alpha.
+    /// That admits a scan of ten million triangles, or sixteen textures of 4096x4096 without alpha.
     pub fn untrusted() -> Self {
         Self::new().with_memory(2 << 30).with_bytes(1 << 30).with_drawn_triangles(1 << 29)
     }
