@@ -38,9 +38,6 @@ pub(crate) struct Cluster {
 
 impl Clusters {
     pub fn new(positions: &[Vec3], triangles: Indices<'_>, bounds: Aabb) -> Self {
-        if triangles.len() == 0 {
-            return Self(Box::default());
-        }
         let scale = 1023.0 / (6.0 * bounds.half_size().max_element());
         let key = |number: usize| {
             let triangle = triangles.get(number);
@@ -50,13 +47,22 @@ impl Clusters {
         };
         let mut order: Vec<u64> = (0..triangles.len()).into_par_iter().with_min_len(4096).map(key).collect();
         sort(&mut order);
-        if order.len() <= BATCH_TRIANGLES {
+        if (1..=BATCH_TRIANGLES).contains(&order.len()) {
             return Self(Cluster::of_run(&order, positions, triangles).collect());
         }
         let mut runs = Vec::new();
         cut_into_runs(&order, &mut runs);
         let clusters = runs.par_iter().with_min_len(16).flat_map_iter(|run| Cluster::of_run(run, positions, triangles));
         Self(clusters.collect())
+    }
+
+    /// The most bytes for the clusters of a mesh whose primitives have this many corners each.
+    #[cfg(feature = "files")]
+    pub fn most_bytes(vertices: u64, primitives: u64, corners: u64) -> u64 {
+        // Each cluster has its own vertices. At worst no two primitives share any.
+        let copies = vertices.saturating_mul(primitives / 32 + 1).min(primitives.saturating_mul(corners));
+        let record_and_padding = if vertices.max(primitives) <= TINY as u64 { 80 } else { 400 };
+        copies.saturating_mul(16).saturating_add(primitives.saturating_mul(20)).saturating_add(record_and_padding)
     }
 }
 

@@ -273,6 +273,20 @@ impl Mesh {
         Ok(Self { colors, ..self })
     }
 
+    /// From vertex numbers in a row, which stay in the memory that they have. An incomplete last primitive is dropped.
+    #[cfg(feature = "files")]
+    pub(crate) fn from_corners(topology: Topology, positions: Vec<Vec3>, corners: Vec<u32>) -> Result<Self> {
+        fn groups<const N: usize>(mut corners: Vec<u32>) -> Vec<[u32; N]> {
+            corners.truncate(corners.len() / N * N);
+            bytemuck::cast_slice_box(corners.into_boxed_slice()).into_vec()
+        }
+        match topology {
+            Topology::Triangles => Self::new(positions, groups(corners)),
+            Topology::Lines => Self::lines(positions, groups(corners)),
+            Topology::Points => Self::points(positions),
+        }
+    }
+
     /// Adds those of these attributes that are not empty.
     #[cfg(feature = "files")]
     pub(crate) fn with_attributes(self, normals: Vec<Vec3>, uvs: Vec<Vec2>, colors: Vec<Vec4>) -> Result<Self> {

@@ -3,10 +3,10 @@
 //! The header is read first and alone, so that an image is held to the limits before its pixels take any memory. The
 //! format is told from the content, since names and media types are often wrong.
 
-use super::claims;
 use super::error::{LoadError, Result, guarded};
 use super::footprint::{self, Footprint};
 use super::memory::Memory;
+use super::{claims, foreign};
 use crate::target::LINEAR_OF_SRGB;
 use crate::{Sampler, Texture};
 use image::codecs::hdr::HdrDecoder;
@@ -113,7 +113,7 @@ fn format(bytes: &[u8]) -> Result<ImageFormat> {
         (_, [_, 0, 2 | 3 | 10 | 11, ..] | [_, 1, 1..=3 | 9..=11, ..]) => Ok(Tga),
         (_, [0xAB, b'K', b'T', b'X', b' ', version, ..]) => Err(unread(if *version == b'2' { "KTX2" } else { "KTX" })),
         (Ok(other), _) => Err(unread(&format!("{other:?}").to_uppercase())),
-        _ if bytes.starts_with(b"version https://git-lfs") => Err(LoadError::unsupported("it is a Git LFS pointer")),
+        _ if bytes.starts_with(foreign::LFS_POINTER) => Err(LoadError::unsupported("it is a Git LFS pointer")),
         _ => Err(LoadError::unsupported("it is not a PNG, JPEG, WebP, TGA, BMP, GIF, TIFF or HDR image")),
     }
 }

@@ -1,13 +1,12 @@
 //! Sizes inside image files that their decoders allocate for before they check them.
 
+use super::encoding::unsigned;
 use super::error::{LoadError, Result};
 
 /// The number of values in the first directory of a TIFF file. Each takes at least a byte of the file.
 pub(super) fn tiff_values(file: &[u8]) -> Result<u64> {
-    let number = |at: usize, size: usize| {
-        let (bytes, append) = (file.get(at..)?.get(..size)?, |value: u64, &byte: &u8| value << 8 | u64::from(byte));
-        Some(if file.starts_with(b"MM") { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) })
-    };
+    let number =
+        |at: usize, size: usize| Some(u64::from(unsigned(file.get(at..)?.get(..size)?, file.starts_with(b"MM"))));
     // A directory is a count, and then entries of a tag, a type, a count and an offset.
     let values = || {
         let start = usize::try_from(number(4, 4)?).ok()?;

@@ -19,8 +19,16 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
 
 /// [`decode`] for a whole file, whose copy is charged.
 pub(super) fn decode_file<'a>(bytes: &'a [u8], memory: &Memory) -> Result<Cow<'a, [u8]>> {
-    memory.take(Wide::detect(bytes).map_or(0, Wide::utf8_length) as u64)?;
-    Ok(decode(bytes))
+    let Some(wide) = Wide::detect(bytes) else { return Ok(decode(bytes)) };
+    let length = wide.utf8_length();
+    memory.take(length as u64).map(|()| Cow::Owned(wide.to_utf8(length)))
+}
+
+/// An integer of up to four bytes.
+#[inline]
+pub(super) fn unsigned(bytes: &[u8], big_endian: bool) -> u32 {
+    let append = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
+    if big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) }
 }
 
 /// Text whose units have two or four bytes.
@@ -45,10 +53,7 @@ impl<'a> Wide<'a> {
     }
 
     fn for_each(self, mut visit: impl FnMut(char)) {
-        let append = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
-        let value =
-            |unit: &[u8]| if self.big_endian { unit.iter().fold(0, append) } else { unit.iter().rfold(0, append) };
-        let values = self.units.chunks_exact(self.size).map(value);
+        let values = self.units.chunks_exact(self.size).map(|unit| unsigned(unit, self.big_endian));
         let found = |character: Option<char>| visit(character.unwrap_or(char::REPLACEMENT_CHARACTER));
         if self.size == 2 {
             char::decode_utf16(values.map(|value| value as u16)).map(|character| character.ok()).for_each(found);

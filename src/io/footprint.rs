@@ -2,7 +2,7 @@
 //!
 //! `tests/budget.rs` holds these figures to what the allocator sees.
 
-use crate::geometry::Topology;
+use crate::geometry::{Clusters, Topology};
 use crate::{Material, Mesh, Scene};
 use glam::{Vec2, Vec3, Vec4};
 use std::ops::{Add, AddAssign, Mul};
@@ -37,15 +37,8 @@ impl Footprint {
     /// A mesh without its arrays.
     pub fn bare_mesh(size: MeshSize) -> Self {
         let MeshSize { topology, vertices, primitives } = size;
-        // Clusters have their own vertices, and all but tiny ones are padded. At worst no two primitives share any.
-        let copies = vertices.saturating_mul(primitives / 32 + 1).min(primitives.saturating_mul(corners(topology)));
-        let clusters = copies.saturating_mul(16).saturating_add(primitives.saturating_mul(20));
-        let held = shared::<Mesh>() + Scene::MESH_BYTES;
-        Self {
-            held,
-            first_frame: clusters.saturating_add(if vertices.max(primitives) <= 8 { 80 } else { 400 }),
-            working: vertices,
-        }
+        let first_frame = Clusters::most_bytes(vertices, primitives, corners(topology));
+        Self { held: shared::<Mesh>() + Scene::MESH_BYTES, first_frame, working: vertices }
     }
 
     /// A mesh, which may have normals, texture coordinates and colours.

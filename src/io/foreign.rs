@@ -14,6 +14,8 @@ struct Foreign {
     extensions: &'static [&'static str],
 }
 
+/// What stands in place of any file that Git LFS has not fetched.
+pub(super) const LFS_POINTER: &[u8] = b"version https://git-lfs";
 const XML: &[u8] = b"<";
 const ZIP: &[u8] = b"PK\x03\x04";
 

@@ -48,7 +48,7 @@ impl Format {
 
     pub(super) fn detect(bytes: &[u8], file: Option<&Path>) -> Result<Self> {
         let start = &bytes[..bytes.len().min(START)];
-        if start.starts_with(b"version https://git-lfs") {
+        if start.starts_with(foreign::LFS_POINTER) {
             return Err(LoadError::unsupported("the file is a Git LFS pointer, not the model: run `git lfs pull`"));
         }
         if bytes.is_empty() {

@@ -124,11 +124,7 @@ impl Loader {
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
         let (path, memory) = (path.as_ref(), Memory::new(self.limits.memory));
         let mut context = self.context(Some(path), &memory);
-        let scene = context.read(path).and_then(|bytes| {
-            let scene = self.read(&bytes, &mut context);
-            memory.free(bytes);
-            scene
-        });
+        let scene = context.read(path).and_then(|bytes| self.read(&bytes, &mut context));
         scene.and_then(|scene| finish(scene, context)).map_err(|error| error.in_file(path))
     }
 

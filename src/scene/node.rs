@@ -59,8 +59,9 @@ impl Node {
 
     #[cfg(feature = "gltf")]
     pub(crate) fn with_exact_transform(mut self, transform: glam::DMat4) -> Self {
-        if Remainder::of(&transform) != Remainder::ZERO {
-            self.extras.get_or_insert_default().remainder = Remainder::of(&transform);
+        let remainder = Remainder::of(&transform);
+        if remainder != Remainder::ZERO {
+            self.extras.get_or_insert_default().remainder = remainder;
         }
         self.with_transform(transform.as_mat4())
     }

@@ -3,7 +3,7 @@
 use rastrum::glam::Vec3;
 use rastrum::io::{LoadError, Loaded, Loader};
 use serde_json::Value;
-use std::{fs, io::Cursor, path::PathBuf};
+use std::{fs, path::PathBuf};
 
 pub const SQUARE: [Vec3; 4] = [Vec3::ZERO, Vec3::X, Vec3::Y, Vec3::new(1.0, 1.0, 0.0)];
 pub const PRIMITIVE: &str = "/meshes/0/primitives/0";
@@ -95,8 +95,6 @@ impl Model {
 
 /// Two texels whose green averages 0.4 and whose blue averages 0.5.
 pub fn png() -> Vec<u8> {
-    let mut bytes = Cursor::new(Vec::new());
     let picture = image::RgbImage::from_raw(2, 1, vec![255, 0, 0, 255, 204, 255]).unwrap();
-    picture.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
-    bytes.into_inner()
+    super::images::encode(picture, image::ImageFormat::Png)
 }

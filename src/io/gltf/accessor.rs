@@ -7,7 +7,7 @@ use super::document::{Document, PatchOrder, slice};
 use super::index::Index;
 use super::schema::{self, Sparse, SparseArray, unknown};
 use crate::io::error::{LoadError, Result};
-use crate::io::memory::collect;
+use crate::io::{encoding, memory::collect};
 use bytemuck::Pod;
 use std::ops::{Range, RangeInclusive};
 
@@ -253,5 +253,5 @@ fn too_many(count: u64) -> LoadError {
 
 /// A little-endian integer of up to four bytes.
 fn unsigned(bytes: &[u8]) -> u32 {
-    bytes.iter().rfold(0, |value, &byte| value << 8 | u32::from(byte))
+    encoding::unsigned(bytes, false)
 }

@@ -54,16 +54,8 @@ impl Mode {
             Self::Strip => Mesh::new(positions, collect(count, (0..count).map(of_strip))?),
             Self::Fan => Mesh::new(positions, collect(count, (0..count).map(of_fan))?),
             Self::LineStrip | Self::LineLoop => Mesh::lines(positions, collect(count, (0..count).map(of_chain))?),
-            Self::List => Mesh::new(positions, groups(corners)),
-            Self::Lines => Mesh::lines(positions, groups(corners)),
-            Self::Points => Mesh::points(positions),
+            Self::List | Self::Lines | Self::Points => Mesh::from_corners(self.topology(), positions, corners),
         };
         mesh.map_err(LoadError::refused)
     }
-}
-
-/// The whole groups of `N` corners, in the memory that they already have.
-fn groups<const N: usize>(mut corners: Vec<u32>) -> Vec<[u32; N]> {
-    corners.truncate(corners.len() / N * N);
-    bytemuck::cast_slice_box(corners.into_boxed_slice()).into_vec()
 }

@@ -124,23 +124,21 @@ impl<'a> Tree<'a> {
                     .map(|&(shape, material)| Part::new(shapes.meshes[shape].clone(), materials[material].clone()))
             };
             // Adds a node that shows the mesh.
-            let add_filled = |scene: &mut Scene, parent, node: Node| match shapes.offset.filter(|_| !numbers.is_empty())
-            {
-                Some(offset) => {
-                    memory.grant(Footprint::BRANCH)?;
-                    let id = add(scene, parent, node)?;
-                    add(scene, Some(id), Node::new().with_transform(Mat4::from_translation(offset)).with_parts(parts()))
-                        .map(|_| id)
-                }
-                None => add(scene, parent, node.with_parts(parts())),
+            let add_filled = |scene: &mut Scene, parent, node: Node| {
+                let Some(offset) = shapes.offset.filter(|_| !numbers.is_empty()) else {
+                    return add(scene, parent, node.with_parts(parts()));
+                };
+                memory.grant(Footprint::BRANCH)?;
+                let id = add(scene, parent, node)?;
+                let moved_back = Node::new().with_transform(Mat4::from_translation(offset));
+                add(scene, Some(id), moved_back.with_parts(parts())).map(|_| id)
             };
-            let (node, parent) =
-                (entry.bare_node(root).map_err(entry.place())?, entry.parent.map(|parent| ids[parent]));
-            let id = if entry.instances.is_some() {
-                add(&mut scene, parent, node)
-            } else {
-                add_filled(&mut scene, parent, node)
-            }?;
+            let node = entry.bare_node(root).map_err(entry.place())?;
+            let parent = entry.parent.map(|parent| ids[parent]);
+            let id = match entry.instances {
+                Some(_) => add(&mut scene, parent, node)?,
+                None => add_filled(&mut scene, parent, node)?,
+            };
             if let Some(instances) = entry.instances.as_ref().filter(|_| !numbers.is_empty()) {
                 for number in 0..instances.count {
                     add_filled(&mut scene, Some(id), Node::new().with_transform(instances.transform(number)?))?;

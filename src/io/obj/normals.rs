@@ -32,7 +32,8 @@ pub(super) fn complete(
     if normals.len() + 2 * corners.positions.len() >= ABSENT as usize {
         return Err(exceeded("corners and normals in an OBJ file", ABSENT));
     }
-    let has_normals = |run: &Run| run.smoothing != 0 || run.corners().any(|at| corners.get(at)[2] != ABSENT);
+    let stated = |run: &Run| corners.normals.iter().take(run.corners().end).skip(run.corners().start);
+    let has_normals = |run: &Run| run.smoothing != 0 || stated(run).any(|&normal| normal != ABSENT);
     let is_wanted = |runs: &&[Run]| runs[0].batch.element == Element::Face && runs.iter().any(has_normals);
     let batches = memory.collect(batches.len(), batches.iter().copied().filter(is_wanted))?;
     if batches.is_empty() {

@@ -198,19 +198,10 @@ impl VertexArrays {
         if colors.iter().any(|color| color.w < 1.0) {
             material = material.blended();
         }
-        let mesh = match topology {
-            Topology::Triangles => Mesh::new(self.positions, grouped(indices)),
-            Topology::Lines => Mesh::lines(self.positions, grouped(indices)),
-            Topology::Points => Mesh::points(self.positions),
-        };
+        let mesh = Mesh::from_corners(topology, self.positions, indices);
         let mesh = mesh.and_then(|mesh| mesh.with_attributes(normals, uvs, colors)).map_err(LoadError::refused)?;
         memory.keep_mesh(&mesh)?;
         memory.grant(Footprint::MATERIAL)?;
         Ok(Part::new(mesh, material))
     }
-}
-
-/// Regroups indices without a copy.
-fn grouped<const N: usize>(indices: Vec<u32>) -> Vec<[u32; N]> {
-    bytemuck::cast_slice_box(indices.into_boxed_slice()).into_vec()
 }
