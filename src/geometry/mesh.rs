@@ -154,6 +154,18 @@ impl<'a> MeshRef<'a> {
         ((id.0 as usize) < self.triangle_count()).then(|| self.indices.get(id.0 as usize))
     }
 
+    /// The vertices of each triangle, in the order of their ids. Lines and points have none.
+    ///
+    /// ```
+    /// let cube = rastrum::shapes::cuboid(rastrum::glam::Vec3::ONE);
+    /// let corners = cube.view().triangles().map(|vertices| vertices.map(|i| cube.view().positions()[i as usize]));
+    /// assert_eq!(corners.map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum::<f32>(), 6.0);
+    /// ```
+    pub fn triangles(&self) -> impl ExactSizeIterator<Item = [u32; 3]> + DoubleEndedIterator + Clone + use<'a> {
+        let indices = self.indices;
+        (0..self.triangle_count()).map(move |number| indices.get(number))
+    }
+
     /// The identity of the [`Mesh`] that this borrows from, if any.
     pub fn id(&self) -> Option<MeshId> {
         self.owner.map(|mesh| mesh.id)

@@ -1,7 +1,7 @@
 //! A camera applied to a picture of known size.
 
 use super::{DepthScale, Ray};
-use glam::{DMat4, DVec3, DVec4, Vec2, Vec3};
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Mat4, Vec2, Vec3};
 
 /// The mapping between the world and one picture, from [`Camera::view`](super::Camera::view).
 ///
@@ -99,6 +99,17 @@ impl View {
         let DVec3 { x, y, z: distance } = point.as_dvec3();
         let in_view = self.picture_to_view(DVec3::new(x, y, self.depth.nearness_at(distance)));
         self.view_to_world.transform_point3(in_view).as_vec3()
+    }
+
+    /// The transform for a mesh whose x and y are picture coordinates, such as a panel of an overlay.
+    ///
+    /// It puts the plane z = 0 at `distance`, which must lie between the near and far planes, with +Z to the camera.
+    pub fn picture_to_world(&self, distance: f32) -> Mat4 {
+        let nearness = self.depth.nearness_at(distance.into());
+        let origin = self.picture_to_view(DVec3::Z * nearness);
+        let [across, down] = [DVec2::X, DVec2::Y].map(|step| self.picture_to_view(step.extend(nearness)) - origin);
+        let axes = DMat3::from_cols(across, down, DVec3::Z * across.length());
+        (self.view_to_world * DMat4::from_mat3_translation(axes, origin)).as_mat4()
     }
 
     /// The line of sight through picture coordinates `point`, in the world, from the near plane to the far one.

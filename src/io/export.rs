@@ -1,24 +1,32 @@
-//! Writing a target's buffers as PNG files.
+//! Writing a target's buffers as PNG and NumPy files.
 
-use super::replace::replace;
+use super::{npy, replace::replace};
 use crate::target::Attachment;
 use crate::{Error, Pixels, Result, Target};
 use glam::Vec3;
 use png::{BitDepth, ColorType, Compression, Encoder};
 use std::{io, path::Path};
 
-/// A buffer of a target, as [`Target::save_png16`] puts it into 16 bits. Zero stands for no surface.
+/// A buffer of a target, for [`Target::save_png16`] or [`Target::save_npy`]. Zero stands for no surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Layer {
-    /// The distance times this factor: 1000 turns metres into millimetres. What does not fit is zero.
+    /// The distance times this factor: 1000 turns metres into millimetres. In a PNG, what does not fit is zero.
     Distance(f32),
-    /// The object's id plus one. An id that does not fit is an error.
+    /// The object's id plus one. In a PNG, an id that does not fit is an error.
     Object,
     /// The triangle's id plus one, likewise.
     Triangle,
-    /// The normal, with -1 to 1 spread over the whole range, as red, green and blue.
+    /// The normal. A PNG has it as red, green and blue, with -1 to 1 spread over the whole range.
     Normal,
+    /// Linear red, green and blue, and straight alpha. This and the following have no form as a PNG.
+    LinearColor,
+    /// The texture coordinates.
+    Uv,
+    /// The weights of the triangle's three vertices.
+    Barycentrics,
+    /// The shader's own outputs.
+    Outputs,
 }
 
 /// # Errors
@@ -58,6 +66,37 @@ impl<P: Pixels> Target<P> {
         save(path.as_ref(), self.to_png16(layer))
     }
 
+    /// A buffer as the bytes of a NumPy file, for `numpy.load`.
+    ///
+    /// Distances and ids have the shape `(height, width)`, and the rest `(height, width, channels)`. Ids are `uint32`,
+    /// and the rest `float32`.
+    pub fn to_npy(&self, layer: Layer) -> Result<Vec<u8>> {
+        let floats = |attachment| Ok(self.all_floats(attachment)?.map(f32::to_bits).collect());
+        let words: Vec<u32> = match layer {
+            Layer::Distance(factor) => {
+                self.distances()?.map(|distance| distance.map_or(0, |distance| (distance * factor).to_bits())).collect()
+            }
+            Layer::Object => self.required(Attachment::Object)?.into(),
+            Layer::Triangle => self.required(Attachment::Triangle)?.into(),
+            Layer::Normal => self.required(Attachment::Normal)?.into(),
+            Layer::LinearColor => self.linear_colors()?.flat_map(<[f32; 4]>::from).map(f32::to_bits).collect(),
+            Layer::Uv => floats(Attachment::Uv)?,
+            Layer::Barycentrics => floats(Attachment::Barycentric)?,
+            Layer::Outputs => floats(Attachment::Output)?,
+        };
+        let (height, width) = (self.height() as usize, self.width() as usize);
+        Ok(match layer {
+            Layer::Object | Layer::Triangle => npy::encode(npy::UINT32, &[height, width], &words),
+            Layer::Distance(_) => npy::encode(npy::FLOAT32, &[height, width], &words),
+            _ => npy::encode(npy::FLOAT32, &[height, width, words.len() / (height * width)], &words),
+        })
+    }
+
+    /// Writes [`to_npy`](Self::to_npy) to a file, as [`save_png`](Self::save_png) does.
+    pub fn save_npy(&self, layer: Layer, path: impl AsRef<Path>) -> io::Result<()> {
+        save(path.as_ref(), self.to_npy(layer))
+    }
+
     /// Row by row: three for each pixel of normals, and one otherwise.
     pub(super) fn samples16(&self, layer: Layer) -> Result<Vec<u16>> {
         let ids = |plane| {
@@ -75,6 +114,7 @@ impl<P: Pixels> Target<P> {
                 let steps = |normal: Vec3| (normal * 32767.5 + 32768.0).to_array().map(|step| step as u16);
                 Ok(self.normals()?.flat_map(|normal| normal.map_or([0; 3], steps)).collect())
             }
+            _ => Err(Error::Argument("this layer has no form in 16 bits: see `save_npy`")),
         }
     }
 

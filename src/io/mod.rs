@@ -35,6 +35,7 @@ mod limits;
 mod loader;
 #[cfg(feature = "files")]
 mod memory;
+mod npy;
 #[cfg(feature = "files")]
 mod numbers;
 #[cfg(feature = "files")]

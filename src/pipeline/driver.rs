@@ -20,7 +20,7 @@ use super::tile::{
     Owners, Portion, TargetWriter, Tiles, Worker, begin, blend, depth_test, draw_packed, raster, shade, write,
 };
 use crate::Result;
-use crate::stage::PrimitiveList;
+use crate::stage::{PrimitiveList, Tiling};
 use crate::visibility::Visibility;
 
 /// How far a frame has come. The renderer keeps it for the next frame, which then allocates nothing.
@@ -32,6 +32,16 @@ pub(super) struct Progress {
     pub tiles: Tiles,
     /// Those of the geometry stages. The tiles keep their own.
     pub stats: Stats,
+}
+
+impl Progress {
+    /// Starts afresh.
+    pub fn begin(&mut self, tiling: &Tiling) {
+        self.plan.clear();
+        self.chunks.clear();
+        self.tiles.begin(tiling);
+        self.stats = Stats::default();
+    }
 }
 
 /// Takes the draws that are new since the last call through the stages.

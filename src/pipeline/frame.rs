@@ -1,4 +1,7 @@
 //! A frame that is being put together, and can be asked what it already hides.
+//!
+//! Most frames go through the pipeline once. One with four samples and other buffers than colours goes through it again
+//! for the centres of the pixels, and each overlay follows with draws of its own.
 
 use super::Stats;
 use super::context::{FrameContext, Stages};
@@ -11,8 +14,8 @@ use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
 use crate::shade::{Draw, Drawing, Material, Placement, Unlit};
 use crate::simd::SimdLevel;
 use crate::stage::{DepthBias, Tiling};
-use crate::target::{Attachment, DepthPyramid, Framebuffer};
-use crate::visibility::Visibility;
+use crate::target::{Attachment, DepthPyramid, Framebuffer, Subframe};
+use crate::visibility::{Visibility, ZBuffer};
 use crate::{Error, Result};
 use rayon::prelude::*;
 use std::fmt;
@@ -32,12 +35,16 @@ pub(super) struct Choices {
 /// What a renderer keeps from frame to frame, so that a steady frame allocates nothing.
 #[derive(Debug, Default)]
 pub(super) struct FrameMemory {
-    /// Empty between frames.
+    /// These two are empty between frames.
     draws: Vec<Draw<'static>>,
+    overlaid: Vec<Draw<'static>>,
     /// It keeps its length from frame to frame, so that threads can fill parts of it.
     placements: Vec<Placement>,
     volume: ViewVolume,
     progress: Progress,
+    /// For a frame that needs [`Subframe::Centers`]: how far that has come, and what is hidden there too.
+    centers: Progress,
+    common_pyramid: DepthPyramid,
     queries: Queries,
 }
 
@@ -69,6 +76,9 @@ pub struct Frame<'r, 'a> {
     memory_limit: u64,
     holds_whole_frame: bool,
     counts_overdraw: bool,
+    needs_centers: bool,
+    /// The draws of all overlays, which wait for the end.
+    overlaid: Vec<Draw<'a>>,
     draws: Vec<Draw<'a>>,
     /// How many of them have their placements.
     placed: usize,
@@ -96,13 +106,16 @@ impl<'r, 'a> Frame<'r, 'a> {
         let tiling = Tiling { width: view.width(), height: view.height(), samples };
         let whole_picture = [view.width(), view.height()].map(|side| 0..side as usize);
         memory.volume.set(&view, target.map_or(whole_picture, |target| target.settings.region()), clip_planes);
-        memory.progress.plan.clear();
-        memory.progress.chunks.clear();
-        memory.progress.tiles.begin(&tiling);
-        memory.progress.stats = Stats::default();
+        memory.progress.begin(&tiling);
+        let needs_centers = target.is_some_and(Framebuffer::needs_centers);
+        if needs_centers {
+            memory.centers.begin(&Tiling { samples: 1, ..tiling });
+        }
         Ok(Self {
             holds_whole_frame: target.is_some() && strategy.needs_whole_frame(),
             counts_overdraw: target.is_some_and(|target| target.has(Attachment::Overdraw)),
+            needs_centers,
+            overlaid: std::mem::take(&mut memory.overlaid),
             draws: std::mem::take(&mut memory.draws),
             stages,
             strategy,
@@ -158,6 +171,10 @@ impl<'r, 'a> Frame<'r, 'a> {
         self.submitted = self.submitted.saturating_add(1);
     }
 
+    pub(super) fn draw_slice(&mut self, draws: &[Draw<'a>]) {
+        self.draw_all(draws.len(), |i| draws[i]);
+    }
+
     /// Adds the draw that `make` gives for each number below `count`, as [`draw`](Self::draw) would but in parallel.
     pub(crate) fn draw_all(&mut self, count: usize, make: impl Fn(usize) -> Draw<'a> + Sync) {
         let have_numbers = u32::try_from(count).is_ok_and(|count| count <= u32::MAX - self.submitted);
@@ -166,12 +183,11 @@ impl<'r, 'a> Frame<'r, 'a> {
             let position = self.submitted;
             let numbered = |i| make(i).numbered(position + i as u32);
             self.draws.par_extend((0..count).into_par_iter().with_min_len(DRAWS_PER_TASK).map(numbered));
-            let Tally { triangles, has_hidden_lines } = self.place();
-            if !has_hidden_lines {
+            let Tally { triangles, has_exceptions } = self.place();
+            if !has_exceptions {
                 self.submitted += count as u32;
                 return self.count(triangles);
             }
-            // A draw with hidden lines takes two places.
             self.placed -= count;
             self.draws.truncate(self.placed);
         }
@@ -181,7 +197,8 @@ impl<'r, 'a> Frame<'r, 'a> {
     fn push(&mut self, draw: Draw<'a>) {
         self.count(counted_triangles(&draw));
         if self.error.is_none() {
-            self.draws.push(draw.numbered(self.submitted));
+            let list = if draw.overlay().is_some() { &mut self.overlaid } else { &mut self.draws };
+            list.push(draw.numbered(self.submitted));
         }
     }
 
@@ -206,23 +223,30 @@ impl<'r, 'a> Frame<'r, 'a> {
     /// draws since the last call, and with the default strategy none of them is drawn twice.
     pub fn settle(&mut self) -> &DepthPyramid {
         if self.settled.replace(self.draws.len()) != Some(self.draws.len()) {
-            self.run(|context, strategy, progress, _| driver::draw(context, strategy, progress, None));
+            self.draw_subframe(Subframe::Main, None);
+            if self.needs_centers {
+                self.draw_subframe(Subframe::Centers, None);
+                let FrameMemory { progress, centers, common_pyramid, .. } = self.memory;
+                common_pyramid.set_to_common(progress.tiles.pyramid(), centers.tiles.pyramid());
+            }
         }
-        self.memory.progress.tiles.pyramid()
+        if self.needs_centers { &self.memory.common_pyramid } else { self.memory.progress.tiles.pyramid() }
     }
 
     /// An occlusion query: how many samples `draw` would show in, were it added now. It is not added.
     ///
     /// Its alpha test counts, and a blended draw is counted as if it were opaque. Its own faces hide none of its lines.
     pub fn count_samples(&mut self, draw: Draw<'_>) -> u64 {
-        self.count_up_to(draw, u64::MAX)
+        self.count_up_to(Subframe::Main, draw, u64::MAX)
     }
 
-    fn count_up_to(&mut self, draw: Draw<'_>, enough: u64) -> u64 {
+    fn count_up_to(&mut self, subframe: Subframe, draw: Draw<'_>, enough: u64) -> u64 {
         self.settle();
         let position = self.submitted;
-        self.run(|context, _, progress, queries| queries.count_samples(context, progress, draw, position, enough))
-            .unwrap_or(0)
+        self.run(subframe, |context, _, progress, queries| {
+            queries.count_samples(context, progress, draw, position, enough)
+        })
+        .unwrap_or(0)
     }
 
     /// An occlusion query: whether anything inside a box of the world could show, given the draws so far.
@@ -241,14 +265,41 @@ impl<'r, 'a> Frame<'r, 'a> {
         }
         let Ok(faces) = MeshRef::new(&corners, &BOX_FACES) else { return true };
         let material = Material::default().double_sided();
-        self.count_up_to(Draw::new(faces, &Unlit).with_material(&material).with_depth_bias(DepthBias::DECAL), 1) > 0
+        let draw = Draw::new(faces, &Unlit).with_material(&material).with_depth_bias(DepthBias::DECAL);
+        self.count_up_to(Subframe::Main, draw, 1) > 0
+            || self.needs_centers && self.count_up_to(Subframe::Centers, draw, 1) > 0
     }
 
     /// Draws what is left, and fills the target.
-    pub(super) fn finish(&mut self, target: Framebuffer<'_>) -> Result<Stats> {
-        let target = TargetWriter::new(self.simd, target);
-        self.run(|context, strategy, progress, _| driver::draw(context, strategy, progress, Some(&target)));
+    pub(super) fn finish(&mut self, mut target: Framebuffer<'_>) -> Result<Stats> {
+        let mut stats = self.fill(Subframe::Main, &mut target)?;
+        if self.needs_centers {
+            self.fill(Subframe::Centers, &mut target)?;
+        }
+        let mut last = None;
+        while let Some(overlay) = self.overlaid.iter().map(Draw::overlay).filter(|&next| next > last).min() {
+            last = overlay;
+            self.draws.clear();
+            self.draws.extend(self.overlaid.iter().filter(|draw| draw.overlay() == overlay));
+            self.placed = 0;
+            self.memory.progress.begin(&self.tiling);
+            stats += self.fill(Subframe::Overlay, &mut target)?;
+        }
+        Ok(stats)
+    }
+
+    /// Ends a subframe, and returns the counts of its colours.
+    fn fill(&mut self, subframe: Subframe, target: &mut Framebuffer<'_>) -> Result<Stats> {
+        let target = TargetWriter::new(self.simd, target.part(subframe));
+        if subframe == Subframe::Main {
+            target.follow_bytes();
+        }
+        self.draw_subframe(subframe, Some(&target));
         self.check().map(|()| self.memory.progress.stats.plus(self.memory.progress.tiles.stats))
+    }
+
+    fn draw_subframe(&mut self, subframe: Subframe, target: Option<&TargetWriter<'_>>) {
+        self.run(subframe, |context, strategy, progress, _| driver::draw(context, strategy, progress, target));
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -258,25 +309,32 @@ impl<'r, 'a> Frame<'r, 'a> {
     /// Runs `work` on the draws so far, unless the frame has failed. If `work` fails, so does the frame.
     fn run<T>(
         &mut self,
+        subframe: Subframe,
         work: impl FnOnce(&FrameContext<'_>, &mut dyn Visibility, &mut Progress, &mut Queries) -> Result<T>,
     ) -> Option<T> {
         self.check().ok()?;
         self.place();
-        let culls_occluded = self.allows_occlusion_culling();
-        let FrameMemory { placements, volume, progress, queries, .. } = self.memory;
+        let FrameMemory { placements, volume, progress, centers, queries, .. } = self.memory;
+        let (progress, tiling) = match subframe {
+            Subframe::Centers => (centers, Tiling { samples: 1, ..self.tiling }),
+            _ => (progress, self.tiling),
+        };
+        // Draws without a depth test leave a strategy nothing to decide. A z-buffer that is empty paints them in order.
+        let is_untested = self.draws.first().and_then(Draw::overlay).is_some_and(|overlay| overlay.is_untested);
+        let strategy: &mut dyn Visibility = if is_untested { &mut ZBuffer::new() } else { &mut **self.strategy };
         let drawing = Drawing::new(self.simd, &self.view, &self.draws, &placements[..self.placed]);
         let context = FrameContext {
             drawing: &drawing,
             owners_drawing: &drawing,
             stages: self.stages,
             volume,
-            tiling: self.tiling,
-            holds_whole_frame: self.holds_whole_frame,
+            tiling,
+            holds_whole_frame: self.holds_whole_frame && !is_untested,
             memory_limit: self.memory_limit,
-            culls_occluded,
-            counts_overdraw: self.counts_overdraw,
+            culls_occluded: self.stages.transform.follows_matrix() && strategy.shows_nearest(),
+            counts_overdraw: self.counts_overdraw && subframe == Subframe::Main,
         };
-        work(&context, &mut **self.strategy, progress, queries).map_err(|error| self.error = Some(error)).ok()
+        work(&context, strategy, progress, queries).map_err(|error| self.error = Some(error)).ok()
     }
 }
 
@@ -289,6 +347,7 @@ fn recycle<'a>(mut draws: Vec<Draw<'_>>) -> Vec<Draw<'a>> {
 impl Drop for Frame<'_, '_> {
     fn drop(&mut self) {
         self.memory.draws = recycle(std::mem::take(&mut self.draws));
+        self.memory.overlaid = recycle(std::mem::take(&mut self.overlaid));
     }
 }
 

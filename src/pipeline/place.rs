@@ -12,7 +12,8 @@ pub(super) const DRAWS_PER_TASK: usize = 256;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tally {
     pub triangles: u64,
-    pub has_hidden_lines: bool,
+    /// Whether any has hidden lines, and so takes two places, or is in an overlay, and takes none yet.
+    pub has_exceptions: bool,
 }
 
 /// What a draw counts towards a frame's limit. An empty one counts too, so that a `u32` can number the draws.
@@ -28,13 +29,13 @@ pub(super) fn place_all(simd: SimdLevel, view: &View, draws: &[Draw<'_>], placem
         dispatch!(simd, |_simd| for (draw, placement) in draws.iter().zip(placements) {
             *placement = Placement::new(draw, 0, view);
             tally.triangles += counted_triangles(draw);
-            tally.has_hidden_lines |= draw.holdout().is_some();
+            tally.has_exceptions |= draw.holdout().is_some() || draw.overlay().is_some();
         });
         tally
     };
     let add = |a: Tally, b: Tally| Tally {
         triangles: a.triangles + b.triangles,
-        has_hidden_lines: a.has_hidden_lines || b.has_hidden_lines,
+        has_exceptions: a.has_exceptions || b.has_exceptions,
     };
     let tasks = draws.par_chunks(DRAWS_PER_TASK).zip(placements.par_chunks_mut(DRAWS_PER_TASK));
     tasks.map(place_task).reduce(Tally::default, add)

@@ -141,13 +141,14 @@ impl Renderer {
     /// Those of [`Camera::view`] for the viewport, and of [`Visibility::order`]. [`Error::Limit`](crate::Error::Limit)
     /// beyond [`MAX_TRIANGLES`](Self::MAX_TRIANGLES) or the [memory limit](Self::set_memory_limit).
     /// [`Error::Argument`](crate::Error::Argument) if a clip plane is not finite, or the target is to keep depths that
-    /// it lacks. The target is then as it was.
+    /// it lacks. [`Error::Memory`](crate::Error::Memory) if there is no room to store its samples. The target is then as
+    /// it was, unless a strategy has failed on a later layer, or on the other buffers of a target with four samples.
     ///
     /// # Panics
     /// Only if a stage or a shader of yours does, or hands over a forged [`Span`](crate::stage::Span) or
     /// [`Primitive`](crate::stage::Primitive). The target may then be partly drawn, and the renderer can be used again.
     pub fn render(&mut self, target: &mut Target<impl Pixels>, camera: &Camera, draws: &[Draw<'_>]) -> Result<Stats> {
-        self.render_with(target, camera, |frame| frame.draw_all(draws.len(), |i| draws[i]))
+        self.render_with(target, camera, |frame| frame.draw_slice(draws))
     }
 
     /// As [`render`](Self::render), with the draws that `submit` gives to a [`Frame`], which it can ask what is hidden.
@@ -160,14 +161,23 @@ impl Renderer {
         camera: &Camera,
         submit: impl FnOnce(&mut Frame<'_, 'a>),
     ) -> Result<Stats> {
-        let view = camera.view(target.viewport().width, target.viewport().height)?;
-        let framebuffer = target.framebuffer()?;
-        let mut frame = self.begin(view, Some(&framebuffer))?;
+        let mut submit = Some(submit);
+        let submit = &mut |frame: &mut Frame<'_, 'a>| submit.take().map_or((), |submit| submit(frame));
+        target.draw_with(camera, |framebuffer| self.fill(framebuffer, camera, submit))
+    }
+
+    /// It is not generic, so that it is compiled with this crate's optimisation and not with the caller's.
+    pub(crate) fn fill<'a>(
+        &mut self,
+        framebuffer: Framebuffer<'_>,
+        camera: &Camera,
+        submit: &mut dyn FnMut(&mut Frame<'_, 'a>),
+    ) -> Result<Stats> {
+        let viewport = framebuffer.settings.viewport;
+        let mut frame = self.begin(camera.view(viewport.width, viewport.height)?, Some(&framebuffer))?;
         submit(&mut frame);
         // Entering the pool once spares a round trip to this thread between the phases.
-        let stats = rayon::join(|| frame.finish(framebuffer), || ()).0?;
-        target.depth_scale = Some(view.depth_scale());
-        Ok(stats)
+        rayon::join(|| frame.finish(framebuffer), || ()).0
     }
 
     /// Runs `ask` on a [`Frame`] that is never shaded: for occlusion queries without a picture.

@@ -7,7 +7,7 @@
 use super::lod::{Ellipsoid, Level, SQUARE};
 use super::{Object, Scene};
 use crate::geometry::{ObjectId, View};
-use crate::shade::{Draw, Shader};
+use crate::shade::{AnyShader, Draw, Shader};
 use crate::{Error, Result};
 use rayon::prelude::*;
 
@@ -144,7 +144,7 @@ impl Detail {
     /// [`Object::draw`] at the [level](Self::level) for `view`, unless that is hidden.
     #[inline]
     pub fn draw<'a>(&mut self, object: &'a Object, view: &View, shader: &'a impl Shader) -> Option<Draw<'a>> {
-        object.draw_at(self.level(object, view), view, shader)
+        object.draw_at(self.level(object, view), view, shader.erased())
     }
 }
 
@@ -154,9 +154,9 @@ fn checked(value: f32, complaint: &'static str) -> Result<f32> {
 
 impl Object {
     /// `None` if it is hidden at that level.
-    pub(super) fn draw_at<'a>(&'a self, level: Level, view: &View, shader: &'a impl Shader) -> Option<Draw<'a>> {
+    pub(super) fn draw_at<'a>(&'a self, level: Level, view: &View, shader: AnyShader<'a>) -> Option<Draw<'a>> {
         match level {
-            Level::Full => Some(self.draw(shader)),
+            Level::Full => Some(self.draw_as(self.mesh(), shader)),
             Level::Coarse(number) => Some(self.draw_as(self.lod()?.mesh(number)?, shader)),
             Level::Quad => {
                 let transform = Ellipsoid::new(self.mesh().bounds(), &self.transform()).quad(view);

@@ -24,4 +24,4 @@ pub use graph::Scene;
 pub use lod::{Level, Lod};
 pub use node::{Node, NodeId, Part};
 pub use object::Object;
-pub use renderer::SceneRenderer;
+pub use renderer::{SceneRenderer, SceneShader, Shading};

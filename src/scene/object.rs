@@ -3,7 +3,7 @@
 use super::{Lod, NodeId, Part};
 use crate::geometry::tolerance::ROUNDING_MARGIN;
 use crate::geometry::{Remainder, Topology};
-use crate::shade::Shader;
+use crate::shade::{AnyShader, Shader};
 use crate::{Aabb, Draw, Material, Mesh, ObjectId};
 use glam::{DMat4, Mat3, Mat4};
 use std::{num::NonZeroU32, sync::Arc};
@@ -137,14 +137,14 @@ impl Object {
     /// The object as the pipeline takes it. Its rank is its id, so the order of submission does not show.
     #[inline]
     pub fn draw<'a>(&'a self, shader: &'a impl Shader) -> Draw<'a> {
-        self.draw_as(self.mesh(), shader)
+        self.draw_as(self.mesh(), shader.erased())
     }
 
     /// The same with another mesh in its place.
     #[inline]
-    pub(super) fn draw_as<'a>(&'a self, mesh: &'a Mesh, shader: &'a impl Shader) -> Draw<'a> {
-        let draw =
-            Draw::new(mesh, shader).with_material(self.material()).with_exact_transform(self.transform, self.remainder);
+    pub(super) fn draw_as<'a>(&'a self, mesh: &'a Mesh, shader: AnyShader<'a>) -> Draw<'a> {
+        let draw = Draw::with_any_shader(mesh.view(), shader).with_material(self.material());
+        let draw = draw.with_exact_transform(self.transform, self.remainder);
         draw.with_object(self.id).with_rank(self.id.0)
     }
 }

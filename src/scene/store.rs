@@ -55,6 +55,11 @@ impl Store {
         self.objects.get(id.0 as usize)?.as_ref()
     }
 
+    /// An id that no object has, nor any above it.
+    pub fn id_limit(&self) -> ObjectId {
+        ObjectId(self.objects.len() as u32)
+    }
+
     /// Starts to bring into the cache the object that comes a little after `position` in `ids`.
     #[inline]
     pub fn prefetch_ahead(&self, ids: &[ObjectId], position: usize) {

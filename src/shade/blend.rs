@@ -34,7 +34,7 @@ pub enum Blend {
     DestinationAtop,
     /// Each where the other is not.
     Xor,
-    /// The sum, up to full brightness: fire, glow, light.
+    /// The sum, up to full brightness unless the target has linear colours: fire, glow, light.
     Add,
 }
 
@@ -68,15 +68,18 @@ impl Blend {
     }
 
     /// Both colours and the result are premultiplied. They have whole pixels in neighbouring lanes, alpha last.
+    ///
+    /// Red, green and blue go up to `brightest`.
     #[inline(always)]
-    pub(crate) fn apply<S: Simd, F: SimdFloat<S, Element = f32>>(self, source: F, destination: F) -> F {
+    pub(crate) fn apply<S: Simd, F: SimdFloat<S, Element = f32>>(self, source: F, destination: F, brightest: f32) -> F {
         let full = F::splat(source.token(), 1.0);
         if self == Self::Over {
             // Nearly all blending is this, which needs fewer steps and cannot overflow.
             return source + destination * (full - alphas(source));
         }
         let (Share(a, b), Share(c, d)) = self.shares();
-        lower_to(source * (alphas(destination) * b + a) + destination * (alphas(source) * d + c), full)
+        let ceiling = F::from_fn(source.token(), |lane| if lane % 4 == 3 { 1.0 } else { brightest });
+        lower_to(source * (alphas(destination) * b + a) + destination * (alphas(source) * d + c), ceiling)
     }
 }
 

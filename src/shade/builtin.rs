@@ -1,5 +1,6 @@
 //! The simple built-in shaders. They use nothing that your own cannot.
 
+use super::shader::compiled_here;
 use super::{Draw, Fragments, Shader, Variation};
 use crate::simd::{F32, U32, Vector, clamp, prelude::*};
 
@@ -8,6 +9,8 @@ use crate::simd::{F32, U32, Vector, clamp, prelude::*};
 pub struct Unlit;
 
 impl Shader for Unlit {
+    compiled_here!();
+
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         fragments.base_color()
@@ -23,6 +26,8 @@ impl Shader for Unlit {
 pub struct Headlight;
 
 impl Shader for Headlight {
+    compiled_here!();
+
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         let light = if fragments.draw().material().unlit {
@@ -44,6 +49,8 @@ impl Shader for Headlight {
 pub struct Normals;
 
 impl Shader for Normals {
+    compiled_here!();
+
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         displayed(fragments.world_normal() * 0.5 + 0.5)
@@ -69,6 +76,8 @@ impl Distances {
 }
 
 impl Shader for Distances {
+    compiled_here!();
+
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         displayed(Vector([clamp((fragments.distance() - self.black) / (self.white - self.black), 0.0, 1.0); 3]))
@@ -80,6 +89,8 @@ impl Shader for Distances {
 pub struct Ids;
 
 impl Shader for Ids {
+    compiled_here!();
+
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         let object = scattered(U32::splat(fragments.simd(), fragments.object().0));

@@ -1,11 +1,11 @@
 //! One mesh, placed in the world, with what shades it.
 
-use super::{AlphaMode, Kernel, Material, Shader};
+use super::{AlphaMode, AnyShader, Kernel, Material, Shader};
 use crate::geometry::tolerance::STROKE_SNAP_MARGIN;
-use crate::geometry::{Aabb, MeshRef, ObjectId, Remainder, Topology, TriangleId, View};
-use crate::stage::{DepthBias, Opacity, Primitive};
+use crate::geometry::{Aabb, MeshRef, ObjectId, Remainder, Topology, TriangleId};
+use crate::stage::{DepthBias, Opacity};
 use crate::target::Color;
-use glam::{DMat3, DMat4, DVec3, DVec4, Mat3, Mat4, Vec3};
+use glam::{DMat4, Mat4, Vec3};
 use std::fmt;
 
 /// Vertices whose positions come from a vertex shader.
@@ -48,6 +48,13 @@ pub(crate) fn stroke_margin(width: f32) -> f32 {
     0.75 * width + STROKE_SNAP_MARGIN
 }
 
+/// A set of draws that are painted together over the frame. They sort into the order of painting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Overlay {
+    layer: u8,
+    pub is_untested: bool,
+}
+
 static WHITE: Material = Material::new(Color::WHITE);
 
 /// A mesh, a shader, a material and a transform: the unit of work of a [`Renderer`](crate::Renderer).
@@ -67,24 +74,27 @@ pub struct Draw<'a> {
     material: &'a Material,
     transform: Mat4,
     remainder: Remainder,
-    bias: DepthBias,
-    object: Option<ObjectId>,
-    rank: Option<u32>,
+    pub(super) bias: DepthBias,
+    pub(super) object: Option<ObjectId>,
+    pub(super) rank: Option<u32>,
     style: Style,
     width: Option<f32>,
     /// Whether it takes depth but is not painted.
-    holdout: bool,
+    pub(super) holdout: bool,
+    layer: u8,
+    depth_test: bool,
+    depth_write: bool,
 }
 
 impl<'a> Draw<'a> {
     /// Draws a `&Mesh` or a [`MeshRef`] where it is, in a white, opaque material whose back faces are culled.
     #[inline]
     pub fn new(mesh: impl Into<MeshRef<'a>>, shader: &'a impl Shader) -> Self {
-        Self::with_kernel(mesh.into(), shader)
+        Self::with_any_shader(mesh.into(), shader.erased())
     }
 
     #[inline]
-    pub(crate) fn with_kernel(mesh: MeshRef<'a>, shader: &'a dyn Kernel) -> Self {
+    pub(crate) fn with_any_shader(mesh: MeshRef<'a>, AnyShader(shader): AnyShader<'a>) -> Self {
         Self {
             mesh,
             source: None,
@@ -98,6 +108,9 @@ impl<'a> Draw<'a> {
             style: Style::Solid,
             width: None,
             holdout: false,
+            layer: 0,
+            depth_test: true,
+            depth_write: true,
         }
     }
 
@@ -131,6 +144,35 @@ impl<'a> Draw<'a> {
     #[must_use]
     pub fn with_depth_bias(self, bias: DepthBias) -> Self {
         Self { bias, ..self }
+    }
+
+    /// With `false` it hides nothing and leaves only colours in the target, as suits a sky.
+    ///
+    /// It is then drawn after the opaque draws, which still hide it. With the z-buffer such draws come in the order of
+    /// their ranks, and before any that has a blended material.
+    #[inline]
+    #[must_use]
+    pub fn with_depth_write(self, depth_write: bool) -> Self {
+        Self { depth_write, ..self }
+    }
+
+    /// With `false` nothing in its layer hides it, and it writes no depth, as suits a marker or a panel.
+    ///
+    /// Such draws are painted over the rest of their layer, in the order of their ranks.
+    #[inline]
+    #[must_use]
+    pub fn with_depth_test(self, depth_test: bool) -> Self {
+        Self { depth_test, ..self }
+    }
+
+    /// Sets the layer, which is 0 by default. Each layer is drawn over all lower ones, whatever their depths.
+    ///
+    /// The draws of one layer hide each other as usual. Only layer 0 leaves anything but colours in the target, or
+    /// hides anything from an occlusion query.
+    #[inline]
+    #[must_use]
+    pub fn with_layer(self, layer: u8) -> Self {
+        Self { layer, ..self }
     }
 
     /// Sets how triangles are drawn.
@@ -198,6 +240,22 @@ impl<'a> Draw<'a> {
         self.bias
     }
 
+    /// If it is painted over the frame's main draws, in which turn.
+    #[inline]
+    pub(crate) fn overlay(&self) -> Option<Overlay> {
+        (self.layer > 0 || !self.depth_test).then_some(Overlay { layer: self.layer, is_untested: !self.depth_test })
+    }
+
+    #[inline]
+    pub(super) fn writes_depth(&self) -> bool {
+        self.depth_test && self.depth_write && !matches!(self.material.alpha, AlphaMode::Blend(_))
+    }
+
+    /// Whether it is sorted by its distance among the draws that write no depth, and not by its rank alone.
+    pub(crate) fn is_sorted_by_distance(&self) -> bool {
+        self.depth_test && matches!(self.material.alpha, AlphaMode::Blend(_))
+    }
+
     /// How triangles are drawn.
     #[inline]
     pub fn style(&self) -> Style {
@@ -228,18 +286,18 @@ impl<'a> Draw<'a> {
         })
     }
 
-    /// Whether it hides what is behind it.
+    /// Whether it hides what is behind it. One that writes no depth counts as blended.
     #[inline]
     pub fn opacity(&self) -> Opacity {
-        match self.material.alpha {
-            AlphaMode::Blend(_) => Opacity::Blended,
-            _ if self.discards() => Opacity::Cutout,
-            _ => Opacity::Opaque,
+        match self.writes_depth() {
+            false => Opacity::Blended,
+            true if self.discards() => Opacity::Cutout,
+            true => Opacity::Opaque,
         }
     }
 
     #[inline]
-    fn discards(&self) -> bool {
+    pub(super) fn discards(&self) -> bool {
         matches!(self.material.alpha, AlphaMode::Mask(_)) || self.shader.discards()
     }
 
@@ -270,76 +328,4 @@ impl fmt::Debug for Draw<'_> {
         fields.field("style", &self.style).field("material", self.material);
         fields.field("transform", &self.transform).finish_non_exhaustive()
     }
-}
-
-/// What follows from a draw and the frame's view.
-#[derive(Clone, Debug)]
-pub(crate) struct Placement {
-    pub to_clip: Mat4,
-    /// Takes normals to the camera's space, up to a positive factor.
-    pub normal_to_view: Mat3,
-    /// Whether front faces appear clockwise.
-    pub mirrored: bool,
-    pub object: ObjectId,
-    pub rank: u32,
-    /// What all its primitives start with.
-    pub flags: u32,
-    /// Whether it takes depth but is not painted.
-    pub holdout: bool,
-}
-
-impl Placement {
-    /// Holds a place in a list until it is overwritten.
-    pub const BLANK: Self = Self {
-        to_clip: Mat4::ZERO,
-        normal_to_view: Mat3::ZERO,
-        mirrored: false,
-        object: ObjectId(0),
-        rank: 0,
-        flags: 0,
-        holdout: false,
-    };
-
-    #[inline(always)]
-    pub fn new(draw: &Draw<'_>, position: u32, view: &View) -> Self {
-        // Multiplied in f64, so that a far-off camera and a far-off object cancel before anything is rounded.
-        let to_world = draw.exact_transform();
-        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = DMat3::from_mat4(product(&view.to_view(), &to_world));
-        // The cofactors do what the inverse transpose does, and also exist for a transform that flattens.
-        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
-        let larger = |a: f64, b: f64| if b > a { b } else { a };
-        let largest_of =
-            |axis: DVec3| larger(larger(larger(f64::MIN_POSITIVE, axis.x.abs()), axis.y.abs()), axis.z.abs());
-        let largest =
-            larger(larger(largest_of(cofactors.x_axis), largest_of(cofactors.y_axis)), largest_of(cofactors.z_axis));
-        let model_mirrors = DMat3::from_mat4(to_world).determinant() < 0.0;
-        let scale = if model_mirrors == view.pose_mirrors { largest } else { -largest };
-        let scaled = |axis: DVec3| (axis / scale).as_vec3();
-        let flag = |set: bool, flag: u32| if set { flag } else { 0 };
-        Self {
-            to_clip: product(&view.to_clip(), &to_world).as_mat4(),
-            normal_to_view: Mat3::from_cols(
-                scaled(cofactors.x_axis),
-                scaled(cofactors.y_axis),
-                scaled(cofactors.z_axis),
-            ),
-            mirrored: model_mirrors != view.is_mirrored(),
-            object: draw.object.unwrap_or(ObjectId(position)),
-            rank: draw.rank.unwrap_or(position),
-            flags: flag(draw.discards(), Primitive::CUTOUT)
-                | flag(matches!(draw.material.alpha, AlphaMode::Blend(_)), Primitive::BLENDED)
-                | flag(draw.bias != DepthBias::NONE, Primitive::BIASED),
-            holdout: draw.holdout,
-        }
-    }
-}
-
-/// `a * b`, which is sure to be inlined, and so compiled for the caller's instruction set.
-#[inline(always)]
-fn product(a: &DMat4, b: &DMat4) -> DMat4 {
-    #[inline(always)]
-    fn column(a: &DMat4, b: DVec4) -> DVec4 {
-        a.x_axis * b.x + a.y_axis * b.y + a.z_axis * b.z + a.w_axis * b.w
-    }
-    DMat4::from_cols(column(a, b.x_axis), column(a, b.y_axis), column(a, b.z_axis), column(a, b.w_axis))
 }

@@ -10,8 +10,9 @@ use glam::{Mat4, Vec3};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Light {
     pub(super) source: Source,
-    pub(super) power: Vec3,
-    pub(super) follows_camera: bool,
+    color: Color,
+    intensity: f32,
+    follows_camera: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,12 +26,12 @@ impl Light {
     /// Parallel light that travels along `direction`, like the sun's.
     pub fn directional(direction: Vec3, color: Color, intensity: f32) -> Self {
         let source = Source::Directional(-direction.normalize_or_zero());
-        Self { source, power: color.rgb() * intensity, follows_camera: false }
+        Self { source, color, intensity, follows_camera: false }
     }
 
     /// Light that spreads from `position`.
     pub fn point(position: Vec3, color: Color, intensity: f32) -> Self {
-        Self { source: Source::Point(position), power: color.rgb() * intensity, follows_camera: false }
+        Self { source: Source::Point(position), color, intensity, follows_camera: false }
     }
 
     /// Takes the direction or position to be in the camera's space, so that the light moves with it.
@@ -52,5 +53,33 @@ impl Light {
             }
         };
         Self { source, ..self }
+    }
+
+    /// The unit vector along which a directional light travels. Any other light has none.
+    pub fn direction(&self) -> Option<Vec3> {
+        if let Source::Directional(towards) = self.source { Some(-towards) } else { None }
+    }
+
+    /// Where the light is. A directional one is nowhere.
+    pub fn position(&self) -> Option<Vec3> {
+        if let Source::Point(position) = self.source { Some(position) } else { None }
+    }
+
+    /// The colour, which [`intensity`](Self::intensity) multiplies.
+    #[inline]
+    pub fn color(&self) -> Color {
+        self.color
+    }
+
+    /// The intensity.
+    #[inline]
+    pub fn intensity(&self) -> f32 {
+        self.intensity
+    }
+
+    /// Whether the direction or position is in the camera's space.
+    #[inline]
+    pub fn follows_camera(&self) -> bool {
+        self.follows_camera
     }
 }

@@ -1,6 +1,7 @@
 //! Ambient, directional and point lights, with highlights.
 
 use super::light::Source;
+use super::shader::compiled_here;
 use super::{Draw, Fragments, Light, Shader, Variation};
 use crate::simd::{F32, Vector, at_least, prelude::*};
 use crate::target::Color;
@@ -59,6 +60,8 @@ impl Default for Lit {
 }
 
 impl Shader for Lit {
+    compiled_here!();
+
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         let (simd, material, base) = (fragments.simd(), fragments.draw().material(), fragments.base_color());
@@ -84,7 +87,7 @@ impl Shader for Lit {
                     + to_view.y_axis * vector.y
                     + to_view.z_axis * vector.z
                     + to_view.w_axis * w;
-                if light.follows_camera { vector } else { moved.truncate() }
+                if light.follows_camera() { vector } else { moved.truncate() }
             };
             let (to_light, strength) = match light.source {
                 Source::Directional(towards) => (Vector::splat(simd, in_view(towards, 0.0)), F32::splat(simd, 1.0)),
@@ -93,7 +96,8 @@ impl Shader for Lit {
                     (offset.normalize(), at_least(offset.dot(offset), 1e-12).recip())
                 }
             };
-            let arriving = Vector::splat(simd, light.power) * (at_least(normal.dot(to_light), 0.0) * strength);
+            let power = light.color().rgb() * light.intensity();
+            let arriving = Vector::splat(simd, power) * (at_least(normal.dot(to_light), 0.0) * strength);
             diffuse = diffuse + arriving;
             specular = specular + arriving * highlight(normal, to_light + to_eye, spread);
         }

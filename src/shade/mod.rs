@@ -12,6 +12,7 @@ mod light;
 mod lit;
 mod material;
 mod packet;
+mod placement;
 mod program;
 mod run;
 mod shader;
@@ -23,7 +24,7 @@ pub(crate) use attribute_planes::AttributePlanes;
 pub use blend::Blend;
 pub use builtin::{Distances, Headlight, Ids, Normals, Unlit};
 pub use draw::{Draw, Style};
-pub(crate) use draw::{Placement, PositionSource, stroke_margin};
+pub(crate) use draw::{PositionSource, stroke_margin};
 pub use fragments::{Attribute, Fragments};
 pub use light::Light;
 pub use lit::Lit;
@@ -32,10 +33,11 @@ pub(crate) use packet::{
     BLOCK_SIZE, BLOCKS, Drawing, Packet, PacketList, RUN, Surfaces, block_corner, block_pixel, block_pixels,
     columns_and_rows, load_block, store_block,
 };
+pub(crate) use placement::Placement;
 pub use program::{Fragment, FragmentOutput, Program};
 pub(crate) use run::{Inputs, Run};
 pub(crate) use shader::Kernel;
-pub use shader::{Shader, Variation};
+pub use shader::{AnyShader, Shader, Variation};
 pub use shadow::ShadowMap;
 pub use texture::{Filter, Sampler, Texture, Wrap};
 pub use varying::Varying;

@@ -5,16 +5,27 @@ use crate::Result;
 use crate::geometry::{Indices, MeshRef, TriangleId};
 use crate::simd::{F32, LANES, Mask, U32, Vector, lanes_of, mask_from_bits, prelude::*};
 use crate::target::Color;
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 use std::fmt;
 
 /// What a fragment closure returns: a [`Color`], or an `Option` of one, where `None` discards the pixel.
+///
+/// Either may come in a pair with a `Vec4` of your own values, for a target
+/// [with outputs](crate::Target::with_outputs).
 pub trait FragmentOutput {
     /// Whether [`color`](Self::color) can be `None`. If so the closure runs twice on a visible pixel.
     const DISCARDS: bool;
 
+    /// Whether it has [`outputs`](Self::outputs). If so the closure runs once more for a target that keeps them.
+    const HAS_OUTPUTS: bool = false;
+
     /// The colour, or `None` to discard.
     fn color(self) -> Option<Color>;
+
+    /// The first four of the pixel's outputs.
+    fn outputs(&self) -> Vec4 {
+        Vec4::ZERO
+    }
 }
 
 impl FragmentOutput for Color {
@@ -32,6 +43,21 @@ impl FragmentOutput for Option<Color> {
     #[inline]
     fn color(self) -> Option<Color> {
         self
+    }
+}
+
+impl<T: FragmentOutput> FragmentOutput for (T, Vec4) {
+    const DISCARDS: bool = T::DISCARDS;
+    const HAS_OUTPUTS: bool = true;
+
+    #[inline]
+    fn color(self) -> Option<Color> {
+        self.0.color()
+    }
+
+    #[inline]
+    fn outputs(&self) -> Vec4 {
+        self.1
     }
 }
 
@@ -104,6 +130,12 @@ impl<T: Varying> Fragment<T> {
 /// assert!(target.pixel(2, 62).is_some_and(|[red, ..]| red > 240));
 /// # Ok::<(), rastrum::Error>(())
 /// ```
+///
+/// # As the shader of a mesh or a scene
+///
+/// A program is also a [`Shader`]. The mesh then gives the positions, and each of its vertices takes the varyings of the
+/// program's vertex with the same number, or of the last if there are too few. So one vertex is enough for a closure
+/// that needs only the pixel. A program without vertices has nothing to run on, and shows the base colour.
 pub struct Program<'a, V, VertexFn, FragmentFn> {
     vertices: &'a [V],
     vertex: VertexFn,
@@ -161,12 +193,16 @@ where
         draw
     }
 
-    /// Runs the fragment closure once on each active lane, and returns the colours and the lanes that were kept.
+    /// Runs the fragment closure once on each active lane, and returns the colours, or else the outputs, and the lanes
+    /// that were kept.
     ///
     /// A full packet gets a loop of fixed length with no branch of ours in it, which the compiler spreads over lanes if
     /// the closure is simple enough. The inputs are separate variables so that it can drop those that go unread.
     #[inline(always)]
-    fn run<S: Simd>(&self, fragments: &Fragments<'_, S>) -> ([[f32; LANES]; 4], u16) {
+    fn run<S: Simd, const OUTPUTS: bool>(&self, fragments: &Fragments<'_, S>) -> ([[f32; LANES]; 4], u16) {
+        if self.vertices.is_empty() {
+            return ([[0.0; LANES]; 4], u16::MAX);
+        }
         let ([across, down], weights) = (fragments.weight_steps(), fragments.weights());
         let (pixel, distance, triangle) = (fragments.pixel(), fragments.distance(), fragments.triangle());
         let front = fragments.is_front().to_bitmask() as u32;
@@ -184,17 +220,16 @@ where
                     triangle: TriangleId(triangle[$lane]),
                     front: front >> $lane & 1 == 1,
                 };
-                let color = (self.fragment)(&fragment).color();
+                let result = (self.fragment)(&fragment);
+                let color = if OUTPUTS { Some(result.outputs().into()) } else { result.color() };
                 [colors[0][$lane], colors[1][$lane], colors[2][$lane], colors[3][$lane]] =
                     color.unwrap_or(Color::TRANSPARENT).into();
                 kept |= u32::from(color.is_some()) << $lane;
             }};
         }
 
-        // As the shader of some other mesh, a program can be asked for vertices that it lacks.
-        let (vertices, count) = (fragments.vertices(), u32::try_from(self.vertices.len()).unwrap_or(u32::MAX));
-        let known = vertices[0].max(vertices[1]).max(vertices[2]).simd_lt(count);
-        let mut waiting = (fragments.active() & known).to_bitmask();
+        let vertices = fragments.vertices();
+        let mut waiting = fragments.active().to_bitmask();
         if waiting != u64::from(u16::MAX) {
             while waiting != 0 {
                 let (corners, lanes) = self.next_triangle(&vertices, &mut waiting);
@@ -235,7 +270,7 @@ where
 
     #[inline(always)]
     fn varyings(&self, vertex: u32) -> T {
-        (self.vertex)(&self.vertices[vertex as usize]).1
+        (self.vertex)(&self.vertices[(vertex as usize).min(self.vertices.len() - 1)]).1
     }
 }
 
@@ -249,8 +284,16 @@ where
 {
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
-        let (simd, [r, g, b, a]) = (fragments.simd(), self.run(fragments).0);
-        Vector([F32::load_array(simd, r), F32::load_array(simd, g), F32::load_array(simd, b), F32::load_array(simd, a)])
+        if self.vertices.is_empty() {
+            return fragments.base_color();
+        }
+        in_lanes(fragments.simd(), self.run::<S, false>(fragments).0)
+    }
+
+    #[inline(always)]
+    fn outputs<S: Simd>(&self, fragments: &Fragments<'_, S>, first: usize) -> Vector<S, 4> {
+        let has_any = Output::HAS_OUTPUTS && first == 0;
+        in_lanes(fragments.simd(), if has_any { self.run::<S, true>(fragments).0 } else { [[0.0; LANES]; 4] })
     }
 
     fn discards(&self) -> bool {
@@ -259,8 +302,13 @@ where
 
     #[inline(always)]
     fn keep<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Mask<S> {
-        mask_from_bits(fragments.simd(), if Output::DISCARDS { self.run(fragments).1 } else { u16::MAX })
+        mask_from_bits(fragments.simd(), if Output::DISCARDS { self.run::<S, false>(fragments).1 } else { u16::MAX })
     }
+}
+
+#[inline(always)]
+fn in_lanes<S: Simd>(simd: S, [a, b, c, d]: [[f32; LANES]; 4]) -> Vector<S, 4> {
+    Vector([F32::load_array(simd, a), F32::load_array(simd, b), F32::load_array(simd, c), F32::load_array(simd, d)])
 }
 
 impl<V: Sync, T, VertexFn: Fn(&V) -> (Vec3, T) + Sync, FragmentFn: Sync> PositionSource

@@ -2,6 +2,7 @@
 
 use super::{AlphaMode, Draw, Fragments, Inputs, Packet, RUN, Run, Surfaces};
 use crate::simd::{Mask, Stored, Vector, dispatch, prelude::*};
+use std::fmt;
 
 /// Colours sixteen pixels at a time.
 ///
@@ -46,6 +47,56 @@ pub trait Shader: Sync {
         let _ = draw;
         Variation::Anything
     }
+
+    /// Four of your own values for each lane, from number `first` on, which is a multiple of four.
+    ///
+    /// It runs only for a target [with outputs](crate::Target::with_outputs), once for each pixel of an opaque surface.
+    #[inline(always)]
+    fn outputs<S: Simd>(&self, fragments: &Fragments<'_, S>, first: usize) -> Vector<S, 4> {
+        let _ = first;
+        Vector::splat(fragments.simd(), [0.0; 4])
+    }
+
+    /// The same shader without its type, to choose among several at run time.
+    ///
+    /// A shader is compiled in the crate that calls [`AnyShader::new`] on it, with that crate's optimisation. To keep
+    /// a library's shader fast in its users' debug builds, repeat this method there and mark it `#[inline(never)]`.
+    #[inline]
+    fn erased(&self) -> AnyShader<'_>
+    where
+        Self: Sized,
+    {
+        AnyShader::new(self)
+    }
+}
+
+/// Repeats [`Shader::erased`], so that a built-in shader is compiled in this crate and not in the user's.
+macro_rules! compiled_here {
+    () => {
+        #[inline(never)]
+        fn erased(&self) -> $crate::shade::AnyShader<'_> {
+            $crate::shade::AnyShader::new(self)
+        }
+    };
+}
+pub(super) use compiled_here;
+
+/// A reference to a shader of any type. [`Shader::erased`] gives one.
+#[derive(Clone, Copy)]
+pub struct AnyShader<'a>(pub(super) &'a dyn Kernel);
+
+impl<'a> AnyShader<'a> {
+    /// Compiles `shader` in the calling crate. It is for implementing [`Shader::erased`].
+    #[inline]
+    pub fn new(shader: &'a impl Shader) -> Self {
+        Self(shader)
+    }
+}
+
+impl fmt::Debug for AnyShader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AnyShader").finish_non_exhaustive()
+    }
 }
 
 /// What a shader's colour can depend on within one triangle. See [`Shader::varies_with`].
@@ -65,6 +116,7 @@ pub(crate) trait Kernel: Sync {
     fn discards(&self) -> bool;
     fn varies_with(&self, draw: &Draw<'_>) -> Variation;
     fn shade_run(&self, run: &Run<'_>, colors: &mut [Stored<4>; RUN]);
+    fn outputs_of_run(&self, run: &Run<'_>, first: usize, values: &mut [Stored<4>; RUN]);
     /// Clears the bits of the lanes that are discarded.
     fn discard_from_run(&self, run: &Run<'_>, kept: &mut [u16; RUN]);
 }
@@ -83,6 +135,14 @@ impl<T: Shader> Kernel for T {
             colors.iter_mut().enumerate().take(run.packets.len())
         {
             color.store(self.shade(&Fragments::new(simd, run, slot)));
+        });
+    }
+
+    fn outputs_of_run(&self, run: &Run<'_>, first: usize, values: &mut [Stored<4>; RUN]) {
+        dispatch!(run.surfaces.drawing.simd, |simd| for (slot, values) in
+            values.iter_mut().enumerate().take(run.packets.len())
+        {
+            values.store(self.outputs(&Fragments::new(simd, run, slot), first));
         });
     }
 

@@ -1,8 +1,9 @@
 //! Values that a vertex shader hands to a fragment shader.
 
+use crate::target::Color;
 use glam::{Vec2, Vec3, Vec3A, Vec4};
 
-/// A value that can be interpolated across a triangle. Numbers, vectors, and tuples and arrays of them are.
+/// A value that can be interpolated across a triangle. Numbers, vectors, colours, and tuples and arrays of them are.
 pub trait Varying: Copy {
     /// `a * weights.x + b * weights.y + c * weights.z`.
     fn weighted_sum(corners: [Self; 3], weights: Vec3) -> Self;
@@ -20,6 +21,13 @@ macro_rules! linear {
 }
 
 linear!(f32, Vec2, Vec3, Vec3A, Vec4);
+
+impl Varying for Color {
+    #[inline]
+    fn weighted_sum([a, b, c]: [Self; 3], weights: Vec3) -> Self {
+        Vec4::weighted_sum([a.into(), b.into(), c.into()], weights).into()
+    }
+}
 
 impl Varying for () {
     fn weighted_sum(_: [Self; 3], _: Vec3) {}

@@ -8,7 +8,11 @@ const LINE_BYTES: usize = 64;
 ///
 /// Asking the allocator for the alignment would make it write the zeros, where this way they cost nothing until used.
 pub(super) fn padded_zeros<T: Copy + Default>(length: usize) -> (Vec<T>, usize) {
-    let mut values = vec![T::default(); length + LINE_BYTES / size_of::<T>() - 1];
+    align(vec![T::default(); length + LINE_BYTES / size_of::<T>() - 1], length)
+}
+
+/// `values` must have room for the padding.
+fn align<T>(mut values: Vec<T>, length: usize) -> (Vec<T>, usize) {
     let padding = values.as_ptr().addr().wrapping_neg() % LINE_BYTES / size_of::<T>();
     values.truncate(padding + length);
     (values, padding)
@@ -24,6 +28,12 @@ impl AlignedWords {
     pub fn zeros(length: usize) -> Self {
         let (words, padding) = padded_zeros(length);
         Self { words, padding }
+    }
+
+    /// `None` if the system has no room for them.
+    pub fn try_zeros(length: usize) -> Option<Self> {
+        let (words, padding) = align(bytemuck::try_zeroed_vec(length.checked_add(LINE_BYTES)?).ok()?, length);
+        Some(Self { words, padding })
     }
 }
 

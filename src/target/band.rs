@@ -1,45 +1,47 @@
 //! A target as the tiles write it: in bands, each the part of one row of tiles that the frame draws.
 
+use super::attachments::Attachments;
 use super::rows::{ColorRows, Rows};
-use super::{PixelFormat, Settings};
+use super::{Attachment, Keep, PixelFormat, Settings};
+use crate::{Error, Result};
 use std::ops::Range;
 
 /// As much of a target as the cache can be expected to hold.
 const CACHED_BYTES: usize = 2 << 20;
 
-/// The buffers of words that a target can have beside its colours.
+/// The draws of a frame go through the pipeline once for each of these that it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Attachment {
-    Depth,
-    Overdraw,
-    /// These two hold the id plus one.
-    Object,
-    Triangle,
-    /// The bits of three `f32` for each pixel.
-    Normal,
-}
-
-impl Attachment {
-    pub const ALL: [Self; 5] = [Self::Depth, Self::Overdraw, Self::Object, Self::Triangle, Self::Normal];
-
-    /// The words in a pixel.
-    pub fn words(self) -> usize {
-        if self == Self::Normal { 3 } else { 1 }
-    }
-
-    fn bytes(self) -> usize {
-        self.words() * size_of::<u32>()
-    }
+pub(crate) enum Subframe {
+    /// The colours of layer 0. With one sample in a pixel, also every other buffer.
+    Main,
+    /// With four samples, none of which is at the centre of its pixel: the buffers that describe the surface there.
+    Centers,
+    /// Colours that are painted over what the others have left.
+    Overlay,
 }
 
 /// A target of any kind, for one frame. A buffer that it lacks is empty.
 pub(crate) struct Framebuffer<'a> {
     pub settings: Settings,
-    pub(super) colors: &'a mut [u8],
-    pub(super) attachments: [&'a mut [u8]; Attachment::ALL.len()],
+    colors: &'a mut [u8],
+    attachments: [&'a mut [u8]; Attachment::ALL.len()],
 }
 
 impl<'a> Framebuffer<'a> {
+    pub(super) fn new(mut settings: Settings, colors: &'a mut [u8], attachments: &'a mut Attachments) -> Result<Self> {
+        let has_depths = !attachments.get(Attachment::Depth).is_empty();
+        if settings.keep == Keep::ColorAndDepth && !has_depths {
+            return Err(Error::Argument("a target without depths cannot keep them"));
+        }
+        if colors.is_empty() {
+            settings.samples = 1;
+        }
+        if has_depths && settings.samples > 1 {
+            attachments.keep_samples(&settings)?;
+        }
+        Ok(Self { settings, colors, attachments: attachments.bytes_mut() })
+    }
+
     pub fn has(&self, attachment: Attachment) -> bool {
         !self.attachments[attachment as usize].is_empty()
     }
@@ -48,25 +50,58 @@ impl<'a> Framebuffer<'a> {
         !self.colors.is_empty()
     }
 
+    pub fn needs_centers(&self) -> bool {
+        self.settings.samples > 1 && Attachment::ALL.iter().any(|&buffer| buffer.is_of_centers() && self.has(buffer))
+    }
+
+    /// The buffers that a subframe draws into, and the settings for it.
+    pub fn part(&mut self, subframe: Subframe) -> Framebuffer<'_> {
+        let mut settings = self.settings;
+        let mut colors = &mut *self.colors;
+        match subframe {
+            Subframe::Main => {}
+            Subframe::Centers => (settings.samples, colors) = (1, &mut []),
+            Subframe::Overlay => settings.keep = Keep::Color,
+        }
+        let mut attachments = self.attachments.each_mut().map(|bytes| &mut **bytes);
+        for attachment in Attachment::ALL {
+            let is_drawn = match subframe {
+                Subframe::Main => settings.samples == 1 || !attachment.is_of_centers(),
+                Subframe::Centers => attachment.is_of_centers(),
+                Subframe::Overlay => {
+                    matches!(attachment, Attachment::Linear | Attachment::SampleColor | Attachment::IsSplit)
+                }
+            };
+            if !is_drawn {
+                attachments[attachment as usize] = &mut [];
+            }
+        }
+        Framebuffer { settings, colors, attachments }
+    }
+
     /// Whether the buffers together would not stay in the cache until they are read, and are best written past it.
     pub fn is_large(&self) -> bool {
-        let pixels = self.settings.width as usize * self.settings.height as usize;
-        let colors = if self.has_colors() { 4 * pixels } else { 0 };
+        let colors = if self.has_colors() { 4 * self.settings.pixels() } else { 0 };
         colors + self.attachments.iter().map(|bytes| bytes.len()).sum::<usize>() >= CACHED_BYTES
     }
 
     /// Splits the drawn region where the picture's rows are a multiple of `SIZE`, so that threads can write at once.
     pub fn bands<const SIZE: usize>(mut self) -> impl Iterator<Item = Band<'a, SIZE>> {
-        let (Settings { width, stride, format, viewport, .. }, [_, rows]) = (self.settings, self.settings.region());
+        let (Settings { width, stride, format, viewport, outputs, .. }, [_, rows]) =
+            (self.settings, self.settings.region());
         let mut take = move |rows: usize| Band {
             colors: split_off(&mut self.colors, rows * stride),
             attachments: Attachment::ALL.map(|attachment| {
-                split_off(&mut self.attachments[attachment as usize], rows * width as usize * attachment.bytes())
+                split_off(
+                    &mut self.attachments[attachment as usize],
+                    rows * width as usize * 4 * attachment.words(outputs),
+                )
             }),
             first_row: 0,
             width: width as usize,
             stride,
             format,
+            outputs,
             shift: viewport.x as isize,
         };
         take(rows.start.saturating_add_signed(viewport.y as isize).min(usize::from(u16::MAX)));
@@ -91,39 +126,29 @@ pub(crate) struct Band<'a, const SIZE: usize> {
     width: usize,
     stride: usize,
     format: PixelFormat,
+    outputs: usize,
     /// From a column of the picture to that of the target.
     shift: isize,
 }
 
-/// Some columns of a [`Band`]. A buffer that the target lacks has no rows.
-pub(crate) struct Buffers<'a, const SIZE: usize> {
-    pub colors: ColorRows<'a, SIZE>,
-    pub depths: Rows<'a, SIZE>,
-    pub overdraw: Rows<'a, SIZE>,
-    pub objects: Rows<'a, SIZE>,
-    pub triangles: Rows<'a, SIZE>,
-    pub normals: Rows<'a, SIZE>,
-}
-
 impl<const SIZE: usize> Band<'_, SIZE> {
-    /// The part of each buffer in `columns` of the picture, which must lie in the drawn region.
-    #[inline]
-    pub fn cut(&mut self, columns: Range<usize>) -> Buffers<'_, SIZE> {
+    /// The part of the colours and of some other buffers in `columns` of the picture, which must lie in the drawn
+    /// region. A buffer that the target lacks has no rows.
+    #[inline(always)]
+    pub fn cut<const N: usize>(
+        &mut self,
+        columns: Range<usize>,
+        wanted: [Attachment; N],
+    ) -> (ColorRows<'_, SIZE>, [Rows<'_, SIZE>; N]) {
         let left = columns.start.wrapping_add_signed(self.shift);
         let right = left + columns.len();
         let start = self.first_row * SIZE + columns.start % SIZE;
-        let rows = |bytes, attachment: Attachment| {
-            let words = attachment.words();
-            Rows::new(bytes, self.width * attachment.bytes(), left * words..right * words, start)
-        };
-        let [depths, overdraw, objects, triangles, normals] = &mut self.attachments;
-        Buffers {
-            colors: ColorRows { rows: Rows::new(self.colors, self.stride, left..right, start), format: self.format },
-            depths: rows(depths, Attachment::Depth),
-            overdraw: rows(overdraw, Attachment::Overdraw),
-            objects: rows(objects, Attachment::Object),
-            triangles: rows(triangles, Attachment::Triangle),
-            normals: rows(normals, Attachment::Normal),
-        }
+        let mut attachments = self.attachments.each_mut().map(|bytes| &mut **bytes);
+        let others = wanted.map(|attachment| {
+            let (bytes, words) =
+                (std::mem::take(&mut attachments[attachment as usize]), attachment.words(self.outputs));
+            Rows::new(bytes, self.width * 4 * words, left * words..right * words, start)
+        });
+        (ColorRows { rows: Rows::new(self.colors, self.stride, left..right, start), format: self.format }, others)
     }
 }

@@ -2,9 +2,18 @@
 
 use crate::simd::{F32, Simd, U32, Vector, at_least, clamp, gather, prelude::*};
 use glam::{Vec3, Vec4};
-use std::sync::LazyLock;
+use std::{ops, sync::LazyLock};
 
 /// A colour in linear light, with straight (not premultiplied) alpha.
+///
+/// Arithmetic acts on red, green and blue, and keeps the alpha of the colour on the left. Only the product of two
+/// colours also multiplies their alphas, as a texture does to a material.
+///
+/// ```
+/// use rastrum::Color;
+/// let lit = Color::linear(1.0, 0.5, 0.0) * Color::WHITE * 0.5 + Color::linear(0.0, 0.0, 0.25);
+/// assert_eq!(lit, Color::linear(0.5, 0.25, 0.25));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the names say it all")]
 pub struct Color {
@@ -44,6 +53,13 @@ impl Color {
         Vec3::new(self.red, self.green, self.blue)
     }
 
+    /// This colour at a `share` of 0 and `other` at 1, alpha included.
+    #[inline]
+    #[must_use]
+    pub fn lerp(self, other: Self, share: f32) -> Self {
+        (Vec4::from(self) * (1.0 - share) + Vec4::from(other) * share).into()
+    }
+
     pub(crate) fn premultiplied(self) -> [f32; 4] {
         let alpha = self.alpha.clamp(0.0, 1.0);
         (self.rgb() * alpha).extend(alpha).to_array()
@@ -69,6 +85,43 @@ impl From<Color> for [f32; 4] {
     fn from(color: Color) -> Self {
         [color.red, color.green, color.blue, color.alpha]
     }
+}
+
+impl From<Color> for Vec4 {
+    #[inline]
+    fn from(color: Color) -> Self {
+        Self::from_array(color.into())
+    }
+}
+
+/// Implements an operator and its assigning form.
+macro_rules! operators {
+    ($($operator:ident $method:ident, $assign:ident $assign_method:ident, $right:ty: $result:expr;)*) => {$(
+        impl ops::$operator<$right> for Color {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, other: $right) -> Self {
+                let result: fn(Self, $right) -> Vec4 = $result;
+                result(self, other).into()
+            }
+        }
+
+        impl ops::$assign<$right> for Color {
+            #[inline]
+            fn $assign_method(&mut self, other: $right) {
+                *self = ops::$operator::$method(*self, other);
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add add, AddAssign add_assign, Color: |a, b| (a.rgb() + b.rgb()).extend(a.alpha);
+    Sub sub, SubAssign sub_assign, Color: |a, b| (a.rgb() - b.rgb()).extend(a.alpha);
+    Mul mul, MulAssign mul_assign, Color: |a, b| Vec4::from(a) * Vec4::from(b);
+    Mul mul, MulAssign mul_assign, f32: |a, factor| (a.rgb() * factor).extend(a.alpha);
+    Div div, DivAssign div_assign, f32: |a, divisor| (a.rgb() / divisor).extend(a.alpha);
 }
 
 /// The linear value of each sRGB byte. The power is found by Newton's method, since `powf` varies between machines.

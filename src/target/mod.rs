@@ -1,6 +1,7 @@
 //! Where a frame is drawn.
 
 mod aligned;
+mod attachments;
 mod band;
 mod color;
 mod format;
@@ -10,7 +11,8 @@ mod read;
 mod rows;
 mod settings;
 
-pub(crate) use band::{Attachment, Band, Framebuffer};
+pub(crate) use attachments::{Attachment, float_to_word};
+pub(crate) use band::{Band, Framebuffer, Subframe};
 pub use color::Color;
 pub(crate) use color::{LINEAR_OF_SRGB, decode_premultiplied, encode_opaque, encode_premultiplied};
 pub use format::{PixelFormat, Pixels};
@@ -20,12 +22,13 @@ pub(crate) use rows::Rows;
 pub(crate) use settings::Settings;
 pub use settings::{Keep, Rect};
 
-use crate::geometry::{DepthScale, View};
+use crate::geometry::{Camera, DepthScale, View};
 use crate::{Error, Result};
-use aligned::{AlignedWords, padded_zeros};
+use aligned::padded_zeros;
+use attachments::Attachments;
 use std::fmt;
 
-/// A picture, and optionally its depths, ids and normals. Row 0 is the top.
+/// A picture, and optionally its depths, ids, normals and other buffers. Row 0 is the top.
 ///
 /// The colours are sRGB with straight alpha, as in a PNG. They are the target's own, or [borrowed](Self::borrowed).
 ///
@@ -45,15 +48,17 @@ pub struct Target<P = Vec<u8>> {
     colors: P,
     /// The bytes before the first pixel, which put it at the start of a cache line.
     padding: usize,
-    /// Indexed by `Attachment`. Each is empty or has words for each pixel.
-    attachments: [AlignedWords; Attachment::ALL.len()],
+    attachments: Attachments,
     /// That of the last frame's camera.
-    pub(crate) depth_scale: Option<DepthScale>,
+    depth_scale: Option<DepthScale>,
 }
 
 impl Target {
     /// The longest side, of a target and of a viewport.
     pub const MAX_SIZE: u32 = View::MAX_SIZE;
+
+    /// The most [outputs](Self::with_outputs) in a pixel.
+    pub const MAX_OUTPUTS: usize = 16;
 
     /// A picture with a black background.
     ///
@@ -65,7 +70,7 @@ impl Target {
         Ok(Self { colors, padding, ..blank })
     }
 
-    /// Depths without colours, so that nothing is shaded: for a shadow map. Ids and normals may be added.
+    /// Depths without colours, so that nothing is shaded: for a shadow map. The other buffers may be added.
     ///
     /// # Errors
     /// As for [`new`](Self::new).
@@ -139,7 +144,8 @@ impl<P: Pixels> Target<P> {
 
     /// Also keeps the depth of each pixel. The depth test works without it.
     #[must_use]
-    pub fn with_depth(self) -> Self {
+    pub fn with_depth(mut self) -> Self {
+        self.attachments.drop_samples(&self.settings);
         self.with_attachment(Attachment::Depth)
     }
 
@@ -158,6 +164,42 @@ impl<P: Pixels> Target<P> {
         self.with_attachment(Attachment::Normal)
     }
 
+    /// Also keeps the texture coordinates of each pixel's opaque surface: the mesh's, before any transform.
+    #[must_use]
+    pub fn with_uvs(self) -> Self {
+        self.with_attachment(Attachment::Uv)
+    }
+
+    /// Also keeps the weights of the three vertices of each pixel's opaque triangle.
+    #[must_use]
+    pub fn with_barycentrics(self) -> Self {
+        self.with_attachment(Attachment::Barycentric)
+    }
+
+    /// Also keeps `count` floats of your own for each pixel, which the shader of its opaque surface gives in
+    /// [`Shader::outputs`](crate::shade::Shader::outputs).
+    ///
+    /// # Errors
+    /// [`Error::Argument`] for a count of zero or above [`MAX_OUTPUTS`](Target::MAX_OUTPUTS).
+    pub fn with_outputs(mut self, count: usize) -> Result<Self> {
+        if !(1..=Target::MAX_OUTPUTS).contains(&count) {
+            return Err(Error::Argument("the number of outputs must be from 1 to 16"));
+        }
+        self.settings.outputs = count;
+        Ok(self.with_attachment(Attachment::Output))
+    }
+
+    /// Also keeps the colours as linear floats, which are not held between 0 and 1.
+    ///
+    /// Blending and the averaging of samples then work on those, and the bytes are made from their result. A NaN counts
+    /// as 0, and infinity as 1e30. A target that has [only depths](Target::depth_only) gets no colours from this.
+    #[must_use]
+    pub fn with_linear_colors(mut self) -> Self {
+        self.settings.is_unclamped = !self.colors().is_empty();
+        self.attachments.drop_samples(&self.settings);
+        if self.settings.is_unclamped { self.with_attachment(Attachment::Linear) } else { self }
+    }
+
     /// Also keeps how many times each pixel was written or blended.
     #[must_use]
     pub fn with_overdraw(self) -> Self {
@@ -165,8 +207,7 @@ impl<P: Pixels> Target<P> {
     }
 
     fn with_attachment(mut self, attachment: Attachment) -> Self {
-        self.attachments[attachment as usize] =
-            AlignedWords::zeros(self.width() as usize * self.height() as usize * attachment.words());
+        self.attachments.add(attachment, &self.settings);
         self
     }
 
@@ -179,16 +220,21 @@ impl<P: Pixels> Target<P> {
 
     /// Sets the samples per pixel, which must be 1 or 4.
     ///
-    /// Four samples smooth the edges of triangles. A triangle is still shaded once per pixel, at the centre. Everything
-    /// but the colour is that of the pixel's first sample.
+    /// Four samples smooth the edges of triangles. A triangle is still shaded once per pixel, at the centre. Depths,
+    /// ids, normals and outputs are exactly those of a picture with one sample, and overdraw is that of the first.
+    ///
+    /// Those buffers take a second trip through the pipeline, without colours. A target with depths also stores every
+    /// sample, for [`Keep::ColorAndDepth`]: 36 bytes for each pixel, and 64 more near edges.
     ///
     /// # Errors
     /// [`Error::Argument`] for any other number.
     pub fn with_samples(mut self, samples: u32) -> Result<Self> {
-        self.settings.samples = match samples {
-            1 | 4 => samples,
-            _ => return Err(Error::Argument("the number of samples must be 1 or 4")),
-        };
+        if !matches!(samples, 1 | 4) {
+            return Err(Error::Argument("the number of samples must be 1 or 4"));
+        }
+        if std::mem::replace(&mut self.settings.samples, samples) != samples {
+            self.attachments.drop_samples(&self.settings);
+        }
         Ok(self)
     }
 
@@ -237,12 +283,16 @@ impl<P: Pixels> Target<P> {
         self.settings.viewport
     }
 
-    pub(crate) fn framebuffer(&mut self) -> Result<Framebuffer<'_>> {
-        if self.settings.keep == Keep::ColorAndDepth && self.attachment(Attachment::Depth).is_empty() {
-            return Err(Error::Argument("a target without depths cannot keep them"));
-        }
-        let attachments = self.attachments.each_mut().map(|attachment| bytemuck::cast_slice_mut(attachment));
-        Ok(Framebuffer { settings: self.settings, colors: &mut self.colors.as_mut()[self.padding..], attachments })
+    /// Lends the target to a frame of `camera`.
+    pub(crate) fn draw_with<T>(
+        &mut self,
+        camera: &Camera,
+        draw: impl FnOnce(Framebuffer<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let colors = &mut self.colors.as_mut()[self.padding..];
+        let result = draw(Framebuffer::new(self.settings, colors, &mut self.attachments)?)?;
+        self.depth_scale = Some(camera.depth_scale());
+        Ok(result)
     }
 
     #[inline]
@@ -252,7 +302,7 @@ impl<P: Pixels> Target<P> {
 
     #[inline]
     pub(crate) fn attachment(&self, attachment: Attachment) -> &[u32] {
-        &self.attachments[attachment as usize]
+        self.attachments.get(attachment)
     }
 }
 

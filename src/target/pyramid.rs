@@ -65,6 +65,12 @@ impl DepthPyramid {
         true
     }
 
+    /// Makes it hide what both of two pyramids of one picture hide.
+    pub(crate) fn set_to_common(&mut self, first: &Self, second: &Self) {
+        self.clone_from(if second.is_empty() { second } else { first });
+        self.cells.iter_mut().zip(&second.cells).for_each(|(cell, &other)| *cell = other.min(*cell));
+    }
+
     /// Makes it hide nothing.
     pub(crate) fn clear(&mut self) {
         self.cells.clear();

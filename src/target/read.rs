@@ -1,9 +1,10 @@
 //! Reading back what a frame has drawn.
 
-use super::{Attachment, PixelFormat, Pixels, Settings, Target};
+use super::attachments::word_to_float;
+use super::{Attachment, Color, PixelFormat, Pixels, Settings, Target};
 use crate::geometry::{Depth, ObjectId, TriangleId};
 use crate::{Error, Result};
-use glam::Vec3;
+use glam::{Vec2, Vec3, Vec4};
 use std::{borrow::Cow, collections::BTreeSet, ops::Range};
 
 impl<P: Pixels> Target<P> {
@@ -58,6 +59,39 @@ impl<P: Pixels> Target<P> {
         Some(Vec3::from_array(bits.map(f32::from_bits))).filter(|&normal| normal != Vec3::ZERO)
     }
 
+    /// The colour of a pixel in linear light, or `None` outside the picture or without
+    /// [`with_linear_colors`](Self::with_linear_colors).
+    #[inline]
+    pub fn linear_color(&self, x: u32, y: u32) -> Option<Color> {
+        let bits = self.required(Attachment::Linear).ok()?.as_chunks().0.get(self.index(x, y)?)?;
+        let color = Color::from(Vec4::from_array(bits.map(f32::from_bits)));
+        Some(if color.alpha > 0.0 { color / color.alpha } else { Color::TRANSPARENT })
+    }
+
+    /// The texture coordinates of a pixel's opaque surface, which are zero for a mesh that has none.
+    ///
+    /// `None` where there is no such surface, or without [`with_uvs`](Self::with_uvs).
+    #[inline]
+    pub fn uv(&self, x: u32, y: u32) -> Option<Vec2> {
+        Some(Vec2::from_array(self.floats(Attachment::Uv, x, y)?.first_chunk()?.map(word_to_float)))
+    }
+
+    /// The perspective-correct weights of the three vertices of a pixel's [`triangle`](Self::triangle).
+    ///
+    /// `None` where there is no opaque surface, or without [`with_barycentrics`](Self::with_barycentrics).
+    #[inline]
+    pub fn barycentrics(&self, x: u32, y: u32) -> Option<Vec3> {
+        Some(Vec3::from_array(self.floats(Attachment::Barycentric, x, y)?.first_chunk()?.map(word_to_float)))
+    }
+
+    /// The output with this number, from the shader of a pixel's opaque surface.
+    ///
+    /// `None` where there is no such surface, or unless [`with_outputs`](Self::with_outputs) has asked for so many.
+    #[inline]
+    pub fn output(&self, x: u32, y: u32, number: usize) -> Option<f32> {
+        self.floats(Attachment::Output, x, y)?.get(number).copied().map(word_to_float)
+    }
+
     /// How many times a pixel was written or blended, or `None` without [`with_overdraw`](Self::with_overdraw).
     pub fn overdraw(&self, x: u32, y: u32) -> Option<u32> {
         self.word(Attachment::Overdraw, x, y)
@@ -95,6 +129,14 @@ impl<P: Pixels> Target<P> {
         self.every_pixel(Attachment::Normal, Self::normal)
     }
 
+    /// The [`linear_color`](Self::linear_color) of every pixel, row by row.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] without [`with_linear_colors`](Self::with_linear_colors).
+    pub fn linear_colors(&self) -> Result<impl ExactSizeIterator<Item = Color>> {
+        self.every_pixel(Attachment::Linear, |target, x, y| target.linear_color(x, y).unwrap_or(Color::TRANSPARENT))
+    }
+
     fn every_pixel<T>(
         &self,
         attachment: Attachment,
@@ -118,19 +160,40 @@ impl<P: Pixels> Target<P> {
         Ok(pixels.flat_map(|&bytes| format.unpack(bytes).to_le_bytes()).collect())
     }
 
-    /// A attachment, or an error that says how to get it.
+    /// Every number of a buffer of floats, row by row, with zero where there is no surface.
+    #[cfg(feature = "png")]
+    pub(crate) fn all_floats(&self, attachment: Attachment) -> Result<impl Iterator<Item = f32>> {
+        Ok(self.required(attachment)?.iter().map(|&word| if word == 0 { 0.0 } else { word_to_float(word) }))
+    }
+
+    /// An attachment that the caller has asked for, or an error that says how to get it.
     pub(crate) fn required(&self, attachment: Attachment) -> Result<&[u32]> {
-        Some(self.attachment(attachment)).filter(|words| !words.is_empty()).ok_or(Error::Argument(match attachment {
-            Attachment::Depth => "the target has no depths: see `with_depth`",
-            Attachment::Overdraw => "the target has no overdraw counts: see `with_overdraw`",
-            Attachment::Object | Attachment::Triangle => "the target has no ids: see `with_ids`",
-            Attachment::Normal => "the target has no normals: see `with_normals`",
-        }))
+        let is_asked_for = attachment != Attachment::Linear || self.settings.is_unclamped;
+        Some(self.attachment(attachment)).filter(|words| is_asked_for && !words.is_empty()).ok_or(Error::Argument(
+            match attachment {
+                Attachment::Depth => "the target has no depths: see `with_depth`",
+                Attachment::Overdraw => "the target has no overdraw counts: see `with_overdraw`",
+                Attachment::Object | Attachment::Triangle => "the target has no ids: see `with_ids`",
+                Attachment::Normal => "the target has no normals: see `with_normals`",
+                Attachment::Uv => "the target has no texture coordinates: see `with_uvs`",
+                Attachment::Barycentric => "the target has no barycentrics: see `with_barycentrics`",
+                Attachment::Output => "the target has no outputs: see `with_outputs`",
+                _ => "the target has no linear colours: see `with_linear_colors`",
+            },
+        ))
     }
 
     #[inline]
     fn index(&self, x: u32, y: u32) -> Option<usize> {
         (x < self.width() && y < self.height()).then(|| (y * self.width() + x) as usize)
+    }
+
+    /// The words of a pixel that has a surface.
+    #[inline]
+    fn floats(&self, attachment: Attachment, x: u32, y: u32) -> Option<&[u32]> {
+        let count = attachment.words(self.settings.outputs);
+        let words = self.attachment(attachment).get(self.index(x, y)?.checked_mul(count)?..)?.get(..count)?;
+        (*words.first()? != 0).then_some(words)
     }
 
     #[inline]

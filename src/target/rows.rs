@@ -73,6 +73,12 @@ impl<'a, const SIZE: usize> ColorRows<'a, SIZE> {
         }
     }
 
+    /// Each row's pixels.
+    pub fn pixels(self) -> impl Iterator<Item = impl Iterator<Item = u32>> {
+        let format = self.format;
+        self.rows.map(move |(row, _)| row.iter().map(move |&bytes| format.unpack(bytes)))
+    }
+
     /// Sets the rows, which may span several tiles, to one colour.
     #[inline(always)]
     pub fn fill<S: Simd>(self, stream: &Stream<'a, S>, color: u32) {

@@ -37,9 +37,10 @@ pub enum Keep {
     Nothing,
     /// The colours, which take the place of the background.
     Color,
-    /// Also the depths, ids and normals, so that what is there hides what is no nearer.
+    /// Also the depths and the other buffers, so that what is there hides what is no nearer.
     ///
-    /// The cameras must have the same near and far distances. All samples of a pixel meet its one stored depth.
+    /// The cameras must have the same near and far distances. With four samples each goes on from its own colour and
+    /// depth, so edges come out as they would in one frame.
     ColorAndDepth,
 }
 
@@ -53,6 +54,10 @@ pub(crate) struct Settings {
     pub format: PixelFormat,
     pub background: Color,
     pub samples: u32,
+    /// Whether colours may pass full brightness, as they do if the caller has asked for linear ones.
+    pub is_unclamped: bool,
+    /// The floats that a shader may leave in each pixel.
+    pub outputs: usize,
     pub keep: Keep,
     pub viewport: Rect,
     pub scissor: Rect,
@@ -60,8 +65,24 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub fn new(width: u32, height: u32, stride: usize, format: PixelFormat) -> Self {
-        let (whole, background, keep) = (Rect::new(0, 0, width, height), Color::BLACK, Keep::Nothing);
-        Self { width, height, stride, format, background, samples: 1, keep, viewport: whole, scissor: whole }
+        let whole = Rect::new(0, 0, width, height);
+        Self {
+            width,
+            height,
+            stride,
+            format,
+            background: Color::BLACK,
+            samples: 1,
+            is_unclamped: false,
+            outputs: 0,
+            keep: Keep::Nothing,
+            viewport: whole,
+            scissor: whole,
+        }
+    }
+
+    pub fn pixels(&self) -> usize {
+        self.width as usize * self.height as usize
     }
 
     pub fn whole(&self) -> Rect {

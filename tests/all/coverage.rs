@@ -116,9 +116,8 @@ proptest! {
             assert_same_picture("stamps", &draw(Renderer::new().set_simd(level)), &expected);
         }
         if level_with_each_other {
-            let [across, down] = if samples == 1 { [128, 128] } else { [96, 32] };
             for (x, y) in pixels(&expected) {
-                let sample = [256 * x as i32 + across, 256 * y as i32 + down];
+                let sample = [256 * x as i32 + 128, 256 * y as i32 + 128];
                 let first = triangles.iter().position(|&(corners, _)| covers(corners, sample));
                 prop_assert_eq!(expected.triangle(x, y).map(|id| id.0 as usize), first, "at {} {}", x, y);
             }

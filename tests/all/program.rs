@@ -1,9 +1,10 @@
 //! The closure form of a shader, against the packet form.
 
+use crate::support::{BLUE, RED, mean_gap, thumbnail};
 use rastrum::glam::Vec3;
 use rastrum::shade::{Fragment, Fragments, Shader};
 use rastrum::simd::{F32, SimdLevel, Vector, prelude::*};
-use rastrum::{Camera, Color, Draw, Mesh, Program, Renderer, Target, TriangleId, shapes};
+use rastrum::{Camera, Color, Draw, Material, Mesh, Node, Program, Renderer, Scene, Target, shapes};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Shows the position in the mesh.
@@ -27,7 +28,7 @@ fn picture(draw: Draw<'_>, mesh: &Mesh, level: SimdLevel) -> Target {
 #[test]
 fn closures_run_once_on_each_pixel_and_match_a_packet_shader() {
     for mesh in [shapes::cuboid(Vec3::splat(2.0)), shapes::torus(1.0, 0.4, 32)] {
-        let triangles: Vec<_> = (0..).map_while(|number| mesh.view().triangle(TriangleId(number))).collect();
+        let triangles = Vec::from_iter(mesh.triangles());
         for level in SimdLevel::available() {
             let calls = AtomicUsize::new(0);
             let fragment = |pixel: &Fragment<Vec3>| {
@@ -46,9 +47,17 @@ fn closures_run_once_on_each_pixel_and_match_a_packet_shader() {
 }
 
 #[test]
-fn a_program_shades_nothing_where_it_lacks_the_vertices() {
+fn a_program_shades_a_scene_whatever_its_own_vertices() {
     let cube = shapes::cuboid(Vec3::ONE);
-    let program = Program::new(&[Vec3::ZERO], |&point| (point, ()), |_| Color::WHITE);
-    let target = picture(Draw::new(&cube, &program), &cube, SimdLevel::best());
-    assert_eq!(target.pixel(48, 48), Some([0, 0, 0, 255]));
+    let mut scene = Scene::new();
+    scene.add(Node::new().with_part(cube.clone(), Material::new(Color::srgb(0, 0, 255))));
+    let with = |vertices: &[Vec3]| {
+        thumbnail(
+            &scene,
+            &Program::new(vertices, |&point| (point, point), |pixel| Color::from(pixel.varyings() * 0.3 + 0.5)),
+        )
+    };
+    assert!(mean_gap(&with(cube.view().positions()), &thumbnail(&scene, &Positions)) < 0.01);
+    assert_eq!(with(&[Vec3::new(9.0, -9.0, -9.0)]).pixel(32, 32), Some(RED));
+    assert_eq!(with(&[]).pixel(32, 32), Some(BLUE));
 }

@@ -4,10 +4,10 @@
 //! the share that each covers. Otherwise each sample keeps its own colour until the end. With several samples, colours
 //! are rounded so that their sums are exact, and all these ways give the same bits.
 
-use super::linear::{Block, Held, LinearColors, Operator};
+use super::linear::{BRIGHTEST, Block, Held, LinearColors, Operator};
 use crate::shade::{BLOCKS, Blend, Packet, RUN, load_block, store_block};
 use crate::simd::{F32, SimdLevel, Stored, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
-use crate::stage::{Grid, MAX_SAMPLES, TILE_PIXELS};
+use crate::stage::{Grid, TILE_PIXELS};
 use crate::target::{decode_premultiplied, encode_opaque, encode_premultiplied};
 
 /// What shows where nothing is drawn.
@@ -39,12 +39,14 @@ pub(super) struct Canvas {
     /// The tile as sRGB bytes, row by row. It is complete after `resolve`.
     pub pixels: Vec<u32>,
     /// Without `will_blend` they are sums, to which the background is added last.
-    linear: LinearColors,
+    pub linear: LinearColors,
     holds_all_blocks: bool,
     background: Background,
     samples: usize,
     /// Whether anything may be blended over the opaque colours.
     will_blend: bool,
+    /// Whether colours may pass full brightness. They are then not rounded, and `will_blend` is set.
+    is_unclamped: bool,
 }
 
 impl Default for Canvas {
@@ -57,19 +59,21 @@ impl Default for Canvas {
             background: Background::Kept,
             samples: 1,
             will_blend: false,
+            is_unclamped: false,
         }
     }
 }
 
 impl Canvas {
     /// Starts a tile. The caller then fills `pixels` with the background.
-    pub fn start(&mut self, grid: &Grid, background: Background, will_blend: bool) {
+    pub fn start(&mut self, grid: &Grid, background: Background, will_blend: bool, is_unclamped: bool) {
         self.linear.clear(grid.samples());
         self.holds_all_blocks = false;
         self.is_started = true;
         self.background = background;
         self.samples = grid.samples();
         self.will_blend = will_blend;
+        self.is_unclamped = is_unclamped;
     }
 
     /// Puts the `colors` of a run of packets on the canvas, and returns the number of pixels in them.
@@ -80,15 +84,20 @@ impl Canvas {
         colors: &[Stored<4>; RUN],
         blend: Option<Blend>,
     ) -> u64 {
+        let is_unclamped = self.is_unclamped;
         match (self.will_blend, blend, self.samples) {
             (false, _, 1) => dispatch!(level, |simd| self.encode(simd, packets, colors)),
             (false, _, _) => dispatch!(level, |simd| self.add_up(simd, packets, colors)),
             // The common cases get loops of their own.
-            (true, Some(Blend::Over), 1) => {
-                dispatch!(level, |simd| self.combine(simd, packets, colors, Some(Blend::Over), 1))
+            (true, Some(Blend::Over), 1) if !is_unclamped => {
+                dispatch!(level, |simd| self.combine(simd, packets, colors, Some(Blend::Over), 1, false))
             }
-            (true, None, 1) => dispatch!(level, |simd| self.combine(simd, packets, colors, None, 1)),
-            (true, _, samples) => dispatch!(level, |simd| self.combine(simd, packets, colors, blend, samples)),
+            (true, None, 1) if !is_unclamped => {
+                dispatch!(level, |simd| self.combine(simd, packets, colors, None, 1, false))
+            }
+            (true, _, samples) => {
+                dispatch!(level, |simd| self.combine(simd, packets, colors, blend, samples, is_unclamped))
+            }
         }
     }
 
@@ -148,23 +157,25 @@ impl Canvas {
         colors: &[Stored<4>; RUN],
         blend: Option<Blend>,
         samples: usize,
+        is_unclamped: bool,
     ) -> u64 {
-        let operator = Operator::Blend(blend.unwrap_or(Blend::Over));
+        let operator = match blend {
+            None | Some(Blend::Over) => Operator::OVER,
+            Some(blend) if is_unclamped => Operator::Unclamped(blend),
+            Some(blend) => Operator::Blend(blend),
+        };
         let mut count = 0;
         for (packet, color) in packets.iter().zip(colors) {
             count += u64::from(if samples == 1 { packet.masks[0] } else { packet.active() }.count_ones());
             let (block, masks) = (usize::from(packet.block), &packet.masks[..samples]);
             let source = match blend {
+                _ if is_unclamped => unclamped(color.load(simd), blend.is_some()),
                 Some(_) => premultiplied(color.load(simd)),
                 None if samples > 1 => rounded(opaque(color.load(simd))),
                 None => opaque(color.load(simd)),
             };
             if packet.is_scattered {
-                if !std::mem::replace(&mut self.holds_all_blocks, true) {
-                    for block in 0..BLOCKS {
-                        self.hold(simd, block);
-                    }
-                }
+                self.hold_all(simd);
                 self.linear.combine_scattered(packet, masks, source, operator);
             } else if blend.is_none() && masks.iter().all(|&mask| mask == u16::MAX) {
                 self.linear.set(block, Block::new(source));
@@ -174,6 +185,15 @@ impl Canvas {
             }
         }
         count
+    }
+
+    #[inline(always)]
+    pub fn hold_all<S: Simd>(&mut self, simd: S) {
+        if !std::mem::replace(&mut self.holds_all_blocks, true) {
+            for block in 0..BLOCKS {
+                self.hold(simd, block);
+            }
+        }
     }
 
     /// Starts a block's linear colours with the background, unless it has any.
@@ -194,7 +214,7 @@ impl Canvas {
             Background::Plain { premultiplied, .. } => Vector::splat(simd, premultiplied),
             Background::Kept => decode_premultiplied(load_block(simd, &self.pixels, block as u8)),
         };
-        if self.samples > 1 { rounded(colors) } else { colors }
+        if self.samples > 1 && !self.is_unclamped { rounded(colors) } else { colors }
     }
 
     /// Averages each pixel's samples, and encodes it. One that comes out as its background keeps the background's bytes.
@@ -205,12 +225,9 @@ impl Canvas {
                 continue;
             }
             let background = self.linear_background(simd, block);
-            let mut color = self.linear.blocks[block].colors(simd);
+            let mut color = self.linear.resolved(simd, block);
             if !self.will_blend {
                 color = color + background * (1.0 - color[3]);
-            } else if self.linear.held[block] == Held::PerSample {
-                let [b, c, d] = [1, 2, 3].map(|sample| &self.linear.blocks[sample * BLOCKS + block]);
-                color = average([color, b.colors(simd), c.colors(simd), d.colors(simd)]);
             }
             let mut is_background = color[0].simd_eq(background[0]);
             for i in 1..4 {
@@ -247,8 +264,13 @@ fn premultiplied<S: Simd>(color: Vector<S, 4>) -> Vector<S, 4> {
     (opaque(color).truncate() * alpha).extend(alpha)
 }
 
-/// The mean of a pixel's samples. Four equal ones give exactly their own value.
+/// The same for an unclamped colour.
 #[inline(always)]
-pub(super) fn average<S: Simd>([a, b, c, d]: [Vector<S, 4>; MAX_SAMPLES]) -> Vector<S, 4> {
-    ((a + b) + (c + d)) * 0.25
+fn unclamped<S: Simd>(mut color: Vector<S, 4>, is_blended: bool) -> Vector<S, 4> {
+    let simd = color[0].simd;
+    for i in 0..3 {
+        color[i] = color[i].simd_eq(color[i]).select(clamp(color[i], -BRIGHTEST, BRIGHTEST), F32::splat(simd, 0.0));
+    }
+    let alpha = if is_blended { clamp(color[3], 0.0, 1.0) } else { F32::splat(simd, 1.0) };
+    (color.truncate() * alpha).extend(alpha)
 }

@@ -7,6 +7,10 @@ use crate::simd::{F32, LANES, Mask, U32, Vector, lanes_of, mask_from_bits, prelu
 use crate::stage::MAX_SAMPLES;
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::f32x4;
+use std::ops::{BitAnd, BitOr, Shl, Shr};
+
+/// Unclamped colours stay within this of zero. Their sums are then finite, so that multiplying by zero hides them.
+pub(super) const BRIGHTEST: f32 = 1e30;
 
 /// The premultiplied colours of a block, column by column.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -53,6 +57,8 @@ impl Block {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operator {
     Blend(Blend),
+    /// The same for colours that may pass full brightness.
+    Unclamped(Blend),
     /// For colours that are weighted by the share of the pixel that they cover.
     Sum,
 }
@@ -63,7 +69,8 @@ impl Operator {
     #[inline(always)]
     fn apply<S: Simd, F: SimdFloat<S, Element = f32>>(self, source: F, destination: F) -> F {
         match self {
-            Self::Blend(blend) => blend.apply(source, destination),
+            Self::Blend(blend) => blend.apply(source, destination, 1.0),
+            Self::Unclamped(blend) => blend.apply(source, destination, BRIGHTEST),
             Self::Sum => source + destination,
         }
     }
@@ -142,9 +149,7 @@ impl LinearColors {
     ) {
         const PIXELS: usize = BLOCKS * LANES;
         let simd = colors[0].simd;
-        // From the bits `rrrrRRccccCC` of row and column to `rrrrccccCCRR`.
-        let pixels = U32::load_array(simd, packet.pixels);
-        let places = *(pixels & 0xF00 | (pixels & 0x3F) << 2 | pixels >> 6 & 3);
+        let places = *place_of(U32::load_array(simd, packet.pixels));
         let places = std::hint::black_box(&places);
         let sources = Block::new(colors);
         let sources = std::hint::black_box(&sources);
@@ -170,9 +175,32 @@ impl LinearColors {
         }
     }
 
+    /// The mean of each pixel's samples in a block that is held.
+    #[inline(always)]
+    pub fn resolved<S: Simd>(&self, simd: S, block: usize) -> Vector<S, 4> {
+        let first = self.blocks[block].colors(simd);
+        if self.held[block] != Held::PerSample {
+            return first;
+        }
+        let [b, c, d] = [1, 2, 3].map(|sample| &self.blocks[sample * BLOCKS + block]);
+        average([first, b.colors(simd), c.colors(simd), d.colors(simd)])
+    }
+
+    /// The block of a pixel that is numbered row by row.
+    #[inline(always)]
+    pub fn block_of(pixel: usize) -> usize {
+        place_of(pixel as u32) as usize / LANES
+    }
+
+    /// The colour of one sample of such a pixel.
+    #[inline(always)]
+    pub fn sample_mut(&mut self, pixel: usize, sample: usize) -> &mut [f32; 4] {
+        &mut bytemuck::cast_slice_mut(&mut self.blocks)[sample * BLOCKS * LANES + place_of(pixel as u32) as usize]
+    }
+
     /// Gives each sample of a held block a colour of its own.
     #[inline(always)]
-    fn split(&mut self, block: usize) {
+    pub fn split(&mut self, block: usize) {
         if self.held[block] == Held::PerPixel {
             for sample in 1..MAX_SAMPLES {
                 self.blocks[sample * BLOCKS + block] = self.blocks[block];
@@ -185,4 +213,19 @@ impl LinearColors {
 #[inline(always)]
 fn masked<S: Simd>(colors: Vector<S, 4>, mask: Mask<S>) -> Vector<S, 4> {
     colors.select(mask, Vector::splat(colors[0].simd, [0.0; 4]))
+}
+
+/// Where a pixel is among the blocks: from the bits `rrrrRRccccCC` of its row and column to `rrrrccccCCRR`.
+#[inline(always)]
+fn place_of<T>(pixel: T) -> T
+where
+    T: Copy + BitAnd<u32, Output = T> + BitOr<Output = T> + Shl<u32, Output = T> + Shr<u32, Output = T>,
+{
+    pixel & 0xF00 | (pixel & 0x3F) << 2 | pixel >> 6 & 3
+}
+
+/// The mean of a pixel's samples. Four equal ones give exactly their own value.
+#[inline(always)]
+pub(super) fn average<S: Simd>([a, b, c, d]: [Vector<S, 4>; MAX_SAMPLES]) -> Vector<S, 4> {
+    ((a + b) + (c + d)) * 0.25
 }

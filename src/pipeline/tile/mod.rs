@@ -1,11 +1,14 @@
 //! The second half of the pipeline: from the bins to the target, a tile at a time.
 
 mod canvas;
+mod floats;
+mod kept;
 mod linear;
 mod normals;
 mod owners;
 mod packets;
 mod palette;
+mod planes;
 mod portion;
 mod schedule;
 mod settled;

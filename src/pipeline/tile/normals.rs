@@ -4,12 +4,13 @@
 //! Otherwise they are found a packet at a time, along with the colours.
 
 use super::palette::{fill_packet, have_flat_normals, opaque_draws};
-use crate::shade::{Fragments, Inputs, Kernel, Packet, PacketList, RUN, Run, Shader, load_block, store_block};
-use crate::simd::{F32, LANES, SimdLevel, Stored, U32, Vector, dispatch, mask_from_bits, prelude::*};
-use crate::stage::{TILE_PIXELS, TILE_SIZE};
+use super::planes::Planes;
+use crate::shade::{Fragments, Inputs, Kernel, Packet, PacketList, RUN, Run, Shader};
+use crate::simd::{F32, LANES, SimdLevel, Stored, Vector, prelude::*};
+use crate::stage::TILE_SIZE;
 use crate::visibility::{Tile, VACANT};
 
-/// The normal in the world at the first sample of each pixel.
+/// The normal in the world at each pixel.
 #[derive(Debug, Default)]
 pub(super) struct Normals {
     is_flat: bool,
@@ -17,8 +18,8 @@ pub(super) struct Normals {
     table: Vec<[u32; 3]>,
     /// With a primitive in each lane.
     packets: PacketList,
-    /// In any other, the bits of all the x, then y, then z, row by row. Vacant pixels hold what an earlier tile left.
-    planes: Vec<[u32; TILE_PIXELS]>,
+    /// In any other, all the x, then y, then z.
+    planes: Planes,
 }
 
 impl Normals {
@@ -53,22 +54,8 @@ impl Normals {
 
     /// Adds those of a run of opaque `packets`. If its shader has asked for normals too, they are not worked out again.
     pub fn add(&mut self, level: SimdLevel, run: &Run<'_>, packets: &[Packet], scratch: &mut [Stored<4>; RUN]) {
-        if self.planes.is_empty() {
-            self.planes = bytemuck::zeroed_vec(3);
-        }
         WorldNormal.shade_run(run, scratch);
-        dispatch!(level, |simd| for (packet, normal) in
-            packets.iter().zip(&*scratch).filter(|(packet, _)| packet.masks[0] != 0)
-        {
-            let normal = normal.load(simd);
-            for (axis, plane) in self.planes[..3].iter_mut().enumerate() {
-                let mut bits: U32<_> = normal[axis].bitcast();
-                if packet.masks[0] != u16::MAX {
-                    bits = mask_from_bits(simd, packet.masks[0]).select(bits, load_block(simd, plane, packet.block));
-                }
-                store_block(bits, plane, packet.block);
-            }
-        });
+        self.planes.store(level, 0..3, packets, scratch);
     }
 
     /// If the tile is flat, the normal for each owner plus one. So a vacant pixel wraps around to the first, zero.
@@ -80,7 +67,7 @@ impl Normals {
     /// If it is not, sets `normals` to those of a row of pixels, with zero where there is no owner.
     #[inline(always)]
     pub fn row(&self, row: usize, owners: &[u32; TILE_SIZE], normals: &mut [[u32; 3]; TILE_SIZE]) {
-        let [x, y, z] = &self.planes[..] else { return normals.fill([0; 3]) };
+        let [x, y, z] = &self.planes.0[..] else { return normals.fill([0; 3]) };
         let [x, y, z] = [x, y, z].map(|plane| &plane.as_chunks::<TILE_SIZE>().0[row]);
         // The compiler finds the shuffles for this loop on each instruction set.
         for column in 0..TILE_SIZE {

@@ -2,7 +2,8 @@
 //!
 //! That covers faceted models in plain materials, unlit lines, and points. The picture is the same as by packets.
 
-use super::canvas::{Background, average, opaque, rounded};
+use super::canvas::{Background, opaque, rounded};
+use super::linear::average;
 use crate::geometry::Topology;
 use crate::shade::{Draw, Inputs, Packet, PacketList, RUN, Run, Variation};
 use crate::simd::{LANES, Stored, U32, Vector, dispatch, gather, gather_rows, lanes_of, prelude::*, store_rows};

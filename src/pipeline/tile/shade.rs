@@ -1,6 +1,7 @@
 //! Shade and blend: colour a tile's owners, each pixel of each once, and then lay the blended primitives over them.
 
 use super::canvas::Background;
+use super::floats::FloatCounts;
 use super::palette::is_flat;
 use super::target::TargetWriter;
 use super::worker::ShadeState;
@@ -20,26 +21,32 @@ pub(in crate::pipeline) fn shade(
         target.read_depths(tile, &mut shading.kept_depths);
         samples.hide_behind(tile, &shading.kept_depths);
     }
-    let needs_colors = target.has_colors && !shading.canvas.is_started;
-    let needs_normals =
-        target.has_normals && is_last && !shading.normals.start(tile, &mut shading.inputs, &mut shading.colors);
-    if !(needs_colors || needs_normals) {
+    let needs = Needs {
+        colors: target.has_colors && !shading.canvas.is_started,
+        normals: target.has_normals
+            && is_last
+            && !shading.normals.start(tile, &mut shading.inputs, &mut shading.colors),
+        floats: if is_last { target.float_counts } else { FloatCounts::default() },
+    };
+    if needs == Needs::default() {
         return;
     }
-    if needs_colors {
-        let will_blend = !is_last || !samples.blended().is_empty();
-        shading.canvas.start(tile.grid(), target.background, will_blend);
-        if !will_blend && !needs_normals && matches!(target.background, Background::Plain { .. }) && is_flat(tile) {
+    if needs.colors {
+        // Linear colours are kept for each sample, as they are for blending.
+        let will_blend = !is_last || !samples.blended().is_empty() || target.has_linear;
+        shading.canvas.start(tile.grid(), target.background, will_blend, target.is_unclamped);
+        let is_plain = matches!(target.background, Background::Plain { .. });
+        if !will_blend && needs == Needs::COLORS && is_plain && is_flat(tile) {
             let ShadeState { palette, inputs, colors, canvas, fragments_shaded, .. } = shading;
             palette.fill(tile, target.background, inputs, colors);
             *fragments_shaded += palette.paint(tile, samples, &mut canvas.pixels);
             return;
         }
-        target.read_background(tile, &mut shading.canvas.pixels);
+        target.read_background(tile, &mut shading.canvas);
     }
     shading.packets.collect(tile, samples);
     let packets = std::mem::take(&mut shading.packets.list);
-    paint(tile, &packets, needs_colors, needs_normals, shading);
+    paint(tile, &packets, needs, shading);
     shading.packets.list = packets;
 }
 
@@ -51,25 +58,40 @@ pub(in crate::pipeline) fn blend(
     shading: &mut ShadeState,
 ) {
     if target.has_colors {
-        paint(tile, samples.blended(), true, false, shading);
+        paint(tile, samples.blended(), Needs::COLORS, shading);
     }
     samples.clear_blended();
 }
 
-/// Shades `packets` for their colours, their normals, or both at once.
-fn paint(tile: &Tile<'_>, packets: &[Packet], needs_colors: bool, needs_normals: bool, shading: &mut ShadeState) {
-    let ShadeState { inputs, colors, canvas, normals, fragments_shaded, .. } = shading;
+/// What is worked out for some packets.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Needs {
+    colors: bool,
+    normals: bool,
+    floats: FloatCounts,
+}
+
+impl Needs {
+    const COLORS: Self = Self { colors: true, normals: false, floats: [0; _] };
+}
+
+/// Shades `packets` for all that is needed at once, so that their inputs are shared.
+fn paint(tile: &Tile<'_>, packets: &[Packet], needs: Needs, shading: &mut ShadeState) {
+    let ShadeState { inputs, colors, canvas, normals, floats, fragments_shaded, .. } = shading;
     let (surfaces, drawing) = (tile.surfaces(), tile.drawing);
     for packets in Packet::runs(packets) {
         let run = Run::new(&surfaces, packets, inputs);
-        if needs_colors && !drawing.placements[packets[0].draw as usize].holdout {
-            let draw = &drawing.draws[packets[0].draw as usize];
+        let draw = &drawing.draws[packets[0].draw as usize];
+        if needs.colors && !drawing.placements[packets[0].draw as usize].holdout {
             draw.shader.shade_run(&run, colors);
             let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
             *fragments_shaded += canvas.paint(drawing.simd, packets, colors, blend);
         }
-        if needs_normals {
+        if needs.normals {
             normals.add(drawing.simd, &run, packets, colors);
+        }
+        if needs.floats != FloatCounts::default() {
+            floats.add(drawing.simd, needs.floats, draw, &run, packets, colors);
         }
     }
 }

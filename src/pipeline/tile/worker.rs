@@ -1,12 +1,14 @@
 //! The working memory of one thread. A tile lives here, in the cache, while it is drawn.
 
 use super::canvas::Canvas;
+use super::floats::Floats;
 use super::normals::Normals;
 use super::packets::Packets;
 use super::palette::Palette;
 use crate::pipeline::Stats;
 use crate::shade::{Inputs, RUN};
 use crate::simd::Stored;
+use crate::stage::TILE_PIXELS;
 use crate::visibility::{Renumbering, Samples, Scratch, StrokeTest, TileContents};
 
 #[derive(Debug, Default)]
@@ -31,9 +33,10 @@ pub(in crate::pipeline) struct ShadeState {
     /// What a shader gives for a run of packets.
     pub(super) colors: Box<[Stored<4>; RUN]>,
     pub(super) canvas: Box<Canvas>,
-    /// These two are empty unless the target needs them.
-    pub(super) kept_depths: Vec<u32>,
+    /// These three are empty unless the target needs them.
+    pub(super) kept_depths: Vec<[u32; TILE_PIXELS]>,
     pub(super) normals: Normals,
+    pub(super) floats: Floats,
     pub(super) fragments_shaded: u64,
 }
 

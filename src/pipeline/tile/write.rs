@@ -3,37 +3,48 @@
 //! Ids and normals are worked out a row at a time, while the row before is still on its way to memory. Most pixels have
 //! the same owner as the one above, so each row starts from the last and only the others are looked up.
 
+use super::floats::FloatCounts;
+use super::kept;
 use super::normals::Normals;
 use super::target::TargetWriter;
 use super::worker::ShadeState;
 use crate::simd::{LANES, Stream, U32, Word, dispatch, lanes_of, prelude::*, stream};
-use crate::stage::{TILE_PIXELS, TILE_SIZE};
-use crate::target::{Keep, Rows};
+use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
+use crate::target::{Attachment, Keep, Rows};
 use crate::visibility::{Samples, Tile, VACANT};
 
-/// Writes the colours, and each other buffer that the target has. Those get the first sample of every pixel.
+/// Writes the colours, and each other buffer that the target has.
 pub(in crate::pipeline) fn write(
     tile: &Tile<'_>,
     samples: &Samples,
     target: &TargetWriter<'_>,
-    ShadeState { canvas, normals, .. }: &mut ShadeState,
+    ShadeState { canvas, normals, floats, .. }: &mut ShadeState,
 ) {
+    use Attachment::{Depth, Normal, Object, Overdraw, SampleDepth, Triangle};
     if target.has_colors {
         canvas.resolve(tile.drawing.simd);
     }
     let owners = Owners { pixels: samples.owners(0), keeps_vacant: target.keep == Keep::ColorAndDepth };
     let (mut band, columns) = target.lock_tile(tile);
-    let buffers = band.cut(columns);
+    if target.has_linear {
+        kept::write_colors(tile.drawing.simd, &mut band, columns.clone(), canvas);
+    }
+    if target.float_counts != FloatCounts::default() {
+        floats.write(&mut band, columns.clone(), target.float_counts, owners.pixels, owners.keeps_vacant);
+    }
+    let (colors, [depths, sample_depths, overdraw, objects, triangles, normal_rows]) =
+        band.cut(columns, [Depth, SampleDepth, Overdraw, Object, Triangle, Normal]);
     dispatch!(tile.drawing.simd, |simd| stream(
         simd,
         target.is_large,
         #[inline(always)]
         |stream| {
-            buffers.colors.write(stream, &canvas.pixels);
-            write_words(stream, buffers.depths, samples.depths(0));
-            write_words(stream, buffers.overdraw, samples.overdraw());
-            write_ids(stream, buffers.objects, buffers.triangles, tile, owners);
-            write_normals(stream, buffers.normals, normals, owners);
+            colors.write(stream, &canvas.pixels);
+            write_words(stream, depths, samples.depths(0));
+            write_sample_depths(stream, sample_depths, samples);
+            write_words(stream, overdraw, samples.overdraw());
+            write_ids(stream, objects, triangles, tile, owners);
+            write_normals(stream, normal_rows, normals, owners);
         }
     ));
 }
@@ -42,6 +53,19 @@ pub(in crate::pipeline) fn write(
 fn write_words<'a, S: Simd>(stream: &Stream<'a, S>, rows: Rows<'a, TILE_SIZE>, words: &[u32]) {
     for (row, start) in rows {
         stream.copy(row, &words[start..]);
+    }
+}
+
+#[inline(always)]
+fn write_sample_depths<'a, S: Simd>(stream: &Stream<'a, S>, rows: Rows<'a, TILE_SIZE>, samples: &Samples) {
+    for (row, start) in rows {
+        let [a, b, c, d] =
+            [0, 1, 2, 3].map(|sample| &samples.depths(sample).as_chunks::<TILE_SIZE>().0[start / TILE_SIZE]);
+        let mut pixels = [[0; MAX_SAMPLES]; TILE_SIZE];
+        for column in 0..TILE_SIZE {
+            pixels[column] = [a[column], b[column], c[column], d[column]];
+        }
+        stream.copy(row, pixels[start % TILE_SIZE..].as_flattened());
     }
 }
 

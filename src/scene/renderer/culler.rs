@@ -3,6 +3,7 @@
 //! An occlusion method that learns from occluders needs each object drawn before the next is judged. Otherwise the walk
 //! only collects ids, in a rough order, and the work for each object is done for many at once, in parallel.
 
+use super::shading::ShadingPlan;
 use super::stroke_margin::StrokeMargin;
 use super::submitter::Submitter;
 use super::waves::Waves;
@@ -11,7 +12,7 @@ use crate::geometry::{Aabb, Frustum, ObjectId, View};
 use crate::indoor::Indoor;
 use crate::occlusion::Occlusion;
 use crate::scene::{Object, Scene};
-use crate::shade::{Shader, Style};
+use crate::shade::Style;
 use crate::spatial::Queue;
 
 /// The fewest objects that are collected before they are examined, unless the walk ends.
@@ -42,12 +43,12 @@ impl Culler {
     }
 
     /// Gives `frame` what may show of `scene`.
-    pub fn submit<'a>(&mut self, frame: &mut Frame<'_, 'a>, scene: &'a Scene, shader: &'a impl Shader) {
+    pub fn submit<'a>(&mut self, frame: &mut Frame<'_, 'a>, scene: &'a Scene, shading: ShadingPlan<'a>) {
         let Self { enabled, occlusion, indoor, submitter, queue, found, waves } = self;
         submitter.submitted.clear();
         found.clear();
         if !(*enabled && frame.allows_view_culling()) {
-            return submitter.submit(frame, scene, shader, scene.objects().map(Object::id), None);
+            return submitter.submit(frame, scene, shading, scene.objects().map(Object::id), None);
         }
         let view = *frame.view();
         let style = submitter.style;
@@ -67,7 +68,7 @@ impl Culler {
         }
         let walk = Walk { scene, frustum, margin, view, indoor: indoor.as_deref() };
         let mut submit = |frame: &mut Frame<'_, 'a>, ids: &mut Vec<ObjectId>, occlusion: Option<&mut dyn Occlusion>| {
-            submitter.submit(frame, scene, shader, ids.drain(..), occlusion);
+            submitter.submit(frame, scene, shading, ids.drain(..), occlusion);
         };
         queue.is_rough = occlusion.as_ref().is_none_or(|occlusion| occlusion.reads_depth());
         match occlusion {

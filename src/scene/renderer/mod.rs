@@ -9,17 +9,22 @@
 mod culler;
 mod footprint;
 mod forecast;
+mod shading;
 mod stroke_margin;
 mod submitter;
 mod waves;
+
+pub use shading::{SceneShader, Shading};
 
 use super::{Detail, Scene};
 use crate::geometry::{Camera, ObjectId, View};
 use crate::indoor::Indoor;
 use crate::occlusion::{HierarchicalZ, Occlusion};
-use crate::shade::{Material, Shader, Style, Unlit};
+use crate::shade::{Material, Style, Unlit};
+use crate::target::Framebuffer;
 use crate::{Pixels, Renderer, Result, Stats, Target};
 use culler::Culler;
+use shading::{Sealed, ShadingPlan};
 use std::fmt;
 
 /// Draws a [`Scene`] at a cost that follows what is visible, not the size of the world.
@@ -116,17 +121,36 @@ impl SceneRenderer {
 
     /// Fills `target` with `scene` as `camera` sees it.
     ///
+    /// `shader` is one for all objects, or a [`Shading`], which can also add draws of your own.
+    ///
     /// # Errors
-    /// Those of [`Renderer::render`]. The target stays as it was.
+    /// Those of [`Renderer::render`].
     pub fn render(
         &mut self,
         target: &mut Target<impl Pixels>,
         camera: &Camera,
         scene: &Scene,
-        shader: &impl Shader,
+        shader: &impl SceneShader,
+    ) -> Result<Stats> {
+        target.draw_with(camera, |framebuffer| self.fill(framebuffer, camera, scene, shader.plan()))
+    }
+
+    /// It is not generic, so that it is compiled with this crate's optimisation and not with the caller's.
+    fn fill<'a>(
+        &mut self,
+        target: Framebuffer<'_>,
+        camera: &Camera,
+        scene: &'a Scene,
+        shading: ShadingPlan<'a>,
     ) -> Result<Stats> {
         self.culler.waves.culls_at_any_price = false;
-        let run = || self.pipeline.render_with(target, camera, |frame| self.culler.submit(frame, scene, shader));
+        let run = || {
+            self.pipeline.fill(target, camera, &mut |frame| {
+                self.culler.submit(frame, scene, shading);
+                let first = scene.store.id_limit().0;
+                frame.draw_all(shading.draws.len(), |i| shading.draws[i].numbered(first.saturating_add(i as u32)));
+            })
+        };
         // Entering the pool once spares a round trip to this thread for each wave.
         rayon::join(run, || ()).0
     }
@@ -137,7 +161,7 @@ impl SceneRenderer {
     /// Those of [`Renderer::probe`].
     pub fn cull(&mut self, view: &View, scene: &Scene) -> Result<&[ObjectId]> {
         self.culler.waves.culls_at_any_price = true;
-        self.pipeline.probe(view, |frame| self.culler.submit(frame, scene, &Unlit))?;
+        self.pipeline.probe(view, |frame| self.culler.submit(frame, scene, Unlit.plan()))?;
         Ok(self.submitted())
     }
 

@@ -1,10 +1,11 @@
 //! Turns the objects that survive culling into draws.
 
+use super::shading::ShadingPlan;
 use crate::Frame;
 use crate::geometry::{ObjectId, View};
 use crate::occlusion::Occlusion;
 use crate::scene::{Detail, Level, Object, Scene};
-use crate::shade::{Draw, Shader, Style};
+use crate::shade::{Draw, Style};
 
 /// How one viewer draws objects, and which it has drawn in this frame.
 #[derive(Debug, Default)]
@@ -21,7 +22,7 @@ impl Submitter {
         &mut self,
         frame: &mut Frame<'_, 'a>,
         scene: &'a Scene,
-        shader: &'a impl Shader,
+        shading: ShadingPlan<'a>,
         ids: impl IntoIterator<Item = ObjectId>,
         occlusion: Option<&mut (dyn Occlusion + '_)>,
     ) {
@@ -37,12 +38,12 @@ impl Submitter {
         let ids = &self.submitted[first..];
         frame.draw_all(ids.len(), |i| {
             scene.store.prefetch_ahead(ids, i);
-            self.draw(object(ids[i]), &view, shader)
+            self.draw(object(ids[i]), &view, shading)
         });
 
         let Some(occlusion) = occlusion else { return };
         for object in ids.iter().map(|&id| object(id)) {
-            let draw = self.draw(object, &view, shader);
+            let draw = self.draw(object, &view, shading);
             // A simple occluder lies inside the object's own mesh, which another level of detail need not hold.
             let simple = object.occluder().filter(|_| draw.mesh().id() == object.mesh().view().id());
             if !draw.is_stroked() {
@@ -52,12 +53,13 @@ impl Submitter {
     }
 
     #[inline(always)]
-    fn draw<'a>(&self, object: &'a Object, view: &View, shader: &'a impl Shader) -> Draw<'a> {
+    fn draw<'a>(&self, object: &'a Object, view: &View, shading: ShadingPlan<'a>) -> Draw<'a> {
+        let shader = shading.shader(object);
         let stand_in = match self.detail.chosen(object) {
             Level::Full => None,
             level => object.draw_at(level, view, shader),
         };
-        let draw = stand_in.unwrap_or_else(|| object.draw(shader)).with_style(self.style);
+        let draw = stand_in.unwrap_or_else(|| object.draw_as(object.mesh(), shader)).with_style(self.style);
         self.stroke_width.map_or(draw, |width| draw.with_stroke_width(width))
     }
 }

@@ -137,9 +137,9 @@ impl DepthBuffer {
         self.is_blank &= written == 0;
     }
 
-    /// Empties every sample that is no nearer than its pixel in `kept`, and gives it that depth.
-    pub fn hide_behind(&mut self, grid: &Grid, kept: &[u32]) {
-        for layer in &mut self.layers[..grid.samples()] {
+    /// Empties every sample that is no nearer than its depth in `kept`, and gives it that depth.
+    pub fn hide_behind(&mut self, kept: &[[u32; TILE_PIXELS]]) {
+        for (layer, kept) in self.layers.iter_mut().zip(kept) {
             for ((depth, owner), &kept) in layer.depths.iter_mut().zip(&mut layer.owners).zip(kept) {
                 if *depth <= kept {
                     *depth = kept;

@@ -269,11 +269,12 @@ impl Samples {
         self.solid_spans = solid_spans;
     }
 
-    /// Gives up every sample, owned or blended, that is no nearer than its pixel in `depths`, and takes those depths.
-    pub(crate) fn hide_behind(&mut self, tile: &Tile<'_>, depths: &[u32]) {
-        self.buffer.hide_behind(tile.grid(), depths);
+    /// Gives up every sample, owned or blended, that is no nearer than its own in `depths`, and takes those depths.
+    pub(crate) fn hide_behind(&mut self, tile: &Tile<'_>, depths: &[[u32; TILE_PIXELS]]) {
+        self.buffer.hide_behind(depths);
         self.see_through.retain_blended(0, |primitive, [column, row], sample| {
-            tile.depth(primitive).at(tile.grid().position(column, row, sample)).0 > depths[row * TILE_SIZE + column]
+            let Depth(depth) = tile.depth(primitive).at(tile.grid().position(column, row, sample));
+            depth > depths[sample][row * TILE_SIZE + column]
         });
     }
 

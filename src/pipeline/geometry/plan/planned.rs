@@ -49,10 +49,11 @@ impl NearFirst {
     }
 }
 
-/// The key that sorts whole draws from far to near.
-pub(super) fn far_first(context: &FrameContext<'_>, draw: usize) -> u64 {
-    let distance = context.drawing.view.distance(context.drawing.draws[draw].bounds().center());
-    sort_key(!sortable(distance), context.drawing.placements[draw].rank)
+/// The key that sorts whole draws from far to near. Those whose distance does not count come first.
+pub(super) fn far_first(context: &FrameContext<'_>, number: usize) -> u64 {
+    let draw = &context.drawing.draws[number];
+    let distance = draw.is_sorted_by_distance().then(|| context.drawing.view.distance(draw.bounds().center()));
+    sort_key(distance.map_or(0, |distance| !sortable(distance)), context.drawing.placements[number].rank)
 }
 
 fn sort_key(distance: u32, rank: u32) -> u64 {
