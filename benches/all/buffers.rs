@@ -16,6 +16,11 @@ pub fn bench(criterion: &mut Criterion) {
         ("with ids", full_hd().with_ids()),
         ("with normals", full_hd().with_normals()),
         ("with all", full_hd().with_depth().with_ids().with_normals()),
+        ("with linear colours", full_hd().with_linear_colors()),
+        ("with coordinates", full_hd().with_uvs()),
+        ("four samples", full_hd().with_samples(4).unwrap()),
+        ("four samples with ids", full_hd().with_samples(4).unwrap().with_ids()),
+        ("four samples with depth", full_hd().with_samples(4).unwrap().with_depth()),
         ("depth only", Target::depth_only(1920, 1080).unwrap()),
     ] {
         let mut renderer = SceneRenderer::new();

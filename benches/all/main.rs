@@ -4,8 +4,10 @@
 pub mod common {
     //! The generated scenes of the examples.
     pub mod building;
+    pub mod character;
     pub mod town;
 }
+mod animation;
 mod buffers;
 mod frames;
 mod indexes;
@@ -35,6 +37,7 @@ fn main() {
     frames::bench(&mut criterion);
     kinds::bench(&mut criterion);
     buffers::bench(&mut criterion);
+    animation::bench(&mut criterion);
     queries::bench(&mut criterion);
     ties::bench(&mut criterion);
     peer::bench(&mut criterion);

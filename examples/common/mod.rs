@@ -1,6 +1,7 @@
 //! What several examples share.
 
 pub mod building;
+pub mod character;
 pub mod puzzles;
 mod sheet;
 pub mod town;

@@ -3,18 +3,20 @@
 mod options;
 mod output;
 mod showcase;
+mod staging;
 
 use clap::Parser;
-use options::{Buffer, CameraChoice, Index, Occlusion, Options, Rooms, Shading, Simd, Strategy};
+use options::{Buffer, Index, Occlusion, Options, Rooms, Shading, Simd, Strategy};
 use rastrum::glam::{Vec2, Vec3};
 use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions};
 use rastrum::io::{Layer, Limits, Loader};
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
+use rastrum::scene::Playback;
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
 use rastrum::spatial::{KdTree, Octree, UniformGrid};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
-use rastrum::{Camera, Headlight, Lit, Scene, SceneRenderer, Stats, Style, Target, Unlit};
+use rastrum::{Aabb, Camera, Headlight, Lit, Scene, SceneRenderer, Stats, Style, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -42,6 +44,8 @@ fn run(options: &Options) -> Result<()> {
         Simd::Baseline => SimdLevel::baseline(),
     };
     let mut scene = load(options)?;
+    let clips = staging::clips(options, &scene)?;
+    scene.pose(&clips)?;
     let mut renderer = SceneRenderer::new();
     renderer.pipeline_mut().set_simd(simd).set_visibility(strategy(options.visibility, &scene)?);
     renderer.set_stroke_width(options.line_width).set_style(match options.shading {
@@ -51,26 +55,17 @@ fn run(options: &Options) -> Result<()> {
     });
     set_up_culling(options, &mut renderer, &mut scene)?;
 
-    let mut cameras: Vec<Camera> = scene.cameras().collect();
-    let (bounds, aspect) = (scene.bounds(), width as f32 / height as f32);
-    if cameras.is_empty() && options.camera.is_none() || matches!(options.camera, Some(CameraChoice::Fit)) {
-        let fitted = scene.fitted_camera(aspect);
-        cameras = vec![if options.z_up { fitted.z_up().fit_scene(&scene, aspect) } else { fitted }];
-    }
-    let number = if let Some(CameraChoice::Number(number)) = options.camera { number } else { 0 };
-    let camera =
-        *cameras.get(number).ok_or_else(|| format!("there is no camera {number}: the scene has {}", cameras.len()))?;
-
+    let (cameras, camera) = staging::cameras(options, &scene)?;
     let up = if options.z_up { Vec3::Z } else { Vec3::Y };
     let lit = if scene.lights().len() > 0 { Lit::new(scene.lights()) } else { Lit::default() }.with_up(up);
-    let mut studio = Studio { renderer, target, scene: &scene, shading: options.shading, lit };
+    let mut studio = Studio { renderer, target, scene, shading: options.shading, lit };
     if let Some(rounds) = options.bench {
-        output::print(format_args!("frame_ms={:.3}", studio.time(&cameras, rounds.get())?))?;
+        output::print(format_args!("frame_ms={:.3}", studio.time(&cameras, &clips, rounds.get())?))?;
     }
     let stats = studio.draw(&camera)?;
     if options.stats {
-        let (min, max) = (bounds.min, bounds.max);
-        output::print(format_args!("triangles={}", scene.triangle_count()))?;
+        let Aabb { min, max } = studio.scene.bounds();
+        output::print(format_args!("triangles={}", studio.scene.triangle_count()))?;
         output::print(format_args!("bounds={},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z))?;
         output::print(format_args!("{stats}simd={}", studio.renderer.pipeline().simd()))?;
     }
@@ -78,7 +73,7 @@ fn run(options: &Options) -> Result<()> {
         if x >= width || y >= height {
             return Err(format!("pixel {x},{y} is outside the picture").into());
         }
-        match scene.pick(&camera.view(width, height)?, Vec2::new(x as f32, y as f32) + 0.5) {
+        match studio.scene.pick(&camera.view(width, height)?, Vec2::new(x as f32, y as f32) + 0.5) {
             Some(hit) => {
                 output::print(format_args!(
                     "object={}\ntriangle={}\ndistance={}",
@@ -165,15 +160,15 @@ fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
     })
 }
 
-struct Studio<'a> {
+struct Studio {
     renderer: SceneRenderer,
     target: Target,
-    scene: &'a Scene,
+    scene: Scene,
     shading: Shading,
     lit: Lit,
 }
 
-impl Studio<'_> {
+impl Studio {
     fn draw(&mut self, camera: &Camera) -> Result<Stats> {
         match self.shading {
             Shading::Lit => self.draw_with(camera, &self.lit.clone()),
@@ -194,7 +189,7 @@ impl Studio<'_> {
     }
 
     fn draw_with(&mut self, camera: &Camera, shader: &impl Shader) -> Result<Stats> {
-        Ok(self.renderer.render(&mut self.target, camera, self.scene, shader)?)
+        Ok(self.renderer.render(&mut self.target, camera, &self.scene, shader)?)
     }
 
     /// The distances between which nearly all of the picture lies, from a small first frame.
@@ -210,11 +205,12 @@ impl Studio<'_> {
     }
 
     /// The mean over the cameras of each one's median time, after a round that is not counted.
-    fn time(&mut self, cameras: &[Camera], rounds: usize) -> Result<f64> {
+    fn time(&mut self, cameras: &[Camera], clips: &[Playback], rounds: usize) -> Result<f64> {
         let mut times = vec![Vec::new(); cameras.len()];
         for _ in 0..=rounds {
             for (camera, times) in cameras.iter().zip(&mut times) {
                 let start = Instant::now();
+                self.scene.pose(clips)?;
                 self.draw(camera)?;
                 times.push(start.elapsed().as_secs_f64() * 1e3);
             }

@@ -1,7 +1,7 @@
 //! The command line.
 
 use clap::{Parser, ValueEnum};
-use rastrum::Color;
+use rastrum::{Color, glam::Vec3};
 use std::{num::NonZeroUsize, path::PathBuf};
 
 /// Draws a model, or a built-in scene, to a PNG file.
@@ -29,6 +29,22 @@ pub struct Options {
     /// The number of one of the file's cameras, or `fit` [default: the first, or `fit` if there is none]
     #[arg(long, value_name = "N|fit", value_parser = camera)]
     pub camera: Option<CameraChoice>,
+    /// Puts the eye at the target plus RADIUS times (sin PHI sin THETA, cos PHI, sin PHI cos THETA), in degrees with Y
+    /// up. It replaces the file's cameras
+    #[arg(long, value_name = "THETA,PHI,RADIUS", value_parser = orbit, allow_hyphen_values = true)]
+    pub orbit: Option<Vec3>,
+    /// What `--orbit` looks at [default: the model's centre]
+    #[arg(long, value_name = "X,Y,Z", value_parser = triple, allow_hyphen_values = true)]
+    pub target: Option<Vec3>,
+    /// The vertical field of view for `--orbit`
+    #[arg(long, value_name = "DEGREES", default_value_t = 45.0)]
+    pub fov: f32,
+    /// The clip that poses the model: its number, its name, or `all` at once [default: none]
+    #[arg(long, value_name = "N|NAME|all")]
+    pub animation: Option<String>,
+    /// The time in the clip. Past its end, a clip stays as it ended
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_hyphen_values = true)]
+    pub time: f32,
     /// The model has Z up, as most CAD files do
     #[arg(long)]
     pub z_up: bool,
@@ -68,7 +84,8 @@ pub struct Options {
     /// Prints the object, triangle, distance and point under a pixel
     #[arg(long, value_name = "X,Y", value_parser = pixel)]
     pub pick: Option<(u32, u32)>,
-    /// Draws from every camera N + 1 times, and prints the mean of their median times without the first round
+    /// Draws from every camera N + 1 times, and prints the mean of their median times without the first round.
+    /// With `--animation`, each frame includes posing
     #[arg(long, value_name = "N")]
     pub bench: Option<NonZeroUsize>,
     /// Prints what each stage did
@@ -166,6 +183,16 @@ fn size(text: &str) -> Result<(u32, u32), &'static str> {
 
 fn pixel(text: &str) -> Result<(u32, u32), &'static str> {
     pair(text, &[',']).ok_or("expected a column and a row, such as 400,300")
+}
+
+fn triple(text: &str) -> Result<Vec3, &'static str> {
+    let numbers: Option<Vec<f32>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    let triple = numbers.and_then(|numbers| numbers.try_into().ok()).map(Vec3::from_array);
+    triple.filter(|triple| triple.is_finite()).ok_or("expected three numbers, such as 30,60,2.5")
+}
+
+fn orbit(text: &str) -> Result<Vec3, &'static str> {
+    Some(triple(text)?).filter(|orbit| orbit.z > 0.0).ok_or("the radius must be above zero")
 }
 
 fn camera(text: &str) -> Result<CameraChoice, &'static str> {

@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 pub mod common;
 mod pilot;
+mod player;
 mod studio;
 
 use rastrum::glam::Vec2;
@@ -71,7 +72,7 @@ impl App {
                     self.studio.draw(&mut pixels, size.width, size.height)?;
                     pixels.present()?;
                 }
-                if !self.studio.pilot.is_moving() {
+                if !self.studio.is_moving() {
                     return Ok(());
                 }
             }

@@ -2,13 +2,11 @@
 
 use crate::common::lettering;
 use crate::pilot::Pilot;
+use crate::player::Player;
 use rastrum::glam::Vec2;
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
-use rastrum::{
-    Color, Keep, Lit, Material, ObjectId, PixelFormat, Renderer, Result, Scene, SceneRenderer, Stats, Style, Target,
-    Unlit,
-};
+use rastrum::{Color, Lit, Material, ObjectId, PixelFormat, Result, Scene, SceneRenderer, Stats, Style, Target, Unlit};
 use std::time::Instant;
 use winit::keyboard::KeyCode;
 
@@ -40,10 +38,9 @@ const SHADINGS: [Shading; 6] =
 
 pub struct Studio {
     pub pilot: Pilot,
+    player: Player,
     scene: Scene,
     renderer: SceneRenderer,
-    /// Draws the picked object's edges over the picture.
-    marker: Renderer,
     strategy: &'static str,
     shading: usize,
     samples: u32,
@@ -53,8 +50,21 @@ pub struct Studio {
 
 impl Studio {
     pub fn new(scene: Scene) -> Self {
-        let (pilot, (renderer, marker, picked, message)) = (Pilot::new(scene.bounds()), Default::default());
-        Self { pilot, scene, renderer, marker, strategy: STRATEGIES[0].1, shading: 0, samples: 1, picked, message }
+        Self {
+            pilot: Pilot::new(scene.bounds()),
+            player: Player::new(),
+            scene,
+            renderer: SceneRenderer::new(),
+            strategy: STRATEGIES[0].1,
+            shading: 0,
+            samples: 1,
+            picked: None,
+            message: String::new(),
+        }
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.pilot.is_moving() || self.player.is_playing(&self.scene)
     }
 
     pub fn press(&mut self, key: KeyCode) {
@@ -62,6 +72,8 @@ impl Studio {
             KeyCode::KeyV => self.shading = (self.shading + 1) % SHADINGS.len(),
             KeyCode::KeyF => self.pilot.flying ^= true,
             KeyCode::KeyM => self.samples = 5 - self.samples,
+            KeyCode::KeyN => self.player.next_clip(&self.scene),
+            KeyCode::Space => self.player.toggle_pause(),
             _ => {}
         }
         if let Some((_, name, make)) = STRATEGIES.iter().find(|strategy| strategy.0 == key) {
@@ -96,6 +108,7 @@ impl Studio {
         self.renderer.set_style(if let Shading::HiddenLines = shading { Style::HiddenLines } else { Style::Solid });
 
         let start = Instant::now();
+        self.player.advance(&mut self.scene)?;
         let outcome = match shading {
             Shading::Lit => self.render(&mut target, &Lit::default()),
             Shading::Normals => self.render(&mut target, &Normals),
@@ -120,6 +133,7 @@ impl Studio {
         let lines = [
             &format!("{milliseconds:.1} ms, {counts}, {}, {shading:?}, {}x, {mode}", self.strategy, self.samples),
             "drag: turn  wheel: zoom  WASDQE: move  F: fly  click: pick  1-8: strategy  V: view  M: samples",
+            &self.player.status(&self.scene),
             &self.message,
         ];
         for (line, top) in lines.into_iter().zip((8..).step_by(14)) {
@@ -131,14 +145,11 @@ impl Studio {
     }
 
     fn render(&mut self, target: &mut Target<&mut [u8]>, shader: &impl Shader) -> Result<Stats> {
-        let stats = self.renderer.render(target, &self.pilot.camera(), &self.scene, shader)?;
-        // A second pass would replace the counts of overdraw.
-        let picked = self.picked.filter(|_| target.overdraw(0, 0).is_none());
-        if let Some(object) = picked.and_then(|id| self.scene.object(id)) {
-            let yellow = Material::new(Color::srgb(255, 220, 40));
-            let edges = object.draw(&Unlit).with_material(&yellow).with_style(Style::HiddenLines);
-            self.marker.render(target.set_keep(Keep::Color), &self.pilot.camera(), &[edges])?;
-        }
-        Ok(stats)
+        let yellow = Material::new(Color::srgb(255, 220, 40));
+        let picked = self.picked.and_then(|id| self.scene.object(id));
+        let edges = picked
+            .map(|object| object.draw(&Unlit).with_material(&yellow).with_style(Style::HiddenLines).with_layer(1));
+        let shading = rastrum::scene::Shading::new(shader).with_draws(edges.as_slice());
+        self.renderer.render(target, &self.pilot.camera(), &self.scene, &shading)
     }
 }

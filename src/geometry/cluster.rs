@@ -6,7 +6,7 @@
 
 use super::tolerance::EDGE_ON_MARGIN;
 use super::{Aabb, Indices};
-use crate::simd::{LANES, Prefetcher};
+use crate::simd::{F32, LANES, Prefetcher, SimdLevel, U32, Vector, dispatch, gather_rows, prelude::*};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
@@ -17,6 +17,9 @@ pub(crate) const BATCH_VERTICES: usize = 256;
 
 /// The most vertices and triangles of a cluster that would be mostly padding. A file may have a million such meshes.
 const TINY: usize = LANES / 2;
+
+/// The clusters that a thread refits at a time.
+const CLUSTERS_PER_TASK: usize = 32;
 
 /// The clusters of one mesh.
 #[derive(Clone, Debug)]
@@ -54,6 +57,19 @@ impl Clusters {
         cut_into_runs(&order, &mut runs);
         let clusters = runs.par_iter().with_min_len(16).flat_map_iter(|run| Cluster::of_run(run, positions, triangles));
         Self(clusters.collect())
+    }
+
+    /// Follows vertices that have moved, and returns the box around them all.
+    pub fn refit(&mut self, level: SimdLevel, positions: &[Vec3]) -> Aabb {
+        let refit_task = |clusters: &mut [Cluster]| {
+            let mut bounds = Aabb::EMPTY;
+            dispatch!(level, |simd| for cluster in clusters {
+                cluster.refit(simd, positions);
+                bounds = bounds.union(cluster.bounds);
+            });
+            bounds
+        };
+        self.0.par_chunks_mut(CLUSTERS_PER_TASK).map(refit_task).reduce(Aabb::default, Aabb::union)
     }
 
     /// The most bytes for the clusters of a mesh whose primitives have this many corners each.
@@ -142,6 +158,40 @@ impl Cluster {
         let spread = if cosine > 0.1 { (1.0 - cosine * cosine).max(0.0).sqrt() } else { f32::INFINITY };
         let (vertex_count, triangle_count) = (vertices.len() as u16, run.len() as u16);
         Some(Self { bounds: Aabb::from_points(points()), axis, spread, vertex_count, triangle_count, words })
+    }
+
+    /// It gives up its cone of normals, which would cost more to find again than it saves in one frame.
+    #[inline(always)]
+    fn refit<S: Simd>(&mut self, simd: S, positions: &[Vec3]) {
+        let count = usize::from(self.vertex_count);
+        let (room, _) = room(count, self.triangle_count());
+        let (coordinates, numbers) = self.words.split_at_mut(3 * room);
+        self.spread = f32::INFINITY;
+        if room < LANES {
+            for (slot, &number) in numbers[..count].iter().enumerate() {
+                (0..3).for_each(|axis| coordinates[axis * room + slot] = positions[number as usize][axis].to_bits());
+            }
+            self.bounds = Aabb::from_points(self.positions());
+            return;
+        }
+        let mut low = Vector::splat(simd, Vec3::INFINITY);
+        let mut high = Vector::splat(simd, Vec3::NEG_INFINITY);
+        for (numbers, first) in numbers[..room].as_chunks().0.iter().zip((0..).step_by(LANES)) {
+            let point = Vector::from_bits(gather_rows(simd, bytemuck::cast_slice(positions), numbers, 3));
+            let mut counts = U32::from_fn(simd, |lane| (first + lane) as u32).simd_lt(count as u32);
+            for axis in 0..3 {
+                counts &= point[axis].abs().simd_le(f32::MAX);
+                point[axis].bitcast::<U32<S>>().store_slice(&mut coordinates[axis * room + first..][..LANES]);
+            }
+            for axis in 0..3 {
+                low[axis] = low[axis].min(counts.select(point[axis], F32::splat(simd, f32::INFINITY)));
+                high[axis] = high[axis].max(counts.select(point[axis], F32::splat(simd, f32::NEG_INFINITY)));
+            }
+        }
+        // Adding zero takes the sign off a zero, which `min` and `max` choose differently on each instruction set.
+        let low = Vec3::new(low[0].reduce_min(), low[1].reduce_min(), low[2].reduce_min()) + 0.0;
+        let high = Vec3::new(high[0].reduce_max(), high[1].reduce_max(), high[2].reduce_max()) + 0.0;
+        self.bounds = Aabb::new(low, high);
     }
 
     pub fn prefetcher(&self) -> Prefetcher {

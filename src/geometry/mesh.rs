@@ -1,9 +1,10 @@
 //! Meshes of triangles, lines or points, owned and borrowed.
 
+use super::rig::{Influences, MorphTarget, Rig};
 use super::{Aabb, Clusters, Indices, MeshId, TriangleId};
 use crate::{Error, Result};
 use glam::{Vec2, Vec3, Vec4};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// What a mesh is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -185,18 +186,21 @@ impl<'a> MeshRef<'a> {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    positions: Vec<Vec3>,
-    primitives: Primitives,
-    normals: Vec<Vec3>,
-    uvs: Vec<Vec2>,
-    colors: Vec<Vec4>,
-    bounds: Aabb,
-    id: MeshId,
-    clusters: OnceLock<Clusters>,
+    pub(super) positions: Vec<Vec3>,
+    pub(super) primitives: Primitives,
+    pub(super) normals: Vec<Vec3>,
+    pub(super) uvs: Vec<Vec2>,
+    pub(super) colors: Vec<Vec4>,
+    pub(super) bounds: Aabb,
+    pub(super) id: MeshId,
+    pub(super) clusters: OnceLock<Clusters>,
+    pub(crate) rig: Option<Arc<Rig>>,
+    /// If it is a posed copy, the mesh that it was made from.
+    pub(crate) rest: Option<Arc<Mesh>>,
 }
 
 #[derive(Clone, Debug)]
-enum Primitives {
+pub(super) enum Primitives {
     Triangles(Vec<[u32; 3]>),
     Lines(Vec<[u32; 2]>),
     Points,
@@ -246,6 +250,8 @@ impl Mesh {
             bounds,
             id: MeshId::unique(),
             clusters: OnceLock::new(),
+            rig: None,
+            rest: None,
         }
     }
 
@@ -283,6 +289,45 @@ impl Mesh {
     pub fn with_colors(self, colors: Vec<Vec4>) -> Result<Self> {
         self.view().with_colors(&colors)?;
         Ok(Self { colors, ..self })
+    }
+
+    /// Sets the joints that each vertex follows, and their weights, for a node [with a skin](crate::Scene::set_skin).
+    ///
+    /// A vertex's weights are scaled to add up to one, and those that are not finite count as zero. A vertex without
+    /// any weight follows its first joint.
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless there is one set of each for each position.
+    pub fn with_joints<const N: usize>(mut self, joints: &[[u32; N]], weights: &[[f32; N]]) -> Result<Self> {
+        Error::check_length("sets of joints", self.positions.len(), joints.len())?;
+        Error::check_length("sets of weights", self.positions.len(), weights.len())?;
+        self.rig_mut().influences =
+            Influences::new(joints.len(), N, |vertex, i| (joints[vertex][i], weights[vertex][i]));
+        Ok(self)
+    }
+
+    /// Adds a morph target, after those that it has. Its weight is [the node's](crate::Scene::set_morph_weights).
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless each of its lists is empty or has an offset for each position.
+    pub fn with_morph_target(mut self, target: MorphTarget) -> Result<Self> {
+        target.check(self.positions.len())?;
+        self.rig_mut().targets.push(target);
+        Ok(self)
+    }
+
+    pub(crate) fn rig_mut(&mut self) -> &mut Rig {
+        Arc::make_mut(self.rig.get_or_insert_default())
+    }
+
+    /// The morph targets, in the order of their weights.
+    pub fn morph_targets(&self) -> &[MorphTarget] {
+        self.rig.as_ref().map_or(&[], |rig| &rig.targets)
+    }
+
+    /// How many joints a skin needs for it: one more than the highest that a vertex follows, or zero.
+    pub fn joint_count(&self) -> usize {
+        self.rig.as_ref().map_or(0, |rig| rig.influences.joint_count)
     }
 
     /// From vertex numbers in a row, which stay in the memory that they have. An incomplete last primitive is dropped.
@@ -325,6 +370,11 @@ impl Mesh {
             Primitives::Points => Indices::Points(positions.len()),
         };
         MeshRef { positions, indices, normals, uvs, colors, owner: Some(self) }
+    }
+
+    /// The vertices of each triangle, as [`MeshRef::triangles`] gives them.
+    pub fn triangles(&self) -> impl ExactSizeIterator<Item = [u32; 3]> + DoubleEndedIterator + Clone {
+        self.view().triangles()
     }
 
     /// The box around the finite vertices that are in use.

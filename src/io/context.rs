@@ -44,6 +44,18 @@ impl Context<'_> {
         !self.is_strict
     }
 
+    /// What has been read, unless it is faulty. The model then goes without it, and a warning says `what` follows.
+    #[cfg(feature = "gltf")]
+    pub fn or_left_out<T>(&mut self, read: Result<T>, what: std::fmt::Arguments) -> Result<Option<T>> {
+        match read {
+            Err(error) if !error.is_fatal() => {
+                self.warnings.add(WarningKind::Invalid, format!("{what}: {error}"));
+                Ok(None)
+            }
+            read => read.map(Some),
+        }
+    }
+
     /// The number of the variant that the caller chose among [`variants`](Self::variants), if any.
     pub fn chosen_variant(&self) -> Result<Option<usize>> {
         let Some(wanted) = self.variant else { return Ok(None) };

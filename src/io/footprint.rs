@@ -2,7 +2,8 @@
 //!
 //! `tests/budget.rs` holds these figures to what the allocator sees.
 
-use crate::geometry::{Clusters, Topology};
+use crate::geometry::{Clusters, Influence, MorphTarget, Rig, Topology};
+use crate::simd::LANES;
 use crate::{Material, Mesh, Scene};
 use glam::{Vec2, Vec3, Vec4};
 use std::ops::{Add, AddAssign, Mul};
@@ -57,7 +58,24 @@ impl Footprint {
 
     pub fn of_mesh(mesh: &Mesh) -> Self {
         let view = mesh.view();
-        Self::mesh(MeshSize::of(mesh), [view.normals().len(), view.uvs().len(), view.colors().len()].map(|n| n > 0))
+        let attributes = [view.normals().len(), view.uvs().len(), view.colors().len()].map(|n| n > 0);
+        Self::mesh(MeshSize::of(mesh), attributes) + Self::of_rig(mesh, view.positions().len())
+    }
+
+    /// The joints and morph targets of `vertices`. `targets` gives the floats of a vertex in each list of each target.
+    pub fn rig(vertices: u64, joints_per_vertex: usize, targets: impl ExactSizeIterator<Item = [usize; 4]>) -> Self {
+        let influences = vertices.div_ceil(LANES as u64).saturating_mul(list::<Influence>(joints_per_vertex));
+        let records = Self::holding(shared::<Rig>() + list::<MorphTarget>(targets.len()));
+        let offsets = targets.flatten().map(|floats| Self::holding(block(vertices.saturating_mul(4 * floats as u64))));
+        records + Self::holding(influences) + offsets.sum()
+    }
+
+    /// The same for the rig of a mesh, had it this many vertices.
+    pub fn of_rig(mesh: &Mesh, vertices: usize) -> Self {
+        let floats =
+            |target: &MorphTarget| target.numbers().map(|all| all.len() / mesh.view().positions().len().max(1));
+        let of = |rig: &Rig| Self::rig(vertices as u64, rig.influences.per_vertex, rig.targets.iter().map(floats));
+        mesh.rig.as_deref().map(of).unwrap_or_default()
     }
 
     /// The most that is needed at any time.
@@ -146,4 +164,22 @@ pub(super) fn list<T>(capacity: usize) -> u64 {
 pub(super) fn table<T>(entries: usize) -> u64 {
     let buckets = (entries as u64 * 8).div_ceil(7).max(4).next_power_of_two();
     if entries == 0 { 0 } else { block(buckets * (size_of::<T>() as u64 + 1) + 16) }
+}
+
+/// What only scenes that move have.
+#[cfg(feature = "gltf")]
+impl Footprint {
+    /// What a node that is animated, deformed or a joint has more, with its place in the lists of a pose.
+    pub const MOTION: Self = Self::holding(block(Scene::MOTION_BYTES) + 64);
+    /// What each node has more once any has that, in a list that doubles.
+    pub const MOTION_TABLE: Self = Self::holding(3 * size_of::<usize>() as u64);
+    /// A clip without its name and its tracks.
+    pub const ANIMATION: Self = Self::holding(128);
+
+    /// An object's own copy of a mesh. It and the original get their clusters at once.
+    pub fn posed_copy(mesh: &Mesh) -> Self {
+        let Self { held, first_frame: clusters, .. } = Self::of_mesh(mesh);
+        let rig = Self::of_rig(mesh, mesh.view().positions().len());
+        Self::holding(held - rig.held + 2 * clusters + 512)
+    }
 }

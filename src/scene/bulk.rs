@@ -13,6 +13,8 @@ impl Scene {
     pub(crate) const BRANCH_BYTES: u64 = size_of::<Branch>() as u64;
     pub(crate) const EXTRAS_BYTES: u64 = size_of::<Extras>() as u64;
     pub(crate) const OBJECT_BYTES: u64 = size_of::<Option<Object>>() as u64;
+    #[cfg(feature = "gltf")]
+    pub(crate) const MOTION_BYTES: u64 = size_of::<super::motion::Motion>() as u64;
     /// For each distinct mesh, in a hash table that may be less than half full.
     pub(crate) const MESH_BYTES: u64 = (size_of::<(Option<MeshId>, Shape)>() as u64 + 1) * 16 / 7;
 
@@ -30,7 +32,20 @@ impl Scene {
         parts: impl FnMut(&Object) -> Result<[Option<Part>; 2], E>,
     ) -> Result<(), E> {
         let outcome = self.store.replace_parts(parts);
+        self.store.all().for_each(|object| self.motions.mark_stale(object.node().slot));
         self.place(ROOT, Aabb::EMPTY);
+        self.deform_stale();
         outcome
+    }
+
+    /// Every object, hidden or not.
+    pub(crate) fn all_objects(&self) -> impl Iterator<Item = &Object> + Clone {
+        self.store.all()
+    }
+
+    /// Says in which parts a node's transform was given. The matrix alone does not tell a turn from two mirrors.
+    #[cfg(feature = "gltf")]
+    pub(crate) fn set_rest_parts(&mut self, node: super::NodeId, parts: super::Trs) {
+        self.motions.entry(node.slot).rest_parts = Some(parts);
     }
 }

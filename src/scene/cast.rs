@@ -53,7 +53,8 @@ pub enum HitFilter {
 impl Scene {
     /// Every hit, nearest first. A ray through an edge hits the triangles on both sides of it.
     ///
-    /// The first ray to reach a mesh builds a hierarchy over its triangles, which the scene keeps.
+    /// The first ray to reach a mesh builds a hierarchy over its triangles, which the scene keeps. A posed mesh
+    /// needs none, but each ray looks at a box for every hundred of its triangles.
     ///
     /// ```
     /// use rastrum::{Material, Node, Scene, geometry::Ray, glam::Vec3, scene::HitFilter, shapes};
@@ -137,6 +138,14 @@ impl Scene {
         };
         if flat {
             (0..mesh.triangle_count() as u32).for_each(|triangle| test(TriangleId(triangle), &mut local));
+        } else if object.is_posed() {
+            // The boxes of its clusters follow each pose, where a hierarchy would have to be built again.
+            for cluster in &object.mesh().clusters().0 {
+                if local.hit_box(&cluster.bounds).is_some() {
+                    let [_, triangles] = cluster.triangles();
+                    triangles[..cluster.triangle_count()].iter().for_each(|&id| test(TriangleId(id), &mut local));
+                }
+            }
         } else {
             self.store.triangles(object.mesh()).trace(local, test);
         }
@@ -152,7 +161,8 @@ pub(super) struct Query {
 
 impl Query {
     fn admits(&self, object: &Object) -> bool {
-        !(self.filter == HitFilter::Opaque && matches!(object.material().alpha, AlphaMode::Blend(_)))
+        object.is_visible()
+            && !(self.filter == HitFilter::Opaque && matches!(object.material().alpha, AlphaMode::Blend(_)))
     }
 }
 

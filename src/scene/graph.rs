@@ -1,14 +1,17 @@
 //! Editing a scene, and reading it back.
 
+use super::motion::{Deformer, Motions};
 use super::node::Extras;
 use super::store::Store;
 use super::tree::{ROOT, Tree};
-use super::{Node, NodeId, Object};
+use super::{Animation, Node, NodeId, Object};
 use crate::geometry::Remainder;
 use crate::spatial::SpatialIndex;
-use crate::{Aabb, Camera, Error, Light, Material, ObjectId, Result};
-use glam::{DMat4, Mat4};
+use crate::{Aabb, Camera, Error, Light, Material, Mesh, ObjectId, Result};
+use glam::{DMat4, DVec4, Mat4};
 use std::sync::Arc;
+
+const NO_SUCH_OBJECT: Error = Error::Argument("the object is not in this scene");
 
 /// Meshes, lights and cameras, placed by a tree of transforms.
 ///
@@ -28,6 +31,11 @@ pub struct Scene {
     pub(super) store: Store,
     /// The slots of the nodes that have a light, in the order of adding.
     lights: Vec<u32>,
+    pub(super) animations: Vec<Animation>,
+    pub(super) motions: Motions,
+    pub(super) deformer: Deformer,
+    /// Working memory for a pose.
+    pub(super) samples: Vec<(usize, usize, DVec4)>,
 }
 
 impl Scene {
@@ -51,14 +59,44 @@ impl Scene {
 
     /// Sets the transform from a node's space to its parent's. The cost follows the size of the node's subtree.
     ///
+    /// It is also the node's transform at rest from then on, of which a [pose](Self::pose) replaces what it animates.
+    ///
     /// # Errors
     /// If the node is not in this scene.
     pub fn set_transform(&mut self, node: NodeId, transform: Mat4) -> Result<()> {
         let slot = self.position(node)?;
         let old = self.bounds_for_parent(slot);
         self.tree[slot].set_local(transform);
+        if let Some(motion) = self.motions.get_mut(slot) {
+            motion.rest_parts = None;
+            motion.rest_transform = None;
+        }
         self.place(slot, old);
+        self.deform_stale();
         Ok(())
+    }
+
+    /// Hides a node and all below it, or shows it again. A node below that is hidden itself stays so.
+    ///
+    /// Hidden objects keep their ids, but are not drawn, picked, measured or listed by [`objects`](Self::objects).
+    /// Hidden lights are out. Cameras and joints work on.
+    ///
+    /// # Errors
+    /// If the node is not in this scene.
+    pub fn set_visible(&mut self, node: NodeId, visible: bool) -> Result<()> {
+        let slot = self.position(node)?;
+        if self.tree[slot].is_hidden == visible {
+            let old = self.bounds_for_parent(slot);
+            self.tree[slot].is_hidden = !visible;
+            self.place(slot, old);
+            self.deform_stale();
+        }
+        Ok(())
+    }
+
+    /// Whether a node is in this scene, and neither it nor any node above it is hidden.
+    pub fn is_visible(&self, node: NodeId) -> bool {
+        self.tree.find(node).is_some_and(|slot| !self.tree[slot].is_concealed)
     }
 
     /// Makes a node the last child of `parent`, or a top node. It keeps its transform, which now leads to that parent.
@@ -73,12 +111,14 @@ impl Scene {
         self.detach(slot);
         self.tree.attach(slot, parent);
         self.place(slot, Aabb::EMPTY);
+        self.deform_stale();
         Ok(())
     }
 
     /// Removes a node and all below it, with their objects, lights and cameras.
     ///
     /// Their [`NodeId`]s are refused from then on. Other objects keep their ids, and new objects take the freed ones.
+    /// A clip that has no node left goes too.
     ///
     /// # Errors
     /// If the node is not in this scene.
@@ -87,6 +127,11 @@ impl Scene {
         self.detach(top);
         let mut had_light = false;
         for slot in Vec::from_iter(self.tree.subtree(top)) {
+            if self.motions.get(slot).is_some() {
+                self.bind(slot, None);
+                self.motions.note_placed(slot);
+                self.motions.remove(slot);
+            }
             let removed = self.tree.destroy(slot);
             self.store.remove(removed.first_object);
             had_light |= removed.extras.is_some_and(|extras| extras.light.is_some());
@@ -94,6 +139,10 @@ impl Scene {
         if had_light {
             self.lights.retain(|&slot| self.tree[slot].extras.is_some());
         }
+        let mut animations = std::mem::take(&mut self.animations);
+        animations.retain(|animation| self.check_animation(animation).is_ok());
+        self.animations = animations;
+        self.deform_stale();
         Ok(())
     }
 
@@ -125,7 +174,26 @@ impl Scene {
     /// If no object has this id.
     pub fn set_material(&mut self, object: ObjectId, material: impl Into<Arc<Material>>) -> Result<()> {
         let found = self.store.set_material(object, material.into());
-        found.then_some(()).ok_or(Error::Argument("the object is not in this scene"))
+        found.then_some(()).ok_or(NO_SUCH_OBJECT)
+    }
+
+    /// Gives one object another mesh. It keeps its id and its material, and loses its levels of detail and its occluder.
+    ///
+    /// # Errors
+    /// If no object has this id, or its node has a skin with too few joints for the mesh.
+    pub fn set_mesh(&mut self, object: ObjectId, mesh: impl Into<Arc<Mesh>>) -> Result<()> {
+        self.replace_mesh(object, mesh.into())
+    }
+
+    fn replace_mesh(&mut self, object: ObjectId, mesh: Arc<Mesh>) -> Result<()> {
+        let node = self.object(object).ok_or(NO_SUCH_OBJECT)?.node();
+        self.skin(node).map_or(Ok(()), |skin| skin.check_joints(&mesh))?;
+        self.store.set_mesh(object, mesh);
+        self.store.place(self.tree[node.slot].first_object, &self.world(node.slot), !self.is_visible(node));
+        self.tree.forget_bounds_around(node.slot);
+        self.motions.mark_stale(node.slot);
+        self.deform_stale();
+        Ok(())
     }
 
     /// The index over the bounds of the objects, which culling and picking search.
@@ -187,12 +255,12 @@ impl Scene {
         self.tree.subtree(ROOT).skip(1).map(|slot| self.tree.id(slot))
     }
 
-    /// Every object, in the order of their ids.
+    /// Every object that is not hidden, in the order of their ids.
     pub fn objects(&self) -> impl ExactSizeIterator<Item = &Object> + Clone {
         self.store.iter()
     }
 
-    /// The objects of one node, in the order of its parts.
+    /// The objects of one node, hidden or not, in the order of its parts.
     pub fn parts(&self, node: NodeId) -> impl Iterator<Item = &Object> {
         self.store.parts(self.tree.find(node).and_then(|slot| self.tree[slot].first_object))
     }
@@ -236,9 +304,11 @@ impl Scene {
         })
     }
 
-    /// The lights, placed in the world, in the order of adding.
+    /// The lights that are not hidden, placed in the world, in the order of adding.
     pub fn lights(&self) -> impl ExactSizeIterator<Item = Light> + Clone {
-        self.lights.iter().map(|&slot| {
+        let mut slots = self.lights.iter().filter(|&&slot| !self.tree[slot].is_concealed);
+        (0..slots.clone().count()).map(move |_| {
+            let slot = *slots.next().expect("they have been counted");
             let light = self
                 .extras(slot)
                 .and_then(|extras| extras.light.as_deref())
@@ -247,7 +317,7 @@ impl Scene {
         })
     }
 
-    fn position(&self, node: NodeId) -> Result<u32> {
+    pub(super) fn position(&self, node: NodeId) -> Result<u32> {
         self.tree.find(node).ok_or(Error::Argument("the node is not in this scene"))
     }
 
@@ -259,9 +329,10 @@ impl Scene {
         self.tree.world(slot).into()
     }
 
-    fn insert(&mut self, parent: u32, Node { transform, parts, extras }: Node) -> NodeId {
+    pub(super) fn insert(&mut self, parent: u32, Node { transform, parts, extras, is_hidden }: Node) -> NodeId {
         let id = self.tree.create(transform, extras);
         self.lights.extend(self.extras(id.slot).and_then(|extras| extras.light.as_deref()).map(|_| id.slot));
+        self.tree[id.slot].is_hidden = is_hidden;
         self.tree[id.slot].first_object = self.store.add(id, parts);
         self.tree.attach(id.slot, parent);
         self.place(id.slot, Aabb::EMPTY);
@@ -278,7 +349,8 @@ impl Scene {
         let mut next = Some(top);
         while let Some(slot) = next {
             let world = DMat4::from(self.tree.place(slot));
-            self.store.place(self.tree[slot].first_object, &world);
+            self.store.place(self.tree[slot].first_object, &world, self.tree[slot].is_concealed);
+            self.motions.note_placed(slot);
             next = self.tree.after(slot, top);
         }
         self.tree.refit(self.tree.parent(top), old, self.bounds_for_parent(top));

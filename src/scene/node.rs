@@ -28,6 +28,7 @@ pub struct Node {
     pub(super) transform: Mat4,
     pub(super) parts: Vec<Part>,
     pub(super) extras: Option<Box<Extras>>,
+    pub(super) is_hidden: bool,
 }
 
 /// What few nodes have.
@@ -38,6 +39,15 @@ pub(super) struct Extras {
     pub camera: Option<Box<Camera>>,
     /// Of the node's transform, where a file gave more digits than `f32` has.
     pub remainder: Remainder,
+}
+
+impl Extras {
+    /// Makes them only if that is needed.
+    pub fn set_remainder(extras: &mut Option<Box<Self>>, remainder: Remainder) {
+        if extras.is_some() || remainder != Remainder::ZERO {
+            extras.get_or_insert_default().remainder = remainder;
+        }
+    }
 }
 
 impl Node {
@@ -58,12 +68,18 @@ impl Node {
     }
 
     #[cfg(feature = "gltf")]
-    pub(crate) fn with_exact_transform(mut self, transform: glam::DMat4) -> Self {
-        let remainder = Remainder::of(&transform);
-        if remainder != Remainder::ZERO {
-            self.extras.get_or_insert_default().remainder = remainder;
-        }
-        self.with_transform(transform.as_mat4())
+    pub(crate) fn with_exact_transform(self, transform: glam::DMat4) -> Self {
+        self.with_transform(transform.as_mat4()).with_remainder(Remainder::of(&transform))
+    }
+
+    pub(super) fn with_remainder(mut self, remainder: Remainder) -> Self {
+        Extras::set_remainder(&mut self.extras, remainder);
+        self
+    }
+
+    /// With `false` it starts [hidden](super::Scene::set_visible).
+    pub fn with_visible(self, visible: bool) -> Self {
+        Self { is_hidden: !visible, ..self }
     }
 
     /// Adds a mesh, which becomes one [`Object`](super::Object). Pass clones of one `Arc` to make instances.
@@ -94,6 +110,8 @@ impl Node {
 }
 
 /// A mesh and a material, with what may stand in for the mesh. Clones share all of these, so they make instances.
+///
+/// Nothing stands in for a mesh that has joints or morph targets, since it would not follow them.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Part {

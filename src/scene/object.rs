@@ -19,10 +19,23 @@ pub struct Object {
     /// The id of the node's next object, which is never the lowest of all.
     next_part: Option<NonZeroU32>,
     node: NodeId,
+    shape: ShapeState,
+    pub(super) is_hidden: bool,
+}
+
+/// What an object's mesh is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum ShapeState {
+    /// The one that it was given.
+    AtRest,
+    /// These two are posed copies of that. A skinned one is placed by its joints, and not by its node.
+    Morphed,
+    Skinned,
 }
 
 impl Object {
     pub(super) fn new(id: ObjectId, node: NodeId, part: Part) -> Self {
+        let part = if part.mesh.rig.is_some() { Part::new(part.mesh, part.material) } else { part };
         Self {
             transform: Mat4::IDENTITY,
             remainder: Remainder::ZERO,
@@ -31,6 +44,8 @@ impl Object {
             id,
             next_part: None,
             node,
+            shape: ShapeState::AtRest,
+            is_hidden: false,
         }
     }
 
@@ -39,12 +54,44 @@ impl Object {
         self
     }
 
+    /// It keeps its bounds until it is placed again.
+    pub(super) fn with_mesh(self, mesh: Arc<Mesh>) -> Self {
+        let part = Part::new(mesh, self.part.material);
+        Self { part, shape: ShapeState::AtRest, ..self }
+    }
+
+    /// The part that it was made from.
+    pub(super) fn rest_part(&self) -> Part {
+        Part { mesh: self.rest_mesh().clone(), ..self.part.clone() }
+    }
+
+    /// Gives up its posed mesh, which is then likely to have no other owner. One that has none gives its mesh at rest.
+    pub(super) fn take_posed(&mut self) -> Arc<Mesh> {
+        let rest = self.rest_mesh().clone();
+        self.shape = ShapeState::AtRest;
+        std::mem::replace(&mut self.part.mesh, rest)
+    }
+
+    pub(super) fn set_posed(&mut self, mesh: Arc<Mesh>, is_skinned: bool) {
+        self.part.mesh = mesh;
+        self.shape = if is_skinned { ShapeState::Skinned } else { ShapeState::Morphed };
+    }
+
+    pub(super) fn is_posed(&self) -> bool {
+        self.shape != ShapeState::AtRest
+    }
+
+    pub(super) fn is_skinned(&self) -> bool {
+        self.shape == ShapeState::Skinned
+    }
+
     pub(super) fn place(&mut self, world: &DMat4) {
         let (own, transform) = (self.part.mesh.bounds(), world.as_mat4());
         // Levels of detail have no use for the remainder: they are for things that are seen from afar.
         (self.transform, self.remainder) =
             (transform, if self.lod().is_some() { Remainder::ZERO } else { Remainder::of(world) });
         self.bounds = match self.lod() {
+            _ if self.is_hidden => Aabb::EMPTY,
             Some(lod) => lod.bounds(own, &transform),
             None => own.transformed_exactly(self.exact_transform()),
         };
@@ -90,10 +137,24 @@ impl Object {
         self.node
     }
 
-    /// The shape, in the node's space.
+    /// The shape, in the space that [`transform`](Self::transform) starts from. That is the node's, unless it is skinned.
+    ///
+    /// A skinned or morphed mesh is a copy in the current pose, with the same vertices and triangles in the same order.
     #[inline]
     pub fn mesh(&self) -> &Arc<Mesh> {
         &self.part.mesh
+    }
+
+    /// The mesh as it was given, with its joints and morph targets.
+    #[inline]
+    pub fn rest_mesh(&self) -> &Arc<Mesh> {
+        self.part.mesh.rest.as_ref().filter(|_| self.is_posed()).unwrap_or(&self.part.mesh)
+    }
+
+    /// Whether neither its node nor any above that is [hidden](super::Scene::set_visible).
+    #[inline]
+    pub fn is_visible(&self) -> bool {
+        !self.is_hidden
     }
 
     /// What the surface is made of.
@@ -128,7 +189,7 @@ impl Object {
 
     /// A box around the object in the world, at every level of detail.
     ///
-    /// It is empty if the mesh is, or if the transform is not finite.
+    /// It is empty if the mesh is, if the transform is not finite, or if the object is hidden.
     #[inline]
     pub fn bounds(&self) -> Aabb {
         self.bounds

@@ -18,7 +18,10 @@ pub(super) struct Store {
     /// By id.
     objects: Vec<Option<Object>>,
     free: BinaryHeap<Reverse<ObjectId>>,
+    /// How many of the objects are hidden.
+    hidden: usize,
     index: OnceLock<Box<dyn SpatialIndex>>,
+    /// By the objects' meshes at rest.
     shapes: HashMap<Option<MeshId>, Shape>,
     /// The greatest stroke width that any object has had, and that of those with lines or points.
     pub widest: f32,
@@ -36,10 +39,11 @@ pub(super) struct Shape {
 
 impl Clone for Store {
     fn clone(&self) -> Self {
-        let Self { objects, free, shapes, widest, widest_stroke, has_lods, .. } = self;
+        let Self { objects, free, hidden, shapes, widest, widest_stroke, has_lods, .. } = self;
         Self {
             objects: objects.clone(),
             free: free.clone(),
+            hidden: *hidden,
             index: OnceLock::new(),
             shapes: shapes.clone(),
             widest: *widest,
@@ -68,15 +72,22 @@ impl Store {
         }
     }
 
-    /// Whether there is such an object. Unless some have been removed, that is known without a look at it.
+    /// Whether there is such an object, and it shows. Unless some are removed or hidden, that takes no look at it.
     #[inline]
     pub fn has(&self, id: ObjectId) -> bool {
-        if self.free.is_empty() { (id.0 as usize) < self.objects.len() } else { self.get(id).is_some() }
+        let are_all_there = self.free.is_empty() && self.hidden == 0;
+        if are_all_there { (id.0 as usize) < self.objects.len() } else { self.get(id).is_some_and(Object::is_visible) }
     }
 
+    /// The objects that show.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Object> + Clone {
-        let mut objects = self.objects.iter().flatten();
-        (self.free.len()..self.objects.len()).map(move |_| objects.next().expect("each place is free or in use"))
+        let mut objects = self.all().filter(|object| object.is_visible());
+        (self.free.len() + self.hidden..self.objects.len()).map(move |_| objects.next().expect("the counts are kept"))
+    }
+
+    /// With the hidden ones.
+    pub fn all(&self) -> impl Iterator<Item = &Object> + Clone {
+        self.objects.iter().flatten()
     }
 
     /// The objects of the node that has this first one.
@@ -108,24 +119,42 @@ impl Store {
         object.map(|object| self.put(object.with_material(material))).is_some()
     }
 
+    /// The object is then for [`place`](Self::place) to put in the world.
+    pub fn set_mesh(&mut self, id: ObjectId, mesh: Arc<Mesh>) {
+        let Some(object) = self.objects[id.0 as usize].take() else { return };
+        self.shapes.entry(mesh.view().id()).or_default().instances += 1;
+        self.forget_instance(object.rest_mesh());
+        self.put(object.with_mesh(mesh));
+    }
+
+    /// See [`Object::take_posed`]. [`set_posed`](Self::set_posed) must follow.
+    pub fn take_posed(&mut self, id: ObjectId) -> Option<Arc<Mesh>> {
+        self.objects[id.0 as usize].as_mut().map(Object::take_posed)
+    }
+
+    pub fn set_posed(&mut self, id: ObjectId, mesh: Arc<Mesh>, is_skinned: bool, transform: &DMat4) {
+        let Some(object) = &mut self.objects[id.0 as usize] else { return };
+        object.set_posed(mesh, is_skinned);
+        place(object, transform, &mut self.index);
+    }
+
     fn put(&mut self, object: Object) {
-        let place = object.id().0 as usize;
+        let position = object.id().0 as usize;
         self.widest = self.widest.max(object.stroke_width());
         self.has_lods |= object.lod().is_some();
         if object.has_strokes() {
             self.widest_stroke = Some(object.stroke_width().max(self.widest_stroke.unwrap_or(0.0)));
         }
-        self.objects[place] = Some(object);
+        self.objects[position] = Some(object);
     }
 
-    /// Moves the objects of a node.
-    pub fn place(&mut self, mut next: Option<ObjectId>, transform: &DMat4) {
+    /// Moves the objects of a node, and hides or shows them. A skinned one stays where its joints have put it.
+    pub fn place(&mut self, mut next: Option<ObjectId>, transform: &DMat4, is_hidden: bool) {
         while let Some(object) = next.and_then(|id| self.objects[id.0 as usize].as_mut()) {
-            let before = object.bounds();
-            object.place(transform);
-            if let Some(index) = self.index.get_mut().filter(|_| object.bounds() != before) {
-                index.update(object.id(), object.bounds());
-            }
+            self.hidden = self.hidden + usize::from(is_hidden) - usize::from(object.is_hidden);
+            object.is_hidden = is_hidden;
+            let own = object.is_skinned().then(|| object.exact_transform());
+            place(object, own.as_ref().unwrap_or(transform), &mut self.index);
             next = object.next_part();
         }
     }
@@ -137,7 +166,8 @@ impl Store {
             if let Some(index) = self.index.get_mut() {
                 index.update(object.id(), Aabb::EMPTY);
             }
-            self.forget_instance(object.mesh());
+            self.hidden -= usize::from(object.is_hidden);
+            self.forget_instance(object.rest_mesh());
             next = object.next_part();
         }
     }
@@ -166,7 +196,8 @@ impl Store {
         for id in (0..self.objects.len() as u32).map(ObjectId) {
             let Some([Some(first), second]) = self.get(id).map(&mut parts).transpose()? else { continue };
             let Some(old) = self.objects[id.0 as usize].take() else { continue };
-            self.forget_instance(old.mesh());
+            self.hidden -= usize::from(old.is_hidden);
+            self.forget_instance(old.rest_mesh());
             let added = second.map(|part| (ObjectId(self.objects.len() as u32), part));
             self.objects.extend(added.as_ref().map(|_| None));
             let mut next = old.next_part();
@@ -204,7 +235,7 @@ impl Store {
         self.iter().map(|object| (object.id(), object.bounds())).collect()
     }
 
-    /// The hierarchy over the triangles of an object's mesh, in the mesh's space.
+    /// The hierarchy over the triangles of an object's mesh at rest, in the mesh's space.
     pub fn triangles(&self, mesh: &Mesh) -> &Bvh<TriangleId> {
         let cell = &self.shapes[&mesh.view().id()].triangles;
         cell.get().unwrap_or_else(|| {
@@ -214,5 +245,13 @@ impl Store {
             bvh.fill(boxes).expect("a mesh has fewer triangles than a hierarchy can hold");
             cell.get_or_init(|| Arc::new(bvh))
         })
+    }
+}
+
+fn place(object: &mut Object, transform: &DMat4, index: &mut OnceLock<Box<dyn SpatialIndex>>) {
+    let before = object.bounds();
+    object.place(transform);
+    if let Some(index) = index.get_mut().filter(|_| object.bounds() != before) {
+        index.update(object.id(), object.bounds());
     }
 }

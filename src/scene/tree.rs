@@ -26,6 +26,9 @@ pub(super) struct Slot {
     pub local: Mat4,
     pub first_object: Option<ObjectId>,
     pub extras: Option<Box<Extras>>,
+    /// Whether it is hidden itself, and whether it or any node above it is.
+    pub is_hidden: bool,
+    pub is_concealed: bool,
     /// That of its [`NodeId`], or zero for the root and a free slot.
     generation: u64,
     parent: u32,
@@ -52,6 +55,15 @@ impl Slot {
         }
         self.local = local;
     }
+
+    pub fn exact_local(&self) -> (Mat4, Remainder) {
+        (self.local, self.extras.as_ref().map_or(Remainder::ZERO, |extras| extras.remainder))
+    }
+
+    pub fn set_exact_local(&mut self, local: Mat4, remainder: Remainder) {
+        self.local = local;
+        Extras::set_remainder(&mut self.extras, remainder);
+    }
 }
 
 impl Default for Tree {
@@ -67,6 +79,10 @@ impl Tree {
 
     pub fn id(&self, slot: u32) -> NodeId {
         NodeId { slot, generation: self[slot].generation }
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.slots.len()
     }
 
     #[cfg(feature = "files")]
@@ -129,7 +145,15 @@ impl Tree {
     }
 
     pub fn children(&self, slot: u32) -> impl Iterator<Item = u32> {
-        let first = self[slot].branch.as_ref().and_then(|branch| branch.first);
+        self.siblings(self.first_child(slot))
+    }
+
+    fn first_child(&self, slot: u32) -> Link {
+        self[slot].branch.as_ref().and_then(|branch| branch.first)
+    }
+
+    /// A node and the children of its parent that follow it.
+    fn siblings(&self, first: Link) -> impl Iterator<Item = u32> {
         successors(first, |child| self[child.get()].next).map(NonZeroU32::get)
     }
 
@@ -145,15 +169,15 @@ impl Tree {
     }
 
     pub fn world(&self, slot: u32) -> DAffine3 {
-        let Slot { parent, local, ref extras, .. } = self[slot];
-        let remainder = extras.as_ref().map_or(Remainder::ZERO, |extras| extras.remainder);
-        let above = self[parent].branch.as_ref().map_or(DAffine3::IDENTITY, |branch| branch.world);
+        let (local, remainder) = self[slot].exact_local();
+        let above = self[self[slot].parent].branch.as_ref().map_or(DAffine3::IDENTITY, |branch| branch.world);
         above * DAffine3::from_mat4(remainder.added_to(&local))
     }
 
     /// Brings a node up to date with its parent, and returns its world transform.
     pub fn place(&mut self, slot: u32) -> DAffine3 {
         let world = self.world(slot);
+        self[slot].is_concealed = self[slot].is_hidden || self[self[slot].parent].is_concealed;
         if let Some(branch) = &mut self[slot].branch {
             (branch.world, branch.bounds) = (world, OnceLock::new());
         }
@@ -166,21 +190,19 @@ impl Tree {
             Some(branch) => branch.bounds.get().copied(),
             None => Some(own(&self[slot])),
         };
-        let (mut open, mut slot) = (Vec::new(), top);
+        let is_unknown = |&slot: &u32| self[slot].branch.is_some() && !self.knows_bounds(slot);
+        // The children of `slot` before `next` are known.
+        let (mut slot, mut next) = (top, self.first_child(top));
         loop {
-            let mut bounds = known(slot).unwrap_or_else(|| {
-                open.push((slot, self.children(slot), own(&self[slot])));
-                Aabb::EMPTY
-            });
-            slot = loop {
-                let Some((parent, children, sum)) = open.last_mut() else { return bounds };
-                *sum = sum.union(bounds);
-                if let Some(child) = children.next() {
-                    break child;
-                }
-                bounds = self[*parent].branch.as_ref().map_or(*sum, |branch| *branch.bounds.get_or_init(|| *sum));
-                open.pop();
-            };
+            if let Some(bounds) = known(top) {
+                return bounds;
+            }
+            if let Some(child) = self.siblings(next).find(is_unknown) {
+                (slot, next) = (child, self.first_child(child));
+            } else if let Some(branch) = &self[slot].branch {
+                branch.bounds.get_or_init(|| self.children(slot).filter_map(known).fold(own(&self[slot]), Aabb::union));
+                (slot, next) = (self[slot].parent, self[slot].next);
+            }
         }
     }
 
@@ -206,6 +228,11 @@ impl Tree {
             }
             parent = self[parent].parent;
         }
+    }
+
+    /// Forgets the bounds of every subtree that holds a node.
+    pub fn forget_bounds_around(&mut self, slot: u32) {
+        self.forget_bounds(if self[slot].branch.is_some() { slot } else { self[slot].parent });
     }
 
     fn forget_bounds(&mut self, mut parent: u32) {

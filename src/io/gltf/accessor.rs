@@ -180,6 +180,11 @@ impl<'a> Accessor<'a> {
         })
     }
 
+    /// The same for an attribute that may be absent, and then has none.
+    pub fn optional_vectors<T: Pod>(accessor: &Option<Self>, selection: &Selection, default: T) -> Result<Vec<T>> {
+        accessor.as_ref().map_or(Ok(Vec::new()), |accessor| accessor.vectors(selection, default))
+    }
+
     /// What a component of this value stands for.
     pub fn normalize(&self, value: f32) -> f32 {
         self.full.map_or(value, |full| (value / full).max(-1.0))

@@ -51,8 +51,8 @@ impl Stream<'_> {
         let per_face = BYTES_PER_FACE + BYTES_PER_FACE_AND_ATTRIBUTE * self.attributes as u64;
         let working =
             max_faces.saturating_mul(per_face).saturating_add(max_decoded_bytes.saturating_mul(COPIES_OF_VALUES));
-        let mesh = Footprint::mesh(size, shape.attributes.each_ref().map(Option::is_some));
-        Footprint { working: working.saturating_add(TABLE_BYTES), ..mesh }
+        let mesh = shape.footprint_at(size);
+        Footprint { working: working.saturating_add(TABLE_BYTES).saturating_add(mesh.working), ..mesh }
     }
 
     pub fn read(&self, shape: &Shape) -> Result<Mesh> {
@@ -72,7 +72,10 @@ impl Stream<'_> {
                 }
                 _ => return Err(LoadError::invalid("its Draco data does not suit its mode")),
             };
-            mesh.and_then(|mesh| mesh.with_attributes(normals, uvs, colors)).map_err(LoadError::refused)
+            let mesh = mesh.and_then(|mesh| mesh.with_attributes(normals, uvs, colors)).map_err(LoadError::refused)?;
+            let Some(rig) = &shape.rig else { return Ok(mesh) };
+            let all = Selection::Range(0..shape.positions.count);
+            rig.attach(mesh, &all, |accessor, id| attribute(&decoded, id, Some(accessor), Vec4::ZERO))
         })
     }
 

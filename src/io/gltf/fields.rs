@@ -1,6 +1,7 @@
 //! The things that a JSON value can be read into, and a macro that declares structures of them.
 
-use crate::io::{error::Result, memory::Memory};
+use crate::io::{error::Result, footprint, memory::Memory};
+use std::collections::HashMap;
 
 /// Something that a JSON value can be read into.
 pub(super) trait Field {
@@ -82,6 +83,14 @@ pub(super) struct Members<T>(pub Vec<(String, Option<T>)>);
 impl<T: Copy> Members<T> {
     pub fn get(&self, key: &str) -> Option<T> {
         self.0.iter().rfind(|(known, _)| known == key)?.1
+    }
+
+    /// To look up many keys.
+    pub fn to_map(&self, memory: &Memory) -> Result<HashMap<&str, T>> {
+        memory.take(footprint::table::<(&str, T)>(self.0.len()))?;
+        let mut map = HashMap::with_capacity(self.0.len());
+        map.extend(self.0.iter().filter_map(|(key, value)| Some((key.as_str(), (*value)?))));
+        Ok(map)
     }
 }
 

@@ -4,7 +4,8 @@ use super::accessor::{Accessor, Selection};
 use super::document::Document;
 use super::schema::Instancing;
 use crate::io::error::{LoadError, Result};
-use glam::{DMat4, DQuat, DVec3, Mat4, Vec3, Vec4};
+use crate::scene::Trs;
+use glam::{Mat4, Vec4};
 
 pub(super) struct Instances<'a> {
     pub count: usize,
@@ -37,12 +38,8 @@ impl<'a> Instances<'a> {
             None => Ok(default),
         };
         let (translation, rotation, scale) = (read(0, Vec4::ZERO)?, read(1, Vec4::W)?, read(2, Vec4::ONE)?);
-        Ok(compose(translation.truncate().as_dvec3(), rotation, scale.truncate()).as_mat4())
+        Ok(Trs::new(translation.truncate().as_dvec3(), rotation.as_dvec4(), scale.truncate().as_dvec3())
+            .matrix()
+            .as_mat4())
     }
-}
-
-/// Scales, then turns by a quaternion of any length, then moves.
-pub(super) fn compose(translation: DVec3, rotation: Vec4, scale: Vec3) -> DMat4 {
-    let rotation = rotation.as_dvec4().try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4);
-    DMat4::from_scale_rotation_translation(scale.as_dvec3(), rotation, translation)
 }

@@ -38,7 +38,9 @@ pub(super) fn attach(
         // A lamp in the very middle is judged by the walls around it.
         let distance = position.distance(bounds.center()).max(0.5 * bounds.half_size().length());
         let spread = if light.kind == "directional" || !distance.is_normal() { 1.0 } else { distance * distance };
-        lux += (light.intensity * Vec3::from(light.color).max_element() / spread).max(0.0);
+        if scene.is_visible(node) {
+            lux += (light.intensity * Vec3::from(light.color).max_element() / spread).max(0.0);
+        }
     }
     let exposure = if lux * FRAC_1_PI > BRIGHTEST { BRIGHTEST / lux } else { FRAC_1_PI };
     nodes.iter().try_for_each(|&(node, index)| {

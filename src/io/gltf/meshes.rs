@@ -6,6 +6,7 @@ use super::draco::Stream;
 use super::index::Index;
 use super::materials::Materials;
 use super::mode::Mode;
+use super::rig::RigSource;
 use super::schema::{self, Primitive};
 use super::shape::{Shape, Source};
 use crate::Mesh;
@@ -111,9 +112,6 @@ impl<'a> Meshes<'a> {
             context.warnings.add(WarningKind::Invalid, format!("{place} has no positions, and is left out"));
             return Ok(None);
         };
-        if !primitive.targets.is_empty() {
-            context.warnings.add(WarningKind::Unsupported, "morph targets are not applied: meshes appear in rest pose");
-        }
         let has_uvs = |set| attributes.get(&format!("TEXCOORD_{set}")).is_some();
         let unlit = mode.topology() != Topology::Triangles && attributes.get("NORMAL").is_none();
         let (material, set) = materials.plan(&self.document.root, self.material(primitive), unlit, has_uvs, context)?;
@@ -127,17 +125,19 @@ impl<'a> Meshes<'a> {
             indices: primitive.indices,
             attributes: others.map(|name| attributes.get(name)),
             draco: draco.map(|draco| (draco.view, names.map(|name| draco.attributes.get(name)))),
+            rig: RigSource::new(primitive, names, context.memory)?,
         };
-        if !self.numbers.contains_key(&source) {
+        let number = self.numbers.get(&source).copied().unwrap_or(self.jobs.len());
+        if number == self.jobs.len() {
             let job = self.open(&source, draco.map_or(0, |draco| draco.attributes.0.len()), place, context)?;
             // A file that asks for too much is refused here, before all of it is planned.
             self.footprint += job.footprint;
             context.memory.check(self.footprint.peak())?;
             context.memory.reserve_entry(&mut self.numbers)?;
-            self.numbers.insert(source, self.jobs.len());
+            self.numbers.insert(source, number);
             context.memory.push(&mut self.jobs, job)?;
         }
-        Ok(Some((self.numbers[&source], material)))
+        Ok(Some((number, material)))
     }
 
     /// That of the chosen variant, or else the primitive's own.
@@ -150,7 +150,11 @@ impl<'a> Meshes<'a> {
 
     #[cfg_attr(not(feature = "draco"), expect(unused_variables, reason = "only Draco needs its attributes counted"))]
     fn open(&mut self, source: &Source, attributes: usize, place: Place, context: &mut Context) -> Result<Job<'a>> {
-        let shape = Shape::open(self.document, source)?;
+        let mut shape = Shape::open(self.document, source)?;
+        if let Some(rig) = &source.rig {
+            let opened = rig.open(self.document, shape.positions.count);
+            shape.rig = context.or_left_out(opened, format_args!("{place} is neither skinned nor morphed"))?;
+        }
         context.limits.triangles.spend(shape.primitive_count() as u64)?;
         #[cfg(feature = "draco")]
         if let Some((view, ids)) = source.draco {

@@ -8,6 +8,7 @@
 //! in the file's order, so neither ids nor messages depend on the threads.
 
 mod accessor;
+mod animations;
 mod container;
 mod document;
 #[cfg(feature = "draco")]
@@ -24,8 +25,10 @@ mod meshes;
 mod meshopt;
 mod mode;
 mod nodes;
+mod rig;
 mod schema;
 mod shape;
+mod skins;
 mod textures;
 mod uri;
 
@@ -51,5 +54,9 @@ pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
 
     let shapes = meshes.read(memory)?;
     let materials = materials.build(root, &images.decode(context)?, memory)?;
-    tree.build(root, &meshes, &shapes, &materials, context)
+    let mut built = tree.build(root, &meshes, &shapes, &materials, context)?;
+    let animated = animations::attach(&document, &mut built, context)?;
+    skins::attach(&document, &mut built, &animated, shapes.offset, context)?;
+    lights::attach(root, &built.lights, &mut built.scene, &mut context.warnings)?;
+    Ok(built.scene)
 }

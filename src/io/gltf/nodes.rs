@@ -2,33 +2,60 @@
 
 use super::document::Document;
 use super::index::Index;
-use super::instances::{Instances, compose};
-use super::lights;
+use super::instances::Instances;
 use super::meshes::{Meshes, Shapes};
 use super::schema::{self, Lens, Root, unknown};
 use crate::io::error::{LoadError, Result};
 use crate::io::footprint::{self, Footprint};
-use crate::io::{WarningKind, context::Context, limits::exceeded};
-use crate::{Camera, Light, Material, Node, NodeId, Scene, geometry::Remainder, scene::Part};
-use glam::{DMat4, Mat4};
+use crate::io::{context::Context, limits::exceeded};
+use crate::scene::{Part, Trs};
+use crate::{Camera, Light, Material, Node, NodeId, Scene, geometry::Remainder};
+use glam::{DMat4, Mat4, Vec3, Vec4};
 use std::sync::Arc;
 
-/// The nodes of one scene in depth-first order.
+/// The nodes of one scene in depth-first order, and then any joints that lie outside it.
 pub(super) struct Tree<'a>(Vec<Entry<'a>>);
+
+/// A scene whose nodes have their meshes and cameras, and what is needed to add the rest.
+pub(super) struct Built {
+    pub scene: Scene,
+    /// For each node of the file that is in the scene.
+    pub ids: Vec<Option<NodeId>>,
+    /// The nodes that hold meshes with a rig, each after the number of the file's node, and sorted by that. One has
+    /// several if it has instances.
+    pub holders: Vec<(usize, NodeId)>,
+    pub lights: Vec<(NodeId, Index<schema::Light>)>,
+}
+
+impl Built {
+    /// Those of the holders that belong to one node of the file.
+    pub fn holders_of(&self, node: usize) -> &[(usize, NodeId)] {
+        let [start, end] = [node, node + 1].map(|bound| self.holders.partition_point(|&(number, _)| number < bound));
+        &self.holders[start..end]
+    }
+}
 
 struct Entry<'a> {
     index: Index<schema::Node>,
     node: &'a schema::Node,
     /// Its place in the tree.
     parent: Option<usize>,
-    /// A node that is hidden, or below one, keeps its place and its camera, and loses its mesh and its light.
-    is_visible: bool,
+    /// A node that is there only for a skin has no mesh, camera or light.
+    is_in_scene: bool,
     instances: Option<Box<Instances<'a>>>,
 }
 
 impl<'a> Tree<'a> {
-    /// A file with no scenes shows all its nodes.
     pub fn plan(document: &'a Document, context: &Context) -> Result<Self> {
+        let mut tree = Self::of_scene(document, context)?;
+        if !document.root.skins.is_empty() {
+            tree.add_outside_joints(document)?;
+        }
+        Ok(tree)
+    }
+
+    /// A file with no scenes shows all its nodes.
+    fn of_scene(document: &'a Document, context: &Context) -> Result<Self> {
         let (root, most_levels) = (&document.root, context.limits.node_depth);
         let chosen = context.scene.or(root.scene.map(Index::value));
         match (root.scenes.get(chosen.unwrap_or(0)), chosen) {
@@ -70,8 +97,7 @@ impl<'a> Tree<'a> {
             }
             memory.reserve(&mut pending, node.children.len())?;
             pending.extend(node.children.iter().rev().map(|&child| (child, Some(order.len()), ancestors + 1)));
-            let is_visible = node.extensions.visibility.visible && parent.is_none_or(|parent| order[parent].is_visible);
-            let mut entry = Entry { index, node, parent, is_visible, instances: None };
+            let mut entry = Entry { index, node, parent, is_in_scene: true, instances: None };
             if entry.mesh().is_some() {
                 let instances = Instances::open(document, &node.extensions.instancing).map_err(entry.place())?;
                 memory.take(footprint::list::<Instances>(instances.iter().len()))?;
@@ -83,7 +109,47 @@ impl<'a> Tree<'a> {
         Ok(Self(order))
     }
 
-    /// The mesh of each node that shows one, and in how many places.
+    /// The format wants a skin's joints in the scene, but some writers list only the node with the mesh.
+    fn add_outside_joints(&mut self, Document { root, memory, .. }: &'a Document) -> Result<()> {
+        let mut parents = memory.filled(None, root.nodes.len())?;
+        for (number, node) in root.nodes.iter().enumerate() {
+            let children = node.children.iter().filter(|child| child.value() < root.nodes.len());
+            children.for_each(|child| parents[child.value()] = Some(number));
+        }
+        let mut places = memory.filled(None, root.nodes.len())?;
+        let mut is_used = memory.filled(false, root.skins.len())?;
+        for (place, entry) in self.0.iter().enumerate() {
+            places[entry.index.value()] = Some(place);
+            entry
+                .node
+                .skin
+                .and_then(|skin| is_used.get_mut(skin.value()))
+                .into_iter()
+                .for_each(|is_used| *is_used = true);
+        }
+        let joints = root.skins.iter().zip(is_used).filter(|&(_, is_used)| is_used).flat_map(|(skin, _)| &skin.joints);
+        let mut chain = Vec::new();
+        for joint in joints.filter(|joint| joint.value() < root.nodes.len()) {
+            // Each link is followed once, which also ends a cycle.
+            let mut above = Some(joint.value());
+            while let Some(number) = above.filter(|&number| places[number].is_none()) {
+                memory.push(&mut chain, number)?;
+                above = parents[number].take();
+            }
+            let mut parent = above.and_then(|number| places[number]);
+            while let Some(number) = chain.pop() {
+                if places[number].is_none() {
+                    let (index, node) = (Index::new(number), &root.nodes[number]);
+                    places[number] = Some(self.0.len());
+                    memory.push(&mut self.0, Entry { index, node, parent, is_in_scene: false, instances: None })?;
+                }
+                parent = places[number];
+            }
+        }
+        Ok(())
+    }
+
+    /// The mesh of each node that has one, and in how many places.
     pub fn meshes(&self) -> impl Iterator<Item = (Index<schema::Mesh>, usize)> {
         self.0.iter().filter_map(|entry| Some((entry.mesh()?, entry.instances.as_ref().map_or(1, |all| all.count))))
     }
@@ -111,10 +177,11 @@ impl<'a> Tree<'a> {
         shapes: &Shapes,
         materials: &[Arc<Material>],
         context: &mut Context,
-    ) -> Result<Scene> {
+    ) -> Result<Built> {
         let ((nodes, objects), memory) = (self.counts(meshes, shapes.offset.is_some()), context.memory);
         let mut scene = context.new_scene(nodes, objects, shapes.meshes.len())?;
-        let (mut ids, mut lit) = (memory.list::<NodeId>(self.0.len())?, Vec::new());
+        let mut ids = memory.filled(None, root.nodes.len())?;
+        let (mut holders, mut lights) = (Vec::new(), Vec::new());
         for entry in &self.0 {
             let numbers = entry.mesh().map_or(&[][..], |mesh| meshes.parts(mesh));
             memory.grant(entry.footprint()).and_then(|()| memory.foresee(footprint::list::<Part>(numbers.len())))?;
@@ -123,18 +190,25 @@ impl<'a> Tree<'a> {
                     .iter()
                     .map(|&(shape, material)| Part::new(shapes.meshes[shape].clone(), materials[material].clone()))
             };
+            let has_rig = numbers.iter().any(|&(shape, _)| shapes.meshes[shape].rig.is_some());
             // Adds a node that shows the mesh.
-            let add_filled = |scene: &mut Scene, parent, node: Node| {
-                let Some(offset) = shapes.offset.filter(|_| !numbers.is_empty()) else {
-                    return add(scene, parent, node.with_parts(parts()));
+            let mut add_filled = |scene: &mut Scene, parent, node: Node| {
+                let (id, holder) = match shapes.offset.filter(|_| !numbers.is_empty()) {
+                    None => add(scene, parent, node.with_parts(parts())).map(|id| (id, id))?,
+                    Some(offset) => {
+                        memory.grant(Footprint::BRANCH)?;
+                        let id = add(scene, parent, node)?;
+                        let moved_back = Node::new().with_transform(Mat4::from_translation(offset));
+                        (id, add(scene, Some(id), moved_back.with_parts(parts()))?)
+                    }
                 };
-                memory.grant(Footprint::BRANCH)?;
-                let id = add(scene, parent, node)?;
-                let moved_back = Node::new().with_transform(Mat4::from_translation(offset));
-                add(scene, Some(id), moved_back.with_parts(parts())).map(|_| id)
+                if has_rig {
+                    memory.push(&mut holders, (entry.index.value(), holder))?;
+                }
+                Ok::<_, LoadError>(id)
             };
             let node = entry.bare_node(root).map_err(entry.place())?;
-            let parent = entry.parent.map(|parent| ids[parent]);
+            let parent = entry.parent.and_then(|parent| ids[self.0[parent].index.value()]);
             let id = match entry.instances {
                 Some(_) => add(&mut scene, parent, node)?,
                 None => add_filled(&mut scene, parent, node)?,
@@ -144,22 +218,19 @@ impl<'a> Tree<'a> {
                     add_filled(&mut scene, Some(id), Node::new().with_transform(instances.transform(number)?))?;
                 }
             }
-            ids.push(id);
-            if entry.node.skin.is_some() {
-                context.warnings.add(WarningKind::Unsupported, "skins are not applied: meshes appear in rest pose");
-            }
-            if let Some(light) = entry.node.extensions.punctual.light.filter(|_| entry.is_visible) {
-                memory.push(&mut lit, (id, light))?;
+            ids[entry.index.value()] = Some(id);
+            if let Some(light) = entry.node.extensions.punctual.light.filter(|_| entry.is_in_scene) {
+                memory.push(&mut lights, (id, light))?;
             }
         }
-        lights::attach(root, &lit, &mut scene, &mut context.warnings)?;
-        Ok(scene)
+        holders.sort_unstable_by_key(|&(number, _)| number);
+        Ok(Built { scene, ids, holders, lights })
     }
 }
 
 impl Entry<'_> {
     fn mesh(&self) -> Option<Index<schema::Mesh>> {
-        self.node.mesh.filter(|_| self.is_visible)
+        self.node.mesh.filter(|_| self.is_in_scene)
     }
 
     /// Says that the cause of an error lies in this node.
@@ -181,11 +252,13 @@ impl Entry<'_> {
 
     /// The node without its mesh and its light.
     fn bare_node(&self, root: &Root) -> Result<Node> {
-        let mut node = Node::new().with_exact_transform(transform(self.node)?);
+        let mut node = Node::new()
+            .with_exact_transform(transform(self.node)?)
+            .with_visible(self.node.extensions.visibility.visible);
         if let Some(name) = &self.node.name {
             node = node.with_name(name);
         }
-        if let Some(index) = self.node.camera {
+        if let Some(index) = self.node.camera.filter(|_| self.is_in_scene) {
             let camera = camera(index.get(&root.cameras, "camera")?);
             node = node.with_camera(camera.map_err(|error| error.within(format_args!("camera {index}")))?);
         }
@@ -204,8 +277,13 @@ fn transform(node: &schema::Node) -> Result<DMat4> {
     match &node.matrix {
         Some(matrix) if matrix.len() == 16 => Ok(DMat4::from_cols_slice(matrix)),
         Some(matrix) => Err(LoadError::invalid(format_args!("its matrix has {} numbers, not 16", matrix.len()))),
-        None => Ok(compose(node.translation.into(), node.rotation.into(), node.scale.into())),
+        None => Ok(parts(node).matrix()),
     }
+}
+
+/// The transform of a node that has no matrix.
+pub(super) fn parts(node: &schema::Node) -> Trs {
+    Trs::new(node.translation.into(), Vec4::from(node.rotation).as_dvec4(), Vec3::from(node.scale).as_dvec3())
 }
 
 /// The file gives the vertical extent, and the picture the aspect ratio.

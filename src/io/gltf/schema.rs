@@ -23,6 +23,8 @@ objects! {
         "nodes" => nodes: Vec<Node>,
         "cameras" => cameras: Vec<Camera>,
         "meshes" => meshes: Vec<Mesh>,
+        "skins" => skins: Vec<Skin>,
+        "animations" => animations: Vec<Animation>,
         "accessors" => accessors: Vec<Accessor>,
         "bufferViews" => views: Vec<View>,
         "buffers" => buffers: Vec<Buffer>,
@@ -65,7 +67,8 @@ objects! {
         "scale" => scale: [f32; 3] = [1.0; 3],
         "mesh" => mesh: Option<Index<Mesh>>,
         "camera" => camera: Option<Index<Camera>>,
-        "skin" => skin: Option<u32>,
+        "skin" => skin: Option<Index<Skin>>,
+        "weights" => weights: Vec<f32>,
         "extensions" => extensions: NodeExtensions,
     }
     struct NodeExtensions {
@@ -103,17 +106,44 @@ objects! {
     }
 }
 
+// What moves.
+objects! {
+    struct Skin {
+        "joints" => joints: Vec<Index<Node>>,
+        "inverseBindMatrices" => inverse_binds: Option<Index<Accessor>>,
+    }
+    struct Animation {
+        "name" => name: String,
+        "channels" => channels: Vec<Channel>,
+        "samplers" => samplers: Vec<AnimationSampler>,
+    }
+    struct Channel {
+        "sampler" => sampler: Index<AnimationSampler>,
+        "target" => target: ChannelTarget,
+    }
+    struct ChannelTarget {
+        "node" => node: Option<Index<Node>>,
+        "path" => path: String,
+    }
+    struct AnimationSampler {
+        "input" => times: Index<Accessor>,
+        "output" => values: Index<Accessor>,
+        "interpolation" => interpolation: Option<String>,
+    }
+}
+
 // Meshes, and their data.
 objects! {
     struct Mesh {
         "primitives" => primitives: Vec<Primitive>,
+        "weights" => weights: Vec<f32>,
     }
     struct Primitive {
         "attributes" => attributes: Members<Index<Accessor>>,
         "indices" => indices: Option<Index<Accessor>>,
         "material" => material: Option<Index<Material>>,
         "mode" => mode: u32 = TRIANGLES,
-        "targets" => targets: Vec<Present>,
+        "targets" => targets: Vec<Members<Index<Accessor>>>,
         "extensions" => extensions: PrimitiveExtensions,
     }
     struct PrimitiveExtensions {

@@ -7,16 +7,16 @@ use super::accessor::{Accessor, Selection};
 use super::document::Document;
 use super::index::Index;
 use super::mode::Mode;
+use super::rig::RigSource;
 use super::schema;
 use crate::io::error::{LoadError, Result};
 use crate::io::footprint::{Footprint, MeshSize};
 use crate::io::memory::collect;
 use crate::{Error, Mesh};
-use bytemuck::Pod;
 use glam::{Vec2, Vec3, Vec4};
 
 /// Everything that decides the shape of a primitive.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 pub(super) struct Source {
     pub mode: Mode,
     pub positions: Index<schema::Accessor>,
@@ -25,6 +25,7 @@ pub(super) struct Source {
     pub attributes: [Option<Index<schema::Accessor>>; 3],
     /// A Draco stream, with its ids of the positions and of those attributes.
     pub draco: Option<(Index<schema::View>, [Option<u32>; 4])>,
+    pub rig: Option<Box<RigSource>>,
 }
 
 /// A [`Source`] whose accessors are open and agree in length.
@@ -33,9 +34,11 @@ pub(super) struct Shape<'a> {
     pub positions: Accessor<'a>,
     pub indices: Option<Accessor<'a>>,
     pub attributes: [Option<Accessor<'a>>; 3],
+    pub rig: Option<Box<RigSource<Accessor<'a>>>>,
 }
 
 impl<'a> Shape<'a> {
+    /// It leaves the rig to the caller, since the shape is of use without.
     pub fn open(document: &'a Document, source: &Source) -> Result<Self> {
         let positions = Accessor::open(document, source.positions, 3..=3)?;
         if positions.count > Mesh::MAX_ELEMENTS {
@@ -56,6 +59,7 @@ impl<'a> Shape<'a> {
                 attribute(2, 3..=4, "vertex colours")?,
             ],
             positions,
+            rig: None,
         })
     }
 
@@ -72,11 +76,17 @@ impl<'a> Shape<'a> {
         let corners = self.corner_count();
         let vertices = if self.mode == Mode::Points { corners } else { vertices.min(corners) } as u64;
         let size = MeshSize { topology: self.mode.topology(), vertices, primitives: self.primitive_count() as u64 };
-        let mesh = Footprint::mesh(size, self.attributes.each_ref().map(Option::is_some));
+        let mesh = self.footprint_at(size);
         // The corners become the mesh's own in a list. They are sorted in a copy if they are spread over many vertices.
         let copies =
             u64::from(!matches!(self.mode, Mode::List | Mode::Lines)) + u64::from(self.positions.count > corners);
         Footprint { working: mesh.working + 4 * copies * corners as u64, ..mesh }
+    }
+
+    /// The memory for its mesh, if that has this size.
+    pub fn footprint_at(&self, size: MeshSize) -> Footprint {
+        let rig = self.rig.as_ref().map(|rig| rig.footprint(size.vertices)).unwrap_or_default();
+        Footprint::mesh(size, self.attributes.each_ref().map(Option::is_some)) + rig
     }
 
     pub fn read(&self) -> Result<Mesh> {
@@ -88,17 +98,16 @@ impl<'a> Shape<'a> {
         };
         let [normals, uvs, colors] = &self.attributes;
         let mesh = self.mode.mesh(self.positions.vectors(&used, Vec3::ZERO)?, corners)?;
-        mesh.with_attributes(
-            read(normals, &used, Vec3::ZERO)?,
-            read(uvs, &used, Vec2::ZERO)?,
-            read(colors, &used, Vec4::ONE)?,
-        )
-        .map_err(LoadError::refused)
+        let mesh = mesh
+            .with_attributes(
+                Accessor::optional_vectors(normals, &used, Vec3::ZERO)?,
+                Accessor::optional_vectors(uvs, &used, Vec2::ZERO)?,
+                Accessor::optional_vectors(colors, &used, Vec4::ONE)?,
+            )
+            .map_err(LoadError::refused)?;
+        let Some(rig) = &self.rig else { return Ok(mesh) };
+        rig.attach(mesh, &used, |accessor, _| accessor.vectors(&used, Vec4::ZERO))
     }
-}
-
-fn read<T: Pod>(attribute: &Option<Accessor>, used: &Selection, default: T) -> Result<Vec<T>> {
-    attribute.as_ref().map_or(Ok(Vec::new()), |accessor| accessor.vectors(used, default))
 }
 
 /// Selects the vertices that `corners` use, never more than there are corners, and makes `corners` count within those.

@@ -50,11 +50,11 @@ pub(super) fn repair(scene: &mut Scene, format: Format, context: &mut Context) -
             context.overrules("normals point against the winding of their two-sided faces, and are turned round");
         }
         if !(shape.twins.is_empty() && opposed.is_empty()) {
-            shape.mended = Some(rebuild::rebuild(shape.mesh.view(), &shape.twins, &opposed, context.memory)?);
+            shape.mended = Some(rebuild::rebuild(&shape.mesh, &shape.twins, &opposed, context.memory)?);
             is_changed = true;
         }
     }
-    if scene.objects().any(|object| is_solid(object, &shapes)) {
+    if scene.all_objects().any(|object| is_solid(object, &shapes)) {
         is_changed |= context.overrules("a blended material has an alpha of 1 throughout, and is drawn as opaque");
     }
     if is_changed { apply(scene, &shapes, context) } else { Ok(()) }
@@ -74,7 +74,7 @@ fn apply(scene: &mut Scene, shapes: &Shapes, context: &mut Context) -> Result<()
     let mended = |object: &Object| shapes.get(object).mended.as_ref().filter(|_| object.material().cull == Cull::None);
     let is_split =
         |object: &&Object| mended(object).is_some_and(|mended| mended.plain.is_some() && mended.twins.is_some());
-    let (added, memory) = (scene.objects().filter(is_split).count(), context.memory);
+    let (added, memory) = (scene.all_objects().filter(is_split).count(), context.memory);
     context.limits.objects.spend(added as u64)?;
     memory.grant(Footprint::OBJECT * added)?;
     scene.try_reserve(0, added, 0).map_err(LoadError::refused)?;
@@ -92,8 +92,8 @@ fn apply(scene: &mut Scene, shapes: &Shapes, context: &mut Context) -> Result<()
         Ok(copies.entry(key).or_insert(Arc::new(Material { alpha, cull, ..Material::clone(source) })).clone())
     };
     scene.replace_parts(|object| {
-        let meshes =
-            mended(object).map_or([Some(object.mesh()), None], |mended| [mended.plain.as_ref(), mended.twins.as_ref()]);
+        let meshes = mended(object)
+            .map_or([Some(object.rest_mesh()), None], |mended| [mended.plain.as_ref(), mended.twins.as_ref()]);
         let part = |(mesh, is_culled): (Option<&Arc<_>>, _)| {
             mesh.map(|mesh| Ok(Part::new(Arc::clone(mesh), material(object, is_culled)?)))
         };

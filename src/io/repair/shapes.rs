@@ -34,12 +34,12 @@ pub(super) struct Mended {
 impl Shapes {
     pub fn of(scene: &Scene, memory: &Memory) -> Result<Self> {
         let (mut list, mut numbers) = (Vec::new(), HashMap::new());
-        for object in scene.objects() {
-            let mesh = object.mesh().view();
+        for object in scene.all_objects() {
+            let mesh = object.rest_mesh().view();
             memory.reserve_entry(&mut numbers)?;
             let number = *numbers.entry(mesh.id()).or_insert(list.len());
             if number == list.len() {
-                memory.push(&mut list, Shape::new(object.mesh()))?;
+                memory.push(&mut list, Shape::new(object.rest_mesh()))?;
             }
             if object.material().cull == Cull::None && mesh.topology() == Topology::Triangles {
                 let shape = &mut list[number];
@@ -51,7 +51,7 @@ impl Shapes {
     }
 
     pub fn get(&self, object: &Object) -> &Shape {
-        &self.list[self.numbers[&object.mesh().view().id()]]
+        &self.list[self.numbers[&object.rest_mesh().view().id()]]
     }
 }
 

@@ -1,0 +1,55 @@
+//! The pose of the model, and where it is seen from.
+
+use crate::options::{CameraChoice, Options};
+use rastrum::glam::{Vec3, vec3};
+use rastrum::scene::{Animation, Playback, Seconds};
+use rastrum::{Camera, Scene};
+
+/// What `--animation` and `--time` ask for. A number or `all` goes before a clip that has it as its name.
+pub fn clips(options: &Options, scene: &Scene) -> Result<Vec<Playback>, String> {
+    let (all, time) = (scene.animations(), Seconds(options.time));
+    let wanted = match options.animation.as_deref() {
+        None => return Ok(Vec::new()),
+        Some("all") => return Ok(all.iter().map(|clip| clip.at(time)).collect()),
+        Some(wanted) => wanted,
+    };
+    let by_number = wanted.parse().ok().and_then(|number: usize| all.get(number).cloned());
+    by_number.or_else(|| scene.find_animation(wanted)).map(|clip| vec![clip.at(time)]).ok_or_else(|| {
+        let model = options.model.as_ref().map_or("the built-in scene".into(), |path| path.display().to_string());
+        let names = Vec::from_iter(all.iter().map(Animation::name));
+        format!("{model}: there is no animation {wanted:?}: it has {}, named {names:?}", all.len())
+    })
+}
+
+/// The cameras that `--bench` goes through, and the one that takes the picture.
+pub fn cameras(options: &Options, scene: &Scene) -> Result<(Vec<Camera>, Camera), String> {
+    if let Some(orbit) = options.orbit {
+        let camera = orbiting(options, orbit, scene);
+        return Ok((vec![camera], camera));
+    }
+    let mut cameras: Vec<Camera> = scene.cameras().collect();
+    if cameras.is_empty() && options.camera.is_none() || matches!(options.camera, Some(CameraChoice::Fit)) {
+        let aspect = options.size.0 as f32 / options.size.1 as f32;
+        let fitted = scene.fitted_camera(aspect);
+        cameras = vec![if options.z_up { fitted.z_up().fit_scene(scene, aspect) } else { fitted }];
+    }
+    let number = if let Some(CameraChoice::Number(number)) = options.camera { number } else { 0 };
+    let camera =
+        *cameras.get(number).ok_or_else(|| format!("there is no camera {number}: the scene has {}", cameras.len()))?;
+    Ok((cameras, camera))
+}
+
+fn orbiting(options: &Options, Vec3 { x: theta, y: phi, z: radius }: Vec3, scene: &Scene) -> Camera {
+    let bounds = Some(scene.bounds()).filter(|bounds| !bounds.is_empty());
+    let target = options.target.or(bounds.map(|bounds| bounds.center())).unwrap_or_default();
+    let with_near = |near| {
+        let lens = Camera::perspective(options.fov.to_radians(), near, f32::INFINITY);
+        let around = |center| lens.orbit(center, theta.to_radians(), (90.0 - phi).to_radians(), radius);
+        if options.z_up { around(vec3(target.x, target.z, -target.y)).z_up() } else { around(target) }
+    };
+    // The near plane goes halfway to the model's box, or close to the eye if the box reaches past that.
+    let pose = with_near(radius).pose();
+    let distance = |corner: Vec3| (pose.w_axis.truncate() - corner).dot(pose.z_axis.truncate());
+    let nearest = bounds.map_or(radius, |bounds| bounds.corners().map(distance).into_iter().fold(radius, f32::min));
+    with_near((nearest / 2.0).max(radius / 1000.0))
+}
