@@ -16,6 +16,7 @@
 //! |---|---|
 //! | load a model | `io` |
 //! | place objects, lights and cameras | [`scene`] |
+//! | play clips, and move skinned characters | [`Scene::pose`] |
 //! | write a shader | [`shade`], and [`simd`] for the fast form |
 //! | choose or write a hidden-surface algorithm | [`visibility`] |
 //! | replace the transform, clipper, face cull or rasterizer | [`stage`] |
@@ -66,6 +67,8 @@ mod manual {
     mod shaders {}
     #[doc = include_str!("../docs/visibility.md")]
     mod visibility {}
+    #[doc = include_str!("../docs/scenes.md")]
+    mod scenes {}
     #[doc = include_str!("../docs/culling.md")]
     mod culling {}
     #[doc = include_str!("../docs/indoor.md")]

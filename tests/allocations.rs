@@ -4,16 +4,17 @@
 pub mod common {
     //! The generated scenes of the examples.
     pub mod building;
+    pub mod character;
     pub mod town;
 }
 
-use common::{building::Building, town};
+use common::{building::Building, character, town};
 use rastrum::geometry::Plane;
 use rastrum::glam::{Mat4, Vec2, Vec3, vec3};
 use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions};
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
-use rastrum::scene::{Level, Lod, Part};
-use rastrum::shade::Fragment;
+use rastrum::scene::{Level, Lod, Part, Seconds, Shading};
+use rastrum::shade::{Fragment, Shader};
 use rastrum::spatial::{KdTree, Octree, UniformGrid};
 use rastrum::stage::TILE_SIZE;
 use rastrum::{
@@ -39,6 +40,7 @@ fn a_steady_frame_allocates_nothing() {
         rounds_and_queries(&mut tally);
         outdoors(&mut tally);
         indoors(&mut tally);
+        animated(&mut tally);
     });
     assert!(tally.faults.is_empty(), "steady frames allocated:\n{}", tally.faults.join("\n"));
     on_several_threads();
@@ -120,6 +122,9 @@ fn pipeline(tally: &mut Tally) {
         Draw::new(&lines, &lit).with_stroke_width(3.0),
         Draw::new(MeshRef::points(points).unwrap(), &lit),
         program.draw().unwrap(),
+        ring_at(-3.0).with_depth_write(false),
+        ring_at(0.0).with_layer(1),
+        ring_at(0.5).with_depth_test(false),
     ];
     let mut window = vec![0u32; (WIDTH * HEIGHT) as usize];
     for samples in [1, 4] {
@@ -128,6 +133,7 @@ fn pipeline(tally: &mut Tally) {
         for (name, target) in [
             ("colours", target()),
             ("every buffer", target().with_depth().with_ids().with_normals().with_overdraw()),
+            ("floats", target().with_linear_colors().with_uvs().with_barycentrics().with_outputs(5).unwrap()),
             ("depth only", Target::depth_only(WIDTH, HEIGHT).unwrap()),
             ("kept colours", kept),
         ] {
@@ -227,6 +233,30 @@ fn indoors(tally: &mut Tally) {
         let stats = tally.scene(name, SceneRenderer::new().remove_occlusion().set_indoor(indoor), &scene, &cameras);
         assert!(stats.objects_submitted < in_view, "{name}: something is hidden");
     }
+}
+
+/// Characters that move, blend their clips and are picked, among draws of the caller's own.
+fn animated(tally: &mut Tally) {
+    let (mut scene, figure) = (Scene::new(), character::scene(16).unwrap());
+    let crowd = [(); 3].map(|()| scene.add_scene(None, &figure).unwrap());
+    let (mut renderer, mut target, lit) = (SceneRenderer::new(), target(), Lit::default());
+    let ring = shapes::torus(1.0, 0.1, 16);
+    let own = [Draw::new(&ring, &lit).with_layer(1)];
+    let shading =
+        Shading::new(&lit).with_choice(|object| (object.id().0 == 1).then(|| Headlight.erased())).with_draws(&own);
+    // Each camera stands for a time.
+    let cameras =
+        [0.0, 0.3, 0.55].map(|time| Camera::perspective(1.0, 0.1, 50.0).look_at(vec3(time, 1.0, 4.0), Vec3::Y));
+    tally.check("animated", &cameras, |camera| {
+        let time = camera.pose().w_axis.x;
+        let [first, second, third] = crowd.each_ref().map(|walker| walker.animations());
+        scene.set_transform(crowd[1].root(), Mat4::from_translation(Vec3::X * time)).unwrap();
+        let at = |clip: &rastrum::scene::Animation| clip.at(Seconds(time));
+        scene.pose(&[at(&first[0]), at(&second[1]), at(&third[0]).with_weight(time), at(&third[1])]).unwrap();
+        let view = camera.view(WIDTH, HEIGHT).unwrap();
+        assert!(scene.pick(&view, Vec2::new(100.0, 75.0)).is_some() && scene.bounds().max.y > 1.0);
+        renderer.render(&mut target, camera, &scene, &shading).unwrap()
+    });
 }
 
 /// A worker's scratch can grow when it first meets a tile, and chance decides when that is. But it happens at most once

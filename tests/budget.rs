@@ -75,7 +75,33 @@ fn bombs(count: usize) -> Vec<(&'static str, Vec<u8>)> {
     let primitives = list(side, |i| format!(r#"{{"attributes": {{"POSITION": {i}}}, "mode": 5}}"#));
     let instancing = r#"{"EXT_mesh_gpu_instancing": {"attributes": {"SCALE": 3}}}"#;
     let parts = list(side, |_| r#"{"attributes": {"POSITION": 0}, "mode": 5}"#.into());
+    let skinned = r#"{"mesh": 0, "skin": 0}"#;
+    let channel = |i| format!(r#"{{"sampler": 0, "target": {{"node": {i}, "path": "translation"}}}}"#);
+    let (moving, nodes) = (Model::animated().set("/scenes", "[]"), count / 20);
+    let morphed = format!(
+        r#"{{"attributes": {{"POSITION": 10}}, "mode": 5, "targets": {}}}"#,
+        list(side / 4, |_| r#"{"POSITION": 10}"#.into())
+    );
     let models = [
+        (
+            "skinned nodes",
+            moving
+                .clone()
+                .set("/nodes", &list(2 * side, |_| skinned.into()))
+                .set("/skins/0", &format!(r#"{{"joints": {}}}"#, list(2 * side, |i| i.to_string()))),
+        ),
+        (
+            "posed copies",
+            (moving.clone().set("/accessors/-", &zeros(4 * side)).set(PRIMITIVE, &morphed))
+                .set("/nodes", &list(side / 4, |_| r#"{"mesh": 0, "weights": [1]}"#.into())),
+        ),
+        (
+            "channels",
+            moving
+                .clone()
+                .set("/nodes", &list(nodes, |_| "{}".into()))
+                .set("/animations/0/channels", &list(nodes, channel)),
+        ),
         (
             "accessors without data",
             square

@@ -8,6 +8,7 @@ use cap::Cap;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use proptest::{prelude::*, sample::Index};
 use rastrum::io::{Format, Limits, LoadError, LoadErrorKind, Loaded, Loader};
+use rastrum::scene::Seconds;
 use samples::{compressed::Sheet, gltf::Model, images};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 use std::{alloc::System, fs, io::Cursor, path::Path};
@@ -36,14 +37,19 @@ const PLY_HEADER: &str = "ply\nformat ascii 1.0\ncomment TextureFile a.png\nelem
 const PLY_BODY: &str = "0 0 0\n4 0 0\n4 4 0\n2 1 0\n0 4 0\n5 0 1 2 3 4 0 0 9 9 9\n3 0 1 2 6 0 0 1 0 1 1 1 5 5 5\n\
     8 0 1 2 3 -1 2 3 4\n0 4\n0\n";
 const GLTF: &str = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}],
-    "nodes": [{"children": [1], "scale": [1, 2, 1]}, {"mesh": 0}],
-    "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "TEXCOORD_0": 2}, "indices": 1, "material": 0},
+    "nodes": [{"children": [1], "scale": [1, 2, 1]}, {"mesh": 0, "skin": 0, "weights": [0.5]}, {}],
+    "skins": [{"joints": [0, 1, 2], "inverseBindMatrices": 3}],
+    "animations": [{"samplers": [{"input": 1, "output": 0}, {"input": 1, "output": 1, "interpolation": "STEP"}],
+        "channels": [{"sampler": 0, "target": {"node": 0, "path": "scale"}},
+            {"sampler": 1, "target": {"node": 1, "path": "weights"}}]}],
+    "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "TEXCOORD_0": 2, "JOINTS_0": 0, "WEIGHTS_0": 0},
+            "targets": [{"POSITION": 0, "TEXCOORD_0": 2}], "indices": 1, "material": 0},
         {"attributes": {"POSITION": 0}, "indices": 1, "mode": 0}, {"attributes": {"POSITION": 0}, "mode": 2}]}],
     "materials": [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}],
     "textures": [{"source": 0}], "images": [{"uri": "a.png"}],
     "accessors": [{"bufferView": 0, "count": 3, "type": "VEC3", "componentType": 5121},
         {"bufferView": 0, "count": 3, "type": "SCALAR", "componentType": 5121},
-        {"count": 3, "type": "VEC2", "componentType": 5126}],
+        {"count": 3, "type": "VEC2", "componentType": 5126}, {"count": 3, "type": "MAT4", "componentType": 5126}],
     "bufferViews": [{"buffer": 0, "byteLength": 9}], "buffers": [{"byteLength": 9, "uri": "data:;base64,AAECAQAAAAAB"}]}"#;
 
 const WORDS: [&str; 14] = [
@@ -125,7 +131,10 @@ fn samples() -> Vec<(Format, Vec<u8>)> {
 
 fn load_frugally(loader: &Loader, file: &[u8]) -> Result<Loaded, LoadError> {
     let region = Region::new(&INSTRUMENTED_SYSTEM);
-    let result = loader.load_bytes(file);
+    let mut result = loader.load_bytes(file);
+    if let Ok(Loaded { scene, .. }) = &mut result {
+        scene.pose(&Vec::from_iter(scene.animations().iter().map(|clip| clip.at(Seconds(0.5))))).unwrap();
+    }
     let bytes = region.change().bytes_allocated;
     assert!(bytes <= MOST_BYTES, "{bytes} bytes were allocated for {}", file.escape_ascii());
     result

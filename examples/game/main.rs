@@ -17,7 +17,7 @@ use world::{FIRE, World};
 
 const HAZE: Color = Color::linear(0.72, 0.6, 0.52);
 const ZENITH: Color = Color::linear(0.1, 0.22, 0.55);
-const TO_SUN: Vec3 = vec3(-0.62, 0.27, -0.74);
+const TO_SUN: Vec3 = vec3(-0.24, 0.21, -0.948);
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut world = World::new()?;
@@ -34,8 +34,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let camera = Camera::perspective(0.8, 0.1, f32::INFINITY).look_at(eye, vec3(0.0, 1.3, 0.0));
     let view = camera.view(target.width(), target.height())?;
 
-    let sun = Light::directional(vec3(0.7, -0.6, -0.3), Color::linear(1.0, 0.85, 0.65), 0.9);
-    let lit = Fog { inner: Lit::new(world.scene.lights().chain([sun])), color: HAZE, half_distance: 45.0 };
+    let sun = Light::directional(-TO_SUN, Color::linear(1.0, 0.8, 0.55), 0.9);
+    let lit = Lit::new(world.scene.lights().chain([sun])).with_ambient(HAZE.lerp(Color::WHITE, 0.1), HAZE * 0.35);
+    let lit = Fog { inner: lit, color: HAZE, half_distance: 45.0 };
     let water = Fog { inner: Water { time, sky: ZENITH.lerp(HAZE, 0.4) }, color: HAZE, half_distance: 45.0 };
 
     let sky = Program::new(dome.view().positions(), |&point| (eye + point, point), sky_color);

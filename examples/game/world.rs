@@ -19,7 +19,9 @@ pub struct World {
 impl World {
     pub fn new() -> Result<Self> {
         let mut scene = Scene::new();
-        scene.add(Node::new().with_part(terrain()?, Material::default()));
+        let mut ground = Material::default();
+        ground.roughness = 1.0;
+        scene.add(Node::new().with_part(terrain()?, ground));
         let water = Arc::new(Material::new(Color::srgb(20, 70, 90)));
         let level = Mat4::from_translation(Vec3::Y * WATER_LEVEL) * Mat4::from_rotation_x(-90f32.to_radians());
         scene.add(Node::new().with_transform(level).with_part(shapes::quad(Vec2::splat(200.0)), water.clone()));

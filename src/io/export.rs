@@ -1,8 +1,9 @@
 //! Writing a target's buffers as PNG and NumPy files.
 
 use super::{npy, replace::replace};
-use crate::target::Attachment;
-use crate::{Error, Pixels, Result, Target};
+use crate::geometry::{Depth, DepthScale};
+use crate::target::{Attachment, word_to_float};
+use crate::{Color, Error, Pixels, Result, Target};
 use glam::Vec3;
 use png::{BitDepth, ColorType, Compression, Encoder};
 use std::{io, path::Path};
@@ -34,14 +35,14 @@ pub enum Layer {
 impl<P: Pixels> Target<P> {
     /// The colours as the bytes of a PNG file.
     pub fn to_png(&self) -> Result<Vec<u8>> {
-        Ok(self.encode(&self.rgba_rows()?, ColorType::Rgba, BitDepth::Eight))
+        Ok(encode(self.size(), &self.rgba_rows()?, ColorType::Rgba, BitDepth::Eight))
     }
 
     /// Another buffer as the bytes of a PNG file with 16 bits a channel.
     pub fn to_png16(&self, layer: Layer) -> Result<Vec<u8>> {
         let bytes = Vec::from_iter(self.samples16(layer)?.into_iter().map(u16::to_be_bytes));
         let channels = if layer == Layer::Normal { ColorType::Rgb } else { ColorType::Grayscale };
-        Ok(self.encode(bytes.as_flattened(), channels, BitDepth::Sixteen))
+        Ok(encode(self.size(), bytes.as_flattened(), channels, BitDepth::Sixteen))
     }
 
     /// Writes the colours to a PNG file. If that fails, a file that was already there stays as it was.
@@ -71,25 +72,17 @@ impl<P: Pixels> Target<P> {
     /// Distances and ids have the shape `(height, width)`, and the rest `(height, width, channels)`. Ids are `uint32`,
     /// and the rest `float32`.
     pub fn to_npy(&self, layer: Layer) -> Result<Vec<u8>> {
-        let floats = |attachment| Ok(self.all_floats(attachment)?.map(f32::to_bits).collect());
-        let words: Vec<u32> = match layer {
-            Layer::Distance(factor) => {
-                self.distances()?.map(|distance| distance.map_or(0, |distance| (distance * factor).to_bits())).collect()
-            }
-            Layer::Object => self.required(Attachment::Object)?.into(),
-            Layer::Triangle => self.required(Attachment::Triangle)?.into(),
-            Layer::Normal => self.required(Attachment::Normal)?.into(),
-            Layer::LinearColor => self.linear_colors()?.flat_map(<[f32; 4]>::from).map(f32::to_bits).collect(),
-            Layer::Uv => floats(Attachment::Uv)?,
-            Layer::Barycentrics => floats(Attachment::Barycentric)?,
-            Layer::Outputs => floats(Attachment::Output)?,
+        let attachment = match layer {
+            Layer::Distance(_) => Attachment::Depth,
+            Layer::Object => Attachment::Object,
+            Layer::Triangle => Attachment::Triangle,
+            Layer::Normal => Attachment::Normal,
+            Layer::LinearColor => Attachment::Linear,
+            Layer::Uv => Attachment::Uv,
+            Layer::Barycentrics => Attachment::Barycentric,
+            Layer::Outputs => Attachment::Output,
         };
-        let (height, width) = (self.height() as usize, self.width() as usize);
-        Ok(match layer {
-            Layer::Object | Layer::Triangle => npy::encode(npy::UINT32, &[height, width], &words),
-            Layer::Distance(_) => npy::encode(npy::FLOAT32, &[height, width], &words),
-            _ => npy::encode(npy::FLOAT32, &[height, width, words.len() / (height * width)], &words),
-        })
+        Ok(encode_array(self.size(), layer, self.required(attachment)?, self.depth_scale))
     }
 
     /// Writes [`to_npy`](Self::to_npy) to a file, as [`save_png`](Self::save_png) does.
@@ -118,15 +111,46 @@ impl<P: Pixels> Target<P> {
         }
     }
 
-    fn encode(&self, rows: &[u8], channels: ColorType, depth: BitDepth) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        let mut encoder = Encoder::new(&mut bytes, self.width(), self.height());
-        encoder.set_color(channels);
-        encoder.set_depth(depth);
-        encoder.set_compression(Compression::Fast);
-        (encoder.write_header().and_then(|mut writer| writer.write_image_data(rows)))
-            .expect("a target has a valid size, and writing to memory does not fail");
-        bytes
+    fn size(&self) -> [u32; 2] {
+        [self.width(), self.height()]
+    }
+}
+
+// The encoders are not generic, so that they are compiled with this crate's optimisation and not with the caller's.
+
+fn encode([width, height]: [u32; 2], rows: &[u8], channels: ColorType, depth: BitDepth) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut encoder = Encoder::new(&mut bytes, width, height);
+    encoder.set_color(channels);
+    encoder.set_depth(depth);
+    encoder.set_compression(Compression::Fast);
+    (encoder.write_header().and_then(|mut writer| writer.write_image_data(rows)))
+        .expect("a target has a valid size, and writing to memory does not fail");
+    bytes
+}
+
+/// `stored` is the layer as the target holds it.
+fn encode_array(size: [u32; 2], layer: Layer, stored: &[u32], scale: Option<DepthScale>) -> Vec<u8> {
+    let [width, height] = size.map(|side| side as usize);
+    let (plane, channels) = ([height, width], [height, width, stored.len() / (height * width)]);
+    let words = stored.iter().copied();
+    match layer {
+        Layer::Distance(factor) => {
+            let distance = |word| scale?.distance(Depth(word)).map(|distance| distance * factor);
+            npy::encode(npy::FLOAT32, &plane, words.map(|word| distance(word).map_or(0, f32::to_bits)))
+        }
+        Layer::Object | Layer::Triangle => npy::encode(npy::UINT32, &plane, words),
+        Layer::Normal => npy::encode(npy::FLOAT32, &channels, words),
+        Layer::LinearColor => {
+            let colors =
+                stored.as_chunks().0.iter().map(|&bits| <[f32; 4]>::from(Color::from_premultiplied_bits(bits)));
+            npy::encode(npy::FLOAT32, &channels, colors.flatten().map(f32::to_bits))
+        }
+        Layer::Uv | Layer::Barycentrics | Layer::Outputs => npy::encode(
+            npy::FLOAT32,
+            &channels,
+            words.map(|word| if word == 0 { 0 } else { word_to_float(word).to_bits() }),
+        ),
     }
 }
 

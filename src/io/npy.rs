@@ -8,18 +8,19 @@ const MAGIC_AND_VERSION: &[u8] = b"\x93NUMPY\x01\x00";
 const ALIGNMENT: usize = 64;
 
 /// `words` are the bits of the elements. `shape` has at least two sides.
-pub(super) fn encode(element: &str, shape: &[usize], words: &[u32]) -> Vec<u8> {
+pub(super) fn encode(element: &str, shape: &[usize], words: impl Iterator<Item = u32>) -> Vec<u8> {
+    let length = size_of::<u32>() * shape.iter().product::<usize>();
     let shape = Vec::from_iter(shape.iter().map(usize::to_string)).join(", ");
     let header = format!("{{'descr': '{element}', 'fortran_order': False, 'shape': ({shape}), }}");
     let start = MAGIC_AND_VERSION.len() + size_of::<u16>();
     let end = (start + header.len() + 1).next_multiple_of(ALIGNMENT);
 
-    let mut bytes = Vec::with_capacity(end + size_of_val(words));
+    let mut bytes = Vec::with_capacity(end + length);
     bytes.extend(MAGIC_AND_VERSION);
     bytes.extend(((end - start) as u16).to_le_bytes());
     bytes.extend(header.bytes());
     bytes.resize(end - 1, b' ');
     bytes.push(b'\n');
-    bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
+    words.for_each(|word| bytes.extend(word.to_le_bytes()));
     bytes
 }

@@ -71,7 +71,7 @@ pub(crate) fn float_to_word(value: f32) -> u32 {
 }
 
 #[inline]
-pub(super) fn word_to_float(word: u32) -> f32 {
+pub(crate) fn word_to_float(word: u32) -> f32 {
     f32::from_bits(!word)
 }
 
@@ -90,7 +90,8 @@ impl Attachments {
     }
 
     pub fn add(&mut self, attachment: Attachment, settings: &Settings) {
-        self.0[attachment as usize] = AlignedWords::zeros(settings.pixels() * attachment.words(settings.outputs));
+        self.0[attachment as usize] =
+            AlignedWords::zeros(settings.pixels().saturating_mul(attachment.words(settings.outputs)));
     }
 
     /// Adds what lets a frame go on from the samples of the last, unless it is there. They start at their pixel's depth.

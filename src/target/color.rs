@@ -60,6 +60,12 @@ impl Color {
         (Vec4::from(self) * (1.0 - share) + Vec4::from(other) * share).into()
     }
 
+    #[inline]
+    pub(crate) fn from_premultiplied_bits(bits: [u32; 4]) -> Self {
+        let color = Self::from(Vec4::from_array(bits.map(f32::from_bits)));
+        if color.alpha > 0.0 { color / color.alpha } else { Self::TRANSPARENT }
+    }
+
     pub(crate) fn premultiplied(self) -> [f32; 4] {
         let alpha = self.alpha.clamp(0.0, 1.0);
         (self.rgb() * alpha).extend(alpha).to_array()

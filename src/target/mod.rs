@@ -11,6 +11,8 @@ mod read;
 mod rows;
 mod settings;
 
+#[cfg(feature = "png")]
+pub(crate) use attachments::word_to_float;
 pub(crate) use attachments::{Attachment, float_to_word};
 pub(crate) use band::{Band, Framebuffer, Subframe};
 pub use color::Color;
@@ -50,7 +52,7 @@ pub struct Target<P = Vec<u8>> {
     padding: usize,
     attachments: Attachments,
     /// That of the last frame's camera.
-    depth_scale: Option<DepthScale>,
+    pub(crate) depth_scale: Option<DepthScale>,
 }
 
 impl Target {

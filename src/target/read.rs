@@ -4,7 +4,7 @@ use super::attachments::word_to_float;
 use super::{Attachment, Color, PixelFormat, Pixels, Settings, Target};
 use crate::geometry::{Depth, ObjectId, TriangleId};
 use crate::{Error, Result};
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3};
 use std::{borrow::Cow, collections::BTreeSet, ops::Range};
 
 impl<P: Pixels> Target<P> {
@@ -64,8 +64,7 @@ impl<P: Pixels> Target<P> {
     #[inline]
     pub fn linear_color(&self, x: u32, y: u32) -> Option<Color> {
         let bits = self.required(Attachment::Linear).ok()?.as_chunks().0.get(self.index(x, y)?)?;
-        let color = Color::from(Vec4::from_array(bits.map(f32::from_bits)));
-        Some(if color.alpha > 0.0 { color / color.alpha } else { Color::TRANSPARENT })
+        Some(Color::from_premultiplied_bits(*bits))
     }
 
     /// The texture coordinates of a pixel's opaque surface, which are zero for a mesh that has none.
@@ -158,12 +157,6 @@ impl<P: Pixels> Target<P> {
         }
         let pixels = colors.chunks(stride).flat_map(|row| &row.as_chunks().0[..width as usize]);
         Ok(pixels.flat_map(|&bytes| format.unpack(bytes).to_le_bytes()).collect())
-    }
-
-    /// Every number of a buffer of floats, row by row, with zero where there is no surface.
-    #[cfg(feature = "png")]
-    pub(crate) fn all_floats(&self, attachment: Attachment) -> Result<impl Iterator<Item = f32>> {
-        Ok(self.required(attachment)?.iter().map(|&word| if word == 0 { 0.0 } else { word_to_float(word) }))
     }
 
     /// An attachment that the caller has asked for, or an error that says how to get it.

@@ -253,13 +253,8 @@ fn approximated_features_give_a_warning() {
     let spot = staged().set("/extensions/KHR_lights_punctual/lights/0", r#"{"type": "spot"}"#).load();
     assert_warns(&spot, WarningKind::Unsupported, "spot");
     assert_eq!(spot.scene.lights().next(), Some(Light::point(Vec3::ZERO, Color::WHITE, std::f32::consts::FRAC_1_PI)));
-    for (pointer, json, words) in [
-        ("/nodes/0/skin", "0", "rest pose"),
-        ("/meshes/0/primitives/0/targets", r#"[{"POSITION": 0}]"#, "rest pose"),
-        ("/extensionsUsed", r#"["KHR_materials_sheen"]"#, "KHR_materials_sheen"),
-    ] {
-        assert_warns(&Model::new().set(pointer, json).load(), WarningKind::Unsupported, words);
-    }
+    let sheen = Model::new().set("/extensionsUsed", r#"["KHR_materials_sheen"]"#);
+    assert_warns(&sheen.load(), WarningKind::Unsupported, "KHR_materials_sheen");
 }
 
 #[test]

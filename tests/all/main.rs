@@ -1,5 +1,6 @@
 //! The integration tests, as one binary so that they link once. Those that also run on Arm and wasm are in `portable`.
 
+mod animation;
 mod api;
 mod bad_input;
 mod bsp;
@@ -11,6 +12,7 @@ mod cells;
 pub mod common {
     //! The generated scenes of the examples.
     pub mod building;
+    pub mod character;
     pub mod town;
 }
 
@@ -21,9 +23,13 @@ mod coverage;
 mod culling;
 mod depth_sort;
 mod depth_test;
+mod editing;
+mod floats;
 mod framing;
 #[cfg(feature = "gltf")]
 mod gltf;
+#[cfg(feature = "gltf")]
+mod gltf_animation;
 #[cfg(feature = "gltf")]
 mod gltf_extensions;
 #[cfg(feature = "gltf")]
@@ -34,9 +40,11 @@ mod image_precision;
 mod images;
 mod imports;
 mod indexes;
+mod layers;
 #[cfg(feature = "files")]
 mod limits;
 mod lod;
+mod multisampling;
 #[cfg(feature = "files")]
 mod obj;
 mod occluders;
@@ -59,6 +67,7 @@ mod saving;
 mod scene;
 mod shading;
 mod sightlines;
+mod skinning;
 #[cfg(feature = "files")]
 mod stl;
 mod strategies;

@@ -3,8 +3,11 @@
 //!
 //! Run with `RASTRUM_REWRITE_GOLDEN=1` to replace the files in `tests/golden`, and look at what changed afterwards.
 
+#[path = "../../examples/common/character.rs"]
+mod character;
 mod compare;
 mod not_a_number;
+mod pose;
 mod random;
 mod still_life;
 mod system;
@@ -30,6 +33,7 @@ macro_rules! portable_tests {
 
 portable_tests! {
     still_life::golden_pictures,
+    pose::a_blended_pose_has_the_same_bits,
     wild::wild_triangles,
     wild::wild_lines,
     wild::wild_points,

@@ -80,12 +80,17 @@ pub fn golden_pictures() {
     for (name, golden, lens, samples) in pictures {
         for level in SimdLevel::available() {
             let (picture, _) = still_life(Renderer::new().set_simd(level), lens, [160, 120], samples);
-            let file = picture.to_png().unwrap();
-            assert_same_colors(name, &picture, &decode(&file));
-            if !crate::rewrite_golden(&format!("{name}.png"), &file) {
-                assert_same_colors(name, &picture, &decode(golden));
-            }
+            assert_golden(name, &picture, golden);
         }
+    }
+}
+
+/// `golden` is the file of this name in `tests/golden`.
+pub fn assert_golden(name: &str, picture: &Target, golden: &[u8]) {
+    let file = picture.to_png().unwrap();
+    assert_same_colors(name, picture, &decode(&file));
+    if !crate::rewrite_golden(&format!("{name}.png"), &file) {
+        assert_same_colors(name, picture, &decode(golden));
     }
 }
 

@@ -1,6 +1,6 @@
 //! glTF files.
 
-use rastrum::glam::Vec3;
+use rastrum::glam::{Mat4, Vec3, Vec4};
 use rastrum::io::{LoadError, Loaded, Loader};
 use serde_json::Value;
 use std::{fs, path::PathBuf};
@@ -55,9 +55,46 @@ impl Model {
     /// Adds an accessor with a view of its own. The first that a test adds is number 3.
     pub fn floats<T: bytemuck::Pod>(self, data: &[T]) -> Self {
         let (view, count, width) = (self.json["bufferViews"].as_array().unwrap().len(), data.len(), size_of::<T>() / 4);
+        let kind = match width {
+            1 => "SCALAR".into(),
+            16 => "MAT4".into(),
+            _ => format!("VEC{width}"),
+        };
         let accessor =
-            format!(r#"{{"bufferView": {view}, "count": {count}, "type": "VEC{width}", "componentType": 5126}}"#);
+            format!(r#"{{"bufferView": {view}, "count": {count}, "type": "{kind}", "componentType": 5126}}"#);
         self.view(data).set("/accessors/-", &accessor)
+    }
+
+    /// The square with a morph target that adds Z, on a skin of two joints. Its top follows the second, which is node 2
+    /// and lies one unit up. The clip "rise" lifts that joint by two in a second, and "swell" takes the weight to one.
+    ///
+    /// The accessors from 3 on are the joints, weights, offsets, matrices, times, translations and morph weights.
+    pub fn animated() -> Self {
+        let joints = r#"{"bufferView": 4, "count": 4, "type": "VEC4", "componentType": 5121}"#;
+        let clips = r#"[
+            {"name": "rise", "samplers": [{"input": 7, "output": 8}],
+                "channels": [{"sampler": 0, "target": {"node": 2, "path": "translation"}}]},
+            {"name": "swell", "samplers": [{"input": 7, "output": 9}],
+                "channels": [{"sampler": 0, "target": {"node": 0, "path": "weights"}}]}]"#;
+        (Self::new().view(&[[0u8, 1, 0, 0]; 4]).set("/accessors/-", joints))
+            .floats(&[Vec4::X, Vec4::X, Vec4::Y, Vec4::Y])
+            .floats(&[Vec3::Z; 4])
+            .floats(&[Mat4::IDENTITY, Mat4::from_translation(Vec3::NEG_Y)])
+            .floats(&[0f32, 1.0])
+            .floats(&[Vec3::Y, Vec3::Y * 3.0])
+            .floats(&[0f32, 1.0])
+            .set(
+                &format!("{PRIMITIVE}/attributes"),
+                r#"{"POSITION": 0, "TEXCOORD_0": 2, "JOINTS_0": 3, "WEIGHTS_0": 4}"#,
+            )
+            .set(&format!("{PRIMITIVE}/targets"), r#"[{"POSITION": 5}]"#)
+            .set(
+                "/nodes",
+                r#"[{"mesh": 0, "skin": 0, "scale": [9, 9, 9]}, {"children": [2]}, {"translation": [0, 1, 0]}]"#,
+            )
+            .set("/scenes/0/nodes", "[0, 1]")
+            .set("/skins", r#"[{"joints": [1, 2], "inverseBindMatrices": 6}]"#)
+            .set("/animations", clips)
     }
 
     /// Gives the square another image.

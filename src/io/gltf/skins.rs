@@ -4,12 +4,12 @@ use super::accessor::{Accessor, Selection};
 use super::animations::Animated;
 use super::document::Document;
 use super::nodes::Built;
-use super::schema;
+use super::schema::{self, Root};
 use crate::geometry::JointMatrix;
 use crate::io::context::Context;
 use crate::io::error::{LoadError, Result};
 use crate::io::footprint::{self, Footprint};
-use crate::scene::{NodeId, Scene, Skin};
+use crate::scene::{NodeId, Object, Skin};
 use glam::{Mat4, Vec3};
 
 /// `offset` is what was taken from every position.
@@ -21,52 +21,62 @@ pub(super) fn attach(
     context: &mut Context,
 ) -> Result<()> {
     let (root, memory) = (&document.root, document.memory);
-    let mut skins = memory.filled(None, root.skins.len())?;
-    if !(holders.is_empty() && animated.is_empty()) {
-        memory.grant(Footprint::MOTION_TABLE * scene.nodes().count())?;
+    if holders.is_empty() && animated.is_empty() {
+        return Ok(());
     }
-    scene.batch(|scene| {
-        for &(number, holder) in &*holders {
-            let node = &root.nodes[number];
-            let of_mesh = node.mesh.map_or(&[][..], |mesh| &root.meshes[mesh.value()].weights);
-            let weights = if node.weights.is_empty() { of_mesh } else { &node.weights };
-            let animated = animated.get(number).map_or(0, |animated| animated.weights);
-            memory.grant(
-                Footprint::MOTION + Footprint::holding(footprint::list::<f32>(weights.len().max(animated))) * 2,
-            )?;
-            if node.skin.is_some() || animated > 0 || weights.iter().any(|&weight| weight != 0.0) {
-                let meshes = scene.parts(holder).map(|object| object.rest_mesh()).filter(|mesh| mesh.rig.is_some());
-                memory.grant(meshes.map(|mesh| Footprint::posed_copy(mesh)).sum())?;
-            }
-            if !weights.is_empty() {
-                scene.set_morph_weights(holder, weights).map_err(LoadError::refused)?;
-            }
-            if let Some(index) = node.skin {
-                let skin = index.get(&root.skins, "skin").and_then(|skin| {
-                    let read = || {
-                        read(document, skin, ids, offset).map_err(|error| error.within(format_args!("skin {index}")))
-                    };
-                    skins[index.value()].get_or_insert_with(read).clone()
-                });
-                let bound = skin.and_then(|skin| bind(scene, holder, skin, context));
-                context.or_left_out(bound, format_args!("node {number} is not skinned"))?;
-            }
+    let mut skins = memory.filled(None, root.skins.len())?;
+    // All of this is taken at the end of the batch, so the system is asked for it as a whole.
+    let mut footprint = Footprint::MOTION_TABLE * scene.nodes().count();
+    for &(number, holder) in &*holders {
+        let node = &root.nodes[number];
+        if let Some(index) = node.skin.filter(|index| skins.get(index.value()).is_some_and(Option::is_none)) {
+            let skin = &root.skins[index.value()];
+            footprint += Footprint::MOTION * skin.joints.len();
+            let skin = read(document, skin, ids, offset).map_err(|error| error.within(format_args!("skin {index}")));
+            skins[index.value()] = Some(skin);
         }
-        Ok(())
+        footprint +=
+            deformed(root, node, scene.parts(holder), animated.get(number).map_or(0, |animated| animated.weights));
+    }
+    memory.grant(footprint)?;
+    scene.batch(|scene| {
+        holders.iter().try_for_each(|&(number, holder)| {
+            let node = &root.nodes[number];
+            scene.set_morph_weights(holder, default_weights(root, node)).map_err(LoadError::refused)?;
+            let Some(index) = node.skin else { return Ok(()) };
+            let skin = index.get(&skins, "skin").and_then(|skin| skin.clone().transpose());
+            let bound = skin.and_then(|skin| scene.set_skin(holder, skin).map_err(LoadError::refused));
+            context.or_left_out(bound, format_args!("node {number} is not skinned")).map(drop)
+        })
     })
 }
 
-fn bind(scene: &mut Scene, node: NodeId, skin: Skin, context: &Context) -> Result<()> {
+fn default_weights<'a>(root: &'a Root, node: &'a schema::Node) -> &'a [f32] {
+    let of_mesh = node.mesh.map_or(&[][..], |mesh| &root.meshes[mesh.value()].weights);
+    if node.weights.is_empty() { of_mesh } else { &node.weights }
+}
+
+/// What it takes to deform the `parts` of a node, of which clips change this many weights.
+fn deformed<'a>(
+    root: &Root,
+    node: &schema::Node,
+    parts: impl Iterator<Item = &'a Object>,
+    animated: usize,
+) -> Footprint {
+    let weights = default_weights(root, node);
+    let joints = node.skin.and_then(|skin| root.skins.get(skin.value())).map_or(0, |skin| skin.joints.len());
     // Each joint lists the node, and has a matrix for it. Both lists grow by doubling.
     let per_joint = Footprint::holding(2 * (size_of::<u32>() + size_of::<JointMatrix>()) as u64);
-    context.memory.grant(per_joint * skin.joints().len())?;
-    scene.set_skin(node, skin).map_err(LoadError::refused)
+    let is_posed = joints > 0 || animated > 0 || weights.iter().any(|&weight| weight != 0.0);
+    let copies = parts.map(|object| &**object.rest_mesh()).filter(|mesh| is_posed && mesh.rig.is_some());
+    Footprint::MOTION
+        + Footprint::holding(footprint::list::<f32>(weights.len().max(animated))) * 2
+        + per_joint * joints
+        + copies.map(Footprint::posed_copy).sum()
 }
 
 fn read(document: &Document, skin: &schema::Skin, ids: &[Option<NodeId>], offset: Option<Vec3>) -> Result<Skin> {
     let (schema::Skin { joints, inverse_binds }, memory) = (skin, document.memory);
-    let per_joint = Footprint::MOTION + Footprint::holding(size_of::<(NodeId, Mat4)>() as u64);
-    memory.grant(per_joint * (joints.len() + 1))?;
     let matrices = inverse_binds.map(|index| Accessor::open(document, index, 16..=16)).transpose()?;
     if let Some(count) = matrices.as_ref().map(|matrices| matrices.count).filter(|&count| count < joints.len()) {
         return Err(LoadError::invalid(format_args!("it has {} joints, but {count} matrices", joints.len())));
@@ -79,6 +89,7 @@ fn read(document: &Document, skin: &schema::Skin, ids: &[Option<NodeId>], offset
         let moved_back = Mat4::from_translation(offset.unwrap_or_default()).as_dmat4();
         list.push((id, (matrix.first().unwrap_or(&Mat4::IDENTITY).as_dmat4() * moved_back).as_mat4()));
     }
+    memory.grant(Footprint::holding(footprint::list::<(NodeId, Mat4)>(joints.len() + 1)))?;
     let skin = Skin::new(list.iter().copied());
     memory.free(list);
     Ok(skin)
