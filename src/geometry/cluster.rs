@@ -59,7 +59,13 @@ impl Clusters {
         Self(clusters.collect())
     }
 
-    /// Follows vertices that have moved, and returns the box around them all.
+    /// For a mesh that changes its shape. Its cones of normals would have to be found again for every pose.
+    pub fn without_cones(mut self) -> Self {
+        self.0.iter_mut().for_each(|cluster| cluster.spread = f32::INFINITY);
+        self
+    }
+
+    /// Follows vertices that have moved, and returns the box around them all. They must have no cones.
     pub fn refit(&mut self, level: SimdLevel, positions: &[Vec3]) -> Aabb {
         let refit_task = |clusters: &mut [Cluster]| {
             let mut bounds = Aabb::EMPTY;
@@ -160,13 +166,11 @@ impl Cluster {
         Some(Self { bounds: Aabb::from_points(points()), axis, spread, vertex_count, triangle_count, words })
     }
 
-    /// It gives up its cone of normals, which would cost more to find again than it saves in one frame.
     #[inline(always)]
     fn refit<S: Simd>(&mut self, simd: S, positions: &[Vec3]) {
         let count = usize::from(self.vertex_count);
         let (room, _) = room(count, self.triangle_count());
         let (coordinates, numbers) = self.words.split_at_mut(3 * room);
-        self.spread = f32::INFINITY;
         if room < LANES {
             for (slot, &number) in numbers[..count].iter().enumerate() {
                 (0..3).for_each(|axis| coordinates[axis * room + slot] = positions[number as usize][axis].to_bits());

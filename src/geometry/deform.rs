@@ -1,7 +1,8 @@
 //! Posing a mesh: morph targets, and then linear blend skinning, as glTF defines them.
 //!
 //! A posed mesh is a copy of the mesh at rest that is rewritten in place. It keeps the triangles of each cluster, and
-//! only their vertices and boxes follow. So all that works on a mesh works on a posed one, and a pose allocates nothing.
+//! only their vertices and boxes follow. So all that works on a mesh works on a posed one, and a pose allocates
+//! nothing.
 
 use super::rig::{Influence, Rig};
 use super::{Aabb, Mesh, MeshId};
@@ -59,7 +60,8 @@ struct Pose<'a> {
 }
 
 impl Pose<'_> {
-    /// Sets `values`, which are those of the vertices from `first` on. `attribute` counts as `MorphTarget::numbers` does.
+    /// Sets `values`, which are those of the vertices from `first` on. `attribute` counts as `MorphTarget::numbers`
+    /// does.
     fn morph<T: Pod>(&self, attribute: usize, rest: &[T], first: usize, values: &mut [T]) {
         let Some(rest) = rest.get(first..first + values.len()) else { return };
         values.copy_from_slice(rest);

@@ -317,6 +317,7 @@ impl Mesh {
     }
 
     pub(crate) fn rig_mut(&mut self) -> &mut Rig {
+        self.clusters = OnceLock::new();
         Arc::make_mut(self.rig.get_or_insert_default())
     }
 
@@ -388,7 +389,7 @@ impl Mesh {
         // Built outside the cell: a thread that waits inside rayon may pick up a job that asks for this mesh again.
         self.clusters.get().unwrap_or_else(|| {
             let clusters = Clusters::new(&self.positions, self.view().indices, self.bounds);
-            self.clusters.get_or_init(|| clusters)
+            self.clusters.get_or_init(|| if self.rig.is_some() { clusters.without_cones() } else { clusters })
         })
     }
 }

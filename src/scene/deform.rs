@@ -1,9 +1,10 @@
 //! Keeps skinned and morphed objects in the shape that their joints and weights give them.
 //!
-//! An edit only notes which nodes have become stale. Before it returns, their meshes are deformed together, in parallel.
+//! An edit only notes which nodes have become stale. Before it returns, their meshes are deformed together, in
+//! parallel.
 //!
-//! A skinned mesh is posed along the world's axes, so that its box is tight, and around one of its joints, so that it is
-//! as exact far from the origin as near it. The object's transform then only moves it there.
+//! A skinned mesh is posed along the world's axes, so that its box is tight, and around one of its joints, so that it
+//! is as exact far from the origin as near it. The object's transform then only moves it there.
 
 use super::motion::{Job, MeshState, Motion};
 use super::{NodeId, Scene, Skin};

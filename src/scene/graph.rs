@@ -1,13 +1,12 @@
-//! Editing a scene, and reading it back.
+//! A scene, and the edits that keep its objects in step with its nodes.
 
 use super::motion::{Deformer, Motions};
 use super::node::Extras;
 use super::store::Store;
 use super::tree::{ROOT, Tree};
 use super::{Animation, Node, NodeId, Object};
-use crate::geometry::Remainder;
 use crate::spatial::SpatialIndex;
-use crate::{Aabb, Camera, Error, Light, Material, Mesh, ObjectId, Result};
+use crate::{Aabb, Error, Light, Material, Mesh, ObjectId, Result};
 use glam::{DMat4, DVec4, Mat4};
 use std::sync::Arc;
 
@@ -30,7 +29,7 @@ pub struct Scene {
     pub(super) tree: Tree,
     pub(super) store: Store,
     /// The slots of the nodes that have a light, in the order of adding.
-    lights: Vec<u32>,
+    pub(super) lights: Vec<u32>,
     pub(super) animations: Vec<Animation>,
     pub(super) motions: Motions,
     pub(super) deformer: Deformer,
@@ -92,11 +91,6 @@ impl Scene {
             self.deform_stale();
         }
         Ok(())
-    }
-
-    /// Whether a node is in this scene, and neither it nor any node above it is hidden.
-    pub fn is_visible(&self, node: NodeId) -> bool {
-        self.tree.find(node).is_some_and(|slot| !self.tree[slot].is_concealed)
     }
 
     /// Makes a node the last child of `parent`, or a top node. It keeps its transform, which now leads to that parent.
@@ -177,15 +171,13 @@ impl Scene {
         found.then_some(()).ok_or(NO_SUCH_OBJECT)
     }
 
-    /// Gives one object another mesh. It keeps its id and its material, and loses its levels of detail and its occluder.
+    /// Gives one object another mesh. It keeps its id and its material, and loses its levels of detail and its
+    /// occluder.
     ///
     /// # Errors
     /// If no object has this id, or its node has a skin with too few joints for the mesh.
     pub fn set_mesh(&mut self, object: ObjectId, mesh: impl Into<Arc<Mesh>>) -> Result<()> {
-        self.replace_mesh(object, mesh.into())
-    }
-
-    fn replace_mesh(&mut self, object: ObjectId, mesh: Arc<Mesh>) -> Result<()> {
+        let mesh = mesh.into();
         let node = self.object(object).ok_or(NO_SUCH_OBJECT)?.node();
         self.skin(node).map_or(Ok(()), |skin| skin.check_joints(&mesh))?;
         self.store.set_mesh(object, mesh);
@@ -220,112 +212,15 @@ impl Scene {
         self.store.rebuild_index()
     }
 
-    /// The first node in depth-first order that has this name.
-    pub fn find(&self, name: &str) -> Option<NodeId> {
-        self.nodes().find(|&node| self.name(node) == Some(name))
-    }
-
-    /// The name of a node, if it has one.
-    pub fn name(&self, node: NodeId) -> Option<&str> {
-        self.extras(self.tree.find(node)?)?.name.as_deref()
-    }
-
-    /// The parent of a node, if it has one.
-    pub fn parent(&self, node: NodeId) -> Option<NodeId> {
-        self.tree.ancestors(self.tree.find(node)?).nth(1).map(|parent| self.tree.id(parent))
-    }
-
-    /// The children of a node, in the order of adding.
-    pub fn children(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        self.tree.find(node).into_iter().flat_map(|slot| self.tree.children(slot)).map(|slot| self.tree.id(slot))
-    }
-
-    /// The transform from a node's space to its parent's, if the node is in this scene.
-    pub fn transform(&self, node: NodeId) -> Option<Mat4> {
-        self.tree.find(node).map(|slot| self.tree[slot].local)
-    }
-
-    /// The transform from a node's space to the world, if the node is in this scene.
-    pub fn world_transform(&self, node: NodeId) -> Option<Mat4> {
-        self.tree.find(node).map(|slot| self.world(slot).as_mat4())
-    }
-
-    /// Every node, in depth-first order.
-    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        self.tree.subtree(ROOT).skip(1).map(|slot| self.tree.id(slot))
-    }
-
-    /// Every object that is not hidden, in the order of their ids.
-    pub fn objects(&self) -> impl ExactSizeIterator<Item = &Object> + Clone {
-        self.store.iter()
-    }
-
-    /// The objects of one node, hidden or not, in the order of its parts.
-    pub fn parts(&self, node: NodeId) -> impl Iterator<Item = &Object> {
-        self.store.parts(self.tree.find(node).and_then(|slot| self.tree[slot].first_object))
-    }
-
-    /// The object with this id, if there is one.
-    #[inline]
-    pub fn object(&self, id: ObjectId) -> Option<&Object> {
-        self.store.get(id)
-    }
-
-    /// The id and the box of every object, as a [`Pvs`](crate::indoor::Pvs) or an index of your own takes them.
-    pub fn object_bounds(&self) -> Vec<(ObjectId, Aabb)> {
-        self.store.boxes()
-    }
-
-    /// The box around the bounds of all objects.
-    pub fn bounds(&self) -> Aabb {
-        self.measure(ROOT)
-    }
-
-    /// The box around the objects of a node and of all below it, if the node is in this scene.
-    ///
-    /// It is kept from call to call, and measured again only where an edit may have made it smaller.
-    pub fn subtree_bounds(&self, node: NodeId) -> Option<Aabb> {
-        self.tree.find(node).map(|slot| self.measure(slot))
-    }
-
-    /// The number of triangles, with every instance counted.
-    pub fn triangle_count(&self) -> u64 {
-        self.objects().map(|object| object.mesh().view().triangle_count() as u64).sum()
-    }
-
-    /// The cameras, posed in the world, in depth-first order of their nodes.
-    ///
-    /// A node's scale moves a camera, but does not stretch or mirror what it sees.
-    pub fn cameras(&self) -> impl Iterator<Item = Camera> {
-        self.tree.subtree(ROOT).filter_map(|slot| {
-            let camera = self.extras(slot)?.camera.as_deref()?;
-            let pose = without_scale(self.world(slot) * camera.pose().as_dmat4());
-            Some(camera.with_exact_pose(Remainder::of(&pose).added_to(&pose.as_mat4())))
-        })
-    }
-
-    /// The lights that are not hidden, placed in the world, in the order of adding.
-    pub fn lights(&self) -> impl ExactSizeIterator<Item = Light> + Clone {
-        let mut slots = self.lights.iter().filter(|&&slot| !self.tree[slot].is_concealed);
-        (0..slots.clone().count()).map(move |_| {
-            let slot = *slots.next().expect("they have been counted");
-            let light = self
-                .extras(slot)
-                .and_then(|extras| extras.light.as_deref())
-                .expect("only nodes with a light are listed");
-            light.transformed(&self.world(slot).as_mat4())
-        })
-    }
-
     pub(super) fn position(&self, node: NodeId) -> Result<u32> {
         self.tree.find(node).ok_or(Error::Argument("the node is not in this scene"))
     }
 
-    fn extras(&self, slot: u32) -> Option<&Extras> {
+    pub(super) fn extras(&self, slot: u32) -> Option<&Extras> {
         self.tree[slot].extras.as_deref()
     }
 
-    fn world(&self, slot: u32) -> DMat4 {
+    pub(super) fn world(&self, slot: u32) -> DMat4 {
         self.tree.world(slot).into()
     }
 
@@ -361,15 +256,8 @@ impl Scene {
         if self.tree.knows_bounds(self.tree.parent(slot)) { self.measure(slot) } else { Aabb::EMPTY }
     }
 
-    fn measure(&self, top: u32) -> Aabb {
+    pub(super) fn measure(&self, top: u32) -> Aabb {
         self.tree
             .bounds(top, |slot| self.store.parts(slot.first_object).map(Object::bounds).fold(Aabb::EMPTY, Aabb::union))
     }
-}
-
-/// The rigid pose with the same position and direction of view, and with up in the same plane.
-fn without_scale(pose: DMat4) -> DMat4 {
-    let back = pose.z_axis.truncate().normalize();
-    let right = pose.y_axis.truncate().cross(back).normalize();
-    DMat4::from_cols(right.extend(0.0), back.cross(right).extend(0.0), back.extend(0.0), pose.w_axis)
 }

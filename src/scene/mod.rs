@@ -21,6 +21,7 @@ mod node;
 mod object;
 mod pick;
 mod pose;
+mod read;
 mod renderer;
 mod skin;
 mod store;

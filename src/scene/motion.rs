@@ -1,4 +1,5 @@
-//! What a node has once it is animated, morphed, skinned or a joint. It is kept apart, since most nodes are none of these.
+//! What a node has once it is animated, morphed, skinned or a joint. It is kept apart, since most nodes are none of
+//! these.
 
 use super::Skin;
 use super::animation::unit;

@@ -137,7 +137,8 @@ impl Object {
         self.node
     }
 
-    /// The shape, in the space that [`transform`](Self::transform) starts from. That is the node's, unless it is skinned.
+    /// The shape, in the space that [`transform`](Self::transform) starts from. That is the node's, unless it is
+    /// skinned.
     ///
     /// A skinned or morphed mesh is a copy in the current pose, with the same vertices and triangles in the same order.
     #[inline]

@@ -48,7 +48,8 @@ impl Scene {
     /// use rastrum::{Node, Scene, glam::Vec3};
     /// let mut scene = Scene::new();
     /// let lift = scene.add(Node::new());
-    /// let towards = |end| Track::translation(lift, Interpolation::Linear, &[0.0, 2.0].map(Seconds), &[Vec3::ZERO, end]);
+    /// let times = [Seconds(0.0), Seconds(2.0)];
+    /// let towards = |end| Track::translation(lift, Interpolation::Linear, &times, &[Vec3::ZERO, end]);
     /// let (up, right) = (Animation::new("up", [towards(Vec3::Y)?]), Animation::new("right", [towards(Vec3::X)?]));
     ///
     /// scene.pose(&[up.at(Seconds(1.0))])?;
@@ -59,8 +60,8 @@ impl Scene {
     /// ```
     ///
     /// # Errors
-    /// If a time is NaN, a weight is negative or not finite, or none of a clip's nodes is in this scene. Tracks of nodes
-    /// that have been removed are otherwise skipped.
+    /// If a time is NaN, a weight is negative or not finite, or none of a clip's nodes is in this scene. Tracks of
+    /// nodes that have been removed are otherwise skipped.
     pub fn pose(&mut self, clips: &[Playback]) -> Result<()> {
         for clip in clips {
             if clip.time.0.is_nan() || !(0.0..=f32::MAX).contains(&clip.weight) {

@@ -133,9 +133,9 @@ impl<T: Varying> Fragment<T> {
 ///
 /// # As the shader of a mesh or a scene
 ///
-/// A program is also a [`Shader`]. The mesh then gives the positions, and each of its vertices takes the varyings of the
-/// program's vertex with the same number, or of the last if there are too few. So one vertex is enough for a closure
-/// that needs only the pixel. A program without vertices has nothing to run on, and shows the base colour.
+/// A program is also a [`Shader`]. The mesh then gives the positions, and each of its vertices takes the varyings of
+/// the program's vertex with the same number, or of the last if there are too few. So one vertex is enough for a
+/// closure that needs only the pixel. A program without vertices has nothing to run on, and shows the base colour.
 pub struct Program<'a, V, VertexFn, FragmentFn> {
     vertices: &'a [V],
     vertex: VertexFn,

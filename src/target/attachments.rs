@@ -94,7 +94,8 @@ impl Attachments {
             AlignedWords::zeros(settings.pixels().saturating_mul(attachment.words(settings.outputs)));
     }
 
-    /// Adds what lets a frame go on from the samples of the last, unless it is there. They start at their pixel's depth.
+    /// Adds what lets a frame go on from the samples of the last, unless it is there. They start at their pixel's
+    /// depth.
     pub fn keep_samples(&mut self, settings: &Settings) -> Result<()> {
         if !self.get(Attachment::SampleDepth).is_empty() {
             return Ok(());

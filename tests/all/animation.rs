@@ -61,20 +61,28 @@ proptest! {
         values in prop::array::uniform3(prop::collection::vec(vector(), 15)),
         time in prop_oneof![-1f32..6.0, (0..16).prop_map(|quarters| quarters as f32 / 4.0)],
     ) {
-        let times = Vec::from_iter(steps.iter().scan(0.0, |sum, &step| { *sum += f32::from(step) / 4.0; Some(Seconds(*sum)) }));
-        let [moves, turns, sizes] = values.each_ref().map(|all| &all[..times.len() * if kind == KINDS[2] { 3 } else { 1 }]);
+        let times = Vec::from_iter(steps.iter().scan(0.0, |sum, &step| {
+            *sum += f32::from(step) / 4.0;
+            Some(Seconds(*sum))
+        }));
+        let [moves, turns, sizes] =
+            values.each_ref().map(|all| &all[..times.len() * if kind == KINDS[2] { 3 } else { 1 }]);
         let short = |values: &[Vec4]| Vec::from_iter(values.iter().map(|value| value.truncate()));
         let mut scene = Scene::new();
         let node = scene.add(Node::new());
-        let clip = Animation::new("", [
-            Track::translation(node, kind, &times, &short(moves))?,
-            Track::rotation(node, kind, &times, bytemuck::cast_slice(turns))?,
-            Track::scale(node, kind, &times, &short(sizes))?,
-            Track::morph_weights(node, kind, &times, bytemuck::cast_slice(sizes))?,
-        ]);
+        let clip = Animation::new(
+            "",
+            [
+                Track::translation(node, kind, &times, &short(moves))?,
+                Track::rotation(node, kind, &times, bytemuck::cast_slice(turns))?,
+                Track::scale(node, kind, &times, &short(sizes))?,
+                Track::morph_weights(node, kind, &times, bytemuck::cast_slice(sizes))?,
+            ],
+        );
         scene.pose(&[clip.at(Seconds(time))])?;
         let at = |values, is_rotation| interpolate(kind, &times, values, time, is_rotation);
-        let (found, expected) = (scene.transform(node).unwrap(), compose(at(moves, false), at(turns, true), at(sizes, false)));
+        let (found, expected) =
+            (scene.transform(node).unwrap(), compose(at(moves, false), at(turns, true), at(sizes, false)));
         prop_assert!(found.abs_diff_eq(expected, 1e-6), "{found} is not {expected}");
         prop_assert!(Vec4::from_slice(scene.morph_weights(node)).abs_diff_eq(at(sizes, false).as_vec4(), 1e-6));
         prop_assert_eq!(Some(&clip.duration()), times.last());
@@ -93,11 +101,14 @@ proptest! {
         let (kind, once) = (Interpolation::Linear, [Seconds(0.0)]);
         let turn = |keys: [Vec4; 3]| Track::rotation(node, kind, &once, &[Quat::from_vec4(keys[1])]);
         let moving = Animation::new("", [turn(first)?, Track::translation(node, kind, &once, &[first[0].truncate()])?]);
-        let growing = Animation::new("", [
-            turn(second)?,
-            Track::scale(node, kind, &once, &[second[2].truncate()])?,
-            Track::morph_weights(node, kind, &once, &[-1.0])?,
-        ]);
+        let growing = Animation::new(
+            "",
+            [
+                turn(second)?,
+                Track::scale(node, kind, &once, &[second[2].truncate()])?,
+                Track::morph_weights(node, kind, &once, &[-1.0])?,
+            ],
+        );
         scene.pose(&[moving.at(once[0]).with_weight(1.0 - share), growing.at(once[0]).with_weight(share)])?;
         let t = f64::from(share);
         let rotation = slerp(first[1].as_dvec4(), second[1].as_dvec4(), t);

@@ -28,7 +28,9 @@ proptest! {
         let mut scene = Scene::new();
         let mut ids = vec![scene.add(Node::new())];
         for (place, parent, has_light) in nodes {
-            let node = Node::new().with_transform(Mat4::from_translation(place)).with_part(shapes::cuboid(Vec3::ONE), Material::default());
+            let node = Node::new()
+                .with_transform(Mat4::from_translation(place))
+                .with_part(shapes::cuboid(Vec3::ONE), Material::default());
             let node = if has_light { node.with_light(Light::point(Vec3::Z * 2.0, Color::WHITE, 1.0)) } else { node };
             ids.push(scene.add_child(*parent.get(&ids), node)?);
         }
@@ -44,7 +46,10 @@ proptest! {
 
             assert_same_picture("hidden", &picture(&scene, &camera), &picture(&without, &camera));
             prop_assert_eq!((scene.bounds(), scene.object_bounds()), (without.bounds(), without.object_bounds()));
-            prop_assert_eq!((scene.objects().len(), scene.lights().len()), (without.objects().len(), without.lights().len()));
+            prop_assert_eq!(
+                (scene.objects().len(), scene.lights().len()),
+                (without.objects().len(), without.lights().len())
+            );
             prop_assert!(ids.iter().all(|&node| scene.is_visible(node) == without.transform(node).is_some()));
             let ray = Ray::new(Vec3::Z * 30.0, scene.world_transform(node).unwrap().w_axis.truncate() - Vec3::Z * 30.0);
             prop_assert_eq!(scene.hits(ray, HitFilter::All), without.hits(ray, HitFilter::All));

@@ -30,19 +30,26 @@ proptest! {
     #![proptest_config(config(32))]
 
     #[test]
-    fn floats_agree_with_rays_at_every_level(soup in soup(1..12), camera in camera(), samples in prop::sample::select(&[1, 4][..])) {
+    fn floats_agree_with_rays_at_every_level(
+        soup in soup(1..12),
+        camera in camera(),
+        samples in prop::sample::select(&[1, 4][..]),
+    ) {
         let uvs = Vec::from_iter(soup.iter().map(|point| Vec2::new(point.z, point.x + point.y)));
         let mut scene = Scene::new();
         scene.add(Node::new().with_part(Mesh::plain(soup)?.with_uvs(uvs)?, paint(1.0, 1.0, 1.0)));
         scene.add(Node::new().with_part(wall(1.0, 0.5), veil()));
         let draw = |level| {
-            let mut picture = target(70, 50).with_ids().with_uvs().with_barycentrics().with_outputs(6)?.with_samples(samples)?;
+            let mut picture =
+                target(70, 50).with_ids().with_uvs().with_barycentrics().with_outputs(6)?.with_samples(samples)?;
             let mut renderer = SceneRenderer::new();
             renderer.pipeline_mut().set_simd(level);
             renderer.render(&mut picture, &plain_camera(), &scene, &Whereabouts)?;
             renderer.render(&mut picture, &camera, &scene, &Whereabouts).map(|_| picture)
         };
-        let floats = |picture: &Target, x, y| (picture.uv(x, y), picture.barycentrics(x, y), [0, 1, 2, 3, 4, 5, 6].map(|i| picture.output(x, y, i)));
+        let floats = |picture: &Target, x, y| {
+            (picture.uv(x, y), picture.barycentrics(x, y), [0, 1, 2, 3, 4, 5, 6].map(|i| picture.output(x, y, i)))
+        };
         let (picture, view) = (draw(SimdLevel::baseline())?, camera.view(70, 50)?);
         for other in SimdLevel::available().skip(1).map(|level| draw(level).unwrap()) {
             prop_assert!(pixels(&picture).all(|(x, y)| floats(&other, x, y) == floats(&picture, x, y)));
@@ -61,7 +68,8 @@ proptest! {
             let point = hit.point.as_vec3();
             let is_close = weights.unwrap().abs_diff_eq(hit.barycentrics.as_vec3(), 0.01)
                 && uv.unwrap().abs_diff_eq(Vec2::new(point.z, point.x + point.y), 0.01)
-                && Vec4::from_array([0, 1, 2, 3].map(|i| outputs[i].unwrap())).abs_diff_eq(point.extend(view.distance(point)), 0.01);
+                && Vec4::from_array([0, 1, 2, 3].map(|i| outputs[i].unwrap()))
+                    .abs_diff_eq(point.extend(view.distance(point)), 0.01);
             compared += 1;
             off += usize::from(!is_close);
         }

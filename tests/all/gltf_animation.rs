@@ -57,7 +57,11 @@ fn further_sets_and_quantized_numbers_count() {
     // Two mirrors in the scale stay there, and are not taken for a part of the rotation.
     let turned = (model.view(&[[0i16, 0, 0, 32767], [0, 0, -32768, 0]]).set("/accessors/-", shorts))
         .set("/nodes/1/scale", "[-1, -1, 1]")
-        .set("/animations", r#"[{"samplers": [{"input": 7, "output": 11}], "channels": [{"sampler": 0, "target": {"node": 1, "path": "rotation"}}]}]"#);
+        .set(
+            "/animations",
+            r#"[{"samplers": [{"input": 7, "output": 11}],
+            "channels": [{"sampler": 0, "target": {"node": 1, "path": "rotation"}}]}]"#,
+        );
     assert_eq!(
         [0.0, 1.0].map(|time| bounds(&mut sound(&turned), time).center()),
         [vec3(-0.5, -0.5, 0.0), vec3(0.5, 0.5, 0.0)]

@@ -23,7 +23,11 @@ proptest! {
     #![proptest_config(config(48))]
 
     #[test]
-    fn the_other_buffers_are_those_of_one_sample(soups in prop::array::uniform3(soup(1..10)), camera in camera(), by_lists: bool) {
+    fn the_other_buffers_are_those_of_one_sample(
+        soups in prop::array::uniform3(soup(1..10)),
+        camera in camera(),
+        by_lists: bool,
+    ) {
         let ([solid, wires, glass], ball) = (soups.map(|soup| Mesh::plain(soup).unwrap()), shapes::sphere(0.7, 40));
         let materials = [paint(1.0, 0.5, 0.0), veil(), Material::default().with_alpha(AlphaMode::Mask(0.5))];
         let draws = [
@@ -36,7 +40,11 @@ proptest! {
         if by_lists {
             renderer.set_visibility(ABuffer::new());
         }
-        let mut targets = [with_buffers(1), with_buffers(4), Target::new(100, 70)?.with_background(with_buffers(1).background()).with_samples(4)?];
+        let mut targets = [
+            with_buffers(1),
+            with_buffers(4),
+            Target::new(100, 70)?.with_background(with_buffers(1).background()).with_samples(4)?,
+        ];
         for target in &mut targets {
             renderer.render(target, &camera, &draws)?;
         }
@@ -56,7 +64,8 @@ proptest! {
     ) {
         let (meshes, lit) = (soups.map(|soup| Mesh::plain(soup).unwrap()), Lit::default());
         let materials = [paint(1.0, 0.1, 0.0), paint(0.0, 0.3, 2.0), veil(), veil()];
-        let draws = [0, 1, 2, 3].map(|i| Draw::new(&meshes[i], &lit).with_material(&materials[i]).with_object(ObjectId(i as u32)));
+        let draws = [0, 1, 2, 3]
+            .map(|i| Draw::new(&meshes[i], &lit).with_material(&materials[i]).with_object(ObjectId(i as u32)));
         let draws = [draws[0], draws[1], draws[2], draws[3].with_layer(1)];
         let mut once = if is_linear { with_buffers(4).with_linear_colors() } else { with_buffers(4) };
         if is_clear {
@@ -75,7 +84,10 @@ proptest! {
         renderer.render(apart.set_scissor(None), &camera, &draws[2..])?;
         assert_same_colors("frames", &apart, once.rgba());
         for pixel @ (x, y) in pixels(&once) {
-            prop_assert_eq!((surface(&apart, pixel), apart.linear_color(x, y)), (surface(&once, pixel), once.linear_color(x, y)));
+            prop_assert_eq!(
+                (surface(&apart, pixel), apart.linear_color(x, y)),
+                (surface(&once, pixel), once.linear_color(x, y))
+            );
         }
     }
 }

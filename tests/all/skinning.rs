@@ -79,7 +79,8 @@ proptest! {
     #[test]
     fn vertices_and_bounds_follow_the_joints_and_not_the_node(
         // Enough for several tasks and clusters, or so few that a cluster has no padding.
-        vertices in prop_oneof![1..3usize, 3..60usize, 400..800usize].prop_flat_map(|count| prop::collection::vec(vertex(), 3 * count)),
+        vertices in prop_oneof![1..3usize, 3..60usize, 400..800usize]
+            .prop_flat_map(|count| prop::collection::vec(vertex(), 3 * count)),
         joints in prop::collection::vec((transform(), transform(), any::<prop::sample::Index>()), JOINTS),
         (own, morph, is_mirrored) in (transform(), prop::array::uniform2(-1f32..1.0), any::<bool>()),
     ) {
@@ -91,12 +92,15 @@ proptest! {
         }
         let body = scene.add(Node::new().with_transform(own).with_part(mesh_of(&vertices)?, Material::default()));
         scene.set_skin(body, Skin::new(nodes[1..].iter().zip(&joints).map(|(&node, joint)| (node, joint.1))))?;
-        scene.batch(|scene| nodes[1..].iter().zip(&joints).try_for_each(|(&node, joint)| scene.set_transform(node, joint.0)))?;
+        scene.batch(|scene| {
+            nodes[1..].iter().zip(&joints).try_for_each(|(&node, joint)| scene.set_transform(node, joint.0))
+        })?;
         scene.set_morph_weights(body, &morph)?;
         _ = scene.bounds();
         scene.set_transform(top, Mat4::from_scale(vec3(1.0, if is_mirrored { -1.0 } else { 1.0 }, 1.0)))?;
 
-        let matrix = |(&node, joint): (_, &(_, Mat4, _))| scene.world_transform(node).unwrap().as_dmat4() * joint.1.as_dmat4();
+        let matrix =
+            |(&node, joint): (_, &(_, Mat4, _))| scene.world_transform(node).unwrap().as_dmat4() * joint.1.as_dmat4();
         let matrices = Vec::from_iter(nodes[1..].iter().zip(&joints).map(matrix));
         let object = scene.parts(body).next().unwrap();
         let (posed, to_world) = (object.mesh().view(), object.transform());

@@ -30,6 +30,7 @@ mod schema;
 mod shape;
 mod skins;
 mod textures;
+mod tree;
 mod uri;
 
 use super::{context::Context, error::Result};
@@ -37,7 +38,7 @@ use crate::Scene;
 use document::Document;
 use materials::Materials;
 use meshes::Meshes;
-use nodes::Tree;
+use tree::Tree;
 
 pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
     let (document, memory) = (Document::open(bytes, context)?, context.memory);

@@ -33,7 +33,8 @@ impl Property {
 ///
 /// # Errors
 /// Each constructor fails with [`Error::Argument`](crate::Error::Argument) if there are no times, or they fall or are
-/// not finite, and with [`Error::Length`](crate::Error::Length) unless there is a value for each, or three if it is cubic.
+/// not finite, and with [`Error::Length`](crate::Error::Length) unless there is a value for each, or three if it is
+/// cubic.
 #[derive(Clone, Debug)]
 pub struct Track {
     pub(crate) node: NodeId,

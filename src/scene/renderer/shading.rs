@@ -39,7 +39,8 @@ impl<T: Shader> Sealed for T {
     }
 }
 
-/// Several shaders for one scene, and draws of your own beside its objects. It only borrows, so make one for each frame.
+/// Several shaders for one scene, and draws of your own beside its objects. It only borrows, so make one for each
+/// frame.
 ///
 /// ```
 /// use rastrum::scene::Shading;
