@@ -31,6 +31,23 @@ fn transpose(_: Avx2, [a, b, c, d]: [__m256; 4]) -> [__m256; 4] {
     }
 }
 
+/// The four words from `words[early]` on, below the four from `words[late]` on.
+///
+/// It avoids `_mm256_loadu2_m128` and `pointer::add`, whose checks in a build with debug assertions cost several times
+/// what the loads do.
+///
+/// # Safety
+/// All eight words must exist.
+#[inline(always)]
+unsafe fn load_rows(_: Avx2, words: &[u32], early: usize, late: usize) -> __m256 {
+    #[repr(C, packed)]
+    struct Unaligned(__m128);
+    let early = words.as_ptr().wrapping_add(early).cast::<Unaligned>();
+    let late = words.as_ptr().wrapping_add(late).cast::<Unaligned>();
+    // SAFETY: the token proves AVX2, and the caller that both rows are in range. They need no alignment.
+    unsafe { _mm256_set_m128((*late).0, (*early).0) }
+}
+
 /// # Safety
 /// Every `words[index + STRIDE + 3]` must exist.
 #[inline(always)]
@@ -45,9 +62,9 @@ pub(super) unsafe fn gather_squares<S: Simd, const STRIDE: usize>(
         let mut halves = [[_mm256_setzero_ps(); 4]; 2];
         for (index, rows) in index.as_chunks::<8>().0.iter().zip(&mut halves) {
             for (i, row) in rows.iter_mut().enumerate() {
-                let (early, late) = (words.as_ptr().add(offset(&index[i])), words.as_ptr().add(offset(&index[i + 4])));
-                let upper = _mm256_loadu2_m128i(late.cast(), early.cast());
-                let lower = _mm256_loadu2_m128i(late.add(STRIDE).cast(), early.add(STRIDE).cast());
+                let (early, late) = (offset(&index[i]), offset(&index[i + 4]));
+                let upper = _mm256_castps_si256(load_rows(avx2, words, early, late));
+                let lower = _mm256_castps_si256(load_rows(avx2, words, early + STRIDE, late + STRIDE));
                 *row = _mm256_castsi256_ps(_mm256_unpacklo_epi16(upper, lower));
             }
             *rows = transpose(avx2, *rows);
@@ -66,15 +83,15 @@ pub(super) unsafe fn gather_rows<S: Simd, const N: usize>(
     index: &[u32; LANES],
     stride: usize,
 ) -> [[U32<S>; 4]; N] {
-    let base = words.as_ptr().cast::<f32>();
     // SAFETY: the token proves AVX2, and the caller that each unaligned 16-byte load is in range.
     unsafe {
         let mut halves = [[[_mm256_setzero_ps(); 4]; N]; 2];
         for (index, parts) in index.as_chunks::<8>().0.iter().zip(&mut halves) {
             for i in 0..4 {
-                let (early, late) = (base.add(offset(&index[i]) * stride), base.add(offset(&index[i + 4]) * stride));
+                let (early, late) =
+                    (offset(&index[i]).wrapping_mul(stride), offset(&index[i + 4]).wrapping_mul(stride));
                 for (part, rows) in parts.iter_mut().enumerate() {
-                    rows[i] = _mm256_loadu2_m128(late.add(4 * part), early.add(4 * part));
+                    rows[i] = load_rows(avx2, words, early.wrapping_add(4 * part), late.wrapping_add(4 * part));
                 }
             }
             for rows in parts {
