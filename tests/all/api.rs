@@ -2,7 +2,8 @@
 
 use rastrum::geometry::{Frustum, View};
 use rastrum::glam::{Mat4, Vec2, Vec3};
-use rastrum::shade::{Fragments, Shader, ShadowMap};
+use rastrum::scene::{Animation, Playback, Scene, SceneInstance, Shading, Skin};
+use rastrum::shade::{AnyShader, Fragments, Shader, ShadowMap};
 use rastrum::simd::{SimdLevel, Vector, prelude::*};
 use rastrum::stage::{ClipVertices, Transform, Vertices};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Warnock, ZBuffer};
@@ -15,6 +16,7 @@ const _: () = {
     shared::<(Renderer, Target, Target<&mut [u8]>, Stats, Error, SimdLevel)>();
     shared::<(Mesh, MeshRef<'_>, Camera, View, Frustum)>();
     shared::<(Draw<'_>, Material, Texture, Lit, ShadowMap<'_>)>();
+    shared::<(Scene, Animation, Playback, Skin, SceneInstance, Shading<'_>, AnyShader<'_>)>();
     shared::<(ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Warnock, ZBuffer)>();
 };
 
