@@ -15,6 +15,8 @@ use crate::target::{decode_premultiplied, encode_opaque, encode_premultiplied};
 pub(super) enum Background {
     Plain {
         premultiplied: [f32; 4],
+        /// The same as one of several samples holds it.
+        rounded: [f32; 4],
         encoded: u32,
     },
     /// What `Canvas::pixels` holds before it is painted.
@@ -23,11 +25,13 @@ pub(super) enum Background {
 
 impl Background {
     pub fn new(simd: SimdLevel, premultiplied: Option<[f32; 4]>) -> Self {
-        premultiplied.map_or(Self::Kept, |premultiplied| Self::Plain {
-            // An opaque colour is laid over it by multiplying it by zero.
-            premultiplied: premultiplied
-                .map(|value| if value.is_nan() { 0.0 } else { value.clamp(f32::MIN, f32::MAX) }),
-            encoded: dispatch!(simd, |simd| encode_premultiplied(Vector::splat(simd, premultiplied))[0]),
+        let Some(color) = premultiplied else { return Self::Kept };
+        // An opaque colour is laid over it by multiplying it by zero.
+        let finite = color.map(|value| if value.is_nan() { 0.0 } else { value.clamp(f32::MIN, f32::MAX) });
+        dispatch!(simd, |simd| Self::Plain {
+            premultiplied: finite,
+            rounded: rounded(Vector::splat(simd, finite)).0.map(|lanes| lanes[0]),
+            encoded: encode_premultiplied(Vector::splat(simd, color))[0],
         })
     }
 }

@@ -72,12 +72,9 @@ impl Palette {
         let room = 1 + tile.len() + LANES;
         self.encoded.resize(self.encoded.len().max(room), 0);
         self.linear.resize(self.linear.len().max(if has_edges { room } else { 1 }), [0.0; 4]);
-        if let Background::Plain { premultiplied, encoded } = background {
+        if let Background::Plain { rounded, encoded, .. } = background {
             self.encoded[0] = encoded;
-            let channels = dispatch!(tile.drawing.simd, |simd| rounded(Vector::splat(simd, premultiplied))
-                .0
-                .map(|lanes| lanes[0]));
-            self.linear[0] = channels;
+            self.linear[0] = rounded;
         }
         for (first, primitives) in opaque_draws(tile) {
             let end = first + primitives.len();

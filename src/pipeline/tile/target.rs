@@ -1,9 +1,9 @@
 //! The target as the tiles share it: what it wants from them, and a lock for each of their rows.
 
-use super::canvas::{Background, Canvas, rounded};
+use super::canvas::{Background, Canvas};
 use super::floats::FloatCounts;
 use super::kept;
-use crate::simd::{SimdLevel, Vector, dispatch, stream};
+use crate::simd::{SimdLevel, dispatch, stream};
 use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::target::{Attachment, Band, Framebuffer, Keep, Target};
 use crate::visibility::Tile;
@@ -93,10 +93,8 @@ impl<'a> TargetWriter<'a> {
     /// Finishes neighbouring tiles in which nothing is drawn.
     pub(super) fn clear(&self, row: usize, tiles: Range<usize>) {
         let (mut band, columns) = self.lock_row(row, tiles);
-        if let (Background::Plain { premultiplied, .. }, true) = (self.background, self.has_linear) {
-            let round =
-                || dispatch!(self.simd, |simd| rounded(Vector::splat(simd, premultiplied)).0.map(|lanes| lanes[0]));
-            kept::fill_colors(&mut band, columns.clone(), if self.rounds { round() } else { premultiplied });
+        if let (Background::Plain { premultiplied, rounded, .. }, true) = (self.background, self.has_linear) {
+            kept::fill_colors(&mut band, columns.clone(), if self.rounds { rounded } else { premultiplied });
         }
         let (colors, [overdraw, of_surfaces @ ..]) = band.cut(columns, CLEARED);
         dispatch!(self.simd, |simd| stream(
