@@ -5,7 +5,7 @@
 use rastrum::glam::{Mat4, Vec3};
 use rastrum::shade::{Fragment, Fragments, Shader};
 use rastrum::simd::{Vector, at_least, prelude::*};
-use rastrum::{Camera, Color, Draw, Material, Program, Renderer, Target, TriangleId, shapes};
+use rastrum::{Camera, Color, Draw, Material, Program, Renderer, Target, shapes};
 
 /// Lights the material's colour in a few flat bands.
 struct Toon {
@@ -23,8 +23,7 @@ impl Shader for Toon {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (ball, towards_light) = (shapes::sphere(1.0, 96), Vec3::new(-0.5, 0.7, 0.6).normalize());
-    let ids = (0..ball.view().triangle_count() as u32).map(TriangleId);
-    let triangles: Vec<_> = ids.filter_map(|id| ball.view().triangle(id)).collect();
+    let triangles: Vec<_> = ball.triangles().collect();
 
     // The vertex closure returns a position and whatever is to be interpolated. `None` discards a pixel.
     let sliced = Program::new(

@@ -7,7 +7,7 @@ use crate::frames::{fitted, full_hd, lattice};
 use criterion::Criterion;
 use euc::{Pipeline, Target as _, buffer::Buffer2d, rasterizer::Triangles};
 use rastrum::glam::{Mat3, Mat4, Vec3};
-use rastrum::{Color, Draw, Headlight, Material, Program, Renderer, Target, TriangleId, shade::Fragment, shapes};
+use rastrum::{Color, Draw, Headlight, Material, Program, Renderer, Target, shade::Fragment, shapes};
 
 const TINT: Vec3 = Vec3::new(0.9, 0.5, 0.2);
 
@@ -22,7 +22,7 @@ pub fn bench(criterion: &mut Criterion) {
     let (ring, material) = (shapes::torus(0.36, 0.13, 48), Material::new(TINT.into()));
     let mesh = ring.view();
     let vertices: Vec<Vertex> = mesh.positions().iter().copied().zip(mesh.normals().iter().copied()).collect();
-    let triangles: Vec<_> = (0..).map_while(|number| mesh.triangle(TriangleId(number))).collect();
+    let triangles: Vec<_> = mesh.triangles().collect();
 
     let built_in = lattice(Draw::new(&ring, &Headlight).with_material(&material), 4);
     let camera = fitted(&built_in);

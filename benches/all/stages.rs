@@ -22,8 +22,7 @@ pub fn bench(criterion: &mut Criterion) {
 /// A borrowed mesh has no clusters to cull, and on a single pixel hardly a triangle reaches the rasterizer.
 fn transform_and_cull(criterion: &mut Criterion) {
     let ball = shapes::sphere(1.0, 300);
-    let ids = (0..ball.view().triangle_count() as u32).map(rastrum::TriangleId);
-    let triangles: Vec<_> = ids.filter_map(|id| ball.view().triangle(id)).collect();
+    let triangles: Vec<_> = ball.triangles().collect();
     let draws = [Draw::new(MeshRef::new(ball.view().positions(), &triangles).unwrap(), &Unlit)];
     let (mut renderer, mut target, camera) = (Renderer::new(), Target::new(1, 1).unwrap(), fitted(&draws));
     criterion.bench_function("transform and face cull", |bencher| {

@@ -127,7 +127,7 @@ impl Sheets {
         self.edges.clear();
         self.seams.clear();
         let (mesh, placement) = (occluder.mesh(), Placement::new(occluder, 0, view));
-        let triangles = || (0..mesh.triangle_count()).map(|i| mesh.indices.get(i).map(|at| occluder.position(at)));
+        let triangles = || mesh.triangles().map(|vertices| vertices.map(|at| occluder.position(at)));
         let bounds = mesh.owner.map_or_else(|| Aabb::from_points(triangles().flatten()), |mesh| mesh.bounds());
         let (to_clip, size) = (placement.to_clip.as_dmat4(), DVec2::new(view.width().into(), view.height().into()));
         let error = to_clip.abs() * bounds.min.abs().max(bounds.max.abs()).as_dvec3().extend(1.0) * ROUNDING_MARGIN;

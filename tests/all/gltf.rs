@@ -6,7 +6,7 @@ use rastrum::geometry::Topology;
 use rastrum::glam::{Mat4, Vec2, Vec3, Vec4};
 use rastrum::io::{self, Limits, LoadErrorKind, Loaded, Loader, WarningKind};
 use rastrum::shade::{Blend, Filter, Wrap};
-use rastrum::{AlphaMode, Camera, Color, Light, Material, Mesh, MeshRef, ObjectId, Sampler, TriangleId, stage::Cull};
+use rastrum::{AlphaMode, Camera, Color, Light, Material, Mesh, MeshRef, ObjectId, Sampler, stage::Cull};
 use serde_json::Value;
 use std::{fs, sync::Arc};
 
@@ -19,7 +19,7 @@ pub fn material(loaded: &Loaded) -> &Material {
 }
 
 pub fn triangles(loaded: &Loaded) -> Vec<[u32; 3]> {
-    (0..).map_while(|number| mesh(loaded).triangle(TriangleId(number))).collect()
+    mesh(loaded).triangles().collect()
 }
 
 #[track_caller]

@@ -4,7 +4,7 @@ use crate::support::config;
 use proptest::{collection::vec, prelude::*};
 use rastrum::glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 use rastrum::io::{self, Limits, LoadErrorKind, Loaded, Loader, WarningKind};
-use rastrum::{AlphaMode, Color, Material, MeshRef, ObjectId, TriangleId, shade::Wrap, stage::Cull};
+use rastrum::{AlphaMode, Color, Material, MeshRef, ObjectId, shade::Wrap, stage::Cull};
 use std::{fs, io::Cursor, path::PathBuf, sync::Arc};
 
 const SQUARE: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n";
@@ -27,8 +27,7 @@ fn material(loaded: &Loaded, object: u32) -> &Material {
 
 /// One attribute at the corners of each triangle.
 fn at_corners<T: Copy>(mesh: MeshRef, values: &[T]) -> Vec<[T; 3]> {
-    let triangles = (0..).map_while(|id| mesh.triangle(TriangleId(id)));
-    triangles.map(|triangle| triangle.map(|vertex| values[vertex as usize])).collect()
+    mesh.triangles().map(|triangle| triangle.map(|vertex| values[vertex as usize])).collect()
 }
 
 fn triangles(loaded: &Loaded) -> Vec<[Vec3; 3]> {

@@ -162,7 +162,7 @@ fn strips_restart_and_keep_their_winding() {
     let wrapped =
         load(&file("ascii", "\n", "", &[("vertex", XYZ, SQUARE), (strips.0, strips.1, &strips.2.replace(' ', "\n"))]));
     for loaded in each(&[("vertex", XYZ, SQUARE), strips]).into_iter().chain([wrapped]) {
-        let triangles: Vec<_> = (0..).map_while(|number| part(&loaded, 0).0.triangle(TriangleId(number))).collect();
+        let triangles: Vec<_> = part(&loaded, 0).0.triangles().collect();
         assert_eq!(triangles, [[0, 1, 3], [3, 1, 2], [2, 3, 1], [1, 3, 0]]);
     }
 }

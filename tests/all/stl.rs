@@ -3,7 +3,7 @@
 use crate::limits::{assert_refused, folder};
 use rastrum::glam::Vec3;
 use rastrum::io::{self, Format, LoadErrorKind, Loaded, Loader};
-use rastrum::{Color, TriangleId, stage::Cull};
+use rastrum::{Color, stage::Cull};
 use std::fs;
 
 const SQUARE: [[Vec3; 3]; 2] = [[Vec3::ZERO, Vec3::X, Vec3::Y], [Vec3::Y, Vec3::X, Vec3::new(1.0, 1.5, 0.0)]];
@@ -17,10 +17,7 @@ pub fn load(bytes: &[u8]) -> Loaded {
 pub fn corners(loaded: &Loaded) -> Vec<[Vec3; 3]> {
     let meshes = loaded.scene.objects().map(|object| object.mesh().view());
     meshes
-        .flat_map(|mesh| {
-            let triangles = (0..).map_while(move |number| mesh.triangle(TriangleId(number)));
-            triangles.map(move |triangle| triangle.map(|index| mesh.positions()[index as usize]))
-        })
+        .flat_map(|mesh| mesh.triangles().map(move |triangle| triangle.map(|index| mesh.positions()[index as usize])))
         .collect()
 }
 

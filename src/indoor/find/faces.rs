@@ -26,13 +26,13 @@ impl Face {
 
 /// The faces of a mesh, the longest first.
 pub(super) fn of_mesh(mesh: &MeshRef<'_>) -> Vec<Face> {
-    let corners = |triangle| mesh.indices.get(triangle).map(|vertex| mesh.positions()[vertex as usize]);
+    let corners = |vertices: [u32; 3]| vertices.map(|vertex| mesh.positions()[vertex as usize]);
     let is_aligned = |corners: &[Vec3; 3]| {
         let bounds = Aabb::from_points(*corners);
         corners.iter().all(|corner| corner.abs().cmple(Vec3::splat(MAX_COORDINATE)).all())
             && (bounds.max - bounds.min).min_element() <= SNAP * CELL_TOLERANCE * magnitude(&bounds)
     };
-    let mut points: Vec<Vec3> = (0..mesh.triangle_count()).map(corners).filter(is_aligned).flatten().collect();
+    let mut points: Vec<Vec3> = mesh.triangles().map(corners).filter(is_aligned).flatten().collect();
     let reach = CELL_TOLERANCE * SNAP * usual(points.iter().map(|point| point.abs().max_element()).collect());
     snap(&mut points, reach);
 
