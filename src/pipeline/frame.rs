@@ -171,6 +171,7 @@ impl<'r, 'a> Frame<'r, 'a> {
         self.submitted = self.submitted.saturating_add(1);
     }
 
+    /// This is not generic, so it is compiled in this crate, and optimized even if the caller's is not.
     pub(super) fn draw_slice(&mut self, draws: &[Draw<'a>]) {
         self.draw_all(draws.len(), |i| draws[i]);
     }

@@ -91,8 +91,10 @@ impl Motions {
         self.by_slot[slot as usize].get_or_insert_default()
     }
 
-    pub fn remove(&mut self, slot: u32) -> Option<Box<Motion>> {
-        self.by_slot.get_mut(slot as usize)?.take()
+    pub fn remove(&mut self, slot: u32) {
+        if let Some(motion) = self.by_slot.get_mut(slot as usize) {
+            *motion = None;
+        }
     }
 
     /// Notes that a node's meshes are to be deformed again.

@@ -18,7 +18,7 @@ type Attribute<A> = (A, Option<u32>);
 const TARGET_FLOATS: [usize; 4] = [3, 3, 2, 4];
 
 /// Which accessors a primitive's rig has, or those accessors once they are open.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 pub(super) struct RigSource<A = Index<schema::Accessor>> {
     /// The joints and the weights of each set of four.
     sets: Vec<[Attribute<A>; 2]>,

@@ -81,12 +81,12 @@ fn read(document: &Document, skin: &schema::Skin, ids: &[Option<NodeId>], offset
     if let Some(count) = matrices.as_ref().map(|matrices| matrices.count).filter(|&count| count < joints.len()) {
         return Err(LoadError::invalid(format_args!("it has {} joints, but {count} matrices", joints.len())));
     }
+    let moved_back = Mat4::from_translation(offset.unwrap_or_default()).as_dmat4();
     let mut list = memory.list(joints.len())?;
     for (number, joint) in joints.iter().enumerate() {
         let id =
             joint.get(ids, "node")?.ok_or_else(|| LoadError::invalid(format_args!("node {joint} is not placed")))?;
         let matrix = Accessor::optional_vectors(&matrices, &Selection::Range(number..number + 1), Mat4::IDENTITY)?;
-        let moved_back = Mat4::from_translation(offset.unwrap_or_default()).as_dmat4();
         list.push((id, (matrix.first().unwrap_or(&Mat4::IDENTITY).as_dmat4() * moved_back).as_mat4()));
     }
     memory.grant(Footprint::holding(footprint::list::<(NodeId, Mat4)>(joints.len() + 1)))?;
