@@ -1,8 +1,11 @@
 //! Makes a thumbnail with a transparent background of every model in some folders, and goes on past a bad file.
 
+#[path = "common/lighting.rs"]
+mod lighting;
+
 use clap::Parser;
 use rastrum::io::{Format, Limits, Loader};
-use rastrum::{Color, Lit, SceneRenderer, Target, glam::Vec3};
+use rastrum::{Color, Pbr, SceneRenderer, Target};
 use rayon::prelude::*;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -28,17 +31,22 @@ struct Options {
     /// The models come from strangers, so each is held to the limits for those
     #[arg(long)]
     untrusted: bool,
+    #[command(flatten)]
+    lighting: lighting::Lighting,
 }
 
 fn main() -> ExitCode {
     let options = Options::parse();
+    let Ok(pbr) = options.lighting.shader(options.z_up).inspect_err(|error| eprintln!("error: {error}")) else {
+        return ExitCode::FAILURE;
+    };
     let mut jobs = Vec::new();
     for input in &options.inputs {
         find_models(input, &options.output.join(input.file_name().unwrap_or_default()), &mut jobs);
     }
     let progress = Mutex::new(Progress { total: jobs.len(), done: 0, failed: 0 });
     jobs.par_iter().for_each(|(model, picture)| {
-        let outcome = make_thumbnail(model, picture, &options);
+        let outcome = make_thumbnail(model, picture, &pbr, &options);
         progress.lock().expect("reporting does not panic").report(outcome);
     });
     let Progress { total, failed, .. } = progress.into_inner().expect("reporting does not panic");
@@ -62,16 +70,15 @@ fn find_models(path: &Path, mirror: &Path, jobs: &mut Vec<(PathBuf, PathBuf)>) {
 }
 
 /// Returns the warnings.
-fn make_thumbnail(model: &Path, picture: &Path, options: &Options) -> Result<Vec<String>> {
+fn make_thumbnail(model: &Path, picture: &Path, pbr: &Pbr, options: &Options) -> Result<Vec<String>> {
     let limits = if options.untrusted { Limits::untrusted() } else { Limits::new() };
     let loaded = Loader::new().with_limits(limits).load(model)?;
-    let (mut camera, mut lit) = (loaded.scene.fitted_camera(1.0), Lit::default());
-    if options.z_up {
-        (camera, lit) = (camera.z_up().fit_scene(&loaded.scene, 1.0), lit.with_up(Vec3::Z));
-    }
+    let camera = loaded.scene.fitted_camera(1.0);
+    let camera = if options.z_up { camera.z_up().fit_scene(&loaded.scene, 1.0) } else { camera };
+    let pbr = pbr.clone().with_lights(options.lighting.lights(&loaded.scene, options.z_up));
     let mut target = Target::new(options.size, options.size)?.with_samples(4)?.with_background(Color::TRANSPARENT);
     SceneRenderer::new()
-        .render(&mut target, &camera, &loaded.scene, &lit)
+        .render(&mut target, &camera, &loaded.scene, &pbr)
         .map_err(|error| format!("{}: {error}", model.display()))?;
     fs::create_dir_all(picture.parent().unwrap_or(picture))
         .map_err(|error| format!("{}: {error}", picture.display()))?;

@@ -54,7 +54,9 @@ pub use geometry::{Aabb, Camera, Mesh, MeshRef, ObjectId, TriangleId, shapes};
 pub use image;
 pub use pipeline::{Frame, Renderer, Stats};
 pub use scene::{Node, NodeId, Scene, SceneRenderer};
-pub use shade::{AlphaMode, Draw, Headlight, Light, Lit, Material, Program, Sampler, Style, Texture, Unlit};
+pub use shade::{
+    AlphaMode, Draw, Environment, Headlight, Light, Lit, Material, Pbr, Program, Sampler, Style, Texture, Unlit,
+};
 pub use target::{Color, Keep, PixelFormat, Pixels, Rect, Target};
 pub use {bytemuck, fearless_simd, glam, rayon};
 

@@ -1,5 +1,7 @@
 //! Draws a model, or a built-in scene, to a PNG file. `--help` lists the flags.
 
+#[path = "../common/lighting.rs"]
+mod lighting;
 mod options;
 mod output;
 mod showcase;
@@ -16,7 +18,7 @@ use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
 use rastrum::spatial::{KdTree, Octree, UniformGrid};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
-use rastrum::{Aabb, Camera, Headlight, Lit, Scene, SceneRenderer, Stats, Style, Target, Unlit};
+use rastrum::{Aabb, Camera, Headlight, Lit, Pbr, Scene, SceneRenderer, Stats, Style, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -43,7 +45,10 @@ fn run(options: &Options) -> Result<()> {
         Simd::Avx2 => SimdLevel::avx2()?,
         Simd::Baseline => SimdLevel::baseline(),
     };
-    let mut scene = load(options)?;
+    let needs_environment = options.shading == Shading::Pbr;
+    let (scene, pbr) =
+        rayon::join(|| load(options), || needs_environment.then(|| options.lighting.shader(options.z_up)));
+    let (mut scene, pbr) = (scene?, pbr.transpose()?);
     let clips = staging::clips(options, &scene)?;
     scene.pose(&clips)?;
     let mut renderer = SceneRenderer::new();
@@ -58,7 +63,8 @@ fn run(options: &Options) -> Result<()> {
     let (cameras, camera) = staging::cameras(options, &scene)?;
     let up = if options.z_up { Vec3::Z } else { Vec3::Y };
     let lit = if scene.lights().len() > 0 { Lit::new(scene.lights()) } else { Lit::default() }.with_up(up);
-    let mut studio = Studio { renderer, target, scene, shading: options.shading, lit };
+    let pbr = pbr.map(|pbr| pbr.with_lights(options.lighting.lights(&scene, options.z_up)));
+    let mut studio = Studio { renderer, target, scene, shading: options.shading, lit, pbr };
     if let Some(rounds) = options.bench {
         output::print(format_args!("frame_ms={:.3}", studio.time(&cameras, &clips, rounds.get())?))?;
     }
@@ -166,12 +172,17 @@ struct Studio {
     scene: Scene,
     shading: Shading,
     lit: Lit,
+    /// It is there if it is the chosen one.
+    pbr: Option<Pbr>,
 }
 
 impl Studio {
     fn draw(&mut self, camera: &Camera) -> Result<Stats> {
+        if let Some(pbr) = &self.pbr {
+            return Ok(self.renderer.render(&mut self.target, camera, &self.scene, pbr)?);
+        }
         match self.shading {
-            Shading::Lit => self.draw_with(camera, &self.lit.clone()),
+            Shading::Pbr | Shading::Lit => self.draw_with(camera, &self.lit.clone()),
             Shading::Headlight => self.draw_with(camera, &Headlight),
             Shading::Unlit | Shading::Overdraw | Shading::Wireframe | Shading::HiddenLines => {
                 self.draw_with(camera, &Unlit)

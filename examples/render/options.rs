@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::lighting::{Lighting, triple};
 use clap::{Parser, ValueEnum};
 use rastrum::{Color, glam::Vec3};
 use std::{num::NonZeroUsize, path::PathBuf};
@@ -91,6 +92,8 @@ pub struct Options {
     /// Prints what each stage did
     #[arg(long)]
     pub stats: bool,
+    #[command(flatten)]
+    pub lighting: Lighting,
 }
 
 #[derive(Clone, Copy)]
@@ -101,7 +104,9 @@ pub enum CameraChoice {
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Shading {
+    /// Physically based, as glTF defines it
     #[default]
+    Pbr,
     Lit,
     Headlight,
     Unlit,
@@ -185,14 +190,8 @@ fn pixel(text: &str) -> Result<(u32, u32), &'static str> {
     pair(text, &[',']).ok_or("expected a column and a row, such as 400,300")
 }
 
-fn triple(text: &str) -> Result<Vec3, &'static str> {
-    let numbers: Option<Vec<f32>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-    let triple = numbers.and_then(|numbers| numbers.try_into().ok()).map(Vec3::from_array);
-    triple.filter(|triple| triple.is_finite()).ok_or("expected three numbers, such as 30,60,2.5")
-}
-
 fn orbit(text: &str) -> Result<Vec3, &'static str> {
-    Some(triple(text)?).filter(|orbit| orbit.z > 0.0).ok_or("the radius must be above zero")
+    Some(triple(text)?).filter(|orbit| orbit.z >= 0.0).ok_or("the radius cannot be negative")
 }
 
 fn camera(text: &str) -> Result<CameraChoice, &'static str> {

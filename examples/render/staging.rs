@@ -48,8 +48,9 @@ fn orbiting(options: &Options, Vec3 { x: theta, y: phi, z: radius }: Vec3, scene
         if options.z_up { around(vec3(target.x, target.z, -target.y)).z_up() } else { around(target) }
     };
     // The near plane goes halfway to the model's box, or close to the eye if the box reaches past that.
-    let pose = with_near(radius).pose();
+    let pose = with_near(1.0).pose();
     let distance = |corner: Vec3| (pose.w_axis.truncate() - corner).dot(pose.z_axis.truncate());
-    let nearest = bounds.map_or(radius, |bounds| bounds.corners().map(distance).into_iter().fold(radius, f32::min));
-    with_near((nearest / 2.0).max(radius / 1000.0))
+    let distances = bounds.map_or([1.0; 8], |bounds| bounds.corners().map(distance));
+    let reach = if radius > 0.0 { radius } else { distances.into_iter().fold(f32::MIN_POSITIVE, f32::max) };
+    with_near((distances.into_iter().fold(reach, f32::min) / 2.0).max(reach / 1000.0))
 }

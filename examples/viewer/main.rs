@@ -4,13 +4,17 @@
 
 #[path = "../common/mod.rs"]
 pub mod common;
+#[path = "../common/lighting.rs"]
+mod lighting;
 mod pilot;
 mod player;
 mod studio;
 
+use clap::Parser;
+use lighting::Lighting;
 use rastrum::glam::Vec2;
 use softbuffer::{Context, Surface};
-use std::{num::NonZeroU32, process::ExitCode, rc::Rc};
+use std::{num::NonZeroU32, path::PathBuf, process::ExitCode, rc::Rc};
 use studio::Studio;
 use winit::application::ApplicationHandler;
 use winit::event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
@@ -19,6 +23,15 @@ use winit::keyboard::{KeyCode, PhysicalKey};
 use winit::window::{Window, WindowId};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Shows a model, or a generated town, in a window.
+#[derive(Parser)]
+struct Options {
+    /// A glTF, GLB, OBJ, STL or PLY file
+    model: Option<PathBuf>,
+    #[command(flatten)]
+    lighting: Lighting,
+}
 
 fn main() -> ExitCode {
     run().map_or_else(
@@ -31,7 +44,8 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<()> {
-    let scene = match std::env::args_os().nth(1) {
+    let Options { model, lighting } = Options::parse();
+    let scene = match model {
         Some(path) => {
             let loaded = rastrum::io::load(path)?;
             loaded.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
@@ -39,7 +53,8 @@ fn run() -> Result<()> {
         }
         None => common::town::scene(4),
     };
-    let mut app = App { studio: Studio::new(scene), surface: None, cursor: Vec2::ZERO, dragged: None, outcome: Ok(()) };
+    let studio = Studio::new(scene, lighting.shader(false)?, lighting);
+    let mut app = App { studio, surface: None, cursor: Vec2::ZERO, dragged: None, outcome: Ok(()) };
     EventLoop::new()?.run_app(&mut app)?;
     app.outcome
 }

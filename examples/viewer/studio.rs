@@ -1,12 +1,15 @@
 //! What the window shows. It knows nothing of windows but their keys.
 
 use crate::common::lettering;
+use crate::lighting::Lighting;
 use crate::pilot::Pilot;
 use crate::player::Player;
 use rastrum::glam::Vec2;
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
-use rastrum::{Color, Lit, Material, ObjectId, PixelFormat, Result, Scene, SceneRenderer, Stats, Style, Target, Unlit};
+use rastrum::{
+    Color, Lit, Material, ObjectId, Pbr, PixelFormat, Result, Scene, SceneRenderer, Stats, Style, Target, Unlit,
+};
 use std::time::Instant;
 use winit::keyboard::KeyCode;
 
@@ -25,6 +28,7 @@ const STRATEGIES: [(KeyCode, &str, Make); 8] = [
 
 #[derive(Clone, Copy, Debug)]
 enum Shading {
+    Pbr,
     Lit,
     Normals,
     Depth,
@@ -33,13 +37,22 @@ enum Shading {
     HiddenLines,
 }
 
-const SHADINGS: [Shading; 6] =
-    [Shading::Lit, Shading::Normals, Shading::Depth, Shading::Ids, Shading::Overdraw, Shading::HiddenLines];
+const SHADINGS: [Shading; 7] = [
+    Shading::Pbr,
+    Shading::Lit,
+    Shading::Normals,
+    Shading::Depth,
+    Shading::Ids,
+    Shading::Overdraw,
+    Shading::HiddenLines,
+];
 
 pub struct Studio {
     pub pilot: Pilot,
     player: Player,
     scene: Scene,
+    pbr: Pbr,
+    lighting: Lighting,
     renderer: SceneRenderer,
     strategy: &'static str,
     shading: usize,
@@ -49,11 +62,13 @@ pub struct Studio {
 }
 
 impl Studio {
-    pub fn new(scene: Scene) -> Self {
+    pub fn new(scene: Scene, pbr: Pbr, lighting: Lighting) -> Self {
         Self {
             pilot: Pilot::new(scene.bounds()),
             player: Player::new(),
             scene,
+            pbr,
+            lighting,
             renderer: SceneRenderer::new(),
             strategy: STRATEGIES[0].1,
             shading: 0,
@@ -110,6 +125,11 @@ impl Studio {
         let start = Instant::now();
         self.player.advance(&mut self.scene)?;
         let outcome = match shading {
+            Shading::Pbr => {
+                // A clip may have moved the lights.
+                let pbr = self.pbr.clone().with_lights(self.lighting.lights(&self.scene, false));
+                self.render(&mut target, &pbr)
+            }
             Shading::Lit => self.render(&mut target, &Lit::default()),
             Shading::Normals => self.render(&mut target, &Normals),
             Shading::Ids => self.render(&mut target, &Ids),

@@ -3,7 +3,7 @@
 use super::framing::{Framing, frame};
 use super::{Aabb, DepthScale, View, sin_cos};
 use crate::{Error, Result};
-use glam::{DMat3, DMat4, DVec3, DVec4, Mat3, Mat4, Vec3};
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Mat3, Mat4, Vec3};
 
 /// Where a projection matrix of your own puts the near and far planes, after dividing by `w`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -219,6 +219,19 @@ impl Camera {
 
     pub(crate) fn with_exact_pose(self, to_world: DMat4) -> Self {
         Self { to_view: to_world.inverse(), ..self }
+    }
+
+    /// A camera that sees a rectangle of the plane at distance 1, or of any plane if it is orthographic.
+    pub(crate) fn through_window(to_view: DMat4, [min, max]: [DVec2; 2], depth: DepthScale) -> Self {
+        let (scale, center) = (2.0 / (max - min), min.midpoint(max));
+        let shift = if depth.perspective { DVec4::Z } else { DVec4::NEG_W };
+        let rows = [(DVec4::X + shift * center.x) * scale.x, (DVec4::Y + shift * center.y) * scale.y];
+        Self { to_view, rows, follows_aspect: false, depth }
+    }
+
+    /// Shows in a picture of any size what it shows in that of `view`.
+    pub(crate) fn with_aspect_of(self, view: &View) -> Self {
+        Self { rows: self.rows_at(f64::from(view.width()) / f64::from(view.height())), follows_aspect: false, ..self }
     }
 
     /// The transform from the camera's own space to the world.

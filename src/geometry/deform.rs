@@ -4,11 +4,11 @@
 //! only their vertices and boxes follow. So all that works on a mesh works on a posed one, and a pose allocates
 //! nothing.
 
-use super::rig::{Influence, Rig};
+use super::rig::{Influence, Influences, Rig};
 use super::{Aabb, Mesh, MeshId};
 use crate::simd::{F32, LANES, SimdLevel, Vector, dispatch, gather_long_rows, prelude::*};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -29,7 +29,7 @@ impl Mesh {
     ///
     /// Weights beyond the targets are ignored, and missing ones are zero.
     pub(crate) fn deform(&mut self, level: SimdLevel, weights: &[f32], joints: &[JointMatrix]) {
-        let Self { positions, normals, uvs, colors, rest: Some(rest), .. } = self else { return };
+        let Self { positions, normals, uvs, colors, tangents, rest: Some(rest), .. } = self else { return };
         let (Some(rig), rest) = (&rest.rig, rest.view()) else { return };
         let pose = Pose { level, rig, weights, joints };
         let pose_task = |task: usize, positions: &mut [Vec3], normals: &mut [Vec3]| {
@@ -45,6 +45,10 @@ impl Mesh {
             let tasks = tasks.zip(normals.par_chunks_mut(VERTICES_PER_TASK));
             tasks.for_each(|((task, positions), normals)| pose_task(task, positions, normals));
         }
+        tangents.par_chunks_mut(VERTICES_PER_TASK).enumerate().for_each(|(task, tangents)| {
+            pose.morph(4, rest.tangents(), task * VERTICES_PER_TASK, tangents);
+            pose.skin_tangents(task * VERTICES_PER_TASK, tangents);
+        });
         pose.morph_if_targeted(2, rest.uvs(), uvs);
         pose.morph_if_targeted(3, rest.colors(), colors);
         self.bounds = self.clusters.get_mut().map_or(Aabb::EMPTY, |clusters| clusters.refit(level, &self.positions));
@@ -81,13 +85,27 @@ impl Pose<'_> {
         }
     }
 
+    /// The influences of each sixteen vertices from `first` on. There are none without joints.
+    fn influences(&self, first: usize) -> std::slice::Chunks<'_, Influence> {
+        let Influences { list, per_vertex, .. } = &self.rig.influences;
+        if self.joints.is_empty() { &[] } else { &list[first / LANES * per_vertex..] }.chunks((*per_vertex).max(1))
+    }
+
+    fn skin_tangents(&self, first: usize, tangents: &mut [Vec4]) {
+        let groups = tangents.chunks_mut(LANES).zip(self.influences(first));
+        dispatch!(self.level, |simd| for (tangents, influences) in groups {
+            let [x, y, z, _] = blend(simd, self.joints, influences);
+            let mut directions = [Vec3::ZERO; LANES];
+            directions.iter_mut().zip(&*tangents).for_each(|(direction, tangent)| *direction = tangent.truncate());
+            let direction = load(simd, &directions);
+            store((x * direction[0] + y * direction[1] + z * direction[2]).normalize(), &mut directions);
+            tangents.iter_mut().zip(directions).for_each(|(tangent, direction)| *tangent = direction.extend(tangent.w));
+        });
+    }
+
     /// Moves the vertices from `first` on with their joints. `normals` may be empty.
     fn skin(&self, first: usize, positions: &mut [Vec3], normals: &mut [Vec3]) {
-        let influences = &self.rig.influences;
-        if self.joints.is_empty() || influences.per_vertex == 0 {
-            return;
-        }
-        let groups = influences.list[first / LANES * influences.per_vertex..].chunks(influences.per_vertex);
+        let groups = self.influences(first);
         let mut normals = normals.chunks_mut(LANES);
         dispatch!(self.level, |simd| for (positions, influences) in positions.chunks_mut(LANES).zip(groups) {
             let [x, y, z, origin] = blend(simd, self.joints, influences);

@@ -115,6 +115,19 @@ impl<'a> MeshRef<'a> {
         self.uvs
     }
 
+    /// The texture coordinates of one [set](Mesh::with_uv_set): empty, or one per vertex. Set 0 is [`uvs`](Self::uvs).
+    #[inline]
+    pub fn uv_set(&self, set: usize) -> &'a [Vec2] {
+        let Some(further) = set.checked_sub(1) else { return self.uvs };
+        self.owner.and_then(|mesh| mesh.further_uvs.get(further)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The [tangents](Mesh::with_tangents): empty, or one per vertex. Only a [`Mesh`] has any.
+    #[inline]
+    pub fn tangents(&self) -> &'a [Vec4] {
+        self.owner.map_or(&[], |mesh| &mesh.tangents)
+    }
+
     /// The vertex colours: empty, or one per vertex.
     #[inline]
     pub fn colors(&self) -> &'a [Vec4] {
@@ -191,6 +204,9 @@ pub struct Mesh {
     pub(super) normals: Vec<Vec3>,
     pub(super) uvs: Vec<Vec2>,
     pub(super) colors: Vec<Vec4>,
+    pub(super) tangents: Vec<Vec4>,
+    /// The sets of texture coordinates from 1 on.
+    pub(super) further_uvs: Vec<Vec<Vec2>>,
     pub(super) bounds: Aabb,
     pub(super) id: MeshId,
     pub(super) clusters: OnceLock<Clusters>,
@@ -209,6 +225,9 @@ pub(super) enum Primitives {
 impl Mesh {
     /// The most vertices, and the most triangles or lines, in one mesh: 2^29.
     pub const MAX_ELEMENTS: usize = Indices::LIMIT;
+
+    /// The most [sets of texture coordinates](Self::with_uv_set) in one mesh.
+    pub const MAX_UV_SETS: usize = 4;
 
     /// Indexed triangles.
     ///
@@ -247,6 +266,8 @@ impl Mesh {
             normals: Vec::new(),
             uvs: Vec::new(),
             colors: Vec::new(),
+            tangents: Vec::new(),
+            further_uvs: Vec::new(),
             bounds,
             id: MeshId::unique(),
             clusters: OnceLock::new(),
@@ -280,6 +301,36 @@ impl Mesh {
     pub fn with_uvs(self, uvs: Vec<Vec2>) -> Result<Self> {
         self.view().with_uvs(&uvs)?;
         Ok(Self { uvs, ..self })
+    }
+
+    /// Adds texture coordinates for the maps that [name this set](crate::shade::TextureMap::uv_set). Set 0 is that of
+    /// [`with_uvs`](Self::with_uvs).
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless there is one for each position, and [`Error::Limit`] from
+    /// [`MAX_UV_SETS`](Self::MAX_UV_SETS) on.
+    pub fn with_uv_set(mut self, set: usize, uvs: Vec<Vec2>) -> Result<Self> {
+        match set {
+            0 => self.with_uvs(uvs),
+            Self::MAX_UV_SETS.. => Err(Error::limit("sets of texture coordinates", Self::MAX_UV_SETS as u64)),
+            _ => {
+                self.view().with_uvs(&uvs)?;
+                self.further_uvs.resize_with(Self::MAX_UV_SETS - 1, Vec::new);
+                self.further_uvs[set - 1] = uvs;
+                Ok(self)
+            }
+        }
+    }
+
+    /// Adds one tangent per vertex, for normal maps. As in glTF, it points to the right of the map, and its `w` is the
+    /// sign by which `normal.cross(tangent)` points to the top.
+    ///
+    /// A triangle whose corners do not agree on a sign uses its own tangent, as do all of a mesh without tangents.
+    ///
+    /// # Errors
+    /// [`Error::Length`] unless there is one for each position.
+    pub fn with_tangents(self, tangents: Vec<Vec4>) -> Result<Self> {
+        Error::check_length("tangents", self.positions.len(), tangents.len()).map(|()| Self { tangents, ..self })
     }
 
     /// Adds one linear colour with straight alpha per vertex.
@@ -351,6 +402,17 @@ impl Mesh {
         let mesh = if normals.is_empty() { self } else { self.with_normals(normals)? };
         let mesh = if uvs.is_empty() { mesh } else { mesh.with_uvs(uvs)? };
         if colors.is_empty() { Ok(mesh) } else { mesh.with_colors(colors) }
+    }
+
+    /// The same for the tangents, and for the sets of texture coordinates from 1 on.
+    #[cfg(feature = "files")]
+    pub(crate) fn with_map_attributes(
+        self,
+        tangents: Vec<Vec4>,
+        sets: [Vec<Vec2>; Self::MAX_UV_SETS - 1],
+    ) -> Result<Self> {
+        let mesh = if tangents.is_empty() { self } else { self.with_tangents(tangents)? };
+        (1..).zip(sets).filter(|(_, uvs)| !uvs.is_empty()).try_fold(mesh, |mesh, (set, uvs)| mesh.with_uv_set(set, uvs))
     }
 
     /// Moves every vertex, which makes it another mesh.

@@ -24,6 +24,8 @@ pub struct MorphTarget {
     pub uvs: Vec<Vec2>,
     /// Added to the vertex colours, likewise.
     pub colors: Vec<Vec4>,
+    /// Added to the tangents, likewise. Their `w` should be zero.
+    pub tangents: Vec<Vec4>,
 }
 
 impl MorphTarget {
@@ -33,15 +35,17 @@ impl MorphTarget {
     }
 
     pub(super) fn check(&self, vertices: usize) -> Result<()> {
-        let lengths = [self.positions.len(), self.normals.len(), self.uvs.len(), self.colors.len()];
+        let lengths =
+            [self.positions.len(), self.normals.len(), self.uvs.len(), self.colors.len(), self.tangents.len()];
         let mut given = lengths.into_iter().filter(|&length| length > 0);
         given.try_for_each(|length| Error::check_length("offsets in a morph target", vertices, length))
     }
 
-    /// The numbers of the positions, normals, texture coordinates and colours.
-    pub(crate) fn numbers(&self) -> [&[f32]; 4] {
+    /// The numbers of the positions, normals, texture coordinates, colours and tangents.
+    pub(crate) fn numbers(&self) -> [&[f32]; 5] {
         use bytemuck::cast_slice;
-        [cast_slice(&self.positions), cast_slice(&self.normals), cast_slice(&self.uvs), cast_slice(&self.colors)]
+        let Self { positions, normals, uvs, colors, tangents } = self;
+        [cast_slice(positions), cast_slice(normals), cast_slice(uvs), cast_slice(colors), cast_slice(tangents)]
     }
 }
 

@@ -66,9 +66,9 @@ impl<'a> Encoded<'a> {
     }
 
     /// The memory for decoding, and then for making a texture of each sampler.
-    pub fn footprint(&self, samplers: &[Sampler], has_alpha: bool) -> Footprint {
-        let texture = |&sampler| footprint::shared::<Texture>() + Texture::bytes_for(self.size, sampler, has_alpha);
-        let held = samplers.iter().map(texture).sum();
+    pub fn footprint(&self, samplers: impl IntoIterator<Item = Sampler>, has_alpha: bool) -> Footprint {
+        let texture = |sampler| footprint::shared::<Texture>() + Texture::bytes_for(self.size, sampler, has_alpha);
+        let held = samplers.into_iter().map(texture).sum();
         // The decoder is gone before the textures are made.
         let working =
             self.decoding_bytes().saturating_sub(held).max(4 * self.texels() + Texture::bytes_to_build(self.size));
@@ -90,16 +90,28 @@ impl<'a> Encoded<'a> {
     }
 
     pub fn decode(self) -> Result<Bitmap> {
-        let image = guarded(|| {
-            decoder(&self.bytes, self.format, self.decoding_bytes())
-                .and_then(DynamicImage::from_decoder)
-                .map_err(undecodable)
-        })?;
-        Ok(Bitmap(match image {
+        Ok(Bitmap(match self.decode_as_it_is()? {
             DynamicImage::ImageRgb32F(linear) => to_srgb(self.size, &linear, 3),
             DynamicImage::ImageRgba32F(linear) => to_srgb(self.size, &linear, 4),
             other => other.into_rgba8(),
         }))
+    }
+
+    /// Linear red, green and blue of any brightness. Whole numbers are taken as sRGB.
+    pub fn decode_light(self) -> Result<Vec<[f32; 3]>> {
+        let image = self.decode_as_it_is()?;
+        if matches!(image, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) {
+            return Ok(bytemuck::cast_slice_box(image.into_rgb32f().into_raw().into_boxed_slice()).into_vec());
+        }
+        Ok(image.into_rgb8().pixels().map(|pixel| pixel.0.map(|byte| LINEAR_OF_SRGB[usize::from(byte)])).collect())
+    }
+
+    fn decode_as_it_is(&self) -> Result<DynamicImage> {
+        guarded(|| {
+            decoder(&self.bytes, self.format, self.decoding_bytes())
+                .and_then(DynamicImage::from_decoder)
+                .map_err(undecodable)
+        })
     }
 }
 
@@ -146,17 +158,25 @@ fn to_srgb((width, height): (u32, u32), linear: &[f32], channels: usize) -> Rgba
     image
 }
 
+/// What the bytes of an image stand for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Texels {
+    /// In sRGB.
+    Colors,
+    /// Numbers from 0 to 1.
+    Data,
+}
+
 /// A decoded image.
 pub(super) struct Bitmap(pub RgbaImage);
 
 impl Bitmap {
-    /// Takes the pixels as sRGB colours.
-    pub fn texture(&self, sampler: Sampler) -> Result<Texture> {
-        Texture::srgb(self.0.width(), self.0.height(), &self.0, sampler).map_err(LoadError::refused)
+    pub fn texture(&self, sampler: Sampler, texels: Texels) -> Result<Texture> {
+        let make = if texels == Texels::Colors { Texture::srgb } else { Texture::linear };
+        make(self.0.width(), self.0.height(), &self.0, sampler).map_err(LoadError::refused)
     }
 
     /// Takes the pixels as data from 0 to 1, and averages each channel.
-    #[cfg(feature = "gltf")]
     pub fn mean(&self) -> glam::Vec4 {
         let texels = self.0.as_chunks::<4>().0;
         let add = |sums: [u64; 4], texel: &[u8; 4]| std::array::from_fn(|k| sums[k] + u64::from(texel[k]));

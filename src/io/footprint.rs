@@ -56,14 +56,35 @@ impl Footprint {
         arrays.into_iter().map(|bytes| Self::holding(block(bytes))).sum::<Self>() + Self::bare_mesh(size)
     }
 
+    /// What a mesh has more with tangents, and with `further` sets of texture coordinates.
+    pub fn maps(vertices: u64, has_tangents: bool, further: usize) -> Self {
+        let array = |bytes: usize| Self::holding(block(vertices.saturating_mul(bytes as u64)));
+        let table = Self::holding(list::<Vec<Vec2>>(if further > 0 { Mesh::MAX_UV_SETS } else { 0 }));
+        array(size_of::<Vec4>()) * usize::from(has_tangents) + array(size_of::<Vec2>()) * further + table
+    }
+
+    /// A material with all its parts, but not their textures.
+    pub fn of_material(material: &Material) -> Self {
+        fn boxed<T>(part: &Option<Box<T>>) -> u64 {
+            list::<T>(part.iter().len())
+        }
+        let Material { roughness_texture, metallic_texture, occlusion_texture, normal_texture, .. } = material;
+        let maps = [roughness_texture, metallic_texture, occlusion_texture].map(boxed).iter().sum::<u64>()
+            + boxed(normal_texture);
+        let Material { specular, clearcoat, sheen, transmission, .. } = material;
+        Self::MATERIAL + Self::holding(maps + boxed(specular) + boxed(clearcoat) + boxed(sheen) + boxed(transmission))
+    }
+
     pub fn of_mesh(mesh: &Mesh) -> Self {
         let view = mesh.view();
         let attributes = [view.normals().len(), view.uvs().len(), view.colors().len()].map(|n| n > 0);
-        Self::mesh(MeshSize::of(mesh), attributes) + Self::of_rig(mesh, view.positions().len())
+        let further = (1..Mesh::MAX_UV_SETS).filter(|&set| !view.uv_set(set).is_empty()).count();
+        let maps = Self::maps(view.positions().len() as u64, !view.tangents().is_empty(), further);
+        Self::mesh(MeshSize::of(mesh), attributes) + maps + Self::of_rig(mesh, view.positions().len())
     }
 
     /// The joints and morph targets of `vertices`. `targets` gives the floats of a vertex in each list of each target.
-    pub fn rig(vertices: u64, joints_per_vertex: usize, targets: impl ExactSizeIterator<Item = [usize; 4]>) -> Self {
+    pub fn rig(vertices: u64, joints_per_vertex: usize, targets: impl ExactSizeIterator<Item = [usize; 5]>) -> Self {
         let influences = vertices.div_ceil(LANES as u64).saturating_mul(list::<Influence>(joints_per_vertex));
         let records = Self::holding(shared::<Rig>() + list::<MorphTarget>(targets.len()));
         let offsets = targets.flatten().map(|floats| Self::holding(block(vertices.saturating_mul(4 * floats as u64))));

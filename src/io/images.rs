@@ -1,11 +1,11 @@
 //! The images of a model: what they are charged, and which of their faults end a load.
 
-use super::bitmap::Encoded;
+use super::bitmap::{Encoded, Texels};
 use super::error::{LoadError, Result};
 use super::limits::exceeded;
 use super::memory::Memory;
 use super::{WarningKind, context::Context};
-use crate::{Sampler, Texture};
+use crate::{Environment, Sampler, Texture};
 use std::{borrow::Cow, path::PathBuf};
 
 /// Reads the header of an image, and holds it to the limits on texels, for this many textures.
@@ -33,10 +33,17 @@ pub(super) fn fetch(
 
 /// Charges one texture, and makes it.
 pub(super) fn texture(encoded: Encoded, sampler: Sampler, memory: &Memory) -> Result<Texture> {
-    let footprint = encoded.footprint(&[sampler], encoded.has_alpha());
+    let footprint = encoded.footprint([sampler], encoded.has_alpha());
     memory.foresee(footprint.peak())?;
     memory.grant(footprint)?;
-    encoded.decode()?.texture(sampler)
+    encoded.decode()?.texture(sampler, Texels::Colors)
+}
+
+/// Charges an environment, and makes it.
+pub(super) fn environment(encoded: Encoded, memory: &Memory) -> Result<Environment> {
+    let ((width, height), colors) = (encoded.size, size_of::<[f32; 3]>() as u64 * encoded.texels());
+    memory.take(colors + encoded.decoding_bytes().max(Environment::bytes_to_build(encoded.size)))?;
+    Environment::equirectangular(width, height, &encoded.decode_light()?).map_err(LoadError::refused)
 }
 
 /// Passing a limit or running out of memory is an error. Any other fault of the texture `name` becomes a warning.

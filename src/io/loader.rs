@@ -1,11 +1,12 @@
 //! The way in: options, and the hand-over to a format.
 
+use super::bitmap::Encoded;
 use super::context::Context;
 use super::files::{Finder, Folder};
 use super::memory::Memory;
 use super::warning::{Warning, Warnings};
 use super::{Format, Limits, LoadError, images, obj, ply, repair, stl};
-use crate::{Sampler, Scene, Texture};
+use crate::{Environment, Sampler, Scene, Texture};
 use std::path::{Path, PathBuf};
 
 /// Loads a glTF, GLB, OBJ, STL or PLY file with the default options of [`Loader`].
@@ -145,9 +146,34 @@ impl Loader {
     /// If the image is invalid or of another format, or passes a limit.
     pub fn decode_texture(&self, bytes: &[u8], sampler: Sampler) -> Result<Texture, LoadError> {
         let memory = Memory::new(self.limits.memory);
-        let mut context = self.context(None, &memory);
-        context.limits.bytes.spend(bytes.len() as u64)?;
-        images::texture(images::admit(bytes.into(), 1, &mut context)?, sampler, &memory)
+        images::texture(self.admit(bytes, &memory)?, sampler, &memory)
+    }
+
+    /// Loads an [equirectangular](Environment::equirectangular) picture, such as a Radiance HDR file, in any format that
+    /// [`Texture::decode`] takes.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is invalid or of another format, or passes a limit.
+    pub fn load_environment(&self, path: impl AsRef<Path>) -> Result<Environment, LoadError> {
+        let (path, memory) = (path.as_ref(), Memory::new(self.limits.memory));
+        let mut context = self.context(Some(path), &memory);
+        let encoded = context.read(path).and_then(|bytes| images::admit(bytes.into(), 1, &mut context));
+        encoded.and_then(|encoded| images::environment(encoded, &memory)).map_err(|error| error.in_file(path))
+    }
+
+    /// The same from the bytes of such a file.
+    ///
+    /// # Errors
+    /// If the image is invalid or of another format, or passes a limit.
+    pub fn decode_environment(&self, bytes: &[u8]) -> Result<Environment, LoadError> {
+        let memory = Memory::new(self.limits.memory);
+        images::environment(self.admit(bytes, &memory)?, &memory)
+    }
+
+    fn admit<'a>(&self, image: &'a [u8], memory: &Memory) -> Result<Encoded<'a>, LoadError> {
+        let mut context = self.context(None, memory);
+        context.limits.bytes.spend(image.len() as u64)?;
+        images::admit(image.into(), 1, &mut context)
     }
 
     /// Hands a model to the reader of its format.

@@ -146,7 +146,7 @@ impl Sheets {
             let [a, b, c] = corners.map(|corner| (to_clip * corner).xyw());
             let counter_clockwise = DMat3::from_cols(a, b, c).determinant() > 0.0;
             let side = if counter_clockwise != placement.mirrored { Cull::Front } else { Cull::Back };
-            if side == occluder.material().cull {
+            if side == occluder.cull() {
                 continue;
             }
             self.polygon.clear();

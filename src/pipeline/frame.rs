@@ -11,7 +11,7 @@ use super::queries::{BOX_FACES, Queries};
 use super::tile::TargetWriter;
 use super::volume::ViewVolume;
 use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
-use crate::shade::{Draw, Drawing, Material, Placement, Unlit};
+use crate::shade::{Draw, Drawing, Material, PassResults, Placement, Unlit};
 use crate::simd::SimdLevel;
 use crate::stage::{DepthBias, Tiling};
 use crate::target::{Attachment, DepthPyramid, Framebuffer, Subframe};
@@ -77,6 +77,11 @@ pub struct Frame<'r, 'a> {
     holds_whole_frame: bool,
     counts_overdraw: bool,
     needs_centers: bool,
+    is_high_range: bool,
+    /// Whether the z-buffer takes the place of the caller's strategy.
+    is_zbuffered: bool,
+    /// What earlier frames have drawn for the shaders of this one.
+    pub(crate) passes: Option<&'a PassResults>,
     /// The draws of all overlays, which wait for the end.
     overlaid: Vec<Draw<'a>>,
     draws: Vec<Draw<'a>>,
@@ -115,6 +120,9 @@ impl<'r, 'a> Frame<'r, 'a> {
             holds_whole_frame: target.is_some() && strategy.needs_whole_frame(),
             counts_overdraw: target.is_some_and(|target| target.has(Attachment::Overdraw)),
             needs_centers,
+            is_high_range: target.is_some_and(|target| target.settings.is_unclamped),
+            is_zbuffered: false,
+            passes: None,
             overlaid: std::mem::take(&mut memory.overlaid),
             draws: std::mem::take(&mut memory.draws),
             stages,
@@ -131,6 +139,11 @@ impl<'r, 'a> Frame<'r, 'a> {
             triangles: 0,
             error: None,
         })
+    }
+
+    /// Draws with the z-buffer, whatever the renderer's strategy. It must come before any draw.
+    pub(crate) fn use_zbuffer(&mut self) {
+        self.is_zbuffered = true;
     }
 
     /// The frame's view.
@@ -159,7 +172,7 @@ impl<'r, 'a> Frame<'r, 'a> {
     ///
     /// It is not with a strategy that can show a farther surface, such as the painter's.
     pub fn allows_occlusion_culling(&self) -> bool {
-        self.allows_view_culling() && self.strategy.shows_nearest()
+        self.allows_view_culling() && (self.is_zbuffered || self.strategy.shows_nearest())
     }
 
     /// Adds a draw.
@@ -322,15 +335,17 @@ impl<'r, 'a> Frame<'r, 'a> {
         };
         // Draws without a depth test leave a strategy nothing to decide. A z-buffer that is empty paints them in order.
         let is_untested = self.draws.first().and_then(Draw::overlay).is_some_and(|overlay| overlay.is_untested);
-        let strategy: &mut dyn Visibility = if is_untested { &mut ZBuffer::new() } else { &mut **self.strategy };
+        let is_zbuffered = self.is_zbuffered || is_untested;
+        let strategy: &mut dyn Visibility = if is_zbuffered { &mut ZBuffer::new() } else { &mut **self.strategy };
         let drawing = Drawing::new(self.simd, &self.view, &self.draws, &placements[..self.placed]);
+        let drawing = Drawing { is_high_range: self.is_high_range, passes: self.passes, ..drawing };
         let context = FrameContext {
             drawing: &drawing,
             owners_drawing: &drawing,
             stages: self.stages,
             volume,
             tiling,
-            holds_whole_frame: self.holds_whole_frame && !is_untested,
+            holds_whole_frame: self.holds_whole_frame && !is_zbuffered,
             memory_limit: self.memory_limit,
             culls_occluded: self.stages.transform.follows_matrix() && strategy.shows_nearest(),
             counts_overdraw: self.counts_overdraw && subframe == Subframe::Main,

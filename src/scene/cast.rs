@@ -173,7 +173,8 @@ fn is_drawn(object: &Object, mesh: &MeshRef<'_>, hit: &Hit, beside: impl Fn() ->
         let (vertices, weights) = (mesh.indices.get(hit.triangle.0 as usize), hit.barycentrics.as_vec3());
         let tint = Vec3::from(vertices.map(|vertex| mesh.colors().get(vertex as usize).map_or(1.0, |color| color.w)));
         let texel = material.texture.as_ref().map_or(1.0, |map| {
-            let [a, b, c] = vertices.map(|vertex| mesh.uvs().get(vertex as usize).copied().unwrap_or_default());
+            let [a, b, c] =
+                vertices.map(|vertex| mesh.uv_set(map.uv_set).get(vertex as usize).copied().unwrap_or_default());
             let uv_at = |weights: Vec3| map.transform.transform_point2(a * weights.x + b * weights.y + c * weights.z);
             let uv = uv_at(weights);
             let steps = beside().map_or([Vec2::ZERO; 2], |beside| beside.map(|next| uv_at(next.as_vec3()) - uv));

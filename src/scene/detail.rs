@@ -80,6 +80,13 @@ impl Detail {
         self.chosen(object)
     }
 
+    /// Becomes a copy of `other`, in the memory that it has.
+    pub(super) fn follow(&mut self, other: &Self) {
+        let mut steps = std::mem::take(&mut self.steps);
+        steps.clone_from(&other.steps);
+        *self = Self { steps, new_steps: std::mem::take(&mut self.new_steps), ..*other };
+    }
+
     /// Chooses and remembers the levels of many objects, in parallel.
     pub(super) fn choose_all(&mut self, ids: &[ObjectId], scene: &Scene, view: &View) {
         let mut steps = std::mem::take(&mut self.new_steps);

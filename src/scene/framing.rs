@@ -25,7 +25,7 @@ impl Scene {
     }
 
     /// The vertex that lies farthest in a direction, if there is any.
-    fn support(&self, direction: DVec3) -> Option<DVec3> {
+    pub(super) fn support(&self, direction: DVec3) -> Option<DVec3> {
         let searches = self.objects().filter(|object| !object.bounds().is_empty());
         let searches = searches.map(|object| Search::new(object, direction));
         let mut best = Best { reach: f64::NEG_INFINITY, vertex: None };

@@ -28,6 +28,8 @@ pub(super) struct Store {
     pub widest_stroke: Option<f32>,
     /// Whether any object has had levels of detail.
     pub has_lods: bool,
+    /// Whether any object has had a material with transmission.
+    pub has_glass: bool,
 }
 
 /// What the instances of one mesh share.
@@ -39,7 +41,7 @@ pub(super) struct Shape {
 
 impl Clone for Store {
     fn clone(&self) -> Self {
-        let Self { objects, free, hidden, shapes, widest, widest_stroke, has_lods, .. } = self;
+        let Self { objects, free, hidden, shapes, widest, widest_stroke, has_lods, has_glass, .. } = self;
         Self {
             objects: objects.clone(),
             free: free.clone(),
@@ -49,6 +51,7 @@ impl Clone for Store {
             widest: *widest,
             widest_stroke: *widest_stroke,
             has_lods: *has_lods,
+            has_glass: *has_glass,
         }
     }
 }
@@ -142,6 +145,7 @@ impl Store {
         let position = object.id().0 as usize;
         self.widest = self.widest.max(object.stroke_width());
         self.has_lods |= object.lod().is_some();
+        self.has_glass |= object.material().transmission.is_some();
         if object.has_strokes() {
             self.widest_stroke = Some(object.stroke_width().max(self.widest_stroke.unwrap_or(0.0)));
         }

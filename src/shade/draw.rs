@@ -1,9 +1,10 @@
 //! One mesh, placed in the world, with what shades it.
 
-use super::{AlphaMode, AnyShader, Kernel, Material, Shader};
+use super::finishes::StandIn;
+use super::{AlphaMode, AnyShader, Blend, Kernel, Material, Shader};
 use crate::geometry::tolerance::STROKE_SNAP_MARGIN;
 use crate::geometry::{Aabb, MeshRef, ObjectId, Remainder, Topology, TriangleId};
-use crate::stage::{DepthBias, Opacity};
+use crate::stage::{Cull, DepthBias, Opacity};
 use crate::target::Color;
 use glam::{DMat4, Mat4, Vec3};
 use std::fmt;
@@ -55,6 +56,24 @@ pub(crate) struct Overlay {
     pub is_untested: bool,
 }
 
+/// How a pass of a scene takes a draw, where that is not as its material says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Plain,
+    /// Into a shadow map: from both sides, and with ordinary blending as an alpha test.
+    Caster,
+    /// Glass whose shader finds what is behind it, so it need not be blended.
+    Refracted,
+    /// The same over a background that is not opaque. Its faces hide what is behind them and leave the background, and
+    /// its colour is blended over that.
+    SeeThrough,
+    /// It is blended although its material is opaque, so it takes its turn by its rank and not by its distance.
+    Veil,
+}
+
+/// Lets see-through glass pass the depth test against its own faces.
+const SEE_THROUGH_BIAS: f32 = 2e-6;
+
 static WHITE: Material = Material::new(Color::WHITE);
 
 /// A mesh, a shader, a material and a transform: the unit of work of a [`Renderer`](crate::Renderer).
@@ -81,6 +100,7 @@ pub struct Draw<'a> {
     width: Option<f32>,
     /// Whether it takes depth but is not painted.
     pub(super) holdout: bool,
+    role: Role,
     layer: u8,
     depth_test: bool,
     depth_write: bool,
@@ -108,6 +128,7 @@ impl<'a> Draw<'a> {
             style: Style::Solid,
             width: None,
             holdout: false,
+            role: Role::Plain,
             layer: 0,
             depth_test: true,
             depth_write: true,
@@ -205,6 +226,18 @@ impl<'a> Draw<'a> {
         Self { rank: Some(rank), ..self }
     }
 
+    pub(crate) fn with_role(self, role: Role) -> Self {
+        let draw = Self { role, ..self };
+        match role {
+            Role::SeeThrough if !draw.writes_depth() || draw.is_stroked() => Self { role: Role::Refracted, ..self },
+            Role::SeeThrough => {
+                let bias = DepthBias::new(self.bias.relative() + SEE_THROUGH_BIAS, self.bias.slope());
+                Self { bias, depth_write: false, ..draw }
+            }
+            _ => draw,
+        }
+    }
+
     /// Fills in the defaults of a draw that has this position in its frame.
     #[inline]
     pub(crate) fn numbered(self, position: u32) -> Self {
@@ -221,6 +254,53 @@ impl<'a> Draw<'a> {
     #[inline]
     pub fn material(&self) -> &'a Material {
         self.material
+    }
+
+    /// What its alpha means. That is as its material says, unless glass is blended only for want of
+    /// [refraction](super::Passes::refraction), or it is drawn into a shadow map.
+    #[inline]
+    pub fn alpha_mode(&self) -> AlphaMode {
+        match (self.role, self.material.alpha) {
+            (Role::Caster, AlphaMode::Blend(Blend::Over)) => AlphaMode::Mask(0.5),
+            (_, AlphaMode::Blend(Blend::Over)) if self.stand_in().is_some_and(|glass| glass.was_opaque) => {
+                AlphaMode::Opaque
+            }
+            (_, alpha) => alpha,
+        }
+    }
+
+    /// Whether it is glass for which the frame has a backdrop.
+    #[inline]
+    pub(super) fn is_refracted(&self) -> bool {
+        matches!(self.role, Role::Refracted | Role::SeeThrough)
+    }
+
+    /// What is to be undone in its material.
+    #[inline]
+    fn stand_in(&self) -> Option<StandIn> {
+        if self.is_refracted() { self.material.transmission.as_ref()?.stand_in } else { None }
+    }
+
+    /// The material's colour, with the alpha that goes with [`alpha_mode`](Self::alpha_mode).
+    #[inline]
+    pub(super) fn color(&self) -> Color {
+        let color = self.material.color;
+        self.stand_in().map_or(color, |glass| color.with_alpha(color.alpha / glass.alpha))
+    }
+
+    /// How its colours are combined with those behind, unless they replace them.
+    #[inline]
+    pub(crate) fn blend(&self) -> Option<Blend> {
+        match self.alpha_mode() {
+            AlphaMode::Blend(blend) => Some(blend),
+            _ => matches!(self.role, Role::SeeThrough | Role::Veil).then_some(Blend::Over),
+        }
+    }
+
+    /// The faces that are not drawn.
+    #[inline]
+    pub(crate) fn cull(&self) -> Cull {
+        if self.role == Role::Caster { Cull::None } else { self.material.cull }
     }
 
     /// The transform from the mesh to the world.
@@ -248,12 +328,17 @@ impl<'a> Draw<'a> {
 
     #[inline]
     pub(super) fn writes_depth(&self) -> bool {
-        self.depth_test && self.depth_write && !matches!(self.material.alpha, AlphaMode::Blend(_))
+        self.depth_test && self.depth_write && !matches!(self.alpha_mode(), AlphaMode::Blend(_))
+    }
+
+    /// Whether it is a thing among the frame's main draws, which hides others and casts shadows.
+    pub(crate) fn is_solid(&self) -> bool {
+        self.writes_depth() && self.overlay().is_none()
     }
 
     /// Whether it is sorted by its distance among the draws that write no depth, and not by its rank alone.
     pub(crate) fn is_sorted_by_distance(&self) -> bool {
-        self.depth_test && matches!(self.material.alpha, AlphaMode::Blend(_))
+        self.depth_test && (self.role == Role::SeeThrough || matches!(self.alpha_mode(), AlphaMode::Blend(_)))
     }
 
     /// How triangles are drawn.
@@ -274,9 +359,13 @@ impl<'a> Draw<'a> {
         Material::held_width(self.width.unwrap_or(self.material.width))
     }
 
-    /// The faces that hide its hidden lines, if it has any.
+    /// The faces that take depth for it, if it has hidden lines or is see-through.
     #[inline]
     pub(crate) fn holdout(&self) -> Option<Self> {
+        if self.role == Role::SeeThrough {
+            let bias = DepthBias::new(self.bias.relative() - SEE_THROUGH_BIAS, self.bias.slope());
+            return Some(Self { role: Role::Refracted, holdout: true, depth_write: true, bias, ..*self });
+        }
         let hides = self.style == Style::HiddenLines && self.opacity() != Opacity::Blended;
         (hides && self.mesh.topology() == Topology::Triangles).then(|| {
             // A line's sample has the depth of a point on the edge up to a width away, across and down together.
@@ -298,7 +387,7 @@ impl<'a> Draw<'a> {
 
     #[inline]
     pub(super) fn discards(&self) -> bool {
-        matches!(self.material.alpha, AlphaMode::Mask(_)) || self.shader.discards()
+        matches!(self.alpha_mode(), AlphaMode::Mask(_)) || self.shader.discards()
     }
 
     /// The corners of a triangle before the transform, if it exists.

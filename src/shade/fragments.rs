@@ -1,7 +1,8 @@
 //! What a shader knows about its pixels.
 
+use super::passes::LightView;
 use super::run::Channels;
-use super::{Draw, Packet, RUN, Run, TextureMap};
+use super::{Draw, Light, Packet, RUN, Run, TextureMap};
 use crate::geometry::{ObjectId, View};
 use crate::simd::{F32, Mask, U32, Vector, mask_from_bits, prelude::*};
 use crate::stage::Primitive;
@@ -69,6 +70,12 @@ impl<'a, S: Simd> Fragments<'a, S> {
     #[inline(always)]
     pub fn world_to_view(&self) -> &'a Mat4 {
         &self.run.surfaces.drawing.world_to_view
+    }
+
+    /// Its inverse.
+    #[inline(always)]
+    pub fn view_to_world(&self) -> &'a Mat4 {
+        &self.run.surfaces.drawing.view_to_world
     }
 
     /// The object that is being drawn.
@@ -172,6 +179,14 @@ impl<'a, S: Simd> Fragments<'a, S> {
         self.view_normal().transform(&self.run.surfaces.drawing.view_to_world_rotation)
     }
 
+    /// The unit vectors towards the right and the top of the material's normal map, in the camera's space and at right
+    /// angles to [`view_normal`](Self::view_normal). They are zero where there are no texture coordinates to go by.
+    #[inline(always)]
+    pub fn view_tangents(&self) -> [Vector<S, 3>; 2] {
+        let [right, up] = &self.run.tangents()[self.slot];
+        [right.load(self.simd), up.load(self.simd)]
+    }
+
     /// The material's colour, times its texture, times the vertex colours. Linear, with straight alpha.
     #[inline(always)]
     pub fn base_color(&self) -> Vector<S, 4> {
@@ -190,6 +205,42 @@ impl<'a, S: Simd> Fragments<'a, S> {
     #[inline(always)]
     pub fn sample(&self, map: &TextureMap) -> Vector<S, 4> {
         self.run.texels(map)[self.slot].load(self.simd)
+    }
+
+    /// Whether the target [keeps linear colours](crate::Target::with_linear_colors), which need no tone mapping.
+    #[inline(always)]
+    pub fn is_high_range(&self) -> bool {
+        self.run.surfaces.drawing.is_high_range
+    }
+
+    /// The share of `light` that nothing blocks. It is 1 unless the frame has [shadows](super::Passes::shadows) for
+    /// that light.
+    #[inline(always)]
+    pub fn shadow_visibility(&self, light: &Light) -> F32<S> {
+        match self.run.surfaces.drawing.passes.and_then(|passes| passes.shadows.of(light)) {
+            Some(maps) => LightView::visibility(maps, self.view_position(), self.view_normal()),
+            None => F32::splat(self.simd, 1.0),
+        }
+    }
+
+    /// The share of the surroundings that nothing nearby hides. It is 1 unless the frame has
+    /// [ambient occlusion](super::Passes::ambient_occlusion).
+    #[inline(always)]
+    pub fn ambient_visibility(&self) -> F32<S> {
+        match self.run.surfaces.drawing.passes.filter(|passes| passes.occlusion.is_ready) {
+            Some(passes) => passes.occlusion.visibility(self.pixel(), self.view(), self.distance()),
+            None => F32::splat(self.simd, 1.0),
+        }
+    }
+
+    /// What the picture shows without its glass, where a point of the camera's space appears: linear, premultiplied and
+    /// not tone mapped. `blur` is a share of the picture's height.
+    ///
+    /// It is `None` unless the draw is glass in a frame with [refraction](super::Passes::refraction).
+    #[inline(always)]
+    pub fn backdrop(&self, point: Vector<S, 3>, blur: F32<S>) -> Option<Vector<S, 4>> {
+        let passes = self.run.surfaces.drawing.passes.filter(|_| self.run.draw.is_refracted())?;
+        Some(passes.backdrop.color(point, blur))
     }
 }
 

@@ -1,9 +1,7 @@
 //! What a surface is made of.
 
-use super::{Blend, Texture};
+use super::{Blend, Clearcoat, NormalMap, ScalarMap, Sheen, Specular, TextureMap, Transmission};
 use crate::{stage::Cull, target::Color};
-use glam::Affine2;
-use std::sync::Arc;
 
 /// What the alpha of a surface means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -18,29 +16,10 @@ pub enum AlphaMode {
     Blend(Blend),
 }
 
-/// A texture, and how a mesh's texture coordinates map to it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct TextureMap {
-    /// The picture.
-    pub texture: Arc<Texture>,
-    /// Applied to the mesh's texture coordinates.
-    pub transform: Affine2,
-}
-
-impl From<Arc<Texture>> for TextureMap {
-    fn from(texture: Arc<Texture>) -> Self {
-        Self { texture, transform: Affine2::IDENTITY }
-    }
-}
-
-impl From<Texture> for TextureMap {
-    fn from(texture: Texture) -> Self {
-        Arc::new(texture).into()
-    }
-}
-
 /// What a surface is made of. The pipeline reads `alpha`, `cull` and `width`; the rest is for shaders.
+///
+/// [`Pbr`](super::Pbr) takes it as glTF's metallic-roughness model. [`Lit`](super::Lit) reads only the fields up to
+/// `emission_texture`.
 ///
 /// ```
 /// use rastrum::{Color, Material};
@@ -72,6 +51,25 @@ pub struct Material {
     pub emission: Color,
     /// Multiplies `emission`.
     pub emission_texture: Option<TextureMap>,
+    /// Multiplies `roughness`.
+    pub roughness_texture: Option<Box<ScalarMap>>,
+    /// Multiplies `metallic`.
+    pub metallic_texture: Option<Box<ScalarMap>>,
+    /// The share of the environment's light that reaches the surface.
+    pub occlusion_texture: Option<Box<ScalarMap>>,
+    /// Tilts the normal.
+    pub normal_texture: Option<Box<NormalMap>>,
+    /// The index of refraction, which also sets how much a surface reflects that is no metal. The default is 1.5. Zero
+    /// stands for an infinite one, which reflects the colour of `specular` as it is.
+    pub ior: f32,
+    /// Weakens or tints that reflection.
+    pub specular: Option<Box<Specular>>,
+    /// A varnish over the rest.
+    pub clearcoat: Option<Box<Clearcoat>>,
+    /// The glow of fibres, as on velvet.
+    pub sheen: Option<Box<Sheen>>,
+    /// Lets light through, as glass does.
+    pub transmission: Option<Box<Transmission>>,
 }
 
 impl Material {
@@ -93,6 +91,15 @@ impl Material {
             metallic: 0.0,
             emission: Color::BLACK,
             emission_texture: None,
+            roughness_texture: None,
+            metallic_texture: None,
+            occlusion_texture: None,
+            normal_texture: None,
+            ior: 1.5,
+            specular: None,
+            clearcoat: None,
+            sheen: None,
+            transmission: None,
         }
     }
 
@@ -123,6 +130,12 @@ impl Material {
     /// The width that is drawn when `width` is asked for.
     pub(crate) fn held_width(width: f32) -> f32 {
         if width.is_nan() { 1.0 } else { width.clamp(Self::MIN_WIDTH, Self::MAX_WIDTH) }
+    }
+
+    /// The set of texture coordinates that tangents follow, if there is a normal map.
+    pub(crate) fn tangent_set(&self) -> Option<usize> {
+        let of_coat = || self.clearcoat.as_ref()?.normal_texture.as_ref();
+        self.normal_texture.as_deref().or_else(of_coat).map(|normals| normals.map.uv_set)
     }
 
     /// Draws both sides.

@@ -7,32 +7,48 @@ mod attribute_planes;
 mod blend;
 mod builtin;
 mod draw;
+mod environment;
+mod finishes;
 mod fragments;
+mod hdr_map;
 mod light;
 mod lit;
+mod maps;
 mod material;
 mod packet;
+mod passes;
+mod pbr;
 mod placement;
 mod program;
 mod run;
 mod shader;
 mod shadow;
 mod texture;
+mod tone;
 mod varying;
 
 pub(crate) use attribute_planes::AttributePlanes;
 pub use blend::Blend;
 pub use builtin::{Distances, Headlight, Ids, Normals, Unlit};
 pub use draw::{Draw, Style};
-pub(crate) use draw::{PositionSource, stroke_margin};
+pub(crate) use draw::{PositionSource, Role, stroke_margin};
+pub use environment::Environment;
+#[cfg(feature = "gltf")]
+pub(crate) use finishes::StandIn;
+pub use finishes::{Clearcoat, Sheen, Specular, Transmission};
 pub use fragments::{Attribute, Fragments};
-pub use light::Light;
+pub use light::{Cone, Light};
 pub use lit::Lit;
-pub use material::{AlphaMode, Material, TextureMap};
+pub use maps::{Channel, NormalMap, ScalarMap, TextureMap};
+pub use material::{AlphaMode, Material};
 pub(crate) use packet::{
     BLOCK_SIZE, BLOCKS, Drawing, Packet, PacketList, RUN, Surfaces, block_corner, block_pixel, block_pixels,
     columns_and_rows, load_block, store_block,
 };
+pub use passes::Passes;
+pub(crate) use passes::{PassResults, Shadows};
+pub use pbr::Pbr;
+pub(crate) use pbr::{Ground, Sky};
 pub(crate) use placement::Placement;
 pub use program::{Fragment, FragmentOutput, Program};
 pub(crate) use run::{Inputs, Run};
@@ -40,4 +56,5 @@ pub(crate) use shader::Kernel;
 pub use shader::{AnyShader, Shader, Variation};
 pub use shadow::ShadowMap;
 pub use texture::{Filter, Sampler, Texture, Wrap};
+pub use tone::ToneMapping;
 pub use varying::Varying;

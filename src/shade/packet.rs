@@ -1,7 +1,7 @@
 //! The work that is handed to a shader: packets of sixteen pixels, and the frame that they belong to.
 
 use super::attribute_planes::AttributePlanes;
-use super::{Draw, Placement};
+use super::{Draw, PassResults, Placement};
 use crate::geometry::View;
 use crate::simd::{F32, LANES, SimdLevel, U32, Vector, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
@@ -237,6 +237,9 @@ pub(crate) struct Drawing<'a> {
     pub view_to_world: Mat4,
     pub view_to_world_rotation: Mat3,
     pub world_to_view: Mat4,
+    /// Whether colours may pass full brightness.
+    pub is_high_range: bool,
+    pub passes: Option<&'a PassResults>,
 }
 
 impl<'a> Drawing<'a> {
@@ -247,7 +250,18 @@ impl<'a> Drawing<'a> {
         let (picture_to_view, view_to_world) =
             ((view.clip_to_view * picture_to_clip).as_mat4(), view.view_to_world.as_mat4());
         let (view_to_world_rotation, world_to_view) = (Mat3::from_mat4(view_to_world), view.to_view().as_mat4());
-        Self { simd, view, draws, placements, picture_to_view, view_to_world, view_to_world_rotation, world_to_view }
+        Self {
+            simd,
+            view,
+            draws,
+            placements,
+            picture_to_view,
+            view_to_world,
+            view_to_world_rotation,
+            world_to_view,
+            is_high_range: false,
+            passes: None,
+        }
     }
 
     /// Of two primitives at the same depth, the one with the lower key wins.

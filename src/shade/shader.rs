@@ -1,6 +1,6 @@
 //! The packet form of a shader.
 
-use super::{AlphaMode, Draw, Fragments, Inputs, Packet, RUN, Run, Surfaces};
+use super::{AlphaMode, Draw, Fragments, Inputs, Packet, Passes, RUN, Run, Surfaces};
 use crate::simd::{Mask, Stored, Vector, dispatch, prelude::*};
 use std::fmt;
 
@@ -57,6 +57,11 @@ pub trait Shader: Sync {
         Vector::splat(fragments.simd(), [0.0; 4])
     }
 
+    /// What a [`SceneRenderer`](crate::SceneRenderer) is to draw for it besides the objects, such as shadow maps.
+    fn passes(&self) -> Passes<'_> {
+        Passes::default()
+    }
+
     /// The same shader without its type, to choose among several at run time.
     ///
     /// A shader is compiled in the crate that calls [`AnyShader::new`] on it, with that crate's optimisation. To keep
@@ -91,6 +96,10 @@ impl<'a> AnyShader<'a> {
     pub fn new(shader: &'a impl Shader) -> Self {
         Self(shader)
     }
+
+    pub(crate) fn passes(self) -> Passes<'a> {
+        self.0.passes()
+    }
 }
 
 impl fmt::Debug for AnyShader<'_> {
@@ -115,6 +124,7 @@ pub enum Variation {
 pub(crate) trait Kernel: Sync {
     fn discards(&self) -> bool;
     fn varies_with(&self, draw: &Draw<'_>) -> Variation;
+    fn passes(&self) -> Passes<'_>;
     fn shade_run(&self, run: &Run<'_>, colors: &mut [Stored<4>; RUN]);
     fn outputs_of_run(&self, run: &Run<'_>, first: usize, values: &mut [Stored<4>; RUN]);
     /// Clears the bits of the lanes that are discarded.
@@ -128,6 +138,10 @@ impl<T: Shader> Kernel for T {
 
     fn varies_with(&self, draw: &Draw<'_>) -> Variation {
         Shader::varies_with(self, draw)
+    }
+
+    fn passes(&self) -> Passes<'_> {
+        Shader::passes(self)
     }
 
     fn shade_run(&self, run: &Run<'_>, colors: &mut [Stored<4>; RUN]) {
@@ -160,7 +174,7 @@ impl Surfaces<'_> {
     pub fn cut_out(&self, packets: &mut [Packet], inputs: &mut Inputs) {
         for packets in packets.chunks_mut(RUN) {
             let (run, mut kept) = (Run::new(self, packets, inputs), [u16::MAX; RUN]);
-            if let AlphaMode::Mask(cutoff) = run.draw.material().alpha {
+            if let AlphaMode::Mask(cutoff) = run.draw.alpha_mode() {
                 AlphaTest(cutoff).discard_from_run(&run, &mut kept);
             }
             if run.draw.shader.discards() {

@@ -132,6 +132,23 @@ impl<S: Simd, const N: usize> Vector<S, N> {
         self * at_least(self.length(), f32::MIN_POSITIVE).recip()
     }
 
+    /// This vector at a `share` of 0, and `other` at 1.
+    #[inline(always)]
+    #[must_use]
+    pub fn lerp(self, other: Self, share: F32<S>) -> Self {
+        self + (other - self) * share
+    }
+
+    /// Each component as [`clamp`] holds it.
+    #[inline(always)]
+    #[must_use]
+    pub fn clamp(mut self, low: f32, high: f32) -> Self {
+        for i in 0..N {
+            self[i] = clamp(self[i], low, high);
+        }
+        self
+    }
+
     /// This vector where `mask` is set, and `other` elsewhere.
     #[inline(always)]
     #[must_use]
@@ -150,6 +167,18 @@ impl<S: Simd> Vector<S, 3> {
     pub fn cross(self, other: Self) -> Self {
         let (Self([x, y, z]), Self([u, v, w])) = (self, other);
         Self([y * w - z * v, z * u - x * w, x * v - y * u])
+    }
+
+    /// The largest component. None may be NaN.
+    #[inline(always)]
+    pub fn max_element(self) -> F32<S> {
+        raise_to(raise_to(self[0], self[1]), self[2])
+    }
+
+    /// The smallest component. None may be NaN.
+    #[inline(always)]
+    pub fn min_element(self) -> F32<S> {
+        lower_to(lower_to(self[0], self[1]), self[2])
     }
 
     /// Adds a fourth component.

@@ -105,6 +105,14 @@ pub(super) fn is_sse2<S: Simd>(simd: S) -> bool {
     }
 }
 
+/// Runs an `#[inline(always)]` closure as a function of its own, with the instruction set.
+///
+/// A kernel's rare parts then leave its registers alone, and a part with several callers is compiled once.
+#[inline(never)]
+pub(crate) fn out_of_line<S: Simd, R>(simd: S, kernel: impl FnOnce() -> R) -> R {
+    simd.vectorize(kernel)
+}
+
 /// The x86 levels that kernels are compiled for. SSE4.2 is left out to save a quarter of the build time.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) enum Token {

@@ -15,6 +15,7 @@ mod halves;
 mod lanes;
 mod level;
 mod permute;
+mod powers;
 mod prefetch;
 mod quarters;
 mod scatter;
@@ -31,8 +32,9 @@ pub(crate) use lanes::{Stored, lanes_of, lower_to, mask_from_bits, narrow, set_b
 pub use level::SimdLevel;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) use level::Token;
-pub(crate) use level::dispatch;
+pub(crate) use level::{dispatch, out_of_line};
 pub(crate) use permute::permute;
+pub use powers::{exp2, log2};
 pub(crate) use prefetch::{Prefetcher, prefetch, prefetch_whole};
 pub(crate) use scatter::scatter_rows;
 pub(crate) use stream::{Stream, Word, stream};

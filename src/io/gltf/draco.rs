@@ -6,7 +6,7 @@
 
 use super::accessor::{Accessor, Selection, vector};
 use super::mode::Mode;
-use super::shape::Shape;
+use super::shape::{ATTRIBUTES, Attributes, Shape};
 use crate::Mesh;
 use crate::geometry::Topology;
 use crate::io::error::{LoadError, Result, guarded};
@@ -14,7 +14,7 @@ use crate::io::footprint::{Footprint, MeshSize};
 use crate::io::memory::collect;
 use bytemuck::Pod;
 use draco_core::{DataType, DecodeLimits, DecoderBuffer, DracoError, ErrorKind, GeometryMetadata, MeshDecoder};
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 
 /// What the decoder needs for each face: a corner table, and another for each attribute that has seams. With the copies
 /// of the values, this is a third to a half above what it takes for the Khronos sample models.
@@ -26,8 +26,8 @@ const TABLE_BYTES: u64 = 12 << 20;
 
 pub(super) struct Stream<'a> {
     pub bytes: &'a [u8],
-    /// The stream's ids of the positions, normals, texture coordinates and colours. Others come from their accessors.
-    pub ids: [Option<u32>; 4],
+    /// The stream's ids of the positions and the other attributes. Those without come from their accessors.
+    pub ids: [Option<u32>; 1 + ATTRIBUTES],
     /// How many attributes the file says that it has, wanted or not.
     pub attributes: usize,
 }
@@ -58,11 +58,7 @@ impl Stream<'_> {
     pub fn read(&self, shape: &Shape) -> Result<Mesh> {
         guarded(|| {
             let decoded = self.decode(self.limits(shape))?;
-            let [normals, uvs, colors] = shape.attributes.each_ref().map(Option::as_ref);
             let positions = attribute(&decoded, self.ids[0], Some(&shape.positions), Vec3::ZERO)?;
-            let normals = attribute(&decoded, self.ids[1], normals, Vec3::ZERO)?;
-            let uvs = attribute(&decoded, self.ids[2], uvs, Vec2::ZERO)?;
-            let colors = attribute(&decoded, self.ids[3], colors, Vec4::ONE)?;
             // A stream holds a list of faces, also for a primitive that calls itself a strip.
             let faces = decoded.faces().iter().map(|face| face.map(|point| point.0));
             let mesh = match shape.mode.topology() {
@@ -72,7 +68,8 @@ impl Stream<'_> {
                 }
                 _ => return Err(LoadError::invalid("its Draco data does not suit its mode")),
             };
-            let mesh = mesh.and_then(|mesh| mesh.with_attributes(normals, uvs, colors)).map_err(LoadError::refused)?;
+            let mesh =
+                shape.dress(mesh.map_err(LoadError::refused)?, &Decoded { mesh: &decoded, stream: self, shape })?;
             let Some(rig) = &shape.rig else { return Ok(mesh) };
             let all = Selection::Range(0..shape.positions.count);
             rig.attach(mesh, &all, |accessor, id| attribute(&decoded, id, Some(accessor), Vec4::ZERO))
@@ -92,6 +89,18 @@ impl Stream<'_> {
             Err(error) if error.kind() == ErrorKind::LimitExceeded => Err(too_much()),
             Err(error) => Err(LoadError::invalid(format_args!("its Draco data cannot be decoded: {error}"))),
         }
+    }
+}
+
+struct Decoded<'a> {
+    mesh: &'a draco_core::Mesh,
+    stream: &'a Stream<'a>,
+    shape: &'a Shape<'a>,
+}
+
+impl Attributes for Decoded<'_> {
+    fn read<T: Pod>(&self, number: usize, default: T) -> Result<Vec<T>> {
+        attribute(self.mesh, self.stream.ids[1 + number], self.shape.attributes[number].as_ref(), default)
     }
 }
 

@@ -1,13 +1,13 @@
 //! Punctual lights, and their exposure.
 //!
-//! glTF gives lux and candela, but no exposure. Under π lux a matt surface shows its own colour, which is an intensity
-//! of 1 for a [`Light`], and many files are made for that. Others hold real values, hundreds of times greater, that
-//! would burn the picture white. So all lights are dimmed by one factor where together they overexpose the model.
+//! glTF gives lux and candela, but no exposure. Under π lux a matt surface shows its own colour, and many files are made
+//! for that. Others hold real values, hundreds of times greater, that would burn a picture without tone mapping white.
+//! So for `Lit` all lights are dimmed by one factor where together they overexpose the model. `Pbr` takes them as they
+//! are.
 
 use super::index::Index;
 use super::schema::{self, Root, unknown};
 use crate::io::error::{LoadError, Result};
-use crate::io::warning::{WarningKind, Warnings};
 use crate::{Light, NodeId, Scene};
 use glam::Vec3;
 use std::f32::consts::FRAC_1_PI;
@@ -16,12 +16,7 @@ use std::f32::consts::FRAC_1_PI;
 const BRIGHTEST: f32 = 1.5;
 
 /// Gives each of these nodes its light. The scene already holds its objects.
-pub(super) fn attach(
-    root: &Root,
-    nodes: &[(NodeId, Index<schema::Light>)],
-    scene: &mut Scene,
-    warnings: &mut Warnings,
-) -> Result<()> {
+pub(super) fn attach(root: &Root, nodes: &[(NodeId, Index<schema::Light>)], scene: &mut Scene) -> Result<()> {
     if nodes.is_empty() {
         return Ok(());
     }
@@ -29,10 +24,8 @@ pub(super) fn attach(
     let mut lux = 0.0;
     for &(node, index) in nodes {
         let light = index.get(lights, "light")?;
-        match light.kind.as_str() {
-            "directional" | "point" => {}
-            "spot" => warnings.add(WarningKind::Unsupported, "spot lights shine in all directions, as point lights"),
-            other => return Err(unknown("type of light", other)),
+        if !["directional", "point", "spot"].contains(&light.kind.as_str()) {
+            return Err(unknown("type of light", &light.kind));
         }
         let position = scene.world_transform(node).unwrap_or_default().w_axis.truncate();
         // A lamp in the very middle is judged by the walls around it.
@@ -42,14 +35,19 @@ pub(super) fn attach(
             lux += (light.intensity * Vec3::from(light.color).max_element() / spread).max(0.0);
         }
     }
-    let exposure = if lux * FRAC_1_PI > BRIGHTEST { BRIGHTEST / lux } else { FRAC_1_PI };
+    let exposure = if lux * FRAC_1_PI > BRIGHTEST { BRIGHTEST / (lux * FRAC_1_PI) } else { 1.0 };
     nodes.iter().try_for_each(|&(node, index)| {
-        let light = &lights[index.value()];
-        let (color, intensity) = (Vec3::from(light.color).into(), light.intensity.max(0.0) * exposure);
-        let light = match light.kind.as_str() {
-            "directional" => Light::directional(Vec3::NEG_Z, color, intensity),
-            _ => Light::point(Vec3::ZERO, color, intensity),
+        let source = &lights[index.value()];
+        let color = Vec3::from(source.color).into();
+        let light = match source.kind.as_str() {
+            "directional" => Light::directional(Vec3::NEG_Z, color, 1.0),
+            "spot" => Light::spot(Vec3::ZERO, Vec3::NEG_Z, [source.spot.inner, source.spot.outer], color, 1.0),
+            _ => Light::point(Vec3::ZERO, color, 1.0),
         };
+        let light = light
+            .with_photometric_intensity(source.intensity.max(0.0))
+            .with_range(source.range)
+            .with_exposure(exposure);
         scene.set_light(node, light).map_err(LoadError::refused)
     })
 }

@@ -4,7 +4,7 @@ use super::document::Document;
 #[cfg(feature = "draco")]
 use super::draco::Stream;
 use super::index::Index;
-use super::materials::Materials;
+use super::materials::{Materials, Needs};
 use super::mode::Mode;
 use super::rig::RigSource;
 use super::schema::{self, Primitive};
@@ -114,18 +114,26 @@ impl<'a> Meshes<'a> {
         };
         let has_uvs = |set| attributes.get(&format!("TEXCOORD_{set}")).is_some();
         let unlit = mode.topology() != Topology::Triangles && attributes.get("NORMAL").is_none();
-        let (material, set) = materials.plan(&self.document.root, self.material(primitive), unlit, has_uvs, context)?;
+        let Needs { number: material, sets, tangent_set } =
+            materials.plan(&self.document.root, self.material(primitive), unlit, has_uvs, context)?;
 
-        let uvs = format!("TEXCOORD_{set}");
-        let names @ [_, others @ ..] = ["POSITION", "NORMAL", &uvs, "COLOR_0"];
+        // The specification has tangents ignored where there are no normals.
+        let tangent_set = tangent_set.filter(|_| attributes.get("NORMAL").is_some());
+        let uvs = sets.map(|set| set.map(|set| format!("TEXCOORD_{set}")));
+        let [first, second, third, fourth] = uvs.each_ref().map(Option::as_deref);
+        let tangents = tangent_set.map(|_| "TANGENT");
+        let names @ [_, others @ ..] =
+            [Some("POSITION"), Some("NORMAL"), first, Some("COLOR_0"), tangents, second, third, fourth];
+        let [morphed @ .., _, _, _] = names;
         let draco = primitive.extensions.draco.as_ref().filter(|_| cfg!(feature = "draco"));
         let source = Source {
             mode,
             positions,
             indices: primitive.indices,
-            attributes: others.map(|name| attributes.get(name)),
-            draco: draco.map(|draco| (draco.view, names.map(|name| draco.attributes.get(name)))),
-            rig: RigSource::new(primitive, names, context.memory)?,
+            attributes: others.map(|name| attributes.get(name?)),
+            tangent_set,
+            draco: draco.map(|draco| (draco.view, names.map(|name| draco.attributes.get(name?)))),
+            rig: RigSource::new(primitive, morphed, context.memory)?,
         };
         let number = self.numbers.get(&source).copied().unwrap_or(self.jobs.len());
         if number == self.jobs.len() {
@@ -150,7 +158,7 @@ impl<'a> Meshes<'a> {
 
     #[cfg_attr(not(feature = "draco"), expect(unused_variables, reason = "only Draco needs its attributes counted"))]
     fn open(&mut self, source: &Source, attributes: usize, place: Place, context: &mut Context) -> Result<Job<'a>> {
-        let mut shape = Shape::open(self.document, source)?;
+        let mut shape = Shape::open(self.document, source, place, context)?;
         if let Some(rig) = &source.rig {
             let opened = rig.open(self.document, shape.positions.count);
             shape.rig = context.or_left_out(opened, format_args!("{place} is neither skinned nor morphed"))?;

@@ -10,6 +10,7 @@
 mod accessor;
 mod animations;
 mod container;
+mod convert;
 mod document;
 #[cfg(feature = "draco")]
 mod draco;
@@ -29,6 +30,7 @@ mod rig;
 mod schema;
 mod shape;
 mod skins;
+mod slots;
 mod textures;
 mod tree;
 mod uri;
@@ -50,7 +52,7 @@ pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
         let parts = meshes.plan(mesh, &mut materials, context)?;
         context.limits.objects.spend((parts as u64).saturating_mul(instances as u64))?;
     }
-    let images = materials.request_images(root, memory)?.fetch(&document, context)?;
+    let images = materials.request_images(root, context)?.fetch(&document, context)?;
     memory.foresee((tree.footprint(&meshes) + meshes.footprint() + images.footprint()).peak())?;
 
     let shapes = meshes.read(memory)?;
@@ -58,6 +60,6 @@ pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
     let mut built = tree.build(root, &meshes, &shapes, &materials, context)?;
     let animated = animations::attach(&document, &mut built, context)?;
     skins::attach(&document, &mut built, &animated, shapes.offset, context)?;
-    lights::attach(root, &built.lights, &mut built.scene, &mut context.warnings)?;
+    lights::attach(root, &built.lights, &mut built.scene)?;
     Ok(built.scene)
 }

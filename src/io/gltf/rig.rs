@@ -15,20 +15,20 @@ use glam::{Vec2, Vec3, Vec4};
 type Attribute<A> = (A, Option<u32>);
 
 /// The floats of a vertex in each list of a morph target.
-const TARGET_FLOATS: [usize; 4] = [3, 3, 2, 4];
+const TARGET_FLOATS: [usize; 5] = [3, 3, 2, 4, 4];
 
 /// Which accessors a primitive's rig has, or those accessors once they are open.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct RigSource<A = Index<schema::Accessor>> {
     /// The joints and the weights of each set of four.
     sets: Vec<[Attribute<A>; 2]>,
-    /// The offsets of the positions, normals, texture coordinates and colours.
-    targets: Vec<[Option<A>; 4]>,
+    /// The offsets of the positions, normals, texture coordinates, colours and tangents.
+    targets: Vec<[Option<A>; 5]>,
 }
 
 impl RigSource {
-    /// `names` are those of the four attributes that the mesh takes. `None` if the primitive has no rig.
-    pub fn new(primitive: &Primitive, names: [&str; 4], memory: &Memory) -> Result<Option<Box<Self>>> {
+    /// `names` are those of those five attributes, as far as the mesh takes them. `None` if the primitive has no rig.
+    pub fn new(primitive: &Primitive, names: [Option<&str>; 5], memory: &Memory) -> Result<Option<Box<Self>>> {
         let draco = primitive.extensions.draco.as_ref().filter(|_| cfg!(feature = "draco"));
         let mut sets = Vec::new();
         if primitive.attributes.get("JOINTS_0").is_some() {
@@ -38,7 +38,7 @@ impl RigSource {
             let set = |number| Some([attribute(format!("JOINTS_{number}"))?, attribute(format!("WEIGHTS_{number}"))?]);
             (0usize..).map_while(set).try_for_each(|set| memory.push(&mut sets, set))?;
         }
-        let targets = primitive.targets.iter().map(|target| names.map(|name| target.get(name)));
+        let targets = primitive.targets.iter().map(|target| names.map(|name| target.get(name?)));
         let targets = memory.collect(targets.len(), targets)?;
         if sets.is_empty() && targets.is_empty() {
             return Ok(None);
@@ -65,7 +65,7 @@ impl RigSource {
                 let widths = TARGET_FLOATS[number].min(3)..=TARGET_FLOATS[number];
                 target[number].map(|index| open(index, widths, "offsets in a morph target")).transpose()
             };
-            rig.targets.push([list(0)?, list(1)?, list(2)?, list(3)?]);
+            rig.targets.push([list(0)?, list(1)?, list(2)?, list(3)?, list(4)?]);
         }
         Ok(Box::new(rig))
     }
@@ -73,7 +73,7 @@ impl RigSource {
 
 impl RigSource<Accessor<'_>> {
     pub fn footprint(&self, vertices: u64) -> Footprint {
-        let floats = |target: &[Option<_>; 4]| [0, 1, 2, 3].map(|i| target[i].iter().len() * TARGET_FLOATS[i]);
+        let floats = |target: &[Option<_>; 5]| [0, 1, 2, 3, 4].map(|i| target[i].iter().len() * TARGET_FLOATS[i]);
         let working = vertices.saturating_add(8).saturating_mul((2 * size_of::<Vec4>() * self.sets.len()) as u64);
         Footprint { working, ..Footprint::rig(vertices, 4 * self.sets.len(), self.targets.iter().map(floats)) }
     }
@@ -100,12 +100,13 @@ impl RigSource<Accessor<'_>> {
         });
         drop(sets);
         mesh.rig_mut().targets.reserve_exact(self.targets.len());
-        self.targets.iter().try_fold(mesh, |mesh, [positions, normals, uvs, colors]| {
+        self.targets.iter().try_fold(mesh, |mesh, [positions, normals, uvs, colors, tangents]| {
             let target = MorphTarget {
                 positions: Accessor::optional_vectors(positions, used, Vec3::ZERO)?,
                 normals: Accessor::optional_vectors(normals, used, Vec3::ZERO)?,
                 uvs: Accessor::optional_vectors(uvs, used, Vec2::ZERO)?,
                 colors: Accessor::optional_vectors(colors, used, Vec4::ZERO)?,
+                tangents: Accessor::optional_vectors(tangents, used, Vec4::ZERO)?,
             };
             mesh.with_morph_target(target).map_err(LoadError::refused)
         })

@@ -103,6 +103,12 @@ objects! {
         "type" => kind: String,
         "color" => color: [f32; 3] = [1.0; 3],
         "intensity" => intensity: f32 = 1.0,
+        "range" => range: f32 = f32::INFINITY,
+        "spot" => spot: Spot,
+    }
+    struct Spot {
+        "innerConeAngle" => inner: f32,
+        "outerConeAngle" => outer: f32 = std::f32::consts::FRAC_PI_4,
     }
 }
 
@@ -214,6 +220,8 @@ objects! {
         "pbrMetallicRoughness" => base: MetallicRoughness,
         "emissiveFactor" => emission: [f32; 3],
         "emissiveTexture" => emission_texture: Option<TextureInfo>,
+        "normalTexture" => normal_texture: Option<TextureInfo>,
+        "occlusionTexture" => occlusion_texture: Option<TextureInfo>,
         "alphaMode" => alpha_mode: Option<String>,
         "alphaCutoff" => alpha_cutoff: f32 = 0.5,
         "doubleSided" => double_sided: bool,
@@ -230,6 +238,47 @@ objects! {
         "KHR_materials_unlit" => unlit: Option<Present>,
         "KHR_materials_emissive_strength" => emission: EmissiveStrength,
         "KHR_materials_transmission" => transmission: Transmission,
+        "KHR_materials_volume" => volume: Volume,
+        "KHR_materials_ior" => refraction: Refraction,
+        "KHR_materials_specular" => specular: Option<Specular>,
+        "KHR_materials_clearcoat" => clearcoat: Clearcoat,
+        "KHR_materials_sheen" => sheen: Sheen,
+        "KHR_materials_pbrSpecularGlossiness" => specular_glossiness: Option<SpecularGlossiness>,
+    }
+    struct Volume {
+        "thicknessFactor" => thickness: f32,
+        "thicknessTexture" => thickness_texture: Option<TextureInfo>,
+        "attenuationColor" => attenuation_color: [f32; 3] = [1.0; 3],
+        "attenuationDistance" => attenuation_distance: f32 = f32::INFINITY,
+    }
+    struct Refraction {
+        "ior" => ior: f32 = 1.5,
+    }
+    struct Specular {
+        "specularFactor" => factor: f32 = 1.0,
+        "specularTexture" => texture: Option<TextureInfo>,
+        "specularColorFactor" => color: [f32; 3] = [1.0; 3],
+        "specularColorTexture" => color_texture: Option<TextureInfo>,
+    }
+    struct Clearcoat {
+        "clearcoatFactor" => factor: f32,
+        "clearcoatTexture" => texture: Option<TextureInfo>,
+        "clearcoatRoughnessFactor" => roughness: f32,
+        "clearcoatRoughnessTexture" => roughness_texture: Option<TextureInfo>,
+        "clearcoatNormalTexture" => normal_texture: Option<TextureInfo>,
+    }
+    struct Sheen {
+        "sheenColorFactor" => color: [f32; 3],
+        "sheenColorTexture" => color_texture: Option<TextureInfo>,
+        "sheenRoughnessFactor" => roughness: f32,
+        "sheenRoughnessTexture" => roughness_texture: Option<TextureInfo>,
+    }
+    struct SpecularGlossiness {
+        "diffuseFactor" => diffuse: [f32; 4] = [1.0; 4],
+        "diffuseTexture" => diffuse_texture: Option<TextureInfo>,
+        "specularFactor" => specular: [f32; 3] = [1.0; 3],
+        "glossinessFactor" => glossiness: f32 = 1.0,
+        "specularGlossinessTexture" => texture: Option<TextureInfo>,
     }
     struct EmissiveStrength {
         "emissiveStrength" => strength: f32 = 1.0,
@@ -254,6 +303,10 @@ objects! {
     struct TextureInfo {
         "index" => texture: Index<Texture>,
         "texCoord" => set: u32,
+        /// Of a normal map.
+        "scale" => scale: f32 = 1.0,
+        /// Of an occlusion map.
+        "strength" => strength: f32 = 1.0,
         "extensions" => extensions: TextureInfoExtensions,
     }
     struct TextureInfoExtensions {

@@ -6,11 +6,13 @@
 use super::document::Document;
 use super::index::Index;
 use super::schema::{self, Image, Root, TextureInfo, TextureTransform, unknown};
+use super::slots::Slot;
 use super::uri;
 use crate::geometry::sin_cos;
+use crate::io::bitmap::{Encoded, Texels};
 use crate::io::error::{LoadError, Result};
 use crate::io::footprint::Footprint;
-use crate::io::{WarningKind, bitmap::Encoded, context::Context, images, memory::Memory};
+use crate::io::{WarningKind, context::Context, images, memory::Memory};
 use crate::shade::{Filter, Sampler, Texture, TextureMap, Wrap};
 use glam::{Affine2, Vec2, Vec4};
 use std::{borrow::Cow, sync::Arc};
@@ -24,7 +26,7 @@ pub(super) struct Requests {
 
 #[derive(Clone, Default)]
 struct Request {
-    samplers: Vec<Sampler>,
+    textures: Vec<(Sampler, Texels)>,
     mean: bool,
 }
 
@@ -39,7 +41,7 @@ pub(super) struct Images(Vec<Decoded>);
 
 #[derive(Clone, Default)]
 struct Decoded {
-    textures: Vec<Arc<Texture>>,
+    textures: Vec<(Arc<Texture>, Texels)>,
     mean: Option<Vec4>,
 }
 
@@ -48,23 +50,17 @@ impl Requests {
         Ok(Self { images: memory.filled(Request::default(), root.images.len())?, lacks_image: false })
     }
 
-    pub fn texture(&mut self, root: &Root, info: &TextureInfo, memory: &Memory) -> Result<()> {
-        match self.request(root, info)? {
-            Some((request, sampler)) if !request.samplers.contains(&sampler) => {
-                memory.push(&mut request.samplers, sampler)
-            }
-            _ => Ok(()),
+    /// Unless it `is_mapped` onto its mesh, at most its mean is wanted.
+    pub fn add(&mut self, root: &Root, slot: Slot, is_mapped: bool, memory: &Memory) -> Result<()> {
+        if !(is_mapped || slot.has_mean) {
+            return Ok(());
         }
-    }
-
-    pub fn mean(&mut self, root: &Root, info: &TextureInfo) -> Result<()> {
-        self.request(root, info).map(|found| found.into_iter().for_each(|(request, _)| request.mean = true))
-    }
-
-    fn request(&mut self, root: &Root, info: &TextureInfo) -> Result<Option<(&mut Request, Sampler)>> {
-        let (image, sampler) = source(root, info)?;
+        let (image, sampler) = source(root, slot.info)?;
         self.lacks_image |= image.is_none();
-        Ok(image.map(|image| (&mut self.images[image.value()], sampler)))
+        let Some(request) = image.map(|image| &mut self.images[image.value()]) else { return Ok(()) };
+        request.mean |= slot.has_mean;
+        let is_new = is_mapped && !request.textures.contains(&(sampler, slot.texels));
+        if is_new { memory.push(&mut request.textures, (sampler, slot.texels)) } else { Ok(()) }
     }
 
     pub fn fetch<'a>(self, document: &'a Document, context: &mut Context) -> Result<Fetched<'a>> {
@@ -72,12 +68,13 @@ impl Requests {
         if context.skips_textures {
             return Ok(fetched);
         }
-        let is_wanted = |(_, request): &(usize, Request)| request.mean || !request.samplers.is_empty();
+        let is_wanted = |(_, request): &(usize, Request)| request.mean || !request.textures.is_empty();
         for (number, request) in self.images.into_iter().enumerate().filter(is_wanted) {
             let bytes = read(document, &document.root.images[number], context);
-            match bytes.and_then(|bytes| images::admit(bytes, request.samplers.len().max(1), context)) {
+            match bytes.and_then(|bytes| images::admit(bytes, request.textures.len().max(1), context)) {
                 Ok(encoded) => {
-                    let footprint = encoded.footprint(&request.samplers, encoded.has_alpha());
+                    let footprint =
+                        encoded.footprint(request.textures.iter().map(|&(sampler, _)| sampler), encoded.has_alpha());
                     context.memory.push(&mut fetched.jobs, (footprint, (number, request, encoded)))?;
                 }
                 Err(error) => images::leave_out(error, format_args!("image {number}"), context)?,
@@ -108,7 +105,10 @@ impl Fetched<'_> {
     pub fn decode(self, context: &mut Context) -> Result<Images> {
         let decode = |request: Request, encoded: Encoded| {
             let pixels = encoded.decode()?;
-            let textures = request.samplers.iter().map(|&sampler| pixels.texture(sampler).map(Arc::new));
+            let textures = request
+                .textures
+                .iter()
+                .map(|&(sampler, texels)| Ok((Arc::new(pixels.texture(sampler, texels)?), texels)));
             Ok(Decoded { textures: textures.collect::<Result<_>>()?, mean: request.mean.then(|| pixels.mean()) })
         };
         let mut images = context.memory.filled(Decoded::default(), self.image_count)?;
@@ -125,10 +125,12 @@ impl Fetched<'_> {
 }
 
 impl Images {
-    pub fn map(&self, root: &Root, info: &TextureInfo) -> Option<TextureMap> {
+    pub fn map(&self, root: &Root, info: &TextureInfo, texels: Texels) -> Option<TextureMap> {
         let (image, sampler) = source(root, info).ok()?;
-        let texture = self.0[image?.value()].textures.iter().find(|texture| texture.sampler() == sampler)?.clone();
-        Some(TextureMap { texture, transform: info.extensions.transform.as_ref().map_or(Affine2::IDENTITY, affine) })
+        let mut textures = self.0[image?.value()].textures.iter();
+        let (texture, _) = textures.find(|(texture, kind)| (texture.sampler(), *kind) == (sampler, texels))?;
+        let transform = info.extensions.transform.as_ref().map_or(Affine2::IDENTITY, affine);
+        Some(TextureMap { transform, ..texture.clone().into() })
     }
 
     pub fn mean(&self, root: &Root, info: &TextureInfo) -> Option<Vec4> {

@@ -30,6 +30,12 @@ pub(super) struct Definition {
     pub diffuse_map: Option<Box<Map>>,
     pub opacity_map: Option<Box<Map>>,
     pub emission_map: Option<Box<Map>>,
+    pub specular_map: Option<Box<Map>>,
+    pub shininess_map: Option<Box<Map>>,
+    pub roughness_map: Option<Box<Map>>,
+    pub metallic_map: Option<Box<Map>>,
+    pub bump_map: Option<Box<Map>>,
+    pub normal_map: Option<Box<Map>>,
 }
 
 /// The materials of all the libraries of a model. Of two with one name, the first counts.
@@ -95,7 +101,7 @@ impl Library {
         let folder = &name[..name.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
         let (mut statements, first, mut faults) = (Statements::new(&text, memory), self.definitions.len(), 0);
         while let Some((line, keyword, words)) = statements.next()? {
-            if keyword.as_bytes().starts_with(b"map_") {
+            if matches!(keyword.as_bytes(), [b'm', b'a', b'p', b'_', ..] | b"bump" | b"norm") {
                 memory.take(Map::bytes(folder.len() + words.rest().len()))?;
             }
             if keyword.as_bytes() == b"newmtl" {
@@ -135,7 +141,13 @@ impl Definition {
             b"map_kd" => self.diffuse_map = map(words)?,
             b"map_d" | b"map_opacity" => self.opacity_map = map(words)?,
             b"map_ke" => self.emission_map = map(words)?,
-            // Bump maps, ambient colours and the like have no counterpart in a material.
+            b"map_ks" => self.specular_map = map(words)?,
+            b"map_ns" => self.shininess_map = map(words)?,
+            b"map_pr" => self.roughness_map = map(words)?,
+            b"map_pm" => self.metallic_map = map(words)?,
+            b"bump" | b"map_bump" => self.bump_map = map(words)?,
+            b"norm" | b"map_norm" | b"map_kn" => self.normal_map = map(words)?,
+            // Ambient colours and the like have no counterpart in a material.
             _ => {}
         }
         Ok(())

@@ -30,6 +30,8 @@ pub(super) struct Map {
     pub channel: Option<usize>,
     /// Multiplies the texels.
     pub gain: f32,
+    /// Multiplies the slopes of a bump or normal map.
+    pub bumpiness: f32,
     scale: Vec2,
     offset: Vec2,
 }
@@ -43,7 +45,15 @@ impl Map {
     /// Options may come before the name or after it. Some programs write the keyword alone for no texture.
     pub fn parse(mut words: Words, folder: &str) -> Result<Option<Self>> {
         let source = Source { folder: folder.into(), name: String::new() };
-        let mut map = Self { source, clamps: false, channel: None, gain: 1.0, scale: Vec2::ONE, offset: Vec2::ZERO };
+        let mut map = Self {
+            source,
+            clamps: false,
+            channel: None,
+            gain: 1.0,
+            bumpiness: 1.0,
+            scale: Vec2::ONE,
+            offset: Vec2::ZERO,
+        };
         // The text from the name's start, and how much of it follows the name.
         let mut name: Option<(&[u8], usize)> = None;
         loop {
@@ -67,12 +77,16 @@ impl Map {
             b"-o" => self.offset = Vec2::from_slice(&numbers([0.0; 3])?),
             b"-mm" => self.gain = numbers([0.0, 1.0, 0.0])?[1].max(0.0),
             b"-t" => _ = numbers([0.0; 3])?,
+            b"-bm" => {
+                self.bumpiness =
+                    words.float().map(|factor| factor as f32).ok().filter(|factor| factor.is_finite()).unwrap_or(1.0)
+            }
             b"-clamp" => self.clamps = words.next().is_some_and(|word| word.eq_ignore_ascii_case(b"on")),
             b"-imfchan" => {
                 self.channel =
                     words.next().and_then(|word| b"rgbm".iter().position(|&c| word.eq_ignore_ascii_case(&[c])));
             }
-            b"-blendu" | b"-blendv" | b"-bm" | b"-boost" | b"-cc" | b"-colorspace" | b"-texres" | b"-type" => {
+            b"-blendu" | b"-blendv" | b"-boost" | b"-cc" | b"-colorspace" | b"-texres" | b"-type" => {
                 words.next();
             }
             _ => return Ok(false),

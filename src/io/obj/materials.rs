@@ -3,13 +3,18 @@
 //! Colours are taken as linear. Every material is double-sided, since the format has no rule on winding that its
 //! writers keep. Where programs disagree on a statement, the reading that leaves the model visible wins.
 
+use super::data::{Data, roughness_of};
 use super::library::{Definition, Library};
 use super::maps::Map;
 use super::textures::{self, AlphaPattern, Made, Recipe};
 use crate::io::{WarningKind, context::Context, error::Result, footprint::Footprint};
-use crate::shade::{AlphaMode, Material, TextureMap};
+use crate::shade::{AlphaMode, Channel, Material, NormalMap, ScalarMap, Specular, TextureMap};
+use crate::target::Color;
 use glam::Vec3;
 use std::{collections::HashMap, sync::Arc};
+
+/// The exponent for a map of shininess where the material states none: the highest that the format has.
+const SHINIEST: f32 = 1000.0;
 
 /// The material for each of these names. One that is missing is white.
 pub(super) fn load(libraries: &[String], names: &[String], context: &mut Context) -> Result<Vec<Arc<Material>>> {
@@ -30,14 +35,19 @@ pub(super) fn load(libraries: &[String], names: &[String], context: &mut Context
     let all_clear = used.clone().count() > 0 && used.clone().all(|definition| definition.opacity == Some(0.0));
     let ignores_opacity = all_clear && context.overrules("every material has `d 0`, which is taken for opaque");
 
-    memory.grant(Footprint::MATERIAL * (names.len() + 1))?;
-    let plain = Arc::new(Material::default().double_sided());
-    let mut material = |definition| {
+    memory.grant(Footprint::MATERIAL)?;
+    let (plain, mut materials) = (Arc::new(Material::default().double_sided()), memory.list(names.len())?);
+    for definition in &definitions {
+        let Some(definition) = definition else {
+            materials.push(plain.clone());
+            continue;
+        };
         let opacity = if ignores_opacity { 1.0 } else { opacity(definition, context) };
-        Arc::new(convert(definition, opacity, &textures, context))
-    };
-    let materials = definitions.iter().map(|definition| definition.map_or_else(|| plain.clone(), &mut material));
-    memory.collect(names.len(), materials)
+        let material = convert(definition, opacity, &textures, context);
+        memory.grant(Footprint::of_material(&material))?;
+        materials.push(Arc::new(material));
+    }
+    Ok(materials)
 }
 
 /// For a model without any `usemtl`. Scanners write such ones, with a library of one material.
@@ -62,25 +72,49 @@ fn opacity(source: &Definition, context: &mut Context) -> f32 {
     }
 }
 
-/// The textures of the base colour and of emission.
-fn recipes(source: &Definition) -> [Option<Recipe>; 2] {
-    let base = Recipe::new(source.diffuse_map.as_deref(), source.opacity_map.as_deref());
-    [base, Recipe::new(source.emission_map.as_deref(), None)]
+/// Those of the base colour, emission, the specular colour, roughness, metalness and the normals.
+fn recipes(source: &Definition) -> [Option<Recipe>; 6] {
+    let shininess = Data::Shininess(source.shininess.filter(|&exponent| exponent > 0.0).unwrap_or(SHINIEST).to_bits());
+    [
+        Recipe::new(source.diffuse_map.as_deref(), source.opacity_map.as_deref()),
+        Recipe::new(source.emission_map.as_deref(), None),
+        Recipe::new(source.specular_map.as_deref(), None),
+        Recipe::of_data(source.roughness_map.as_deref(), Data::Plain)
+            .or_else(|| Recipe::of_data(source.shininess_map.as_deref(), shininess)),
+        Recipe::of_data(source.metallic_map.as_deref(), Data::Plain),
+        Recipe::of_data(source.normal_map.as_deref(), Data::Normals)
+            .or_else(|| Recipe::of_data(source.bump_map.as_deref(), Data::Bumps)),
+    ]
+}
+
+fn placed(made: Option<&Made>, map: Option<&Map>) -> Option<TextureMap> {
+    Some(TextureMap { transform: map?.transform(), ..made?.texture.clone().into() })
+}
+
+/// A map takes the place of a number. The number becomes its mean, for shaders that read no maps.
+fn scalars(made: Option<&Made>, map: Option<&Map>, number: &mut f32) -> Option<Box<ScalarMap>> {
+    let (map, mean) = (placed(made, map)?, made?.mean);
+    *number = mean;
+    (mean > 0.0).then(|| Box::new(ScalarMap { scale: mean.recip(), ..ScalarMap::new(map, Channel::Red) }))
 }
 
 fn convert(source: &Definition, opacity: f32, textures: &HashMap<Recipe, Made>, context: &mut Context) -> Material {
-    let [base, glow] = recipes(source).map(|recipe| textures.get(&recipe?));
-    let placed = |made: Option<&Made>, map: Option<&Map>| {
-        Some(TextureMap { texture: made?.texture.clone(), transform: map?.transform() })
-    };
+    let [base, glow, specular, rough, metal, normals] = recipes(source).map(|recipe| textures.get(&recipe?));
     let diffuse_map = source.diffuse_map.as_deref().filter(|_| base.is_some_and(|made| made.has_color));
     let mut material = Material {
         texture: placed(base, diffuse_map.or(source.opacity_map.as_deref())),
         emission_texture: placed(glow, source.emission_map.as_deref()),
         roughness: roughness(source).min(1.0),
         metallic: source.metallic.unwrap_or(0.0).min(1.0),
+        specular: reflection(source, placed(specular, source.specular_map.as_deref())).map(Box::new),
         ..Material::new(factor(source.diffuse, source.diffuse_map.as_deref(), context).into()).double_sided()
     };
+    let rough_map = source.roughness_map.as_deref().or(source.shininess_map.as_deref());
+    material.roughness_texture = scalars(rough, rough_map, &mut material.roughness);
+    material.metallic_texture = scalars(metal, source.metallic_map.as_deref(), &mut material.metallic);
+    let relief = source.normal_map.as_deref().or(source.bump_map.as_deref());
+    material.normal_texture =
+        placed(normals, relief).zip(relief).map(|(map, relief)| Box::new(NormalMap { map, scale: relief.bumpiness }));
     // Without the texture that says where, the whole surface would glow.
     if source.emission_map.is_none() || glow.is_some() {
         let unstated = glow.is_none().then_some(Vec3::ZERO);
@@ -103,9 +137,23 @@ fn factor(color: Option<Vec3>, map: Option<&Map>, context: &mut Context) -> Vec3
     color.unwrap_or(Vec3::ONE) * map.map_or(1.0, |map| map.gain)
 }
 
-/// A Phong exponent n has a highlight like that of the slope sqrt(2 / (n + 2)), which is the square of roughness.
+fn is_matt(source: &Definition) -> bool {
+    source.specular == Some(Vec3::ZERO) && source.specular_map.is_none()
+        || source.illumination.is_some_and(|model| model < 2.0)
+}
+
 fn roughness(source: &Definition) -> f32 {
-    let is_matt = source.specular == Some(Vec3::ZERO) || source.illumination.is_some_and(|model| model < 2.0);
-    let from_shininess = source.shininess.map(|exponent| (2.0 / (exponent + 2.0)).sqrt().sqrt());
-    source.roughness.or(is_matt.then_some(1.0)).or(from_shininess).unwrap_or(Material::default().roughness)
+    let from_shininess = source.shininess.map(roughness_of);
+    source.roughness.or(is_matt(source).then_some(1.0)).or(from_shininess).unwrap_or(Material::default().roughness)
+}
+
+/// `Ks 0.5` is what most things reflect, as in Blender. A material that states its roughness is not of Phong's model,
+/// and black there is only a default.
+fn reflection(source: &Definition, color_texture: Option<TextureMap>) -> Option<Specular> {
+    if is_matt(source) {
+        return (source.roughness.is_none() && source.roughness_map.is_none())
+            .then(|| Specular::new(0.0, Color::WHITE));
+    }
+    let color = source.specular.filter(|&color| color != Vec3::ZERO).or(color_texture.as_ref().map(|_| Vec3::ONE))?;
+    Some(Specular { color_texture, ..Specular::new(1.0, (color * 2.0).into()) })
 }

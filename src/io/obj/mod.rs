@@ -6,6 +6,7 @@
 //!
 //! Each `o` becomes a node and each `g` a node below it, with one mesh for each material and kind of element.
 
+mod data;
 mod fans;
 mod library;
 mod maps;
@@ -59,8 +60,12 @@ pub(super) fn load(bytes: &[u8], context: &mut Context) -> Result<Scene> {
     for (number, Group { name, parent }) in (0..).zip(groups) {
         let mut parts = Vec::new();
         while let Some(runs) = batches.next_if(|runs| runs[0].batch.group == number) {
-            let part = Part::new(builder.build(runs)?, materials[runs[0].batch.material as usize].clone());
-            memory.push(&mut parts, part)?;
+            let (mut mesh, material) = (builder.build(runs)?, &materials[runs[0].batch.material as usize]);
+            if let Some(set) = material.tangent_set() {
+                memory.grant(Footprint::maps(mesh.view().positions().len() as u64, true, 0))?;
+                mesh = mesh.with_generated_tangents(set);
+            }
+            memory.push(&mut parts, Part::new(mesh, material.clone()))?;
         }
         let mut node = Node::new().with_parts(parts.drain(..));
         memory.free(parts);

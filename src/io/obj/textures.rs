@@ -2,8 +2,9 @@
 //!
 //! MTL keeps opacity in an image of its own, and a material has it in its texture's alpha. So the two are merged.
 
+use super::data::{Data, value};
 use super::maps::{Map, Source};
-use crate::io::bitmap::{Bitmap, Encoded};
+use crate::io::bitmap::{Bitmap, Encoded, Texels};
 use crate::io::error::{LoadError, Result};
 use crate::io::footprint::Footprint;
 use crate::io::{context::Context, images};
@@ -18,6 +19,8 @@ use std::sync::Arc;
 pub(super) struct Recipe {
     color: Option<Source>,
     opacity: Option<(Source, Option<usize>)>,
+    /// If `color` is no colour: what it is, and in which channel.
+    data: Option<(Data, Option<usize>)>,
     clamps: bool,
 }
 
@@ -27,7 +30,12 @@ impl Recipe {
             clamps: color.or(opacity)?.clamps,
             color: color.map(|map| map.source.clone()),
             opacity: opacity.map(|map| (map.source.clone(), map.channel)),
+            data: None,
         })
+    }
+
+    pub fn of_data(map: Option<&Map>, data: Data) -> Option<Self> {
+        Some(Self { data: Some((data, map?.channel)), ..Self::new(map, None)? })
     }
 
     fn sampler(&self) -> Sampler {
@@ -37,7 +45,7 @@ impl Recipe {
     fn footprint(&self, images: &[Fetched; 2]) -> Footprint {
         let [color, mask] = images.each_ref().map(|image| image.as_ref().map(|(_, encoded)| encoded));
         let Some(first) = color.or(mask) else { return Footprint::default() };
-        let mut footprint = first.footprint(&[self.sampler()], first.has_alpha() || mask.is_some());
+        let mut footprint = first.footprint([self.sampler()], first.has_alpha() || mask.is_some());
         footprint.working += mask.map_or(0, Encoded::decoding_bytes);
         footprint
     }
@@ -48,6 +56,8 @@ pub(super) struct Made {
     pub texture: Arc<Texture>,
     pub has_color: bool,
     pub opacity: Option<AlphaPattern>,
+    /// That of red, if it is data.
+    pub mean: f32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -106,8 +116,12 @@ fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)>
     let same_image = recipe.color.as_ref() == recipe.opacity.as_ref().map(|(source, _)| source);
     // The brightness of a colour image is not meant as its opacity.
     let opacity = mask.map(|mask| merge(&mut pixels.0, &mask.0, channel.or(same_image.then_some(3))));
-    let texture = pixels.texture(recipe.sampler())?;
-    Ok((Some(Made { texture: Arc::new(texture), has_color, opacity }), faults))
+    if let Some((data, channel)) = recipe.data {
+        data.convert(&mut pixels, channel, recipe.clamps);
+    }
+    let (texels, mean) = if recipe.data.is_some() { (Texels::Data, pixels.mean().x) } else { (Texels::Colors, 1.0) };
+    let texture = pixels.texture(recipe.sampler(), texels)?;
+    Ok((Some(Made { texture: Arc::new(texture), has_color, opacity, mean }), faults))
 }
 
 /// Takes alpha from the mask, stretched to fit: from the stated channel, or its own alpha if used, or its brightness.
@@ -120,9 +134,7 @@ fn merge(pixels: &mut RgbaImage, mask: &RgbaImage, channel: Option<usize>) -> Al
     let (mut partial, mut solid) = (0u64, 0u64);
     for (texel, i) in pixels.as_chunks_mut::<4>().0.iter_mut().zip(0..) {
         let (column, row) = (nearest(i % width, width, mask.width()), nearest(i / width, height, mask.height()));
-        let source = sources[(row * mask.width() + column) as usize];
-        let [red, green, blue, _] = source.map(u32::from);
-        texel[3] = channel.map_or(((2126 * red + 7152 * green + 722 * blue) / 10_000) as u8, |channel| source[channel]);
+        texel[3] = value(sources[(row * mask.width() + column) as usize], channel);
         partial += u64::from((16..240).contains(&texel[3]));
         solid += u64::from(texel[3] >= 240);
     }

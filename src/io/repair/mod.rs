@@ -86,7 +86,7 @@ fn apply(scene: &mut Scene, shapes: &Shapes, context: &mut Context) -> Result<()
         if let Some(copy) = copies.get(&key).or((!is_solid && !is_culled).then_some(source)) {
             return Ok(copy.clone());
         }
-        memory.grant(Footprint::MATERIAL).and_then(|()| memory.reserve_entry(&mut copies))?;
+        memory.grant(Footprint::of_material(source)).and_then(|()| memory.reserve_entry(&mut copies))?;
         let alpha = if is_solid { AlphaMode::Opaque } else { source.alpha };
         let cull = if is_culled { Cull::Back } else { source.cull };
         Ok(copies.entry(key).or_insert(Arc::new(Material { alpha, cull, ..Material::clone(source) })).clone())

@@ -49,11 +49,14 @@ fn copy(
     let normals = gather_normals(mesh.normals(), &sources, memory)?;
     let (uvs, colors) = (gather(mesh.uvs(), &sources, memory)?, gather(mesh.colors(), &sources, memory)?);
     let positions = gather(mesh.positions(), &sources, memory)?;
+    let tangents = gather(mesh.tangents(), &sources, memory)?;
+    let set = |set| gather(mesh.uv_set(set), &sources, memory);
+    let further = [set(1)?, set(2)?, set(3)?];
     let rig = original.rig.as_deref().map(|rig| copy_rig(original, rig, &sources, memory)).transpose()?;
     memory.free(sources);
     memory.foresee(footprint::list::<bool>(positions.len()))?;
     let copy = Mesh::new(positions, triangles).and_then(|copy| copy.with_attributes(normals, uvs, colors));
-    let mut copy = copy.map_err(LoadError::refused)?;
+    let mut copy = copy.and_then(|copy| copy.with_map_attributes(tangents, further)).map_err(LoadError::refused)?;
     copy.rig = rig.map(Arc::new);
     Ok(Some(Arc::new(copy)))
 }
@@ -70,6 +73,7 @@ fn copy_rig(mesh: &Mesh, Rig { influences, targets }: &Rig, sources: &[(u32, boo
             normals: gather_normals(&target.normals, sources, memory)?,
             uvs: gather(&target.uvs, sources, memory)?,
             colors: gather(&target.colors, sources, memory)?,
+            tangents: gather(&target.tangents, sources, memory)?,
         });
     }
     Ok(copy)

@@ -56,7 +56,7 @@ pub(super) fn keep(batch: &Batch<'_>, clockwise: u128, counter_clockwise: u128) 
     } else {
         Faces { front: counter_clockwise, back: clockwise }
     };
-    let kept = batch.context.stages.face_cull.keep(faces, batch.draw.material().cull);
+    let kept = batch.context.stages.face_cull.keep(faces, batch.draw.cull());
     (kept & (faces.front | faces.back), faces.front)
 }
 

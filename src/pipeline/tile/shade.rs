@@ -5,7 +5,7 @@ use super::floats::FloatCounts;
 use super::palette::is_flat;
 use super::target::TargetWriter;
 use super::worker::ShadeState;
-use crate::shade::{AlphaMode, Packet, Run};
+use crate::shade::{Packet, Run};
 use crate::target::Keep;
 use crate::visibility::{Samples, Tile};
 
@@ -84,8 +84,7 @@ fn paint(tile: &Tile<'_>, packets: &[Packet], needs: Needs, shading: &mut ShadeS
         let draw = &drawing.draws[packets[0].draw as usize];
         if needs.colors && !drawing.placements[packets[0].draw as usize].holdout {
             draw.shader.shade_run(&run, colors);
-            let blend = if let AlphaMode::Blend(blend) = draw.material().alpha { Some(blend) } else { None };
-            *fragments_shaded += canvas.paint(drawing.simd, packets, colors, blend);
+            *fragments_shaded += canvas.paint(drawing.simd, packets, colors, draw.blend());
         }
         if needs.normals {
             normals.add(drawing.simd, &run, packets, colors);

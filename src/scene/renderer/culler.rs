@@ -12,7 +12,7 @@ use crate::geometry::{Aabb, Frustum, ObjectId, View};
 use crate::indoor::Indoor;
 use crate::occlusion::Occlusion;
 use crate::scene::{Object, Scene};
-use crate::shade::Style;
+use crate::shade::{Draw, Style};
 use crate::spatial::Queue;
 
 /// The fewest objects that are collected before they are examined, unless the walk ends.
@@ -40,6 +40,31 @@ impl Culler {
             found: Vec::new(),
             waves: Waves::default(),
         }
+    }
+
+    /// Takes over how another draws objects, and the levels of detail that it remembers.
+    pub fn follow(&mut self, other: &Self) {
+        self.enabled = other.enabled;
+        self.submitter.stroke_width = other.submitter.stroke_width;
+        self.submitter.detail.follow(&other.submitter.detail);
+    }
+
+    /// [`submit`](Self::submit), and then the caller's draws and the `scenery`.
+    pub fn submit_all<'a>(
+        &mut self,
+        frame: &mut Frame<'_, 'a>,
+        scene: &'a Scene,
+        shading: ShadingPlan<'a>,
+        scenery: [Option<Draw<'a>>; 2],
+    ) {
+        self.submit(frame, scene, shading);
+        scenery.into_iter().flatten().for_each(|draw| frame.draw(draw));
+        let first = scene.store.id_limit().0;
+        let draw = |i: usize| shading.adapt(shading.draws[i].numbered(first.saturating_add(i as u32)), None);
+        if shading.viewer().is_none() {
+            return frame.draw_all(shading.draws.len(), draw);
+        }
+        (0..shading.draws.len()).map(draw).filter(|draw| draw.overlay().is_none()).for_each(|draw| frame.draw(draw));
     }
 
     /// Gives `frame` what may show of `scene`.

@@ -9,6 +9,7 @@
 mod culler;
 mod footprint;
 mod forecast;
+mod passes;
 mod shading;
 mod stroke_margin;
 mod submitter;
@@ -24,6 +25,7 @@ use crate::shade::{Material, Style, Unlit};
 use crate::target::Framebuffer;
 use crate::{Pixels, Renderer, Result, Stats, Target};
 use culler::Culler;
+use passes::{Job, PassMemory};
 use shading::{Sealed, ShadingPlan};
 use std::fmt;
 
@@ -48,12 +50,13 @@ use std::fmt;
 pub struct SceneRenderer {
     pipeline: Renderer,
     culler: Culler,
+    passes: PassMemory,
 }
 
 impl SceneRenderer {
     /// The default pipeline, with frustum culling and a hierarchical z-buffer.
     pub fn new() -> Self {
-        Self { pipeline: Renderer::new(), culler: Culler::new(HierarchicalZ::new()) }
+        Self { pipeline: Renderer::new(), culler: Culler::new(HierarchicalZ::new()), passes: PassMemory::default() }
     }
 
     /// The pipeline underneath.
@@ -121,7 +124,8 @@ impl SceneRenderer {
 
     /// Fills `target` with `scene` as `camera` sees it.
     ///
-    /// `shader` is one for all objects, or a [`Shading`], which can also add draws of your own.
+    /// `shader` is one for all objects, or a [`Shading`], which can also add draws of your own. The
+    /// [passes](crate::shade::Passes) that it asks for are drawn first, and are not in the counts.
     ///
     /// # Errors
     /// Those of [`Renderer::render`].
@@ -144,15 +148,9 @@ impl SceneRenderer {
         shading: ShadingPlan<'a>,
     ) -> Result<Stats> {
         self.culler.waves.culls_at_any_price = false;
-        let run = || {
-            self.pipeline.fill(target, camera, &mut |frame| {
-                self.culler.submit(frame, scene, shading);
-                let first = scene.store.id_limit().0;
-                frame.draw_all(shading.draws.len(), |i| shading.draws[i].numbered(first.saturating_add(i as u32)));
-            })
-        };
+        let job = Job { pipeline: &mut self.pipeline, culler: &mut self.culler, camera, scene, shading };
         // Entering the pool once spares a round trip to this thread for each wave.
-        rayon::join(run, || ()).0
+        rayon::join(|| job.run(target, &mut self.passes), || ()).0
     }
 
     /// The objects that may show in `view`, without drawing a picture: for an engine that draws them itself.

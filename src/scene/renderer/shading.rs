@@ -1,7 +1,9 @@
 //! Which shader each object of a scene gets, and what else is drawn in the same frame.
 
+use crate::geometry::View;
 use crate::scene::Object;
-use crate::shade::{AnyShader, Draw, Shader};
+use crate::shade::{AnyShader, Draw, Passes, Role, Shader, Shadows};
+use crate::stage::DepthBias;
 use std::fmt;
 
 /// What a [`SceneRenderer`](crate::SceneRenderer) draws a scene with: any one [`Shader`], or a [`Shading`].
@@ -22,6 +24,19 @@ pub struct ShadingPlan<'a> {
     shader: AnyShader<'a>,
     choice: Option<&'a dyn Choice>,
     pub(super) draws: &'a [Draw<'a>],
+    pass: Pass<'a>,
+}
+
+/// What a frame is drawn for. The passes before the caller's frame have its view.
+#[derive(Clone, Copy)]
+pub(super) enum Pass<'a> {
+    /// The caller's frame.
+    Plain,
+    /// The same once it has a backdrop, with what becomes of glass.
+    Glass(Role),
+    Shadows(&'a View),
+    Depths(&'a View),
+    Backdrop(&'a View),
 }
 
 impl<'a> ShadingPlan<'a> {
@@ -29,13 +44,49 @@ impl<'a> ShadingPlan<'a> {
     pub(super) fn shader(&self, object: &Object) -> AnyShader<'a> {
         self.choice.and_then(|choice| choice.shader(object)).unwrap_or(self.shader)
     }
+
+    pub(super) fn for_pass(self, pass: Pass<'a>) -> Self {
+        Self { pass, ..self }
+    }
+
+    pub(super) fn passes(&self) -> Passes<'a> {
+        self.shader.passes()
+    }
+
+    /// Whether an object is glass, and has a shader that looks through it.
+    pub(super) fn refracts(&self, object: &Object) -> bool {
+        let material = object.material();
+        material.transmission.is_some() && !material.unlit && self.shader(object).passes().refraction
+    }
+
+    /// The view of the caller's frame, if this is another. It chooses the levels of detail, and glass is left out.
+    pub(super) fn viewer(&self) -> Option<&'a View> {
+        match self.pass {
+            Pass::Plain | Pass::Glass(_) => None,
+            Pass::Shadows(view) | Pass::Depths(view) | Pass::Backdrop(view) => Some(view),
+        }
+    }
+
+    /// A draw as the pass takes it. `object` is the one that it shows.
+    #[inline(always)]
+    pub(super) fn adapt(&self, draw: Draw<'a>, object: Option<&Object>) -> Draw<'a> {
+        match self.pass {
+            Pass::Glass(role) if object.is_some_and(|object| self.refracts(object)) => draw.with_role(role),
+            Pass::Shadows(_) if object.is_some() || draw.is_solid() => {
+                let (own, more) = (draw.depth_bias(), Shadows::BIAS);
+                let bias = DepthBias::new(own.relative() + more.relative(), own.slope() + more.slope());
+                draw.with_role(Role::Caster).with_depth_bias(bias)
+            }
+            _ => draw,
+        }
+    }
 }
 
 impl<T: Shader> SceneShader for T {}
 
 impl<T: Shader> Sealed for T {
     fn plan(&self) -> ShadingPlan<'_> {
-        ShadingPlan { shader: self.erased(), choice: None, draws: &[] }
+        ShadingPlan { shader: self.erased(), choice: None, draws: &[], pass: Pass::Plain }
     }
 }
 
@@ -97,7 +148,8 @@ impl<'a, F: Fn(&Object) -> Option<AnyShader<'a>> + Sync> SceneShader for Shading
 
 impl<'a, F: Fn(&Object) -> Option<AnyShader<'a>> + Sync> Sealed for Shading<'a, F> {
     fn plan(&self) -> ShadingPlan<'_> {
-        ShadingPlan { shader: self.shader, choice: self.choose.as_ref().map(|_| self as _), draws: self.draws }
+        let choice = self.choose.as_ref().map(|_| self as _);
+        ShadingPlan { shader: self.shader, choice, draws: self.draws, pass: Pass::Plain }
     }
 }
 

@@ -26,10 +26,13 @@ impl Submitter {
         ids: impl IntoIterator<Item = ObjectId>,
         occlusion: Option<&mut (dyn Occlusion + '_)>,
     ) {
-        let view = *frame.view();
+        let view = *shading.viewer().unwrap_or(frame.view());
         let object = |id: ObjectId| scene.object(id).expect("only the scene's own objects are submitted");
         let first = self.submitted.len();
         self.submitted.extend(ids);
+        if scene.store.has_glass && shading.viewer().is_some() {
+            self.submitted.extract_if(first.., |id| shading.refracts(object(*id))).for_each(drop);
+        }
         if self.detail.has_choices_in(scene) {
             self.detail.choose_all(&self.submitted[first..], scene, &view);
             let is_hidden = |id: &mut ObjectId| self.detail.is_hidden(*id);
@@ -60,6 +63,6 @@ impl Submitter {
             level => object.draw_at(level, view, shader),
         };
         let draw = stand_in.unwrap_or_else(|| object.draw_as(object.mesh(), shader)).with_style(self.style);
-        self.stroke_width.map_or(draw, |width| draw.with_stroke_width(width))
+        shading.adapt(self.stroke_width.map_or(draw, |width| draw.with_stroke_width(width)), Some(object))
     }
 }

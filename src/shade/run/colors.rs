@@ -11,7 +11,7 @@ impl<'a> Run<'a> {
     #[inline(always)]
     pub(in crate::shade) fn base_color<S: Simd>(&self, simd: S, slot: usize, channels: Channels) -> Vector<S, 4> {
         if self.has_plain_color {
-            return Vector::splat(simd, self.draw.material().color);
+            return Vector::splat(simd, self.color);
         }
         let input = if channels == Channels::Alpha { &self.inputs.base_alphas } else { &self.inputs.base_colors };
         input.get(|colors| self.find_base_colors(channels, colors))[slot].load(simd)
@@ -21,7 +21,7 @@ impl<'a> Run<'a> {
         let material = self.draw.material();
         let map = material.texture.as_ref().filter(|map| channels == Channels::All || !map.texture.is_opaque());
         if let Some(map) = map {
-            self.filter(map, channels, material.color.into(), colors);
+            self.filter(map, channels, self.color.into(), colors);
         }
         let values = bytemuck::cast_slice::<_, [f32; 4]>(self.draw.mesh.colors());
         if map.is_some() && values.is_empty() {
@@ -30,7 +30,7 @@ impl<'a> Run<'a> {
         dispatch!(self.surfaces.drawing.simd, |simd| {
             if map.is_none() {
                 for color in &mut colors[..self.packets.len()] {
-                    color.store(Vector::splat(simd, material.color));
+                    color.store(Vector::splat(simd, self.color));
                 }
             }
             if !values.is_empty() {

@@ -1,6 +1,7 @@
 //! Where the inputs of a run are kept once they have been worked out.
 
 use crate::shade::RUN;
+use crate::shade::maps::Addressing;
 use crate::shade::texture::{Detail, Taps};
 use crate::simd::{LANES, Stored};
 use glam::Affine2;
@@ -52,6 +53,7 @@ pub(crate) struct Inputs {
     pub(super) steps: Input<[[Stored<2>; 2]; RUN]>,
     pub(super) positions: Input<[Stored<3>; RUN]>,
     pub(super) normals: Input<Normals>,
+    pub(super) tangents: Input<[[Stored<3>; 2]; RUN]>,
     pub(super) base_colors: Input<[Stored<4>; RUN]>,
     pub(super) base_alphas: Input<[Stored<4>; RUN]>,
     pub(super) other_texels: RefCell<Texels>,
@@ -67,9 +69,11 @@ impl Inputs {
         self.steps.clear();
         self.positions.clear();
         self.normals.clear();
+        self.tangents.clear();
         self.base_colors.clear();
         self.base_alphas.clear();
         self.other_texels.get_mut().maps.clear();
+        self.texel_room.get_mut().addressing = None;
     }
 }
 
@@ -101,13 +105,15 @@ pub(super) struct Normals {
 pub(super) struct TexelRoom {
     pub lookups: Lookups,
     pub taps: [Taps; RUN],
+    /// What the taps were placed for, if that was in this run.
+    pub addressing: Option<Addressing>,
 }
 
 /// Where each packet reads a texture.
 #[derive(Debug, Default)]
 pub(super) struct Lookups {
     pub uvs: [Stored<2>; RUN],
-    /// A block of one triangle has one detail, and any other packet has one for each lane.
+    /// In the first set of coordinates a block of one triangle has one detail. Any other has one for each lane.
     pub block_details: [Detail; RUN],
     pub details: [[Detail; LANES]; RUN],
 }
@@ -115,7 +121,7 @@ pub(super) struct Lookups {
 /// The textures other than the material's that the shader has read in this run.
 #[derive(Debug, Default)]
 pub(super) struct Texels {
-    /// The address of each texture, and its transform.
-    pub maps: Vec<(usize, Affine2)>,
+    /// The address of each texture, its set of coordinates and its transform.
+    pub maps: Vec<(usize, usize, Affine2)>,
     pub colors: Vec<[Stored<4>; RUN]>,
 }

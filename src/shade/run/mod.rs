@@ -9,6 +9,7 @@ mod inputs;
 mod mapping;
 mod normals;
 mod set_up;
+mod tangents;
 mod texels;
 mod weights;
 
@@ -18,6 +19,7 @@ pub(super) use texels::Channels;
 use super::{Draw, Packet, Placement, Surfaces};
 use crate::simd::{LANES, Mask, U32, Vector, gather_rows, prelude::*};
 use crate::stage::Primitive;
+use crate::target::Color;
 use inputs::Weights;
 
 /// Up to [`RUN`](super::RUN) packets of one draw, each with at least one pixel.
@@ -31,6 +33,7 @@ pub(crate) struct Run<'a> {
     group_ends: u64,
     /// Whether the base colour is just the material's.
     has_plain_color: bool,
+    color: Color,
 }
 
 impl<'a> Run<'a> {
@@ -43,7 +46,7 @@ impl<'a> Run<'a> {
         let group_ends =
             packets.windows(2).rfold(1, |ends, pair| ends << 1 | u64::from(!pair.first_chunk().is_some_and(joined)));
         let has_plain_color = draw.material().texture.is_none() && draw.mesh.colors().is_empty();
-        Self { surfaces, packets, draw, placement, inputs, group_ends, has_plain_color }
+        Self { surfaces, packets, draw, placement, inputs, group_ends, has_plain_color, color: draw.color() }
     }
 
     /// A packet's triangle, if it is the same in all lanes.
@@ -83,6 +86,12 @@ pub(super) struct Corners<S: Simd, const N: usize> {
 }
 
 impl<S: Simd, const N: usize> Corners<S, N> {
+    /// The same at all three.
+    #[inline(always)]
+    fn level(first: Vector<S, N>) -> Self {
+        Self { first, rises: [Vector::splat(first[0].simd, [0.0; N]); 2] }
+    }
+
     /// For a triangle that all lanes share. A vertex that `values` lacks gives zero.
     #[inline(always)]
     fn shared(simd: S, values: &[[f32; N]], primitive: &Primitive) -> Self {

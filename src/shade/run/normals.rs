@@ -71,7 +71,7 @@ fn direction<S: Simd>(Vector([x, y, z, q]): Vector<S, 4>) -> Vector<S, 3> {
 
 /// [`Vector::normalize`] for vectors of any length. Those that are not finite become zero.
 #[inline(always)]
-fn unit_or_zero<S: Simd>(vector: Vector<S, 3>) -> Vector<S, 3> {
+pub(super) fn unit_or_zero<S: Simd>(vector: Vector<S, 3>) -> Vector<S, 3> {
     /// 2^100. Multiplying or dividing by it brings any square that underflows or overflows into range.
     const RESCALE: f32 = (1u128 << 100) as f32;
 

@@ -82,7 +82,7 @@ impl<'a> Run<'a> {
         }
 
         let mut sides = F32::splat(simd, 1.0);
-        if material.cull != Cull::Back {
+        if self.draw.cull() != Cull::Back {
             let words: &[u32] = bytemuck::cast_slice(self.surfaces.primitives);
             let [_, _, flags, _] = gather_rows(simd, &words[Primitive::DRAW_WORD..], numbers, Primitive::WORDS);
             sides = (flags & Primitive::FRONT).simd_ne(0).select(sides, -sides);
@@ -124,7 +124,7 @@ impl<'a> Run<'a> {
             across: uv_row(&corners, across, v),
             down: uv_row(&corners, down, v),
         };
-        if let Some(map) = &material.texture {
+        if let Some(map) = material.texture.as_ref().filter(|map| map.uv_set == 0) {
             let is_perspective = self.surfaces.drawing.view.is_perspective();
             planes.down[3] = Mapping::new(map).of_triangles(planes, &triangle, is_perspective);
         }

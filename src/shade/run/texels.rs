@@ -6,10 +6,11 @@ use super::Run;
 use super::inputs::{Lookups, TexelRoom, Texels};
 use super::mapping::Mapping;
 use crate::shade::attribute_planes::{AttributePlanes, Planes, Varyings};
-use crate::shade::texture::{Detail, Taps};
+use crate::shade::texture::{Detail, Taps, texels_squared};
 use crate::shade::{BLOCK_SIZE, Packet, RUN, TextureMap, block_corner, columns_and_rows};
 use crate::simd::{LANES, Stored, U32, Vector, dispatch, prelude::*};
 use crate::stage::TILE_SIZE;
+use glam::Affine2;
 use std::cell::Ref;
 use std::sync::Arc;
 
@@ -25,7 +26,7 @@ const TO_CENTER: f32 = (BLOCK_SIZE - 1) as f32 / 2.0;
 
 impl<'a> Run<'a> {
     pub(in crate::shade) fn texels(&self, map: &TextureMap) -> Ref<'a, [Stored<4>; RUN]> {
-        let key = (Arc::as_ptr(&map.texture).addr(), map.transform);
+        let key = (Arc::as_ptr(&map.texture).addr(), map.uv_set, map.transform);
         let known = self.inputs.other_texels.borrow().maps.iter().position(|known| *known == key);
         let slot = known.unwrap_or_else(|| {
             let Texels { maps, colors } = &mut *self.inputs.other_texels.borrow_mut();
@@ -39,9 +40,14 @@ impl<'a> Run<'a> {
 
     /// Reads `map` at every pixel of the run, and multiplies it by `factor`.
     pub(super) fn filter(&self, map: &TextureMap, channels: Channels, factor: [f32; 4], texels: &mut [Stored<4>; RUN]) {
-        let TexelRoom { lookups, taps } = &mut **self.inputs.texel_room.borrow_mut();
-        self.look_up(map, lookups);
-        self.place_taps(map, channels, lookups, taps);
+        let TexelRoom { lookups, taps, addressing } = &mut **self.inputs.texel_room.borrow_mut();
+        if addressing.replace(map.addressing()) == *addressing {
+            let texture = map.texture.reader();
+            taps[..self.packets.len()].iter().for_each(|taps| texture.prefetch(taps, channels == Channels::All));
+        } else {
+            self.look_up(map, lookups);
+            self.place_taps(map, channels, lookups, taps);
+        }
         let packets = taps[..self.packets.len()].iter().zip(texels);
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let (texture, factor) = (map.texture.reader(), factor);
@@ -67,7 +73,7 @@ impl<'a> Run<'a> {
     }
 
     fn look_up(&self, map: &TextureMap, Lookups { uvs, details, block_details }: &mut Lookups) {
-        if self.draw.mesh.uvs().is_empty() {
+        if self.draw.mesh.uv_set(map.uv_set).is_empty() {
             // Such a mesh has zero everywhere.
             *block_details = Default::default();
             details.fill([Detail::default(); LANES]);
@@ -75,10 +81,14 @@ impl<'a> Run<'a> {
                 uv.store(Vector::splat(simd, map.transform.translation));
             });
         }
+        if map.uv_set > 0 {
+            return self.look_up_by_weights(map, uvs, details);
+        }
         let table = &*self.attribute_planes();
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let mut mapping = Mapping::new(map);
-            mapping.is_set_up = self.draw.material().texture.as_ref().is_some_and(|base| is_same(base, map));
+            let base = self.draw.material().texture.as_ref();
+            mapping.is_set_up = base.is_some_and(|base| base.addressing() == map.addressing());
             for (packets, details) in self.packets.chunks(LANES).zip(block_details.as_chunks_mut().0) {
                 find_block_details(simd, table, &mapping, packets, details);
             }
@@ -102,13 +112,33 @@ impl<'a> Run<'a> {
         });
     }
 
+    /// For the sets of coordinates that have no planes.
+    fn look_up_by_weights(&self, map: &TextureMap, uvs: &mut [Stored<2>; RUN], details: &mut [[Detail; LANES]; RUN]) {
+        let (steps, weights) = (self.steps(), self.weights());
+        let values = bytemuck::cast_slice(self.draw.mesh.uv_set(map.uv_set));
+        dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
+            let mut corners = self.corners::<_, 2>(simd, values, &self.packets[group.start], &weights[group.start]);
+            let Affine2 { matrix2: matrix, translation } = map.transform;
+            for uv in std::iter::once(&mut corners.first).chain(&mut corners.rises) {
+                *uv = Vector::splat(simd, matrix.x_axis) * uv[0] + Vector::splat(simd, matrix.y_axis) * uv[1];
+            }
+            let size = Vector::splat(simd, map.texture.size());
+            for slot in group {
+                uvs[slot].store(corners.at(&weights[slot]) + Vector::splat(simd, translation));
+                let across = corners.change(steps[slot][0].load(simd)) * size;
+                let down = corners.change(steps[slot][1].load(simd)) * size;
+                details[slot] = map.texture.reader().details(texels_squared(across, down));
+            }
+        });
+    }
+
     fn place_taps(&self, map: &TextureMap, channels: Channels, lookups: &Lookups, taps: &mut [Taps; RUN]) {
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let (texture, colors) = (map.texture.reader(), channels == Channels::All);
             for (slot, (packet, taps)) in self.packets.iter().zip(taps).enumerate() {
                 let uv = lookups.uvs[slot].load(simd);
                 let details = &lookups.details[slot];
-                match if packet.is_block_of_one() {
+                match if packet.is_block_of_one() && map.uv_set == 0 {
                     Some(lookups.block_details[slot])
                 } else {
                     Detail::shared(simd, details)
@@ -148,11 +178,6 @@ fn find_block_details<S: Simd>(
         table.gathered(simd, Varyings::Uv, &owners)
     });
     *details = mapping.details(&planes, columns_and_rows(pixels) + TO_CENTER);
-}
-
-#[inline(always)]
-fn is_same(a: &TextureMap, b: &TextureMap) -> bool {
-    Arc::ptr_eq(&a.texture, &b.texture) && a.transform == b.transform
 }
 
 #[inline(always)]

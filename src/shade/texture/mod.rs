@@ -106,6 +106,7 @@ impl Texture {
     }
 
     /// How the texture is read.
+    #[inline]
     pub fn sampler(&self) -> Sampler {
         self.sampler
     }

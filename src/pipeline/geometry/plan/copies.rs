@@ -63,7 +63,7 @@ fn have_same_place(a: &Placement, b: &Placement) -> bool {
 
 /// Whether two draws in one place cover the same samples at the same depths, if neither has holes.
 fn have_same_shape(a: &Draw<'_>, b: &Draw<'_>) -> bool {
-    let settings = |draw: &Draw<'_>| (draw.material().cull, draw.style(), draw.stroke_width(), draw.depth_bias());
+    let settings = |draw: &Draw<'_>| (draw.cull(), draw.style(), draw.stroke_width(), draw.depth_bias());
     let (mesh, other) = (a.mesh(), b.mesh());
     settings(a) == settings(b)
         && (mesh.id() == other.id() || mesh.indices == other.indices && mesh.positions() == other.positions())

@@ -118,7 +118,7 @@ impl ConeTest {
         if !(has_faces && context.stages.transform.follows_matrix()) {
             return None;
         }
-        let side = match context.stages.face_cull.always_drops(draw.material().cull) {
+        let side = match context.stages.face_cull.always_drops(draw.cull()) {
             Cull::Back => 1.0,
             Cull::Front => -1.0,
             Cull::None => return None,

@@ -1,0 +1,61 @@
+//! Where a pixel's surface is, and what its maps say there.
+
+use crate::shade::{Fragments, NormalMap, ScalarMap, TextureMap};
+use crate::simd::{F32, Vector, clamp, out_of_line, prelude::*};
+use crate::target::Color;
+use glam::Mat3;
+
+pub(super) struct Point<S: Simd> {
+    /// From the camera.
+    pub position: Vector<S, 3>,
+    /// A unit vector.
+    pub to_eye: Vector<S, 3>,
+    /// Takes unit vectors from the camera's space to the world.
+    turn: Mat3,
+}
+
+impl<S: Simd> Point<S> {
+    #[inline(always)]
+    pub fn new(fragments: &Fragments<'_, S>) -> Self {
+        let to_world = Mat3::from_mat4(*fragments.view_to_world());
+        let position = fragments.view_position().transform(&to_world);
+        let turn = to_world * to_world.z_axis.length_recip();
+        let to_eye = if fragments.view().is_perspective() {
+            position * (-1.0 / position.length())
+        } else {
+            Vector::splat(fragments.simd(), turn.z_axis)
+        };
+        Self { position, to_eye, turn }
+    }
+
+    /// The unit normal, tilted by `map`.
+    #[inline(always)]
+    pub fn normal(&self, fragments: &Fragments<'_, S>, map: Option<&NormalMap>) -> Vector<S, 3> {
+        let Some(NormalMap { map, scale }) = map else { return fragments.view_normal().transform(&self.turn) };
+        out_of_line(
+            fragments.simd(),
+            #[inline(always)]
+            || {
+                let (Vector([x, y, z, _]), [right, up]) =
+                    (fragments.sample(map) * 2.0 - 1.0, fragments.view_tangents());
+                ((right * x + up * y) * *scale + fragments.view_normal() * z).normalize().transform(&self.turn)
+            },
+        )
+    }
+}
+
+/// `factor` times a map, held between 0 and 1.
+#[inline(always)]
+pub(super) fn scalar<S: Simd>(fragments: &Fragments<'_, S>, factor: f32, map: Option<&ScalarMap>) -> F32<S> {
+    let Some(ScalarMap { map, channel, scale, bias }) = map else {
+        return F32::splat(fragments.simd(), if factor > 0.0 { factor.min(1.0) } else { 0.0 });
+    };
+    clamp(fragments.sample(map)[*channel as usize] * (scale * factor) + bias * factor, 0.0, 1.0)
+}
+
+/// `factor` times a map.
+#[inline(always)]
+pub(super) fn color<S: Simd>(fragments: &Fragments<'_, S>, factor: Color, map: Option<&TextureMap>) -> Vector<S, 3> {
+    let factor = Vector::splat(fragments.simd(), factor.rgb());
+    if let Some(map) = map { fragments.sample(map).truncate() * factor } else { factor }
+}
