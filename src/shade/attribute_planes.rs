@@ -75,6 +75,18 @@ impl AttributePlanes {
         }
     }
 
+    /// Either of those two, as the lanes are of a `single` primitive or not.
+    #[inline(always)]
+    pub(super) fn of_lanes<S: Simd>(
+        &self,
+        simd: S,
+        varyings: Varyings,
+        primitives: &[u32; LANES],
+        single: bool,
+    ) -> Planes<S> {
+        if single { self.shared(simd, varyings, primitives[0]) } else { self.gathered(simd, varyings, primitives) }
+    }
+
     /// A primitive's normal at the tile's first pixel. It is the unit normal of a mesh that has none of its own.
     #[inline(always)]
     pub(super) fn first_normals<S: Simd>(&self, simd: S, primitives: &[u32; LANES]) -> Vector<S, 3> {

@@ -173,6 +173,15 @@ impl<'a, S: Simd> Fragments<'a, S> {
         self.run.normals(self.slot).load(self.simd)
     }
 
+    /// How fast that normal turns: the sum of its squared changes per pixel to the right and per pixel down.
+    #[inline(always)]
+    pub fn normal_change(&self) -> F32<S> {
+        if self.run.draw.mesh.normals().is_empty() {
+            return F32::splat(self.simd, 0.0);
+        }
+        self.run.normal_changes()[self.slot].load(self.simd)[0]
+    }
+
     /// [`view_normal`](Self::view_normal) in the world.
     #[inline(always)]
     pub fn world_normal(&self) -> Vector<S, 3> {

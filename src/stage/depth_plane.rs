@@ -89,6 +89,7 @@ impl DepthPlane {
         [a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast(), e.bitcast()]
     }
 
+    #[inline(always)]
     pub(crate) fn biased(self, bias: DepthBias) -> Self {
         let shift = bias.slope * self.per_x.abs().max(self.per_y.abs()) + bias.relative * self.nearest;
         let shift = if shift.is_finite() { shift.abs().ceil().copysign(shift) } else { 0.0 };

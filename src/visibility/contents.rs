@@ -153,7 +153,8 @@ impl TileContents {
     /// each new primitive.
     fn finish_set_up<'a>(&mut self, drawing: &Drawing<'_>, lists: impl Iterator<Item = &'a PrimitiveList>) {
         let new = self.primitives.iter_mut().zip(&mut self.planes).skip(self.first_new);
-        for ((primitive, plane), list) in new.zip(lists) {
+        // Rounding a bias up is one instruction only with the right instruction set.
+        dispatch!(drawing.simd, |_simd| for ((primitive, plane), list) in new.zip(lists) {
             if primitive.flags & Primitive::BIASED != 0 {
                 *plane = plane.biased(drawing.draws[primitive.draw()].depth_bias());
             }
@@ -163,7 +164,7 @@ impl TileContents {
                 self.pieces.push(self.cuts.len()..self.cuts.len() + piece.cuts.len());
                 self.cuts.extend_from_slice(&list.cuts[piece.cuts.clone()]);
             }
-        }
+        });
     }
 }
 

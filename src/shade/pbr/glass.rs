@@ -3,8 +3,7 @@
 //! A ray bends where it enters, and goes on for the material's thickness. Where it then is on screen, the frame's
 //! backdrop gives the colour. Without a backdrop the environment does.
 
-use super::ggx::Gloss;
-use super::point::{Point, scalar};
+use super::point::scalar;
 use crate::shade::{AlphaMode, Environment, Fragments, ToneMapping};
 use crate::simd::{F32, Vector, at_least, exp2, log2, out_of_line, prelude::*};
 use glam::Mat3;
@@ -15,8 +14,11 @@ const GAP: f32 = 1.0 / 6.0;
 
 pub(super) struct Glass<'a, S: Simd> {
     pub fragments: &'a Fragments<'a, S>,
-    pub point: &'a Point<S>,
-    pub gloss: &'a Gloss<S>,
+    pub to_eye: Vector<S, 3>,
+    pub normal: Vector<S, 3>,
+    /// The cosine between those two.
+    pub facing: F32<S>,
+    pub roughness: F32<S>,
     /// The share of the light from behind that the surface lets through.
     pub clear: Vector<S, 3>,
 }
@@ -55,14 +57,14 @@ impl<S: Simd> Glass<'_, S> {
     /// What lies behind, premultiplied, and the share of it that reaches the eye.
     #[inline(always)]
     fn look_through(&self, environment: &Environment, exposure: f32) -> (Vector<S, 4>, Vector<S, 3>) {
-        let Self { fragments, point, gloss, mut clear } = *self;
+        let Self { fragments, to_eye, normal, facing, roughness, mut clear } = *self;
         let (simd, material) = (fragments.simd(), fragments.draw().material());
         let ratio = if material.ior >= 1.0 { material.ior.recip() } else { 0.0 };
-        let mut direction = point.to_eye * -1.0;
+        let mut direction = to_eye * -1.0;
         let mut exit = fragments.view_position();
         if let Some(volume) = material.transmission.as_ref().filter(|volume| volume.thickness > 0.0) {
-            let inward = at_least((gloss.facing * gloss.facing - 1.0) * (ratio * ratio) + 1.0, 0.0).sqrt();
-            direction = direction * ratio + gloss.normal * (gloss.facing * ratio - inward);
+            let inward = at_least((facing * facing - 1.0) * (ratio * ratio) + 1.0, 0.0).sqrt();
+            direction = direction * ratio + normal * (facing * ratio - inward);
             let axes = Mat3::from_mat4(fragments.draw().transform());
             let scale = (axes.x_axis.length() + axes.y_axis.length() + axes.z_axis.length()) / 3.0;
             let length = scalar(fragments, 1.0, volume.thickness_texture.as_ref()) * (volume.thickness * scale);
@@ -74,7 +76,7 @@ impl<S: Simd> Glass<'_, S> {
             }
         }
         // Facets bend light only as far as the index differs from that of air. At 1.5 the blur is that of a reflection.
-        let roughness = gloss.roughness * if ratio > 0.0 { (2.0 * material.ior - 2.0).min(1.0) } else { 1.0 };
+        let roughness = roughness * if ratio > 0.0 { (2.0 * material.ior - 2.0).min(1.0) } else { 1.0 };
         let behind = match fragments.backdrop(exit, roughness * roughness * GAP) {
             Some(behind) => behind,
             None => (environment.radiance(direction, roughness) * exposure).extend(F32::splat(simd, 1.0)),

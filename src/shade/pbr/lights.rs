@@ -156,6 +156,7 @@ impl<'a, S: Simd> Iterator for Near<'a, S> {
 }
 
 /// What arrives from one light.
+#[derive(Clone, Copy)]
 pub(super) struct Incident<S: Simd> {
     /// A unit vector.
     pub to_light: Vector<S, 3>,

@@ -13,6 +13,7 @@ mod albedo;
 mod backgrounds;
 mod ggx;
 mod glass;
+mod layers;
 mod lights;
 mod point;
 mod sheen;
@@ -23,6 +24,8 @@ pub(crate) use backgrounds::{Ground, Sky};
 use super::shader::compiled_here;
 use super::{Draw, Environment, Fragments, Light, Passes, Shader, ToneMapping, Variation};
 use crate::simd::{Vector, prelude::*};
+use glass::Glass;
+use layers::Layers;
 use lights::{Incident, Lights};
 use point::Point;
 use surface::Surface;
@@ -110,6 +113,35 @@ impl Pbr {
     pub fn with_ground(self, ground: bool) -> Self {
         Self { ground, ..self }
     }
+
+    #[inline(always)]
+    fn reflect_lights<S: Simd>(
+        &self,
+        fragments: &Fragments<'_, S>,
+        point: &Point<S>,
+        surface: &Surface<S>,
+        layers: Option<&Layers<S>>,
+    ) -> Vector<S, 3> {
+        let mut sum = Vector::splat(fragments.simd(), [0.0; 3]);
+        for light in self.lights.near(fragments, point) {
+            let Some(incident) = Incident::new(fragments, point, light) else { continue };
+            let lit = surface.lit(&incident);
+            // A clearcoat has a normal of its own.
+            if layers.is_none() && !lit.simd_gt(0.0).any_true() {
+                continue;
+            }
+            let strength =
+                if self.shadows { incident.strength * fragments.shadow_visibility(light) } else { incident.strength };
+            if strength.simd_gt(0.0).any_true() {
+                let mut share = surface.reflect(&incident, lit);
+                if let Some(layers) = layers {
+                    share = share + layers.reflect(incident, lit);
+                }
+                sum = sum + share * Vector::splat(fragments.simd(), incident.color) * strength;
+            }
+        }
+        sum
+    }
 }
 
 impl Default for Pbr {
@@ -128,31 +160,40 @@ impl Shader for Pbr {
             return base;
         }
         let point = Point::new(fragments);
-        let surface = Surface::new(fragments, &point, base.truncate());
+        let mut surface = Surface::new(fragments, &point, base.truncate());
+        let (normal, facing) = (surface.gloss.normal, surface.gloss.facing);
+        let mut emission = point::color(fragments, material.emission, material.emission_texture.as_ref());
+        // Layers are large, and would be copied as an `Option` of their own.
+        let some_layers;
+        let mut layers = None;
+        if material.sheen.is_some() || material.clearcoat.is_some() {
+            some_layers = Layers::new(fragments, &point, normal, facing);
+            surface.cover(some_layers.through_both);
+            emission = emission * some_layers.through_coat;
+            layers = Some(&some_layers);
+        }
+        let entering = surface.diffuse;
+        if let Some(glass) = &material.transmission {
+            surface.diffuse = entering * (1.0 - point::scalar(fragments, glass.factor, glass.texture.as_ref()));
+        }
 
         let mut light = surface.reflect_environment(&point, &self.environment);
+        if let Some(layers) = layers {
+            light = light + layers.reflect_environment(&point, &self.environment);
+        }
         if let Some(map) = &material.occlusion_texture {
             light = light * point::scalar(fragments, 1.0, Some(map));
         }
         if self.ambient_occlusion {
             light = light * fragments.ambient_visibility();
         }
-        for source in self.lights.near(fragments, &point) {
-            let Some(mut incident) = Incident::new(fragments, &point, source) else { continue };
-            if !surface.faces(&incident) {
-                continue;
-            }
-            if self.shadows {
-                incident.strength *= fragments.shadow_visibility(source);
-            }
-            if incident.strength.simd_gt(0.0).any_true() {
-                light = light + surface.reflect(&incident);
-            }
-        }
-        let color = ((light + surface.emission) * self.exposure).extend(base[3]);
+        light = light + self.reflect_lights(fragments, &point, &surface, layers);
+
+        let color = ((light + emission) * self.exposure).extend(base[3]);
         let tone_mapping = if fragments.is_high_range() { None } else { Some(self.tone_mapping) };
-        if let Some(clear) = surface.transmitted {
-            let glass = glass::Glass { fragments, point: &point, gloss: &surface.gloss, clear };
+        if material.transmission.is_some() {
+            let (to_eye, roughness, clear) = (point.to_eye, surface.gloss.roughness, entering - surface.diffuse);
+            let glass = Glass { fragments, to_eye, normal, facing, roughness, clear };
             return glass.finish(color, &self.environment, self.exposure, tone_mapping);
         }
         let Some(tone_mapping) = tone_mapping else { return color };

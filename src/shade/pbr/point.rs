@@ -4,6 +4,7 @@ use crate::shade::{Fragments, NormalMap, ScalarMap, TextureMap};
 use crate::simd::{F32, Vector, clamp, out_of_line, prelude::*};
 use crate::target::Color;
 use glam::Mat3;
+use std::f32::consts::FRAC_1_PI;
 
 pub(super) struct Point<S: Simd> {
     /// From the camera.
@@ -58,4 +59,19 @@ pub(super) fn scalar<S: Simd>(fragments: &Fragments<'_, S>, factor: f32, map: Op
 pub(super) fn color<S: Simd>(fragments: &Fragments<'_, S>, factor: Color, map: Option<&TextureMap>) -> Vector<S, 3> {
     let factor = Vector::splat(fragments.simd(), factor.rgb());
     if let Some(map) = map { fragments.sample(map).truncate() * factor } else { factor }
+}
+
+/// [`scalar`] for a roughness, which grows where the normal turns within a pixel (Tokuyoshi and Kaplanyan, "Improved
+/// Geometric Specular Antialiasing", 2019). A small, shiny shape would sparkle otherwise.
+#[inline(always)]
+pub(super) fn roughness<S: Simd>(fragments: &Fragments<'_, S>, factor: f32, map: Option<&ScalarMap>) -> F32<S> {
+    /// Twice the variance of the pixel's filter, and the most that is added to the square of the lobe's width.
+    const FILTER: f32 = FRAC_1_PI;
+    const MOST: f32 = 0.18;
+    let roughness = scalar(fragments, factor, map);
+    if factor >= 1.0 && map.is_none() {
+        return roughness;
+    }
+    let alpha = roughness * roughness;
+    (alpha * alpha + clamp(fragments.normal_change() * FILTER, 0.0, MOST)).min(1.0).sqrt().sqrt()
 }

@@ -53,6 +53,7 @@ pub(crate) struct Inputs {
     pub(super) steps: Input<[[Stored<2>; 2]; RUN]>,
     pub(super) positions: Input<[Stored<3>; RUN]>,
     pub(super) normals: Input<Normals>,
+    pub(super) normal_changes: Input<[Stored<1>; RUN]>,
     pub(super) tangents: Input<[[Stored<3>; 2]; RUN]>,
     pub(super) base_colors: Input<[Stored<4>; RUN]>,
     pub(super) base_alphas: Input<[Stored<4>; RUN]>,
@@ -69,6 +70,7 @@ impl Inputs {
         self.steps.clear();
         self.positions.clear();
         self.normals.clear();
+        self.normal_changes.clear();
         self.tangents.clear();
         self.base_colors.clear();
         self.base_alphas.clear();

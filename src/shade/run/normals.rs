@@ -5,7 +5,7 @@ use super::inputs::Normals;
 use super::set_up::is_in_range;
 use crate::shade::attribute_planes::Varyings;
 use crate::shade::{Packet, RUN};
-use crate::simd::{F32, Mask, Stored, U32, Vector, dispatch, lanes_of, prelude::*};
+use crate::simd::{F32, Mask, Stored, U32, Vector, at_least, dispatch, lanes_of, prelude::*};
 use crate::stage::Primitive;
 use glam::Vec3;
 
@@ -48,6 +48,27 @@ impl<'a> Run<'a> {
             for slot in lanes_of(to_normalize) {
                 let normal = &mut values[slot % RUN];
                 normal.store(unit_or_zero(normal.load(simd)));
+            }
+        });
+    }
+
+    #[inline(always)]
+    pub(in crate::shade) fn normal_changes(&self) -> &'a [Stored<1>; RUN] {
+        self.inputs.normal_changes.get(|changes| self.find_normal_changes(changes))
+    }
+
+    fn find_normal_changes(&self, changes: &mut [Stored<1>; RUN]) {
+        let table = &*self.attribute_planes();
+        dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
+            let packet = &self.packets[group.start];
+            let planes = table.of_lanes(simd, Varyings::Normal, &packet.owners, packet.single);
+            let (across, down) = (planes.across.truncate(), planes.down.truncate());
+            let whole = across.dot(across) + down.dot(down);
+            for slot in group {
+                // Only the part of a change that is at right angles to a vector turns it.
+                let normal = planes.at(self.pixels_in_tile(simd, &self.packets[slot])).truncate();
+                let (along, inverse) = (Vector([normal.dot(across), normal.dot(down)]), normal.dot(normal).recip());
+                changes[slot].store(Vector([at_least((whole - along.dot(along) * inverse) * inverse, 0.0)]));
             }
         });
     }

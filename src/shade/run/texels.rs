@@ -101,11 +101,7 @@ impl<'a> Run<'a> {
                     }
                     continue;
                 }
-                let planes = mapping.transformed(if first.single {
-                    table.shared(simd, Varyings::Uv, first.owners[0])
-                } else {
-                    table.gathered(simd, Varyings::Uv, &first.owners)
-                });
+                let planes = mapping.transformed(table.of_lanes(simd, Varyings::Uv, &first.owners, first.single));
                 details[group.start] = mapping.details(&planes, block_centers(simd, first));
                 uvs[group.start].store(uv_at(&planes, self.pixels_in_tile(simd, first)));
             }

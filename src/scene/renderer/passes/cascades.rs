@@ -13,7 +13,7 @@ use glam::{DMat3, DMat4, DVec2, DVec3};
 
 const MOST_CASCADES: usize = 4;
 /// Unless there would be too many, a slice ends at most this many times as far away as it starts.
-const DEEPEST_SLICE: f64 = 6.0;
+const DEEPEST_SLICE: f64 = 8.0;
 /// The cosine of the widest cone that one map serves.
 const WIDEST_CONE: f32 = 0.5;
 /// From inside an object's box, the nearest of its surfaces is taken to be at this share of its diagonal.
