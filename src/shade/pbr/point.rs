@@ -20,7 +20,9 @@ impl<S: Simd> Point<S> {
     pub fn new(fragments: &Fragments<'_, S>) -> Self {
         let to_world = Mat3::from_mat4(*fragments.view_to_world());
         let position = fragments.view_position().transform(&to_world);
-        let turn = to_world * to_world.z_axis.length_recip();
+        // Hardly any camera is scaled, and a root here would hold up all that follows.
+        let is_scaled = (to_world.z_axis.length_squared() - 1.0).abs() > 1e-5;
+        let turn = if is_scaled { without_scale(to_world) } else { to_world };
         let to_eye = if fragments.view().is_perspective() {
             position * (-1.0 / position.length())
         } else {
@@ -45,6 +47,12 @@ impl<S: Simd> Point<S> {
     }
 }
 
+#[cold]
+#[inline(never)]
+fn without_scale(axes: Mat3) -> Mat3 {
+    axes * axes.z_axis.length_recip()
+}
+
 /// `factor` times a map, held between 0 and 1.
 #[inline(always)]
 pub(super) fn scalar<S: Simd>(fragments: &Fragments<'_, S>, factor: f32, map: Option<&ScalarMap>) -> F32<S> {
@@ -65,8 +73,8 @@ pub(super) fn color<S: Simd>(fragments: &Fragments<'_, S>, factor: Color, map: O
 /// Geometric Specular Antialiasing", 2019). A small, shiny shape would sparkle otherwise.
 #[inline(always)]
 pub(super) fn roughness<S: Simd>(fragments: &Fragments<'_, S>, factor: f32, map: Option<&ScalarMap>) -> F32<S> {
-    /// Twice the variance of the pixel's filter, and the most that is added to the square of the lobe's width.
-    const FILTER: f32 = FRAC_1_PI;
+    /// The variance of the pixel's filter, and the most that is added to the square of the lobe's width.
+    const FILTER: f32 = FRAC_1_PI / 2.0;
     const MOST: f32 = 0.18;
     let roughness = scalar(fragments, factor, map);
     if factor >= 1.0 && map.is_none() {

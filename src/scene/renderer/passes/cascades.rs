@@ -24,10 +24,11 @@ const NEAREST_CASTER: f64 = 1e-3;
 /// A camera for a light, and the size of its picture.
 type Map = (Camera, [u32; 2]);
 
-/// The side of each map. It follows the picture's size, and halves for each fourfold of lights beyond four.
-pub(super) fn side_of_maps(view: &View, lights: &[Light]) -> u32 {
+/// The slices together have as many texels as the picture has pixels. The side halves for each fourfold of lights
+/// beyond four.
+fn side_of_maps(view: &View, slices: u32, lights: &[Light]) -> u32 {
     let count = lights.iter().filter(|light| light.direction().is_some() || light.cone().is_some()).count();
-    let side = (view.width() * view.height()).isqrt().clamp(1024, 4096);
+    let side = (view.width() * view.height() / slices).isqrt().clamp(1024, 4096).next_multiple_of(64);
     (side >> (count.saturating_sub(1).max(1).ilog2() / 2)).max(64)
 }
 
@@ -50,10 +51,12 @@ pub(super) struct Fitter<'a> {
     receivers: Aabb,
     /// The distances between the slices. Those that are not needed are infinite.
     borders: [f64; MOST_CASCADES + 1],
+    /// The longest side of a map.
+    pub side: u32,
 }
 
 impl<'a> Fitter<'a> {
-    pub fn new(view: &'a View, casters: Aabb, receivers: Aabb, nearest: f64) -> Self {
+    pub fn new(view: &'a View, casters: Aabb, receivers: Aabb, nearest: f64, lights: &[Light]) -> Self {
         let seen = Overlap::new(view, [f64::NEG_INFINITY, f64::INFINITY], casters);
         let [near, far] = range(seen.points().iter().map(|&point| distance(view, point)));
         let mut borders = [f64::INFINITY; MOST_CASCADES + 1];
@@ -66,21 +69,22 @@ impl<'a> Fitter<'a> {
             let factor = (0..32).fold(depth.sqrt(), step);
             (1..count).for_each(|slice| borders[slice] = far / power(factor, count - slice));
         }
-        Self { view, casters, receivers, borders }
+        let slices = 1 + borders.iter().filter(|border| border.is_finite()).count() as u32;
+        Self { view, casters, receivers, borders, side: side_of_maps(view, slices, lights) }
     }
 
-    /// The finest first. None has a side above `side`.
-    pub fn maps(&self, light: &Light, side: u32) -> impl Iterator<Item = Map> {
+    /// The finest first.
+    pub fn maps(&self, light: &Light) -> impl Iterator<Item = Map> {
         let light = if light.follows_camera() { light.transformed(&self.view.view_to_world.as_mat4()) } else { *light };
         let map = move |number: usize| match (light.direction(), light.cone()) {
-            (Some(direction), _) if number < MOST_CASCADES => self.cascade(direction.as_dvec3(), number, side),
-            (_, Some(cone)) => self.face(&light, cone, number, side),
+            (Some(direction), _) if number < MOST_CASCADES => self.cascade(direction.as_dvec3(), number),
+            (_, Some(cone)) => self.face(&light, cone, number),
             _ => None,
         };
         (0..5).filter_map(map).filter(|(camera, [width, height])| camera.view(*width, *height).is_ok())
     }
 
-    fn cascade(&self, direction: DVec3, number: usize, side: u32) -> Option<Map> {
+    fn cascade(&self, direction: DVec3, number: usize) -> Option<Map> {
         let seen = Overlap::new(self.view, [self.borders[number], self.borders[number + 1]], self.receivers);
         let casters = self.casters.corners().map(|corner| corner.as_dvec3());
         // Of a few ways to roll the map, the one that needs the shortest side.
@@ -96,11 +100,11 @@ impl<'a> Fitter<'a> {
         let room = (far - near).max(length(&window));
         // The casters take the farther half of the depths.
         let depth = DepthScale { near: near - 1.2 * room, far: far + 0.1 * room, perspective: false };
-        Some(map_of(DMat4::from_mat3(turn), window, depth, side))
+        Some(map_of(DMat4::from_mat3(turn), window, depth, self.side))
     }
 
     /// Face 0 looks along the axis, and the other four to the sides.
-    fn face(&self, light: &Light, cone: Cone, number: usize, side: u32) -> Option<Map> {
+    fn face(&self, light: &Light, cone: Cone, number: usize) -> Option<Map> {
         let (position, axis, cosine) =
             (light.position()?, cone.axis.as_dvec3().try_normalize()?, f64::from(cone.cos_outer));
         let (right, up) = axis.any_orthonormal_pair();
@@ -125,7 +129,7 @@ impl<'a> Fitter<'a> {
         }
         let far = Some(depths(seen.points())[1].min(light.range().into())).filter(|&far| far > 0.0)?;
         let near = 0.49 * depths(&casters)[0].max(NEAREST_CASTER * far);
-        Some(map_of(to_view, window, DepthScale { near, far: 1.01 * far, perspective: true }, side))
+        Some(map_of(to_view, window, DepthScale { near, far: 1.01 * far, perspective: true }, self.side))
     }
 }
 

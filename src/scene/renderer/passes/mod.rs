@@ -20,7 +20,7 @@ use crate::shade::{Draw, Ground, PassResults, Passes, Role, Sky, Style};
 use crate::spatial::Queue;
 use crate::target::{Color, Framebuffer, Keep};
 use crate::{Renderer, Result, Stats, Target};
-use cascades::{Fitter, side_of_maps};
+use cascades::{Fitter, nearest_detail};
 
 /// The most pixels on a side of the depths for ambient occlusion, and of the picture behind glass.
 const OCCLUSION_SIDE: u32 = 1024;
@@ -112,11 +112,10 @@ impl Job<'_> {
         let PassMemory { culler, queue, results, .. } = memory;
         let casters = self.bounds();
         let receivers = ground.map_or(casters, |ground| casters.union(ground.bounds()));
-        let fitter = Fitter::new(view, casters, receivers, cascades::nearest_detail(self.scene, view, queue));
-        let side = side_of_maps(view, passes.lights);
+        let fitter = Fitter::new(view, casters, receivers, nearest_detail(self.scene, view, queue), passes.lights);
         for light in passes.lights {
-            for (camera, size) in fitter.maps(light, side) {
-                let target = results.shadows.add(light, &camera, size, side, view)?;
+            for (camera, size) in fitter.maps(light) {
+                let target = results.shadows.add(light, &camera, size, fitter.side, view)?;
                 self.draw_pass(culler, target, &camera, Pass::Shadows(view), None, [None; 2])?;
             }
         }
