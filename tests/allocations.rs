@@ -5,6 +5,7 @@ pub mod common {
     //! The generated scenes of the examples.
     pub mod building;
     pub mod character;
+    pub mod materials;
     pub mod town;
 }
 
@@ -41,6 +42,7 @@ fn a_steady_frame_allocates_nothing() {
         outdoors(&mut tally);
         indoors(&mut tally);
         animated(&mut tally);
+        with_passes(&mut tally);
     });
     assert!(tally.faults.is_empty(), "steady frames allocated:\n{}", tally.faults.join("\n"));
     on_several_threads();
@@ -257,6 +259,15 @@ fn animated(tally: &mut Tally) {
         assert!(scene.pick(&view, Vec2::new(100.0, 75.0)).is_some() && scene.bounds().max.y > 1.0);
         renderer.render(&mut target, camera, &scene, &shading).unwrap()
     });
+}
+
+/// Shadow maps, ambient occlusion, a backdrop for glass, a sky and a ground.
+fn with_passes(tally: &mut Tally) {
+    let (scene, mut renderer, mut target) = (common::materials::scene(16).unwrap(), SceneRenderer::new(), target());
+    let pbr = rastrum::Pbr::default().with_lights(scene.lights()).with_shadows(true).with_ambient_occlusion(true);
+    let pbr = pbr.with_sky(true).with_ground(true);
+    let cameras = [2.5, 9.0].map(|distance| Camera::perspective(1.0, 0.1, 50.0).orbit(Vec3::Y, 0.3, 0.3, distance));
+    tally.check("passes", &cameras, |camera| renderer.render(&mut target, camera, &scene, &pbr).unwrap());
 }
 
 /// A worker's scratch can grow when it first meets a tile, and chance decides when that is. But it happens at most once

@@ -82,6 +82,13 @@ fn bombs(count: usize) -> Vec<(&'static str, Vec<u8>)> {
         r#"{{"attributes": {{"POSITION": 10}}, "mode": 5, "targets": {}}}"#,
         list(side / 4, |_| r#"{"POSITION": 10}"#.into())
     );
+    let finished = r#"{"normalTexture": {"index": 0, "texCoord": 1}, "occlusionTexture": {"index": 0}, "extensions": {
+        "KHR_materials_clearcoat": {"clearcoatFactor": 1}, "KHR_materials_specular": {}}}"#;
+    let mapped = |i| {
+        format!(
+            r#"{{"attributes": {{"POSITION": 3, "NORMAL": 3, "TEXCOORD_0": 4, "TEXCOORD_1": 4}}, "material": {i}}}"#
+        )
+    };
     let models = [
         (
             "skinned nodes",
@@ -120,6 +127,15 @@ fn bombs(count: usize) -> Vec<(&'static str, Vec<u8>)> {
                 .clone()
                 .set("/accessors/-", &zeros(10 * count))
                 .set(PRIMITIVE, r#"{"attributes": {"POSITION": 3}, "mode": 0}"#),
+        ),
+        (
+            "materials and tangents",
+            (square
+                .clone()
+                .set("/accessors/-", &zeros(count))
+                .set("/accessors/-", &zeros(count).replace("VEC3", "VEC2")))
+            .set("/materials", &list(side, |_| finished.into()))
+            .set("/meshes/0/primitives", &list(side, mapped)),
         ),
         (
             "a texture",

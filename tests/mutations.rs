@@ -25,7 +25,8 @@ const BUDGET: usize = 32 << 20;
 const OBJ: &str = "mtllib a.mtl\no thing\nv 0 0 0 1 0 0\nv 4 0 0\nv 4 4 0\nv 2 1 0\nv 0 4.5e0 1\nvt 0 1\nvn 0 0 1\n\
     g part\nusemtl a\ns 1\nf 1/1/1 2/1/1 3/1/1 4/1/1 5/1/1\nf -1 -2 \\\n-3\nusemtl b\nl 1 2 3\np 4\n";
 const MTL: &str = "newmtl a\nKd 1 0.5 0\nNs 20\nd 0.5\nillum 2\nmap_Kd -s 2 2 1 -o 0.5 -clamp on a.png\n\
-    map_d -imfchan r a.png\nnewmtl b\nKe 1 1 1\nTr 0.25\nmap_Ke a.png\n";
+    map_d -imfchan r a.png\nnewmtl b\nKe 1 1 1\nTr 0.25\nmap_Ke a.png\nKs 1 1 1\nmap_Ns a.png\n\
+    bump -bm 2 a.png\n";
 const STL: &str = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 4 0 0\nvertex 4 4 0\nvertex 2 1 0\n\
     vertex 0 4 0\nendloop\nendfacet\nendsolid a\nsolid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 1e1\nvertex 1 0 0\n\
     vertex 0 1 0\nendloop\nendfacet\nendsolid\n";
@@ -42,10 +43,12 @@ const GLTF: &str = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}],
     "animations": [{"samplers": [{"input": 1, "output": 0}, {"input": 1, "output": 1, "interpolation": "STEP"}],
         "channels": [{"sampler": 0, "target": {"node": 0, "path": "scale"}},
             {"sampler": 1, "target": {"node": 1, "path": "weights"}}]}],
-    "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "TEXCOORD_0": 2, "JOINTS_0": 0, "WEIGHTS_0": 0},
+    "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "NORMAL": 0, "TEXCOORD_0": 2, "TEXCOORD_1": 2, "JOINTS_0": 0,
+         "WEIGHTS_0": 0},
             "targets": [{"POSITION": 0, "TEXCOORD_0": 2}], "indices": 1, "material": 0},
         {"attributes": {"POSITION": 0}, "indices": 1, "mode": 0}, {"attributes": {"POSITION": 0}, "mode": 2}]}],
-    "materials": [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}],
+    "materials": [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}, "normalTexture": {"index": 0, "texCoord": 1},
+        "extensions": {"KHR_materials_transmission": {"transmissionFactor": 1}, "KHR_materials_ior": {"ior": 2}}}],
     "textures": [{"source": 0}], "images": [{"uri": "a.png"}],
     "accessors": [{"bufferView": 0, "count": 3, "type": "VEC3", "componentType": 5121},
         {"bufferView": 0, "count": 3, "type": "SCALAR", "componentType": 5121},

@@ -5,6 +5,7 @@ pub mod common {
     //! The generated scenes of the examples.
     pub mod building;
     pub mod character;
+    pub mod materials;
     pub mod town;
 }
 mod animation;
@@ -13,6 +14,7 @@ mod frames;
 mod indexes;
 mod indoor;
 mod kinds;
+mod lighting;
 #[cfg(feature = "files")]
 mod loading;
 #[cfg(feature = "files")]
@@ -37,6 +39,7 @@ fn main() {
     frames::bench(&mut criterion);
     kinds::bench(&mut criterion);
     buffers::bench(&mut criterion);
+    lighting::bench(&mut criterion);
     animation::bench(&mut criterion);
     queries::bench(&mut criterion);
     ties::bench(&mut criterion);

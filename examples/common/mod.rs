@@ -2,6 +2,7 @@
 
 pub mod building;
 pub mod character;
+pub mod materials;
 pub mod puzzles;
 mod sheet;
 pub mod town;

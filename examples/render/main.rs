@@ -45,7 +45,7 @@ fn run(options: &Options) -> Result<()> {
         Simd::Avx2 => SimdLevel::avx2()?,
         Simd::Baseline => SimdLevel::baseline(),
     };
-    let needs_environment = options.shading == Shading::Pbr;
+    let needs_environment = options.shading == Shading::Pbr && !options.depth_only;
     let (scene, pbr) =
         rayon::join(|| load(options), || needs_environment.then(|| options.lighting.shader(options.z_up)));
     let (mut scene, pbr) = (scene?, pbr.transpose()?);

@@ -141,6 +141,10 @@ impl<'a> Draw<'a> {
         Self { mesh: mesh.into(), source: None, ..self }
     }
 
+    pub(crate) fn with_shader(self, shader: &'a impl Shader) -> Self {
+        Self { shader, ..self }
+    }
+
     /// Sets the material.
     #[inline]
     #[must_use]
@@ -260,12 +264,10 @@ impl<'a> Draw<'a> {
     /// [refraction](super::Passes::refraction), or it is drawn into a shadow map.
     #[inline]
     pub fn alpha_mode(&self) -> AlphaMode {
-        match (self.role, self.material.alpha) {
-            (Role::Caster, AlphaMode::Blend(Blend::Over)) => AlphaMode::Mask(0.5),
-            (_, AlphaMode::Blend(Blend::Over)) if self.stand_in().is_some_and(|glass| glass.was_opaque) => {
-                AlphaMode::Opaque
-            }
-            (_, alpha) => alpha,
+        match self.material.alpha {
+            AlphaMode::Blend(Blend::Over) if self.stand_in().is_some_and(|glass| glass.was_opaque) => AlphaMode::Opaque,
+            AlphaMode::Blend(Blend::Over) if self.role == Role::Caster => AlphaMode::Mask(0.5),
+            alpha => alpha,
         }
     }
 
@@ -278,7 +280,7 @@ impl<'a> Draw<'a> {
     /// What is to be undone in its material.
     #[inline]
     fn stand_in(&self) -> Option<StandIn> {
-        if self.is_refracted() { self.material.transmission.as_ref()?.stand_in } else { None }
+        if self.role == Role::Plain { None } else { self.material.transmission.as_ref()?.stand_in }
     }
 
     /// The material's colour, with the alpha that goes with [`alpha_mode`](Self::alpha_mode).

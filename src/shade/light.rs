@@ -11,13 +11,13 @@ use std::f32::consts::{FRAC_1_PI, FRAC_PI_2, PI};
 /// at distance 1, and the light falls off with the square of the distance. In glTF's units it is π lux or candela.
 ///
 /// `Lit` ignores a light's cone and its range.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Light {
     pub(super) source: Source,
     color: Color,
     intensity: f32,
-    /// What a loader has dimmed `intensity` by, for shaders that have no exposure of their own.
-    exposure: f32,
+    /// π times `intensity`, unless a loader has dimmed that.
+    photometric_intensity: f32,
     range: f32,
     cone: Option<Cone>,
     follows_camera: bool,
@@ -63,7 +63,15 @@ impl Light {
     }
 
     fn new(source: Source, color: Color, intensity: f32) -> Self {
-        Self { source, color, intensity, exposure: 1.0, range: f32::INFINITY, cone: None, follows_camera: false }
+        Self {
+            source,
+            color,
+            intensity,
+            photometric_intensity: intensity * PI,
+            range: f32::INFINITY,
+            cone: None,
+            follows_camera: false,
+        }
     }
 
     /// Fades a point or spot light out towards this distance, so that it costs nothing beyond. Unless it is above zero
@@ -76,13 +84,13 @@ impl Light {
     /// Sets the intensity in glTF's units: lux for a directional light, and candela for any other.
     #[must_use]
     pub fn with_photometric_intensity(self, intensity: f32) -> Self {
-        Self { intensity: intensity * FRAC_1_PI, exposure: 1.0, ..self }
+        Self { intensity: intensity * FRAC_1_PI, photometric_intensity: intensity, ..self }
     }
 
-    /// Scales [`intensity`](Self::intensity), and leaves the photometric one.
+    /// Sets [`intensity`](Self::intensity) to this multiple of the photometric one.
     #[cfg(feature = "gltf")]
     pub(crate) fn with_exposure(self, exposure: f32) -> Self {
-        Self { exposure, ..self }
+        Self { intensity: self.photometric_intensity * exposure, ..self }
     }
 
     /// Takes the direction or position to be in the camera's space, so that the light moves with it.
@@ -127,13 +135,13 @@ impl Light {
     /// The intensity that `Lit` takes. The glTF loader dims lights that would burn its picture white.
     #[inline]
     pub fn intensity(&self) -> f32 {
-        self.intensity * self.exposure
+        self.intensity
     }
 
     /// The lux or candela that `Pbr` takes, which no loader changes.
     #[inline]
     pub fn photometric_intensity(&self) -> f32 {
-        self.intensity * PI
+        self.photometric_intensity
     }
 
     /// The distance beyond which a point or spot light gives nothing. It may be infinite.
@@ -152,5 +160,15 @@ impl Light {
     #[inline]
     pub fn follows_camera(&self) -> bool {
         self.follows_camera
+    }
+}
+
+/// A light that a loader has dimmed equals one that was made with that [`intensity`](Light::intensity).
+impl PartialEq for Light {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        let compared =
+            |light: &Self| (light.source, light.color, light.intensity, light.range, light.cone, light.follows_camera);
+        compared(self) == compared(other)
     }
 }

@@ -48,7 +48,7 @@ pub(crate) use packet::{
 pub use passes::Passes;
 pub(crate) use passes::{PassResults, Shadows};
 pub use pbr::Pbr;
-pub(crate) use pbr::{Ground, Sky};
+pub(crate) use pbr::{Ground, Sky, SolidParts};
 pub(crate) use placement::Placement;
 pub use program::{Fragment, FragmentOutput, Program};
 pub(crate) use run::{Inputs, Run};

@@ -249,15 +249,6 @@ fn the_default_scene_gives_instances_cameras_and_lights() {
 }
 
 #[test]
-fn approximated_features_give_a_warning() {
-    let spot = staged().set("/extensions/KHR_lights_punctual/lights/0", r#"{"type": "spot"}"#).load();
-    assert_warns(&spot, WarningKind::Unsupported, "spot");
-    assert_eq!(spot.scene.lights().next(), Some(Light::point(Vec3::ZERO, Color::WHITE, std::f32::consts::FRAC_1_PI)));
-    let sheen = Model::new().set("/extensionsUsed", r#"["KHR_materials_sheen"]"#);
-    assert_warns(&sheen.load(), WarningKind::Unsupported, "KHR_materials_sheen");
-}
-
-#[test]
 fn errors_name_their_cause() {
     use LoadErrorKind::{Invalid, Unsupported};
     for (pointer, json, kind, words) in [

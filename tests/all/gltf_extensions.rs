@@ -116,7 +116,7 @@ fn webp_is_preferred_and_ktx2_falls_back_or_warns() {
 
 #[test]
 fn a_required_extension_that_leaves_the_shape_alone_is_a_warning_unless_strict() {
-    for name in ["KHR_materials_sheen", "KHR_texture_basisu", "ACME_materials_velvet"] {
+    for name in ["KHR_materials_iridescence", "KHR_texture_basisu", "ACME_materials_velvet"] {
         let list = format!(r#"["{name}"]"#);
         let model = Model::new().set("/extensionsRequired", &list).set("/extensionsUsed", &list);
         assert_warns(&model.load(), WarningKind::Overruled, name);

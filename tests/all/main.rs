@@ -1,8 +1,10 @@
 //! The integration tests, as one binary so that they link once. Those that also run on Arm and wasm are in `portable`.
 
+mod ambient_occlusion;
 mod animation;
 mod api;
 mod bad_input;
+mod brdf;
 mod bsp;
 mod buildings;
 mod bvh;
@@ -13,6 +15,7 @@ pub mod common {
     //! The generated scenes of the examples.
     pub mod building;
     pub mod character;
+    pub mod materials;
     pub mod town;
 }
 
@@ -24,14 +27,18 @@ mod culling;
 mod depth_sort;
 mod depth_test;
 mod editing;
+mod environment;
 mod floats;
 mod framing;
+mod glass;
 #[cfg(feature = "gltf")]
 mod gltf;
 #[cfg(feature = "gltf")]
 mod gltf_animation;
 #[cfg(feature = "gltf")]
 mod gltf_extensions;
+#[cfg(feature = "gltf")]
+mod gltf_materials;
 #[cfg(feature = "gltf")]
 mod habits;
 mod hard_cases;
@@ -41,9 +48,11 @@ mod images;
 mod imports;
 mod indexes;
 mod layers;
+mod lights;
 #[cfg(feature = "files")]
 mod limits;
 mod lod;
+mod maps;
 mod multisampling;
 #[cfg(feature = "files")]
 mod obj;
@@ -56,6 +65,7 @@ mod ply;
 mod program;
 mod pvs;
 mod queries;
+mod radiance;
 mod ray_cast;
 mod ray_strategy;
 mod rounds;
@@ -66,6 +76,7 @@ mod samples;
 mod saving;
 mod scene;
 mod shading;
+mod shadows;
 mod sightlines;
 mod skinning;
 #[cfg(feature = "files")]

@@ -514,3 +514,47 @@ proptest! {
         prop_assert_eq!(number(&word).to_bits(), (word.parse::<f64>().unwrap() as f32).to_bits());
     }
 }
+
+#[test]
+fn specular_colours_and_maps_feed_the_physical_model() {
+    let library = "newmtl shiny\nKs 0.5 0.25 0\nNs 200\nmap_Ns grey.png\nmap_Ks grey.png\nnewmtl matt\nKs 0 0 0\n\
+        newmtl metal\nKs 0 0 0\nPr 0.5\nmap_Pr -imfchan b blue.png\nmap_Pm grey.png\n";
+    let folder = Folder::new("physical")
+        .file("a.mtl", library)
+        .png("grey.png", &[[51, 51, 51, 255]])
+        .png("blue.png", &[[0, 0, 102, 255]]);
+    let folder = folder.file("b.mtl", "# Blender 4.0 MTL File\nnewmtl rough\nNs 250\nmap_Ns grey.png\n");
+    let loaded = folder.load("a.mtl b.mtl", &["shiny", "matt", "metal", "rough"]);
+    let [shiny, matt, metal, rough] = [0, 1, 2, 3].map(|object| material(&loaded, object));
+    let specular = shiny.specular.as_ref().unwrap();
+    assert!(specular.color == Color::linear(1.0, 0.5, 0.0) && specular.color_texture.is_some());
+    assert!(matt.specular.as_ref().unwrap().factor == 0.0 && metal.specular.is_none());
+    for (factor, map, expected) in [
+        (shiny.roughness, &shiny.roughness_texture, (2.0f32 / 42.0).powf(0.25)),
+        (metal.roughness, &metal.roughness_texture, 0.4),
+        (metal.metallic, &metal.metallic_texture, 0.2),
+        (rough.roughness, &rough.roughness_texture, 0.2),
+    ] {
+        let map = map.as_ref().unwrap();
+        let found = factor * map.scale * map.map.texture.color_at(Vec2::ZERO, [Vec2::ZERO; 2]).red;
+        assert!((found - expected).abs() < 0.004, "{found} is not {expected}");
+    }
+    assert!(matches!(&warnings(&loaded)[..], [warning] if warning.contains("Blender")));
+}
+
+#[test]
+fn a_bump_map_may_hold_heights_or_normals() {
+    let ramp = Vec::from_iter((0..=255).map(|height| [height, height, height, 255]));
+    let library = "newmtl a\nbump -bm 3 ramp.png\nnewmtl b\nmap_Bump normals.png\nnewmtl c\nnorm ramp.png\n";
+    let folder =
+        Folder::new("bumps").file("a.mtl", library).png("ramp.png", &ramp).png("normals.png", &[[153, 102, 240, 255]]);
+    let loaded = folder.load("a.mtl", &["a", "b", "c"]);
+    // The ramp rises by a 128th of its width towards the right.
+    for (object, scale, bytes) in
+        [(0, 3.0, [126.5, 127.5, 255.0]), (1, 1.0, [153.0, 102.0, 240.0]), (2, 1.0, [127.5; 3])]
+    {
+        let normals = material(&loaded, object).normal_texture.as_ref().unwrap();
+        let found = normals.map.texture.color_at(Vec2::splat(0.5), [Vec2::ZERO; 2]).rgb() * 255.0;
+        assert!(normals.scale == scale && found.abs_diff_eq(bytes.into(), 0.8), "{object}: {found}");
+    }
+}

@@ -6,6 +6,9 @@
 #[path = "../../examples/common/character.rs"]
 mod character;
 mod compare;
+mod lighting;
+#[path = "../../examples/common/materials.rs"]
+mod materials;
 mod not_a_number;
 mod pose;
 mod random;
@@ -34,6 +37,7 @@ macro_rules! portable_tests {
 portable_tests! {
     still_life::golden_pictures,
     pose::a_blended_pose_has_the_same_bits,
+    lighting::golden_materials,
     wild::wild_triangles,
     wild::wild_lines,
     wild::wild_points,

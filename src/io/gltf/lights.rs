@@ -35,7 +35,7 @@ pub(super) fn attach(root: &Root, nodes: &[(NodeId, Index<schema::Light>)], scen
             lux += (light.intensity * Vec3::from(light.color).max_element() / spread).max(0.0);
         }
     }
-    let exposure = if lux * FRAC_1_PI > BRIGHTEST { BRIGHTEST / (lux * FRAC_1_PI) } else { 1.0 };
+    let exposure = if lux * FRAC_1_PI > BRIGHTEST { BRIGHTEST / lux } else { FRAC_1_PI };
     nodes.iter().try_for_each(|&(node, index)| {
         let source = &lights[index.value()];
         let color = Vec3::from(source.color).into();

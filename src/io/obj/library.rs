@@ -100,6 +100,7 @@ impl Library {
         let text = encoding::decode_file(&bytes, memory)?;
         let folder = &name[..name.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
         let (mut statements, first, mut faults) = (Statements::new(&text, memory), self.definitions.len(), 0);
+        let is_from_blender = text.starts_with(b"# Blender");
         while let Some((line, keyword, words)) = statements.next()? {
             if matches!(keyword.as_bytes(), [b'm', b'a', b'p', b'_', ..] | b"bump" | b"norm") {
                 memory.take(Map::bytes(folder.len() + words.rest().len()))?;
@@ -107,7 +108,7 @@ impl Library {
             if keyword.as_bytes() == b"newmtl" {
                 self.define(words.rest(), memory)?;
             } else if let Some(definition) = self.definitions[first..].last_mut()
-                && let Err(error) = definition.set(keyword.as_bytes(), words, folder)
+                && let Err(error) = definition.set(meant(keyword.as_bytes(), is_from_blender, context), words, folder)
                 && faults < MOST_WARNINGS
             {
                 faults += 1;
@@ -151,6 +152,15 @@ impl Definition {
             _ => {}
         }
         Ok(())
+    }
+}
+
+/// Blender writes its maps of roughness and metalness under the keywords for shininess and reflection.
+fn meant<'a>(keyword: &'a [u8], is_from_blender: bool, context: &mut Context) -> &'a [u8] {
+    match keyword {
+        b"map_ns" if is_from_blender && context.overrules("Blender's `map_Ns` is taken for roughness") => b"map_pr",
+        b"map_refl" if is_from_blender && context.overrules("Blender's `map_refl` is taken for metalness") => b"map_pm",
+        other => other,
     }
 }
 

@@ -91,11 +91,11 @@ fn placed(made: Option<&Made>, map: Option<&Map>) -> Option<TextureMap> {
     Some(TextureMap { transform: map?.transform(), ..made?.texture.clone().into() })
 }
 
-/// A map takes the place of a number. The number becomes its mean, for shaders that read no maps.
+/// A map takes the place of a number, which stays for shaders that read no maps. One that is zero becomes the mean.
 fn scalars(made: Option<&Made>, map: Option<&Map>, number: &mut f32) -> Option<Box<ScalarMap>> {
-    let (map, mean) = (placed(made, map)?, made?.mean);
-    *number = mean;
-    (mean > 0.0).then(|| Box::new(ScalarMap { scale: mean.recip(), ..ScalarMap::new(map, Channel::Red) }))
+    let map = placed(made, map)?;
+    *number = if *number > 0.0 { *number } else { made?.mean };
+    (*number > 0.0).then(|| Box::new(ScalarMap { scale: number.recip(), ..ScalarMap::new(map, Channel::Red) }))
 }
 
 fn convert(source: &Definition, opacity: f32, textures: &HashMap<Recipe, Made>, context: &mut Context) -> Material {

@@ -21,6 +21,7 @@ const FEWEST_EXAMINED: usize = 64;
 pub(super) struct Culler {
     pub enabled: bool,
     pub occlusion: Option<Box<dyn Occlusion>>,
+    pub uses_occlusion: bool,
     pub indoor: Option<Indoor>,
     pub submitter: Submitter,
     queue: Queue,
@@ -34,6 +35,7 @@ impl Culler {
         Self {
             enabled: true,
             occlusion: Some(Box::new(occlusion)),
+            uses_occlusion: true,
             indoor: None,
             submitter: Submitter::default(),
             queue: Queue::default(),
@@ -69,7 +71,7 @@ impl Culler {
 
     /// Gives `frame` what may show of `scene`.
     pub fn submit<'a>(&mut self, frame: &mut Frame<'_, 'a>, scene: &'a Scene, shading: ShadingPlan<'a>) {
-        let Self { enabled, occlusion, indoor, submitter, queue, found, waves } = self;
+        let Self { enabled, occlusion, uses_occlusion, indoor, submitter, queue, found, waves } = self;
         submitter.submitted.clear();
         found.clear();
         if !(*enabled && frame.allows_view_culling()) {
@@ -86,8 +88,9 @@ impl Culler {
         if let Some(indoor) = &mut indoor {
             indoor.begin(&view, frame.clip_planes());
         }
-        let mut occlusion =
-            occlusion.as_deref_mut().filter(|_| frame.allows_occlusion_culling() && style != Style::Wireframe);
+        let mut occlusion = occlusion
+            .as_deref_mut()
+            .filter(|_| *uses_occlusion && frame.allows_occlusion_culling() && style != Style::Wireframe);
         if let Some(occlusion) = &mut occlusion {
             occlusion.begin(&view, frame.clip_planes());
         }

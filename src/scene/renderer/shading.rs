@@ -2,7 +2,7 @@
 
 use crate::geometry::View;
 use crate::scene::Object;
-use crate::shade::{AnyShader, Draw, Passes, Role, Shader, Shadows};
+use crate::shade::{AnyShader, Draw, Passes, Role, Shader, Shadows, SolidParts};
 use crate::stage::DepthBias;
 use std::fmt;
 
@@ -59,7 +59,7 @@ impl<'a> ShadingPlan<'a> {
         material.transmission.is_some() && !material.unlit && self.shader(object).passes().refraction
     }
 
-    /// The view of the caller's frame, if this is another. It chooses the levels of detail, and glass is left out.
+    /// The view of the caller's frame, if this is another. It chooses the levels of detail.
     pub(super) fn viewer(&self) -> Option<&'a View> {
         match self.pass {
             Pass::Plain | Pass::Glass(_) => None,
@@ -67,15 +67,32 @@ impl<'a> ShadingPlan<'a> {
         }
     }
 
+    /// Whether an object is glass that has no part in the pass.
+    pub(super) fn leaves_out(&self, object: &Object) -> bool {
+        match self.pass {
+            Pass::Plain | Pass::Glass(_) => false,
+            Pass::Shadows(_) | Pass::Depths(_) => self.refracts(object) && !SolidParts::are_in(object.material()),
+            Pass::Backdrop(_) => self.refracts(object),
+        }
+    }
+
     /// A draw as the pass takes it. `object` is the one that it shows.
     #[inline(always)]
     pub(super) fn adapt(&self, draw: Draw<'a>, object: Option<&Object>) -> Draw<'a> {
+        if matches!(self.pass, Pass::Plain | Pass::Backdrop(_)) { draw } else { self.change(draw, object) }
+    }
+
+    fn change(&self, draw: Draw<'a>, object: Option<&Object>) -> Draw<'a> {
+        let is_glass = object.is_some_and(|object| self.refracts(object));
         match self.pass {
-            Pass::Glass(role) if object.is_some_and(|object| self.refracts(object)) => draw.with_role(role),
+            Pass::Glass(role) if is_glass => draw.with_role(role),
+            Pass::Depths(_) if is_glass => draw.with_role(Role::Refracted).with_shader(&SolidParts),
             Pass::Shadows(_) if object.is_some() || draw.is_solid() => {
                 let (own, more) = (draw.depth_bias(), Shadows::BIAS);
                 let bias = DepthBias::new(own.relative() + more.relative(), own.slope() + more.slope());
-                draw.with_role(Role::Caster).with_depth_bias(bias)
+                if is_glass { draw.with_shader(&SolidParts) } else { draw }
+                    .with_role(Role::Caster)
+                    .with_depth_bias(bias)
             }
             _ => draw,
         }

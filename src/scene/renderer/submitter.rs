@@ -31,7 +31,7 @@ impl Submitter {
         let first = self.submitted.len();
         self.submitted.extend(ids);
         if scene.store.has_glass && shading.viewer().is_some() {
-            self.submitted.extract_if(first.., |id| shading.refracts(object(*id))).for_each(drop);
+            self.submitted.extract_if(first.., |id| shading.leaves_out(object(*id))).for_each(drop);
         }
         if self.detail.has_choices_in(scene) {
             self.detail.choose_all(&self.submitted[first..], scene, &view);

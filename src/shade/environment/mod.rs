@@ -21,7 +21,9 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 /// The side of each level after the first. Their roughness rises evenly to 1.
-const SIDES: [u32; 10] = [256, 128, 96, 64, 48, 32, 32, 32, 32, 32];
+///
+/// All sides are odd, so that the edges of the octahedron, where the map bends, run through the centres of texels.
+const SIDES: [u32; 10] = [255, 127, 95, 63, 47, 47, 47, 47, 47, 47];
 /// The longest side of the first level.
 const SHARPEST: u32 = 2048;
 
@@ -91,7 +93,7 @@ impl Environment {
     fn prefiltered(mut panorama: Panorama) -> Self {
         let scale = panorama.scale_to(HdrMap::BRIGHTEST);
         let (mut map, level) = (HdrMap::default(), SimdLevel::best());
-        let side = (panorama.height() * 3 / 2).min(SHARPEST);
+        let side = ((panorama.height() * 3 / 2).min(SHARPEST) - 1) | 1;
         map.push_level([side; 2], &|_, row, registers| {
             dispatch!(level, |simd| for (register, words) in registers.iter_mut().enumerate() {
                 let colors = octahedron::map_register(simd, side, [register, row as usize], |to| panorama.towards(to));
@@ -99,7 +101,7 @@ impl Environment {
             });
         });
         let sources = Sources::new(&panorama);
-        for (step, side) in (1..).zip(SIDES.map(|side| side.min(panorama.height() / 2))) {
+        for (step, side) in (1..).zip(SIDES.map(|side| side.min((panorama.height() / 2 - 1) | 1))) {
             let roughness = step as f32 / SIDES.len() as f32;
             map.push_level([side; 2], &|_, row, registers| sources.fill_row(level, roughness, side, row, registers));
         }

@@ -208,7 +208,9 @@ impl Depths<'_> {
                 let is_empty = here[2].simd_eq(EMPTY).all_true();
                 let hidden =
                     if is_empty { here[2] * 0.0 } else { self.occlusion(place, here, Vector([cos, sin]), start) };
-                *words = pack(here[2], 1.0 - hidden);
+                // The depths lack whatever faces away from the eye, which is about half of what occludes.
+                let open = at_least(1.0 - hidden, 0.0);
+                *words = pack(here[2], open * open);
             }
         });
     }

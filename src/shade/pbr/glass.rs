@@ -4,8 +4,8 @@
 //! backdrop gives the colour. Without a backdrop the environment does.
 
 use super::point::scalar;
-use crate::shade::{AlphaMode, Environment, Fragments, ToneMapping};
-use crate::simd::{F32, Vector, at_least, exp2, log2, out_of_line, prelude::*};
+use crate::shade::{AlphaMode, Environment, Fragments, Material, Shader, ToneMapping};
+use crate::simd::{F32, Mask, Vector, at_least, exp2, log2, out_of_line, prelude::*};
 use glam::Mat3;
 
 /// How far behind glass things are taken to be, as a share of the picture's height. The width of the lobe spreads over
@@ -82,5 +82,40 @@ impl<S: Simd> Glass<'_, S> {
             None => (environment.radiance(direction, roughness) * exposure).extend(F32::splat(simd, 1.0)),
         };
         (behind, clear)
+    }
+}
+
+/// Keeps the parts of glass that stop most light, for shadows and ambient occlusion. One material often serves both the
+/// windows of a model and the rest.
+pub(crate) struct SolidParts;
+
+impl SolidParts {
+    const CLEAREST: f32 = 0.5;
+
+    /// Whether a material may have any.
+    pub fn are_in(material: &Material) -> bool {
+        material.transmission.as_ref().is_none_or(|glass| {
+            let has_maps = glass.texture.is_some() || material.metallic_texture.is_some();
+            has_maps || glass.factor * (1.0 - material.metallic) < Self::CLEAREST
+        })
+    }
+}
+
+impl Shader for SolidParts {
+    #[inline(always)]
+    fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
+        Vector::splat(fragments.simd(), [0.0; 4])
+    }
+
+    fn discards(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn keep<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Mask<S> {
+        let material = fragments.draw().material();
+        let Some(glass) = &material.transmission else { return Mask::splat(fragments.simd(), true) };
+        let metallic = scalar(fragments, material.metallic, material.metallic_texture.as_deref());
+        (scalar(fragments, glass.factor, glass.texture.as_ref()) * (1.0 - metallic)).simd_lt(Self::CLEAREST)
     }
 }

@@ -20,6 +20,7 @@ mod sheen;
 mod surface;
 
 pub(crate) use backgrounds::{Ground, Sky};
+pub(crate) use glass::SolidParts;
 
 use super::shader::compiled_here;
 use super::{Draw, Environment, Fragments, Light, Passes, Shader, ToneMapping, Variation};

@@ -4,7 +4,6 @@ use crate::geometry::{Aabb, BoxProjector, ScreenBounds};
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::volume::CullPlane;
 use crate::shade::stroke_margin;
-use crate::stage::Primitive;
 use crate::target::DepthPyramid;
 use glam::{Mat4, Vec2};
 
@@ -27,8 +26,9 @@ impl<'a> BoundsTest<'a> {
     pub fn new(context: &FrameContext<'_>, draw: usize, pyramid: &'a DepthPyramid) -> Self {
         let placement = &context.drawing.placements[draw];
         let draw = &context.drawing.draws[draw];
-        // A bias can carry a surface out of its box.
-        let can_be_hidden = context.culls_occluded && !pyramid.is_empty() && placement.flags & Primitive::BIASED == 0;
+        // A bias towards the eye can carry a surface out in front of its box.
+        let stays_behind = draw.depth_bias().relative() <= 0.0 && draw.depth_bias().slope() <= 0.0;
+        let can_be_hidden = context.culls_occluded && !pyramid.is_empty() && stays_behind;
         let stroke_margin = draw.is_stroked().then(|| stroke_margin(draw.stroke_width()));
         let mut projector = BoxProjector::new(context.drawing.view, placement.to_clip);
         if let Some(margin) = stroke_margin {

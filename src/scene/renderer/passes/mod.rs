@@ -28,6 +28,9 @@ const BACKDROP_SIDE: u32 = 2048;
 /// How far ambient occlusion reaches, as a share of the diagonal of the scene's box.
 const OCCLUSION_RADIUS: f32 = 0.1;
 
+/// Fewer objects than this are large, and lie mostly outside a cascade. To hold some back costs more than it saves.
+const CROWD: usize = 256;
+
 /// What a renderer keeps for the passes from frame to frame.
 pub(super) struct PassMemory {
     /// The frame's own culler knows of cells and occluders that may hold only for its view, and for opaque glass.
@@ -161,6 +164,7 @@ impl Job<'_> {
         scenery: [Option<Draw<'_>>; 2],
     ) -> Result<()> {
         culler.follow(self.culler);
+        culler.uses_occlusion = !matches!(pass, Pass::Shadows(_)) || self.scene.objects().len() >= CROWD;
         let shading = self.shading.for_pass(pass);
         let drawn = target.draw_with(camera, |framebuffer| {
             self.pipeline.fill(framebuffer, camera, &mut |frame| {
