@@ -17,6 +17,7 @@
 //! | load a model | `io` |
 //! | place objects, lights and cameras | [`scene`] |
 //! | play clips, and move skinned characters | [`Scene::pose`] |
+//! | light a model as its author meant, with shadows | [`Pbr`] |
 //! | write a shader | [`shade`], and [`simd`] for the fast form |
 //! | choose or write a hidden-surface algorithm | [`visibility`] |
 //! | replace the transform, clipper, face cull or rasterizer | [`stage`] |
@@ -67,6 +68,8 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/shaders.md")]
     mod shaders {}
+    #[doc = include_str!("../docs/lighting.md")]
+    mod lighting {}
     #[doc = include_str!("../docs/visibility.md")]
     mod visibility {}
     #[doc = include_str!("../docs/scenes.md")]
