@@ -17,7 +17,9 @@ pub struct Painter {
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     distance: f32,
-    /// Orders triangles at one distance.
+    /// These two order triangles at one distance. A blended one comes before the opaque ones, unless it is biased
+    /// towards the eye.
+    is_decal: bool,
     tie: u64,
     /// Orders the primitives of one triangle: its face, and then its edges as they came.
     turn: usize,
@@ -39,15 +41,17 @@ impl Visibility for Painter {
             let center = order.world_corners(&primitive).iter().sum::<glam::DVec3>() / 3.0;
             // Of opaque triangles the first submitted must show, so it is painted last.
             let precedence = order.precedence(&primitive);
-            let tie = if primitive.opacity() == Opacity::Blended { precedence } else { !precedence };
-            let turn = if order.draws()[primitive.draw()].is_stroked() { number + 1 } else { 0 };
+            let (draw, is_blended) = (&order.draws()[primitive.draw()], primitive.opacity() == Opacity::Blended);
+            let is_decal = is_blended && draw.depth_bias().relative() > 0.0;
+            let tie = if is_blended { precedence } else { !precedence };
+            let turn = if draw.is_stroked() { number + 1 } else { 0 };
             // A NaN would be sorted by its sign, which differs between processors.
             let distance = order.view().distance(center.as_vec3());
             let distance = if distance.is_nan() { f32::INFINITY } else { distance };
-            self.sorted.push(Entry { distance, tie, turn, primitive });
+            self.sorted.push(Entry { distance, is_decal, tie, turn, primitive });
         }
-        self.sorted
-            .par_sort_unstable_by(|a, b| b.distance.total_cmp(&a.distance).then((a.tie, a.turn).cmp(&(b.tie, b.turn))));
+        let rest = |entry: &Entry| (entry.is_decal, entry.tie, entry.turn);
+        self.sorted.par_sort_unstable_by(|a, b| b.distance.total_cmp(&a.distance).then(rest(a).cmp(&rest(b))));
         for entry in &self.sorted {
             order.push(&entry.primitive, &[]);
         }

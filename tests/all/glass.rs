@@ -3,7 +3,10 @@
 use crate::radiance::*;
 use rastrum::glam::{DVec3, Mat4, Vec2, Vec3, vec3};
 use rastrum::shade::{Channel, ScalarMap, Transmission};
-use rastrum::{Camera, Color, Environment, Light, Material, Mesh, ObjectId, Pbr, Sampler, Target, Texture, shapes};
+use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock};
+use rastrum::{
+    Camera, Color, Environment, Light, Material, Mesh, ObjectId, Pbr, Sampler, SceneRenderer, Target, Texture, shapes,
+};
 
 /// It reflects nothing.
 fn glass(change: impl FnOnce(&mut Material, &mut Transmission)) -> Material {
@@ -110,4 +113,27 @@ fn only_the_parts_that_stop_most_light_cast_shadows() {
     let picture = photograph(&scene, &camera, &pbr, 64, Color::BLACK);
     let reds = [vec3(-0.25, 1.0, 0.0), vec3(0.25, 1.0, 0.0), Vec3::NEG_Y].map(|at| color_of(at, &picture, &camera).red);
     assert_eq!(reds.map(|red| (red * 100.0).round()), [100.0, 0.0, 100.0]);
+}
+
+#[test]
+fn every_strategy_paints_see_through_glass_over_its_own_faces() {
+    let pane = glass(|material, _| material.color = Color::WHITE * 0.75);
+    let scene = scene_of([(shapes::quad(Vec2::splat(3.0)), pane, Mat4::from_rotation_y(0.4)), card()]);
+    let (camera, pbr) = (Camera::perspective(0.6, 0.1, 50.0).look_at(Vec3::Z * 9.0, Vec3::ZERO), darkness());
+    let strategies: [Box<dyn Visibility>; 7] = [
+        Box::new(Painter::new()),
+        Box::new(Bsp::new(scene.objects().map(|object| object.draw(&pbr))).unwrap()),
+        Box::new(DepthSort::new()),
+        Box::new(ABuffer::new()),
+        Box::new(ScanLine::new()),
+        Box::new(Warnock::new()),
+        Box::new(RayCast::new()),
+    ];
+    for (number, strategy) in strategies.into_iter().enumerate() {
+        let (mut renderer, mut picture) =
+            (SceneRenderer::new(), Target::new(32, 32).unwrap().with_background(Color::TRANSPARENT));
+        renderer.pipeline_mut().set_visibility(strategy);
+        renderer.render(&mut picture, &camera, &scene, &pbr).unwrap();
+        assert_eq!([12, 20].map(|x| picture.pixel(x, 15).unwrap()[3]), [64, 255], "strategy {number}");
+    }
 }

@@ -1,6 +1,6 @@
 //! The default environment.
 //!
-//! It has no colour of its own. A white surface that faces up comes close to full brightness, and the six sides of a
+//! It has no colour of its own. A white surface that faces up stays short of full brightness, and the six sides of a
 //! box all differ, so that a part without any texture shows its shape.
 
 use glam::{Vec2, Vec3};
@@ -13,13 +13,13 @@ struct SoftBox {
     radiance: f32,
 }
 
-const KEY: SoftBox = SoftBox { towards: Vec3::new(-0.35, 0.72, 0.6), reach: Vec2::new(0.42, 0.3), radiance: 4.0 };
+const KEY: SoftBox = SoftBox { towards: Vec3::new(-0.35, 0.67, 0.65), reach: Vec2::new(0.42, 0.3), radiance: 3.6 };
 const FILL: SoftBox = SoftBox { towards: Vec3::new(0.9, 0.2, 0.3), reach: Vec2::new(0.22, 0.5), radiance: 1.1 };
-const RIM: SoftBox = SoftBox { towards: Vec3::new(0.25, 0.5, -0.83), reach: Vec2::new(0.55, 0.14), radiance: 2.4 };
+const RIM: SoftBox = SoftBox { towards: Vec3::new(0.25, 0.5, -0.83), reach: Vec2::new(0.55, 0.14), radiance: 2.0 };
 
 const FLOOR: f32 = 0.18;
 const WALLS: f32 = 0.36;
-const CEILING: f32 = 0.46;
+const CEILING: f32 = 0.4;
 
 pub(super) fn radiance(direction: Vec3) -> Vec3 {
     let room =
