@@ -97,6 +97,10 @@ impl<'a> MeshRef<'a> {
         Error::check_length("vertex colours", self.positions.len(), colors.len()).map(|()| Self { colors, ..self })
     }
 
+    pub(crate) fn without_normals(self) -> Self {
+        Self { normals: &[], ..self }
+    }
+
     /// The positions.
     #[inline]
     pub fn positions(&self) -> &'a [Vec3] {

@@ -238,6 +238,8 @@ impl<'a> Draw<'a> {
                 let bias = DepthBias::new(self.bias.relative() + SEE_THROUGH_BIAS, self.bias.slope());
                 Self { bias, depth_write: false, ..draw }
             }
+            // Nothing reads them, and tiles would fetch them ahead.
+            Role::Caster if !draw.discards() => Self { mesh: self.mesh.without_normals(), ..draw },
             _ => draw,
         }
     }

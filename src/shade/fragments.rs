@@ -161,6 +161,12 @@ impl<'a, S: Simd> Fragments<'a, S> {
         self.view_position().transform_point(&self.run.surfaces.drawing.view_to_world).truncate()
     }
 
+    /// The unit vector from there towards the eye, in the world.
+    #[inline(always)]
+    pub fn to_eye(&self) -> Vector<S, 3> {
+        self.run.to_eye()[self.slot].load(self.simd)
+    }
+
     /// The distance from the camera along the view axis, in scene units.
     #[inline(always)]
     pub fn distance(&self) -> F32<S> {

@@ -12,6 +12,8 @@ const BITS: u32 = 9;
 const CHANNEL: u32 = (1 << BITS) - 1;
 /// What the lowest bit of a channel is worth at the lowest exponent.
 const STEP: f32 = 1.0 / (1 << 24) as f32;
+/// The same for the lowest bit of the word, by the place of each channel.
+const UNITS: [f32; 3] = [STEP, STEP / (1 << BITS) as f32, STEP / (1 << (2 * BITS)) as f32];
 /// The exponent field of the `f32` 1.
 const ONE: u32 = 127 << 23;
 
@@ -80,28 +82,56 @@ impl HdrMap {
         let mut weight = 1.0 - share;
         let mut sum = Vector::splat(simd, [0.0; 3]);
         for _ in 0..1 + usize::from(share.simd_gt(0.0).any_true()) {
-            sum = sum + self.bilinear(uv, number.cast_unsigned(), weight);
+            sum = sum + self.bilinear(uv, self.levels_of(number.cast_unsigned()), weight);
             number = (number + 1).min(last);
             weight = share;
         }
-        let unit = (1 << BITS) as f32;
-        sum * Vector::splat(simd, [STEP, STEP / unit, STEP / unit / unit])
+        sum * Vector::splat(simd, UNITS)
+    }
+
+    /// The same in the last level.
+    #[inline(always)]
+    pub fn sample_last<S: Simd>(&self, uv: Vector<S, 2>) -> Vector<S, 3> {
+        let simd = uv[0].simd;
+        self.bilinear(uv, self.shared_level(simd, self.levels.len() - 1), F32::splat(simd, 1.0))
+            * Vector::splat(simd, UNITS)
+    }
+
+    /// The words of each lane's [`Level`].
+    #[inline(always)]
+    fn levels_of<S: Simd>(&self, numbers: U32<S>) -> [U32<S>; 4] {
+        if numbers.simd_eq(numbers[0]).all_true() {
+            return self.shared_level(numbers.simd, numbers[0] as usize);
+        }
+        gather_rows(numbers.simd, bytemuck::cast_slice(&self.levels), &numbers, 4)
+    }
+
+    #[inline(always)]
+    fn shared_level<S: Simd>(&self, simd: S, number: usize) -> [U32<S>; 4] {
+        Vector::splat(simd, bytemuck::cast::<_, [f32; 4]>(self.levels[number])).to_bits()
     }
 
     /// Each channel is still in its place in the word.
     #[inline(always)]
-    fn bilinear<S: Simd>(&self, uv: Vector<S, 2>, numbers: U32<S>, weight: F32<S>) -> Vector<S, 3> {
-        let (simd, levels) = (weight.simd, bytemuck::cast_slice::<_, u32>(&self.levels));
-        let [width, height, start, stride] = if numbers.simd_eq(numbers[0]).all_true() {
-            Vector::splat(simd, bytemuck::cast::<_, [f32; 4]>(self.levels[numbers[0] as usize])).to_bits()
-        } else {
-            gather_rows(simd, levels, &numbers, 4)
-        };
+    fn bilinear<S: Simd>(
+        &self,
+        uv: Vector<S, 2>,
+        [width, height, start, stride]: [U32<S>; 4],
+        weight: F32<S>,
+    ) -> Vector<S, 3> {
         let (column, right) = self.locate(uv[0], width.bitcast());
         let (row, down) = self.locate(uv[1], height.bitcast());
         let upper = start + row * stride + column;
         let lower_weight = weight * down;
-        self.pair(upper, weight - lower_weight, right) + self.pair(upper + stride, lower_weight, right)
+        let (upper_weight, [first, step]) = (weight - lower_weight, [upper[0], stride[0]].map(|word| word as usize));
+        // In a blurred level the pixels of a packet mostly lie between the same texels. The arithmetic is the same.
+        if upper.simd_eq(upper[0]).all_true()
+            && let Some(words) = self.words.get(first..first + step + 2)
+        {
+            return shared_pair(words[0], words[1], upper_weight, right)
+                + shared_pair(words[step], words[step + 1], lower_weight, right);
+        }
+        self.pair(upper, upper_weight, right) + self.pair(upper + stride, lower_weight, right)
     }
 
     /// The texel before a coordinate, and the share of the next.
@@ -121,6 +151,19 @@ impl HdrMap {
     }
 }
 
+/// [`HdrMap::pair`] for texels that all lanes share.
+#[inline(always)]
+fn shared_pair<S: Simd>(first: u32, second: u32, weight: F32<S>, right: F32<S>) -> Vector<S, 3> {
+    #[inline(always)]
+    fn unpack(word: u32) -> [f32; 3] {
+        let scale = f32::from_bits((word >> (3 * BITS) << 23) + ONE);
+        [0, BITS, 2 * BITS].map(|shift| (word & CHANNEL << shift) as i32 as f32 * scale)
+    }
+    let (simd, right) = (weight.simd, weight * right);
+    Vector::splat(simd, unpack(first)) * (weight - right) + Vector::splat(simd, unpack(second)) * right
+}
+
+/// The scale is a power of two, so it makes no difference which factor takes it.
 #[inline(always)]
 fn weighted<S: Simd>(word: U32<S>, weight: F32<S>) -> Vector<S, 3> {
     let scale: F32<S> = ((word >> (3 * BITS) << 23) + ONE).bitcast();

@@ -106,8 +106,11 @@ impl TileContents {
             self.flags = flags;
             self.has_several_draws = any_draw != all_draws;
         });
-        if self.flags & (Primitive::BIASED | Primitive::PIECE) != 0 {
-            self.finish_set_up(drawing, new.flat_map(|(list, numbers)| std::iter::repeat_n(list, numbers.len())));
+        if self.flags & Primitive::BIASED != 0 {
+            self.apply_biases(drawing);
+        }
+        if self.flags & Primitive::PIECE != 0 {
+            self.set_up_pieces(new.flat_map(|(list, numbers)| std::iter::repeat_n(list, numbers.len())));
         }
     }
 
@@ -149,22 +152,26 @@ impl TileContents {
         all.for_each(|primitive| prefetch(normals, self.primitives[primitive].corners[0].vertex as usize));
     }
 
-    /// Applies depth biases, and gives each piece its cuts and the corners to shade it from. `lists` has the list of
-    /// each new primitive.
-    fn finish_set_up<'a>(&mut self, drawing: &Drawing<'_>, lists: impl Iterator<Item = &'a PrimitiveList>) {
-        let new = self.primitives.iter_mut().zip(&mut self.planes).skip(self.first_new);
+    fn apply_biases(&mut self, drawing: &Drawing<'_>) {
+        let new = self.primitives[self.first_new..].iter().zip(&mut self.planes[self.first_new..]);
         // Rounding a bias up is one instruction only with the right instruction set.
-        dispatch!(drawing.simd, |_simd| for ((primitive, plane), list) in new.zip(lists) {
+        dispatch!(drawing.simd, |_simd| for (primitive, plane) in new {
             if primitive.flags & Primitive::BIASED != 0 {
                 *plane = plane.biased(drawing.draws[primitive.draw()].depth_bias());
             }
+        });
+    }
+
+    /// Gives each piece its cuts and the corners to shade it from. `lists` has the list of each new primitive.
+    fn set_up_pieces<'a>(&mut self, lists: impl Iterator<Item = &'a PrimitiveList>) {
+        for (primitive, list) in self.primitives[self.first_new..].iter_mut().zip(lists) {
             if let Some(piece) = list.piece(primitive) {
                 primitive.corners = piece.source;
                 primitive.piece = self.pieces.len() as u32;
                 self.pieces.push(self.cuts.len()..self.cuts.len() + piece.cuts.len());
                 self.cuts.extend_from_slice(&list.cuts[piece.cuts.clone()]);
             }
-        });
+        }
     }
 }
 

@@ -145,19 +145,40 @@ impl Environment {
 
     /// The light from around a direction of the world, as a surface of this roughness gathers it when seen head on.
     ///
-    /// At 0 that is the picture itself. At 1 it is the irradiance over π of a surface that faces that way. The
-    /// direction may have any length.
+    /// At 0 that is the picture itself, and at 1 the [`irradiance`](Self::irradiance). The direction may have any length.
     #[inline(always)]
     pub fn radiance<S: Simd>(&self, direction: Vector<S, 3>, roughness: F32<S>) -> Vector<S, 3> {
-        let (simd, factor) = (roughness.simd, self.tint * self.intensity);
+        self.look_up(
+            direction,
+            #[inline(always)]
+            |map, uv| map.sample(uv, roughness * SIDES.len() as f32),
+        )
+    }
+
+    /// The irradiance over π of a surface with this normal, which is what a matt, white one sends out.
+    #[inline(always)]
+    pub fn irradiance<S: Simd>(&self, normal: Vector<S, 3>) -> Vector<S, 3> {
+        self.look_up(
+            normal,
+            #[inline(always)]
+            |map, uv| map.sample_last(uv),
+        )
+    }
+
+    #[inline(always)]
+    fn look_up<S: Simd>(
+        &self,
+        direction: Vector<S, 3>,
+        sample: impl FnOnce(&HdrMap, Vector<S, 2>) -> Vector<S, 3>,
+    ) -> Vector<S, 3> {
+        let (simd, factor) = (direction[0].simd, self.tint * self.intensity);
         let Some(map) = &self.map else { return Vector::splat(simd, factor) };
         out_of_line(
             simd,
             #[inline(always)]
             || {
                 let direction = if let Some(to_map) = &self.to_map { direction.transform(to_map) } else { direction };
-                map.sample(octahedron::coordinates(direction), roughness * SIDES.len() as f32)
-                    * Vector::splat(simd, factor)
+                sample(map, octahedron::coordinates(direction)) * Vector::splat(simd, factor)
             },
         )
     }

@@ -34,8 +34,13 @@ impl Table {
 
     #[inline(always)]
     fn between<S: Simd>(&self, index: i32x16<S>, share: F32<S>) -> Vector<S, 2> {
-        let words = gather_rows(share.simd, bytemuck::cast_slice(&self.0), &index.cast_unsigned(), 2);
-        let Vector([a, b, c, d]) = Vector::from_bits(words);
+        // The pixels of a packet mostly lie between the same entries.
+        let Vector([a, b, c, d]) = if index.simd_eq(index[0]).all_true() {
+            let ([a, b], [c, d]) = (self.0[index[0] as usize], self.0[index[0] as usize + 1]);
+            Vector::splat(share.simd, [a, b, c, d])
+        } else {
+            Vector::from_bits(gather_rows(share.simd, bytemuck::cast_slice(&self.0), &index.cast_unsigned(), 2))
+        };
         Vector([a, b]).lerp(Vector([c, d]), share)
     }
 }

@@ -17,7 +17,7 @@ impl Shader for Sky<'_> {
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
         let (simd, Passes { environment, exposure, tone_mapping, .. }) = (fragments.simd(), self.0);
         let Some(environment) = environment else { return Vector::splat(simd, [0.0, 0.0, 0.0, 1.0]) };
-        let light = environment.radiance(Point::new(fragments).to_eye * -1.0, F32::splat(simd, 0.0)) * exposure;
+        let light = environment.radiance(fragments.to_eye() * -1.0, F32::splat(simd, 0.0)) * exposure;
         if fragments.is_high_range() { light } else { tone_mapping.apply(light) }.extend(F32::splat(simd, 1.0))
     }
 }
@@ -32,7 +32,7 @@ impl Shader for Ground<'_> {
         let (normal, zero) = (point.normal(fragments, None), F32::splat(simd, 0.0));
         let (mut whole, mut lost) = (zero, zero);
         if let Some(environment) = self.0.environment {
-            whole = environment.radiance(normal, zero + 1.0).dot(Vector::splat(simd, LUMINANCE));
+            whole = environment.irradiance(normal).dot(Vector::splat(simd, LUMINANCE));
             lost = whole * (1.0 - fragments.ambient_visibility());
         }
         for light in self.0.lights {

@@ -88,7 +88,7 @@ impl<S: Simd> Layers<S> {
         let simd = self.through_coat.simd;
         let mut light = Vector::splat(simd, [0.0; 3]);
         if let Some(Fibres { color, albedo, main_direction, .. }) = self.fibres {
-            light = color * albedo * environment.radiance(main_direction, F32::splat(simd, 1.0));
+            light = color * albedo * environment.irradiance(main_direction);
         }
         if let Some(Coat { gloss, reflectance }) = &self.coat {
             let mirrored = environment.radiance(gloss.main_direction(point.to_eye), gloss.roughness);

@@ -3,7 +3,7 @@
 //! Lights with a range are sorted into groups of sixteen neighbours. The sphere around a packet's pixels is tested
 //! against sixteen groups at once, and then against the lights of each group that it touches.
 
-use super::point::Point;
+use super::point::{Point, position};
 use crate::geometry::Aabb;
 use crate::shade::{Fragments, Light};
 use crate::simd::{F32, LANES, Vector, at_least, clamp, prelude::*};
@@ -40,8 +40,8 @@ impl Spheres {
 
     /// A bit for each that touches another sphere.
     #[inline(always)]
-    fn touching<S: Simd>(&self, center: Vector<S, 3>, radius: f32) -> u64 {
-        let (simd, [x, y, z, radii]) = (center[0].simd, self.0);
+    fn touching<S: Simd>(&self, simd: S, center: Vec3, radius: f32) -> u64 {
+        let ([x, y, z, radii], center) = (self.0, Vector::splat(simd, center));
         let offset = Vector([F32::load_array(simd, x), F32::load_array(simd, y), F32::load_array(simd, z)]) - center;
         let reach = F32::load_array(simd, radii) + radius;
         offset.dot(offset).simd_le(reach * reach).to_bitmask()
@@ -88,20 +88,29 @@ impl Lights {
         &self.all
     }
 
-    /// Those that may reach `point`, always in the same order.
+    /// Those that may reach the pixels, always in the same order.
     #[inline(always)]
-    pub fn near<'a, S: Simd>(&'a self, fragments: &Fragments<'_, S>, point: &Point<S>) -> Near<'a, S> {
-        let (simd, eye) = (fragments.simd(), fragments.view_to_world().w_axis.truncate());
-        let first = Vec3::new(point.position[0][0], point.position[1][0], point.position[2][0]);
-        let mut radius = 0.0;
+    pub fn near<'a, S: Simd>(&'a self, fragments: &Fragments<'_, S>) -> Near<'a, S> {
+        let (simd, mut center, mut radius) = (fragments.simd(), Vec3::ZERO, 0.0);
         if !self.groups.is_empty() {
-            let offset = point.position - Vector::splat(simd, first);
+            let (points, eye) = (position(fragments), fragments.view_to_world().w_axis.truncate());
+            let first = Vec3::new(points[0][0], points[1][0], points[2][0]);
+            let offset = points - Vector::splat(simd, first);
             radius = at_least(offset.dot(offset), 0.0).reduce_max().sqrt();
             radius += SLACK * (radius + first.abs().element_sum() + eye.abs().element_sum());
+            center = first + eye;
         }
         let boundless = self.all[..self.boundless].iter();
-        let center = Vector::splat(simd, first + eye);
-        Near { lights: self, boundless, center, radius, groups: Bits::default(), members: Bits::default(), tested: 0 }
+        Near {
+            lights: self,
+            simd,
+            boundless,
+            center,
+            radius,
+            groups: Bits::default(),
+            members: Bits::default(),
+            tested: 0,
+        }
     }
 }
 
@@ -124,7 +133,8 @@ impl Bits {
 pub(super) struct Near<'a, S: Simd> {
     lights: &'a Lights,
     boundless: std::slice::Iter<'a, Light>,
-    center: Vector<S, 3>,
+    simd: S,
+    center: Vec3,
     radius: f32,
     groups: Bits,
     members: Bits,
@@ -145,9 +155,10 @@ impl<'a, S: Simd> Iterator for Near<'a, S> {
             if let Some(member) = self.members.next() {
                 return Some(&all[boundless + member]);
             } else if let Some(group) = self.groups.next() {
-                self.members = Bits { first: group * LANES, bits: ranges[group].touching(self.center, self.radius) };
+                self.members =
+                    Bits { first: group * LANES, bits: ranges[group].touching(self.simd, self.center, self.radius) };
             } else {
-                let bits = groups.get(self.tested)?.touching(self.center, self.radius);
+                let bits = groups.get(self.tested)?.touching(self.simd, self.center, self.radius);
                 self.groups = Bits { first: self.tested * LANES, bits };
                 self.tested += 1;
             }
@@ -177,7 +188,7 @@ impl<S: Simd> Incident<S> {
         let mut strength = F32::splat(simd, 1.0);
         if let Some(place) = light.position() {
             let place = if light.follows_camera() { turn(place) } else { place - to_world.w_axis.truncate() };
-            let offset = Vector::splat(simd, place) - point.position;
+            let offset = Vector::splat(simd, place) - position(fragments);
             let squared = at_least(offset.dot(offset), 1e-12);
             let (share, inverse) = (squared * (light.range() * light.range()).recip(), squared.sqrt().recip());
             to_light = offset * inverse;

@@ -124,7 +124,7 @@ impl Pbr {
         layers: Option<&Layers<S>>,
     ) -> Vector<S, 3> {
         let mut sum = Vector::splat(fragments.simd(), [0.0; 3]);
-        for light in self.lights.near(fragments, point) {
+        for light in self.lights.near(fragments) {
             let Some(incident) = Incident::new(fragments, point, light) else { continue };
             let lit = surface.lit(&incident);
             // A clearcoat has a normal of its own.

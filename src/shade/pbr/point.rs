@@ -1,4 +1,4 @@
-//! Where a pixel's surface is, and what its maps say there.
+//! How a pixel's surface lies, and what its maps say there.
 
 use crate::shade::{Fragments, NormalMap, ScalarMap, TextureMap};
 use crate::simd::{F32, Vector, clamp, out_of_line, prelude::*};
@@ -7,8 +7,6 @@ use glam::Mat3;
 use std::f32::consts::FRAC_1_PI;
 
 pub(super) struct Point<S: Simd> {
-    /// From the camera.
-    pub position: Vector<S, 3>,
     /// A unit vector.
     pub to_eye: Vector<S, 3>,
     /// Takes unit vectors from the camera's space to the world.
@@ -19,16 +17,10 @@ impl<S: Simd> Point<S> {
     #[inline(always)]
     pub fn new(fragments: &Fragments<'_, S>) -> Self {
         let to_world = Mat3::from_mat4(*fragments.view_to_world());
-        let position = fragments.view_position().transform(&to_world);
         // Hardly any camera is scaled, and a root here would hold up all that follows.
         let is_scaled = (to_world.z_axis.length_squared() - 1.0).abs() > 1e-5;
         let turn = if is_scaled { without_scale(to_world) } else { to_world };
-        let to_eye = if fragments.view().is_perspective() {
-            position * (-1.0 / position.length())
-        } else {
-            Vector::splat(fragments.simd(), turn.z_axis)
-        };
-        Self { position, to_eye, turn }
+        Self { to_eye: fragments.to_eye(), turn }
     }
 
     /// The unit normal, tilted by `map`.
@@ -45,6 +37,12 @@ impl<S: Simd> Point<S> {
             },
         )
     }
+}
+
+/// From the camera. Only point and spot lights need it.
+#[inline(always)]
+pub(super) fn position<S: Simd>(fragments: &Fragments<'_, S>) -> Vector<S, 3> {
+    fragments.view_position().transform(&Mat3::from_mat4(*fragments.view_to_world()))
 }
 
 #[cold]

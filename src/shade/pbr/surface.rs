@@ -49,7 +49,7 @@ impl<S: Simd> Surface<S> {
     #[inline(always)]
     pub fn reflect_environment(&self, point: &Point<S>, environment: &Environment) -> Vector<S, 3> {
         let Self { gloss, reflectance, diffuse } = self;
-        let irradiance = environment.radiance(gloss.normal, F32::splat(gloss.facing.simd, 1.0));
+        let irradiance = environment.irradiance(gloss.normal);
         // That is also all that the roughest surface mirrors.
         let mirrored = if gloss.roughness.simd_eq(1.0).all_true() {
             irradiance

@@ -52,6 +52,7 @@ pub(crate) struct Inputs {
     pub(super) weights: Input<[Weights; RUN]>,
     pub(super) steps: Input<[[Stored<2>; 2]; RUN]>,
     pub(super) positions: Input<[Stored<3>; RUN]>,
+    pub(super) to_eye: Input<[Stored<3>; RUN]>,
     pub(super) normals: Input<Normals>,
     pub(super) normal_changes: Input<[Stored<1>; RUN]>,
     pub(super) tangents: Input<[[Stored<3>; 2]; RUN]>,
@@ -69,6 +70,7 @@ impl Inputs {
         self.weights.clear();
         self.steps.clear();
         self.positions.clear();
+        self.to_eye.clear();
         self.normals.clear();
         self.normal_changes.clear();
         self.tangents.clear();

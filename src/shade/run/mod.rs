@@ -5,6 +5,7 @@
 //! a shader first asks, so no shader pays for what it does not use, and it is compiled once, not once per shader.
 
 mod colors;
+mod eye;
 mod inputs;
 mod mapping;
 mod normals;

@@ -24,11 +24,12 @@ const NEAREST_CASTER: f64 = 1e-3;
 /// A camera for a light, and the size of its picture.
 type Map = (Camera, [u32; 2]);
 
-/// The slices together have as many texels as the picture has pixels. The side halves for each fourfold of lights
-/// beyond four.
+/// The slices together have as many texels as the picture has pixels, within bounds. The side halves for each fourfold
+/// of lights beyond four.
 fn side_of_maps(view: &View, slices: u32, lights: &[Light]) -> u32 {
     let count = lights.iter().filter(|light| light.direction().is_some() || light.cone().is_some()).count();
-    let side = (view.width() * view.height() / slices).isqrt().clamp(1024, 4096).next_multiple_of(64);
+    let least = if slices == 1 { 1024 } else { 768 };
+    let side = (view.width() * view.height() / slices).isqrt().clamp(least, 4096).next_multiple_of(64);
     (side >> (count.saturating_sub(1).max(1).ilog2() / 2)).max(64)
 }
 
