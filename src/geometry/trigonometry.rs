@@ -17,13 +17,14 @@ pub(crate) fn sin_cos(radians: f64) -> (f64, f64) {
 }
 
 /// The angle of the point `(x, y)` from the x axis, within about 1e-6. That of the origin is zero.
-#[inline]
+#[inline(always)]
 pub(crate) fn atan2(y: f32, x: f32) -> f32 {
     let is_steep = y.abs() > x.abs();
     let (rise, run) = if is_steep { (x.abs(), y.abs()) } else { (y.abs(), x.abs().max(f32::MIN_POSITIVE)) };
     // The series is short within a sixteenth of a turn of the axis or of the diagonal.
-    let (start, slope) =
-        if rise > (SQRT_2 - 1.0) * run { (FRAC_PI_4, (rise - run) / (rise + run)) } else { (0.0, rise / run) };
+    let (start, rise, run) =
+        if rise > (SQRT_2 - 1.0) * run { (FRAC_PI_4, rise - run, rise + run) } else { (0.0, rise, run) };
+    let slope = rise / run;
     let series = [9.0, 7.0, 5.0, 3.0, 1.0].iter().fold(1.0 / 11.0, |sum, odd| 1.0 / odd - slope * slope * sum);
     let angle = start + slope * series;
     let angle = if is_steep { FRAC_PI_2 - angle } else { angle };

@@ -96,7 +96,7 @@ impl Environment {
         let side = ((panorama.height() * 3 / 2).min(SHARPEST) - 1) | 1;
         map.push_level([side; 2], &|_, row, registers| {
             dispatch!(level, |simd| for (register, words) in registers.iter_mut().enumerate() {
-                let colors = octahedron::map_register(simd, side, [register, row as usize], |to| panorama.towards(to));
+                let colors = panorama.towards(octahedron::directions(simd, side, register, row));
                 *words = hdr_map::encode(colors);
             });
         });

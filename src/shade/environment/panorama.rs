@@ -1,6 +1,7 @@
 //! An equirectangular picture, at a size that suits prefiltering.
 
 use crate::geometry::{atan2, sin_cos};
+use crate::simd::{F32, LANES, Vector, prelude::*};
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 use std::f32::consts::{PI, TAU};
@@ -26,16 +27,14 @@ fn direction(column: Vec2, row: Vec2) -> Vec3 {
 }
 
 /// The colour at a point that is given in pixels. Columns wrap around.
-#[inline]
+#[inline(always)]
 fn bilinear([width, height]: [u32; 2], point: Vec2, color: impl Fn(usize) -> Vec3) -> Vec3 {
     let (x, y) = (point.x + 0.5, (point.y - 0.5).max(0.0));
     let (right, top) = ((x as u32).min(width), (y as u32).min(height - 1));
     let columns = [if right == 0 { width } else { right } - 1, if right == width { 0 } else { right }];
-    let [upper, lower] = [top, (top + 1).min(height - 1)].map(|row| {
-        let [a, b] = columns.map(|column| color(row as usize * width as usize + column as usize));
-        a.lerp(b, x - right as f32)
-    });
-    upper.lerp(lower, y - top as f32)
+    let at = |row: u32, side: usize| color(row as usize * width as usize + columns[side] as usize);
+    let (bottom, share) = ((top + 1).min(height - 1), x - right as f32);
+    at(top, 0).lerp(at(top, 1), share).lerp(at(bottom, 0).lerp(at(bottom, 1), share), y - top as f32)
 }
 
 impl Panorama {
@@ -84,9 +83,26 @@ impl Panorama {
         old / peak
     }
 
-    pub fn towards(&self, Vec3 { x, y, z }: Vec3) -> Vec3 {
-        let uv = Vec2::new(0.5 + atan2(z, x) / TAU, atan2((x * x + z * z).sqrt(), y) / PI);
-        bilinear(self.size, uv * Vec2::from(self.size.map(|side| side as f32)), |i| self.colors[i])
+    #[inline(always)]
+    pub fn towards<S: Simd>(&self, Vector([x, y, z]): Vector<S, 3>) -> Vector<S, 3> {
+        let (simd, [width, height], aside) = (x.simd, self.size.map(|side| side as f32), (x * x + z * z).sqrt());
+        let columns = F32::from_fn(
+            simd,
+            #[inline(always)]
+            |lane| atan2(z[lane], x[lane]),
+        ) * (width / TAU)
+            + width / 2.0;
+        let rows = F32::from_fn(
+            simd,
+            #[inline(always)]
+            |lane| atan2(aside[lane], y[lane]),
+        ) * (height / PI);
+        let mut colors = [[0.0; LANES]; 3];
+        for (lane, (&column, &row)) in columns.iter().zip(rows.iter()).enumerate() {
+            let color = bilinear(self.size, Vec2::new(column, row), |i| self.colors[i]);
+            [colors[0][lane], colors[1][lane], colors[2][lane]] = color.to_array();
+        }
+        Vector([F32::load_array(simd, colors[0]), F32::load_array(simd, colors[1]), F32::load_array(simd, colors[2])])
     }
 
     /// Gives `visit` the direction and the colour of each pixel, and its solid angle up to a common factor.

@@ -68,7 +68,7 @@ impl Sources {
     pub fn fill_row(&self, level: SimdLevel, roughness: f32, side: u32, row: u32, registers: &mut [[u32; LANES]]) {
         let mut waiting = Vec::new();
         dispatch!(level, |simd| for (register, words) in registers.iter_mut().enumerate() {
-            let normals = octahedron::map_register(simd, side, [register, row as usize], |direction| direction);
+            let normals = octahedron::directions(simd, side, register, row);
             *words = hdr_map::encode(self.gather(normals, roughness * roughness, &mut waiting));
         });
     }
