@@ -1,4 +1,5 @@
-//! Sine, cosine and arctangent from the four basic operations, since the system's versions differ from machine to machine.
+//! Sine, cosine and arctangent from the four basic operations, since the system's versions differ from machine to
+//! machine.
 
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI, SQRT_2};
 use std::f64::consts::TAU;

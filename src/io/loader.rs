@@ -149,8 +149,8 @@ impl Loader {
         images::texture(self.admit(bytes, &memory)?, sampler, &memory)
     }
 
-    /// Loads an [equirectangular](Environment::equirectangular) picture, such as a Radiance HDR file, in any format that
-    /// [`Texture::decode`] takes.
+    /// Loads an [equirectangular](Environment::equirectangular) picture, such as a Radiance HDR file, in any format
+    /// that [`Texture::decode`] takes.
     ///
     /// # Errors
     /// If the file cannot be read, is invalid or of another format, or passes a limit.

@@ -22,9 +22,11 @@ proptest! {
         [from_eye, from_light] in prop::array::uniform2(0.0..1.35),
         around in prop_oneof![Just(std::f64::consts::PI), 0.0..6.3],
     ) {
-        let (material, eye, light) = (surface(color.into(), roughness, metallic), towards(from_eye, 0.0), towards(from_light, around));
+        let material = surface(color.into(), roughness, metallic);
+        let (eye, light) = (towards(from_eye, 0.0), towards(from_light, around));
         let expected = Model::new(&material, eye).reflect(light) * 3.0;
-        assert_near(radiance(eye, &material, &darkness().with_lights([sun(light, 3.0)])), expected.as_vec3(), 0.015, "");
+        let found = radiance(eye, &material, &darkness().with_lights([sun(light, 3.0)]));
+        assert_near(found, expected.as_vec3(), 0.015, "");
     }
 }
 

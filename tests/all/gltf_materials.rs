@@ -29,12 +29,14 @@ fn assert_looks_like(json: &str, expected: &Material) {
 fn each_map_is_read_from_its_channel_and_in_its_colour_space() {
     let colors = Color::srgb(51, 102, 153);
     assert_looks_like(
-        r#"{"pbrMetallicRoughness": {"roughnessFactor": 0.9, "metallicFactor": 0.5, "metallicRoughnessTexture": {"index": 0}, "baseColorTexture": {"index": 0}}}"#,
+        r#"{"pbrMetallicRoughness": {"roughnessFactor": 0.9, "metallicFactor": 0.5,
+            "metallicRoughnessTexture": {"index": 0}, "baseColorTexture": {"index": 0}}}"#,
         &surface(colors.rgb(), 0.36, 0.3),
     );
 
     let extended = |json: &str| {
-        let base = r#""pbrMetallicRoughness": {"metallicFactor": 0, "baseColorFactor": [0.1, 0.1, 0.1, 1], "roughnessFactor": 0.5}"#;
+        let base = r#""pbrMetallicRoughness": {"metallicFactor": 0, "baseColorFactor": [0.1, 0.1, 0.1, 1],
+            "roughnessFactor": 0.5}"#;
         format!(r#"{{{base}, "extensions": {{{}}}}}"#, json.replace('@', r#"{"index": 0}"#))
     };
     let mut expected = [(); 4].map(|()| surface(Vec3::splat(0.1), 0.5, 0.0));
@@ -67,7 +69,8 @@ fn no_material_is_the_default_one() {
 
 #[test]
 fn maps_keep_their_sets_and_tangents_come_from_the_file_or_are_generated() {
-    let json = r#"{"normalTexture": {"index": 0, "texCoord": 5, "scale": 0.5}, "occlusionTexture": {"index": 0, "strength": 0.25},
+    let json = r#"{"normalTexture": {"index": 0, "texCoord": 5, "scale": 0.5},
+        "occlusionTexture": {"index": 0, "strength": 0.25},
         "pbrMetallicRoughness": {"baseColorTexture": {"index": 0, "texCoord": 1}}}"#;
     let (first, swapped) = (SQUARE.map(Vec3::truncate), SQUARE.map(|corner| Vec2::new(corner.y, corner.x)));
     let model = with_material(json)
@@ -115,9 +118,12 @@ fn a_faulty_map_or_a_lobe_that_is_left_out_gives_a_warning() {
 fn glass_is_blended_for_simple_shaders_and_has_its_own_alpha_when_refracted() {
     let glass = |mode: &str| {
         let json = format!(
-            r#"{{"alphaMode": "{mode}", "pbrMetallicRoughness": {{"metallicFactor": 0, "baseColorFactor": [0.5, 0.5, 0.5, 0.4]}},
-            "extensions": {{"KHR_materials_transmission": {{"transmissionFactor": 1}}, "KHR_materials_specular": {{"specularFactor": 0}},
-                "KHR_materials_volume": {{"thicknessFactor": 2, "attenuationDistance": 3, "thicknessTexture": {{"index": 0}}}}}}}}"#
+            r#"{{"alphaMode": "{mode}", "pbrMetallicRoughness": {{"metallicFactor": 0,
+                "baseColorFactor": [0.5, 0.5, 0.5, 0.4]}},
+            "extensions": {{"KHR_materials_transmission": {{"transmissionFactor": 1}},
+                "KHR_materials_specular": {{"specularFactor": 0}},
+                "KHR_materials_volume": {{"thicknessFactor": 2, "attenuationDistance": 3,
+                    "thicknessTexture": {{"index": 0}}}}}}}}"#
         );
         with_material(&json).load()
     };
@@ -140,7 +146,8 @@ fn glass_is_blended_for_simple_shaders_and_has_its_own_alpha_when_refracted() {
 fn a_light_keeps_its_candela_range_and_cone() {
     let lights = r#"{"KHR_lights_punctual": {"lights": [
         {"type": "spot", "intensity": 5000, "range": 7, "spot": {"innerConeAngle": 0.5}}]}}"#;
-    let node = r#"{"mesh": 0, "rotation": [0, 1, 0, 0], "scale": [3, 3, 3], "extensions": {"KHR_lights_punctual": {"light": 0}}}"#;
+    let node = r#"{"mesh": 0, "rotation": [0, 1, 0, 0], "scale": [3, 3, 3],
+        "extensions": {"KHR_lights_punctual": {"light": 0}}}"#;
     let light = Model::new().set("/extensions", lights).set("/nodes/0", node).load().scene.lights().next().unwrap();
     let cone = light.cone().unwrap();
     assert_eq!((light.photometric_intensity(), light.range(), cone.axis), (5000.0, 7.0, Vec3::Z));

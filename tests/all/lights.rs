@@ -55,7 +55,10 @@ proptest! {
     #![proptest_config(config(12))]
 
     #[test]
-    fn any_number_of_lamps_light_a_floor_as_their_sum(lamps in prop::collection::vec(lamp(), 1..600), eye in point(6.0)) {
+    fn any_number_of_lamps_light_a_floor_as_their_sum(
+        lamps in prop::collection::vec(lamp(), 1..600),
+        eye in point(6.0),
+    ) {
         let scene = scene_of([(shapes::quad(Vec2::splat(24.0)), chalk(), Mat4::IDENTITY)]);
         let camera = Camera::perspective(1.2, 0.1, 100.0).look_at(eye.with_z(12.0), Vec3::ZERO);
         let pbr = darkness().with_lights(lamps.iter().map(|lamp| lamp.light()));
@@ -65,7 +68,8 @@ proptest! {
             let point = ray.at(-ray.origin().z / ray.direction().z).as_vec3();
             let expected = lamps.iter().map(|lamp| lamp.lux(point)).sum::<Vec3>() / PI;
             let found = picture.linear_color(x, y).unwrap().rgb();
-            prop_assert!(found.abs_diff_eq(expected, 0.02 * expected.max_element() + 0.002), "{x}, {y}: {found}, {expected}");
+            let tolerance = 0.02 * expected.max_element() + 0.002;
+            prop_assert!(found.abs_diff_eq(expected, tolerance), "{x}, {y}: {found}, {expected}");
         }
     }
 }

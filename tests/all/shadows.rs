@@ -114,12 +114,14 @@ proptest! {
         is_perspective in prop::bool::weighted(0.8),
     ) {
         let world = Mat4::from_scale(Vec3::splat(scale));
-        let scene = scene_of(things.into_iter().chain([floor(floor_side)]).map(|(mesh, material, place)| (mesh, material, world * place)));
+        let things = things.into_iter().chain([floor(floor_side)]);
+        let scene = scene_of(things.map(|(mesh, material, place)| (mesh, material, world * place)));
         let from = from.with_y(from.y.abs() + 0.35).normalize();
         let light = match kind {
             0 => Light::directional(-from, Color::WHITE, 1.0),
             1 => Light::spot(from * 9.0 * scale, -from, [0.3, 0.6], Color::WHITE, 50.0 * scale * scale),
-            _ => Light::spot(from * 5.0 * scale, -from, [1.0, FRAC_PI_2], Color::WHITE, 20.0 * scale * scale).with_range(15.0 * scale),
+            _ => Light::spot(from * 5.0 * scale, -from, [1.0, FRAC_PI_2], Color::WHITE, 20.0 * scale * scale)
+                .with_range(15.0 * scale),
         };
         let (lens, blur) = match is_perspective {
             true => (Camera::perspective(0.9, 0.05 * scale, f32::INFINITY), 0.025),

@@ -1,9 +1,9 @@
 //! Punctual lights, and their exposure.
 //!
-//! glTF gives lux and candela, but no exposure. Under π lux a matt surface shows its own colour, and many files are made
-//! for that. Others hold real values, hundreds of times greater, that would burn a picture without tone mapping white.
-//! So for `Lit` all lights are dimmed by one factor where together they overexpose the model. `Pbr` takes them as they
-//! are.
+//! glTF gives lux and candela, but no exposure. Under π lux a matt surface shows its own colour, and many files are
+//! made for that. Others hold real values, hundreds of times greater, that would burn a picture without tone mapping
+//! white. So for `Lit` all lights are dimmed by one factor where together they overexpose the model. `Pbr` takes them
+//! as they are.
 
 use super::index::Index;
 use super::schema::{self, Root, unknown};

@@ -145,7 +145,8 @@ impl Environment {
 
     /// The light from around a direction of the world, as a surface of this roughness gathers it when seen head on.
     ///
-    /// At 0 that is the picture itself, and at 1 the [`irradiance`](Self::irradiance). The direction may have any length.
+    /// At 0 that is the picture itself, and at 1 the [`irradiance`](Self::irradiance). The direction may have any
+    /// length.
     #[inline(always)]
     pub fn radiance<S: Simd>(&self, direction: Vector<S, 3>, roughness: F32<S>) -> Vector<S, 3> {
         self.look_up(

@@ -1,5 +1,5 @@
-//! The reflection of a rough surface: the GGX distribution (Walter et al., 2007), with height-correlated masking (Heitz,
-//! 2014) and Schlick's Fresnel term.
+//! The reflection of a rough surface: the GGX distribution (Walter et al., 2007), with height-correlated masking
+//! (Heitz, 2014) and Schlick's Fresnel term.
 //!
 //! Those follow light through one bounce, and a rough metal would lose two thirds of it. The lobe is scaled to make up
 //! for the further bounces (Turquin, "Practical Multiple Scattering Compensation for Microfacet Models", 2019).

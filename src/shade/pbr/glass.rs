@@ -43,8 +43,8 @@ impl<S: Simd> Glass<'_, S> {
                 if let Some(tone) = tone {
                     color = tone.apply(color).clamp(0.0, 1.0);
                 }
-                // Where the background shows, alpha stands for what all channels let through. It cannot tint, so the rest
-                // passes as if the background were white. And it must be high enough to carry a highlight.
+                // Where the background shows, alpha stands for what all channels let through. It cannot tint, so the
+                // rest passes as if the background were white. And it must be high enough to carry a highlight.
                 let open = (clear * (1.0 - behind[3])).clamp(0.0, 1.0);
                 let color = (color + open - open.min_element()).clamp(0.0, f32::MAX);
                 let alpha = (1.0 - open.min_element()).max(color.max_element().min(1.0)).max(1e-6);
