@@ -7,7 +7,6 @@ use rastrum::glam::{Mat4, Quat, Vec2, Vec3};
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::scene::Part;
 use rastrum::spatial::{Bvh, KdTree, Octree, UniformGrid};
-use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock};
 use rastrum::{AlphaMode, Camera, Color, Headlight, Material, Mesh, Node, ObjectId, Sampler, Scene, SceneRenderer};
 use rastrum::{Renderer, Stats, Style, Target, Texture, shapes};
 use std::sync::Arc;
@@ -118,15 +117,7 @@ proptest! {
 
     #[test]
     fn culling_changes_nothing_under_the_other_strategies(scene in scene(), camera in rolled_camera()) {
-        let strategies: [Box<dyn Visibility>; 7] = [
-            Box::new(Painter::new()),
-            Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Headlight)))?),
-            Box::new(DepthSort::new()),
-            Box::new(ABuffer::new()),
-            Box::new(ScanLine::new()),
-            Box::new(Warnock::new()),
-            Box::new(RayCast::new()),
-        ];
+        let strategies = other_strategies(scene.objects().map(|object| object.draw(&Headlight)));
         for (number, strategy) in strategies.into_iter().enumerate() {
             let mut renderer = unculled();
             renderer.pipeline_mut().set_visibility(strategy);

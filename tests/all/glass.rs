@@ -1,9 +1,9 @@
 //! Transmission: what shows through glass, where, and how much of it.
 
 use crate::radiance::*;
+use crate::support::other_strategies;
 use rastrum::glam::{DVec3, Mat4, Vec2, Vec3, vec3};
 use rastrum::shade::{Channel, ScalarMap, Transmission};
-use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock};
 use rastrum::{
     Camera, Color, Environment, Light, Material, Mesh, ObjectId, Pbr, Sampler, SceneRenderer, Target, Texture, shapes,
 };
@@ -120,15 +120,7 @@ fn every_strategy_paints_see_through_glass_over_its_own_faces() {
     let pane = glass(|material, _| material.color = Color::WHITE * 0.75);
     let scene = scene_of([(shapes::quad(Vec2::splat(3.0)), pane, Mat4::from_rotation_y(0.4)), card()]);
     let (camera, pbr) = (Camera::perspective(0.6, 0.1, 50.0).look_at(Vec3::Z * 9.0, Vec3::ZERO), darkness());
-    let strategies: [Box<dyn Visibility>; 7] = [
-        Box::new(Painter::new()),
-        Box::new(Bsp::new(scene.objects().map(|object| object.draw(&pbr))).unwrap()),
-        Box::new(DepthSort::new()),
-        Box::new(ABuffer::new()),
-        Box::new(ScanLine::new()),
-        Box::new(Warnock::new()),
-        Box::new(RayCast::new()),
-    ];
+    let strategies = other_strategies(scene.objects().map(|object| object.draw(&pbr)));
     for (number, strategy) in strategies.into_iter().enumerate() {
         let (mut renderer, mut picture) =
             (SceneRenderer::new(), Target::new(32, 32).unwrap().with_background(Color::TRANSPARENT));

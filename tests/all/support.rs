@@ -7,6 +7,7 @@ pub use compare::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rastrum::glam::Vec3;
+use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock};
 use rastrum::{
     Camera, Color, Draw, Material, Mesh, Renderer, Scene, SceneRenderer, Stats, Target, Unlit, shade::Shader,
 };
@@ -113,4 +114,17 @@ pub fn count(picture: &Target, color: [u8; 4]) -> usize {
 #[track_caller]
 pub fn assert_close(found: Option<f32>, expected: f32, tolerance: f32) {
     assert!(found.is_some_and(|found| (found - expected).abs() <= tolerance), "{found:?} is not {expected}");
+}
+
+/// Every strategy but the z-buffer. The BSP tree is built of `draws`.
+pub fn other_strategies<'a>(draws: impl IntoIterator<Item = Draw<'a>>) -> [Box<dyn Visibility>; 7] {
+    [
+        Box::new(Painter::new()),
+        Box::new(Bsp::new(draws).unwrap()),
+        Box::new(DepthSort::new()),
+        Box::new(ABuffer::new()),
+        Box::new(ScanLine::new()),
+        Box::new(Warnock::new()),
+        Box::new(RayCast::new()),
+    ]
 }
