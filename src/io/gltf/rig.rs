@@ -27,7 +27,7 @@ pub(super) struct RigSource<A = Index<schema::Accessor>> {
 }
 
 impl RigSource {
-    /// `names` are those of those five attributes, as far as the mesh takes them. `None` if the primitive has no rig.
+    /// `names` has the name of each attribute in `targets` that the mesh takes. `None` if the primitive has no rig.
     pub fn new(primitive: &Primitive, names: [Option<&str>; 5], memory: &Memory) -> Result<Option<Box<Self>>> {
         let draco = primitive.extensions.draco.as_ref().filter(|_| cfg!(feature = "draco"));
         let mut sets = Vec::new();

@@ -57,26 +57,21 @@ impl Shadows {
         let to_map = DMat4::from_translation(half) * DMat4::from_scale(DVec3::new(half.x, -half.y, u32::MAX.into()));
         let to_map = (to_map * view.to_clip() * frame.view_to_world).as_mat4();
         let texel = (1.0 / (half.x * view.to_clip().row(0).dot(view.view_to_world.x_axis))) as f32;
+        let is_perspective = view.is_perspective();
 
         let number = self.lights.last().map_or(0, |(_, views)| views.end);
-        if self.views.get(number).is_none_or(|view| view.target.width() != side) {
-            self.views.truncate(number);
-            self.views.push(LightView {
-                target: Target::depth_only(side, side)?,
-                to_map,
-                texel,
-                is_perspective: false,
-            });
+        match self.views.get_mut(number).filter(|kept| kept.target.width() == side) {
+            Some(kept) => (kept.to_map, kept.texel, kept.is_perspective) = (to_map, texel, is_perspective),
+            None => {
+                self.views.truncate(number);
+                self.views.push(LightView { target: Target::depth_only(side, side)?, to_map, texel, is_perspective });
+            }
         }
         match self.lights.last_mut() {
             Some((last, views)) if last == light => views.end += 1,
             _ => self.lights.push((*light, number..number + 1)),
         }
-        let new = &mut self.views[number];
-        new.to_map = to_map;
-        new.texel = texel;
-        new.is_perspective = view.is_perspective();
-        Ok(new.target.set_viewport(Rect::new(0, 0, size[0], size[1])))
+        Ok(self.views[number].target.set_viewport(Rect::new(0, 0, size[0], size[1])))
     }
 
     #[inline]

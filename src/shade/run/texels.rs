@@ -168,11 +168,8 @@ fn find_block_details<S: Simd>(
     }
     let (blocks, across) = (U32::load_array(simd, blocks), (TILE_SIZE / BLOCK_SIZE) as u32);
     let pixels = ((blocks & (across - 1)) + (blocks >> across.ilog2() << TILE_SIZE.ilog2())) << BLOCK_SIZE.ilog2();
-    let planes = mapping.transformed(if U32::load_array(simd, owners).simd_eq(owners[0]).all_true() {
-        table.shared(simd, Varyings::Uv, owners[0])
-    } else {
-        table.gathered(simd, Varyings::Uv, &owners)
-    });
+    let single = U32::load_array(simd, owners).simd_eq(owners[0]).all_true();
+    let planes = mapping.transformed(table.of_lanes(simd, Varyings::Uv, &owners, single));
     *details = mapping.details(&planes, columns_and_rows(pixels) + TO_CENTER);
 }
 
