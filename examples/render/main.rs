@@ -1,5 +1,6 @@
 //! Draws a model, or a built-in scene, to a PNG file. `--help` lists the flags.
 
+mod culling;
 #[path = "../common/lighting.rs"]
 mod lighting;
 mod options;
@@ -8,15 +9,12 @@ mod showcase;
 mod staging;
 
 use clap::Parser;
-use options::{Buffer, Index, Occlusion, Options, Rooms, Shading, Simd, Strategy};
+use options::{Buffer, Options, Shading, Simd, Strategy};
 use rastrum::glam::{Vec2, Vec3};
-use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions};
 use rastrum::io::{Layer, Limits, Loader};
-use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::scene::Playback;
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
-use rastrum::spatial::{KdTree, Octree, UniformGrid};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
 use rastrum::{Aabb, Camera, Headlight, Lit, Pbr, Scene, SceneRenderer, Stats, Style, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
@@ -58,7 +56,7 @@ fn run(options: &Options) -> Result<()> {
         Shading::HiddenLines => Style::HiddenLines,
         _ => Style::Solid,
     });
-    set_up_culling(options, &mut renderer, &mut scene)?;
+    options.culling.set_up(&mut renderer, &mut scene)?;
 
     let (cameras, camera) = staging::cameras(options, &scene)?;
     let up = if options.z_up { Vec3::Z } else { Vec3::Y };
@@ -125,32 +123,6 @@ fn load(options: &Options) -> Result<Scene> {
     let loaded = loader.load(path)?;
     loaded.warnings.iter().for_each(|warning| output::complain(format_args!("warning: {warning}")));
     Ok(loaded.scene)
-}
-
-fn set_up_culling(options: &Options, renderer: &mut SceneRenderer, scene: &mut Scene) -> Result<()> {
-    match options.index {
-        Index::Bvh => {}
-        Index::Octree => scene.set_index(Octree::new())?,
-        Index::Grid => scene.set_index(UniformGrid::new())?,
-        Index::Kd => scene.set_index(KdTree::new())?,
-        Index::None => _ = renderer.set_culling(false),
-    }
-    match options.occlusion {
-        Occlusion::Hiz => renderer.set_occlusion(HierarchicalZ::new()),
-        Occlusion::Coverage => renderer.set_occlusion(CoverageBuffer::new()),
-        Occlusion::Horizon => renderer.set_occlusion(Horizon::new()),
-        Occlusion::Off => renderer.remove_occlusion(),
-    };
-    renderer.set_indoor(match options.indoor {
-        Rooms::Off => None,
-        Rooms::Portals => Some(Indoor::by_portals(scene.find_cells(FindOptions::new())?, PortalWalk::new())),
-        Rooms::Pvs => {
-            let cells = scene.find_cells(FindOptions::new())?;
-            let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::new())?;
-            Some(Indoor::by_pvs(cells, pvs, EyeCull::new())?)
-        }
-    });
-    Ok(())
 }
 
 fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {

@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::culling::Culling;
 use crate::lighting::{Lighting, triple};
 use clap::{Parser, ValueEnum};
 use rastrum::{Color, glam::Vec3};
@@ -59,15 +60,8 @@ pub struct Options {
     pub background: Color,
     #[arg(long, value_enum, default_value_t)]
     pub visibility: Strategy,
-    /// How objects outside the view are found
-    #[arg(long, value_enum, default_value_t)]
-    pub index: Index,
-    /// How hidden objects are found
-    #[arg(long, value_enum, default_value_t)]
-    pub occlusion: Occlusion,
-    /// Culling by the rooms that the model's axis-aligned walls make
-    #[arg(long, value_enum, default_value_t)]
-    pub indoor: Rooms,
+    #[command(flatten)]
+    pub culling: Culling,
     /// Samples per pixel: 1 or 4
     #[arg(long, default_value_t = 1)]
     pub samples: u32,
@@ -139,34 +133,6 @@ pub enum Strategy {
     Scanline,
     Warnock,
     DepthSort,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub enum Index {
-    #[default]
-    Bvh,
-    Octree,
-    Grid,
-    Kd,
-    /// No object is culled
-    None,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub enum Occlusion {
-    #[default]
-    Hiz,
-    Coverage,
-    Horizon,
-    Off,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub enum Rooms {
-    #[default]
-    Off,
-    Portals,
-    Pvs,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

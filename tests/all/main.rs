@@ -53,6 +53,7 @@ mod lights;
 mod limits;
 mod lod;
 mod maps;
+mod mirrors;
 mod multisampling;
 #[cfg(feature = "files")]
 mod obj;
@@ -79,6 +80,7 @@ mod shading;
 mod shadows;
 mod sightlines;
 mod skinning;
+mod slanted_walls;
 #[cfg(feature = "files")]
 mod stl;
 mod strategies;

@@ -1,0 +1,1 @@
+//! Cells from walls at any angle.
