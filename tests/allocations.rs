@@ -18,6 +18,7 @@ use rastrum::scene::{Level, Lod, Part, Seconds, Shading};
 use rastrum::shade::{Fragment, Shader};
 use rastrum::spatial::{KdTree, Octree, UniformGrid};
 use rastrum::stage::TILE_SIZE;
+use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, Traversal, Visibility};
 use rastrum::{
     AlphaMode, Camera, Color, Draw, Headlight, Keep, Lit, Material, Mesh, MeshRef, Node, PixelFormat, Pixels, Program,
     Renderer, Sampler, Scene, SceneRenderer, Stats, Style, Target, Texture, shapes,
@@ -39,6 +40,7 @@ fn a_steady_frame_allocates_nothing() {
     pool.install(|| {
         pipeline(&mut tally);
         rounds_and_queries(&mut tally);
+        strategies(&mut tally);
         outdoors(&mut tally);
         indoors(&mut tally);
         animated(&mut tally);
@@ -289,4 +291,32 @@ fn on_several_threads() {
     pool.broadcast(|_| ());
     let frames = pool.install(|| (0..100).filter(allocates).count());
     assert!((1..=THREADS * tiles).contains(&frames), "{frames} of 100 frames allocated");
+}
+
+/// The strategies that order a frame, in a picture of several regions, and the A-buffer with its masks.
+fn strategies(tally: &mut Tally) {
+    let (ring, floor) = (shapes::torus(1.0, 0.4, 24), shapes::cuboid(vec3(9.0, 0.1, 9.0)));
+    let [textured, cutout, glass] = materials();
+    let turned = |angle: f32| Draw::new(&ring, &Headlight).with_transform(Mat4::from_rotation_x(angle));
+    let draws = [
+        Draw::new(&floor, &Headlight).with_material(&textured),
+        turned(0.5).with_material(&cutout),
+        turned(1.5).with_material(&glass),
+        turned(2.5),
+    ];
+    let bsp = Bsp::new(draws[..3].iter().copied()).unwrap();
+    let cameras = [2.0, 4.0].map(|z| Camera::perspective(1.0, 0.5, 9.0).look_at(vec3(0.5, 1.0, z), Vec3::ZERO));
+    let strategies: [(_, Box<dyn Visibility>, _); 5] = [
+        ("painter", Box::new(Painter::new()), 1),
+        ("BSP", Box::new(bsp.clone()), 1),
+        ("BSP from the front", Box::new(bsp.with_traversal(Traversal::FrontToBack)), 4),
+        ("depth sort", Box::new(DepthSort::new()), 1),
+        ("A-buffer", Box::new(ABuffer::new()), 32),
+    ];
+    for (name, strategy, samples) in strategies {
+        let (mut renderer, mut target) =
+            (Renderer::new(), Target::new(300, 100).unwrap().with_samples(samples).unwrap());
+        renderer.set_visibility(strategy);
+        tally.check(name, &cameras, |camera| renderer.render(&mut target, camera, &draws).unwrap());
+    }
 }

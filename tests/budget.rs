@@ -1,4 +1,4 @@
-//! A load stays within its budget of memory, and survives a system that has too little.
+//! A load stays within its budget of memory, and survives a system that has too little. So does building a BSP tree.
 //!
 //! The allocator refuses what passes its limit, so a load that takes what it has not charged aborts this binary. The
 //! limit is for the whole process, so there is a single test. `--nocapture` shows which file it had reached.
@@ -7,7 +7,8 @@ mod samples;
 
 use cap::Cap;
 use image::ImageFormat;
-use rastrum::io::{Limits, LoadError, LoadErrorKind, Loaded, Loader};
+use rastrum::io::{Limits, LoadErrorKind, Loader};
+use rastrum::{Draw, Mesh, Unlit, glam::Vec3, shapes, visibility::Bsp};
 use samples::compressed::Sheet;
 use samples::gltf::{Model, PRIMITIVE};
 use samples::images;
@@ -20,7 +21,7 @@ static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 const UNCHARGED: usize = 64 << 10;
 
 /// Runs a load for which the system has this many bytes.
-fn within(bytes: usize, load: impl FnOnce() -> Result<Loaded, LoadError>) -> Result<Loaded, LoadError> {
+fn within<T>(bytes: usize, load: impl FnOnce() -> T) -> T {
     ALLOCATOR.set_limit(ALLOCATOR.allocated() + bytes + UNCHARGED).unwrap();
     let result = load();
     ALLOCATOR.set_limit(usize::MAX).unwrap();
@@ -193,5 +194,20 @@ fn loads_keep_to_their_budget_and_fail_without_aborting() {
             let error = within(room, || loader.clone().with_folder(&folder).load_bytes(&file)).map(drop).unwrap_err();
             assert_eq!(error.kind(), LoadErrorKind::Memory, "{name}: {error}");
         }
+    }
+    trees_keep_to_their_budget();
+}
+
+fn trees_keep_to_their_budget() {
+    let scattered = |i: u32| (i.wrapping_mul(i).wrapping_mul(0x9E37_79B9) >> 16) as f32;
+    let tangle = (0..600).map(|corner| Vec3::from_array([0, 1, 2].map(|axis| scattered(3 * corner + axis))));
+    for (name, mesh) in [("a tangle", Mesh::plain(tangle.collect()).unwrap()), ("a ring", shapes::torus(1.0, 0.4, 80))]
+    {
+        eprintln!("the tree of {name}");
+        let build =
+            |budget: usize| within(budget, || Bsp::with_memory_limit([Draw::new(&mesh, &Unlit)], budget as u64));
+        let refused = std::iter::successors(Some(100_000), |budget| Some(budget + budget / 8))
+            .position(|budget| build(budget).is_ok());
+        assert!(refused.is_some_and(|count| count > 20), "{name}: {refused:?} budgets were too small");
     }
 }

@@ -62,7 +62,7 @@ pub struct Options {
     pub visibility: Strategy,
     #[command(flatten)]
     pub culling: Culling,
-    /// Samples per pixel: 1 or 4
+    /// Samples per pixel: 1 or 4, or 32 with `--visibility abuffer`
     #[arg(long, default_value_t = 1)]
     pub samples: u32,
     /// What the target keeps beside the colours

@@ -82,6 +82,7 @@ impl View {
     }
 
     /// How far `point` is in front of the camera, along the view axis.
+    #[inline]
     pub fn distance(&self, point: Vec3) -> f32 {
         -self.to_view.row(2).dot(point.as_dvec3().extend(1.0)) as f32
     }

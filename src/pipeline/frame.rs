@@ -1,6 +1,6 @@
 //! A frame that is being put together, and can be asked what it already hides.
 //!
-//! Most frames go through the pipeline once. One with four samples and other buffers than colours goes through it again
+//! Most frames go through the pipeline once. One with several samples and other buffers than colours goes through it again
 //! for the centres of the pixels, and each overlay follows with draws of its own.
 
 use super::Stats;
@@ -13,7 +13,7 @@ use super::volume::ViewVolume;
 use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
 use crate::shade::{Draw, Drawing, Material, PassResults, Placement, Unlit};
 use crate::simd::SimdLevel;
-use crate::stage::{DepthBias, Tiling};
+use crate::stage::{DepthBias, MAX_SAMPLES, Tiling};
 use crate::target::{Attachment, DepthPyramid, Framebuffer, Subframe};
 use crate::visibility::{Visibility, ZBuffer};
 use crate::{Error, Result};
@@ -108,16 +108,19 @@ impl<'r, 'a> Frame<'r, 'a> {
             return Err(Error::Argument("a clip plane is not finite"));
         }
         let samples = target.map_or(1, |target| target.settings.samples);
+        if samples > strategy.max_samples() {
+            return Err(Error::Argument("the visibility strategy cannot draw so many samples: 32 need the A-buffer"));
+        }
         let tiling = Tiling { width: view.width(), height: view.height(), samples };
         let whole_picture = [view.width(), view.height()].map(|side| 0..side as usize);
         memory.volume.set(&view, target.map_or(whole_picture, |target| target.settings.region()), clip_planes);
         memory.progress.begin(&tiling);
         let needs_centers = target.is_some_and(Framebuffer::needs_centers);
-        if needs_centers {
+        if needs_centers || tiling.has_masks() {
             memory.centers.begin(&Tiling { samples: 1, ..tiling });
         }
         Ok(Self {
-            holds_whole_frame: target.is_some() && strategy.needs_whole_frame(),
+            holds_whole_frame: target.is_some() && (strategy.needs_whole_frame() || tiling.has_masks()),
             counts_overdraw: target.is_some_and(|target| target.has(Attachment::Overdraw)),
             needs_centers,
             is_high_range: target.is_some_and(|target| target.settings.is_unclamped),
@@ -235,7 +238,12 @@ impl<'r, 'a> Frame<'r, 'a> {
     ///
     /// From then on the pipeline also drops the clusters of later draws that this depth hides. The cost follows the
     /// draws since the last call, and with the default strategy none of them is drawn twice.
+    ///
+    /// No z-buffer has 32 samples, so with those it returns a depth that hides nothing.
     pub fn settle(&mut self) -> &DepthPyramid {
+        if self.tiling.has_masks() {
+            return self.memory.progress.tiles.pyramid();
+        }
         if self.settled.replace(self.draws.len()) != Some(self.draws.len()) {
             self.draw_subframe(Subframe::Main, None);
             if self.needs_centers {
@@ -250,7 +258,12 @@ impl<'r, 'a> Frame<'r, 'a> {
     /// An occlusion query: how many samples `draw` would show in, were it added now. It is not added.
     ///
     /// Its alpha test counts, and a blended draw is counted as if it were opaque. Its own faces hide none of its lines.
+    /// With 32 samples in a pixel, its centre counts for them all.
     pub fn count_samples(&mut self, draw: Draw<'_>) -> u64 {
+        if self.tiling.has_masks() {
+            self.draw_subframe(Subframe::Centers, None);
+            return self.count_up_to(Subframe::Centers, draw, u64::MAX) * u64::from(self.tiling.samples);
+        }
         self.count_up_to(Subframe::Main, draw, u64::MAX)
     }
 
@@ -274,7 +287,7 @@ impl<'r, 'a> Frame<'r, 'a> {
         let corners = bounds.corners();
         let cuts_open = |plane: &Plane| corners.iter().any(|&corner| plane.distance(corner) < 0.0);
         // A box that is cut open has no face in front of what it holds.
-        if screen.nearest == Depth::NEAREST || self.clip_planes.iter().any(cuts_open) {
+        if self.tiling.has_masks() || screen.nearest == Depth::NEAREST || self.clip_planes.iter().any(cuts_open) {
             return true;
         }
         let Ok(faces) = MeshRef::new(&corners, &BOX_FACES) else { return true };
@@ -329,13 +342,14 @@ impl<'r, 'a> Frame<'r, 'a> {
         self.check().ok()?;
         self.place();
         let FrameMemory { placements, volume, progress, centers, queries, .. } = self.memory;
-        let (progress, tiling) = match subframe {
-            Subframe::Centers => (centers, Tiling { samples: 1, ..self.tiling }),
-            _ => (progress, self.tiling),
-        };
         // Draws without a depth test leave a strategy nothing to decide. A z-buffer that is empty paints them in order.
         let is_untested = self.draws.first().and_then(Draw::overlay).is_some_and(|overlay| overlay.is_untested);
         let is_zbuffered = self.is_zbuffered || is_untested;
+        let (progress, samples) = match subframe {
+            Subframe::Centers => (centers, 1),
+            _ if is_zbuffered => (progress, self.tiling.samples.min(MAX_SAMPLES as u32)),
+            _ => (progress, self.tiling.samples),
+        };
         let strategy: &mut dyn Visibility = if is_zbuffered { &mut ZBuffer::new() } else { &mut **self.strategy };
         let drawing = Drawing::new(self.simd, &self.view, &self.draws, &placements[..self.placed]);
         let drawing = Drawing { is_high_range: self.is_high_range, passes: self.passes, ..drawing };
@@ -344,7 +358,7 @@ impl<'r, 'a> Frame<'r, 'a> {
             owners_drawing: &drawing,
             stages: self.stages,
             volume,
-            tiling,
+            tiling: Tiling { samples, ..self.tiling },
             holds_whole_frame: self.holds_whole_frame && !is_zbuffered,
             memory_limit: self.memory_limit,
             culls_occluded: self.stages.transform.follows_matrix() && strategy.shows_nearest(),

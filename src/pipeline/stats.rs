@@ -56,6 +56,8 @@ stats! {
     visibility_tests,
     /// The times that the strategy split a triangle, a span or an area.
     splits,
+    /// The draws that the strategy could not order and left to a z-buffer: for a BSP tree, those that are not in it.
+    fallback_draws,
     /// The times that a sample got an owner or was blended over. Divided by the samples covered, it is the overdraw.
     samples_written,
     /// The fragments that the strategy had no room for. The picture lacks them.

@@ -4,7 +4,9 @@
 //! is drawn as the whole triangle's spans, shortened by the lines that bound it. The two sides of a line compute the
 //! same crossing on every row, so each sample of the triangle goes to exactly one piece.
 
-use super::Corner;
+use super::{Corner, TILE_SIZE};
+use crate::simd::prelude::*;
+use fearless_simd::f64x8;
 use glam::{DVec2, DVec3};
 use std::ops::Range;
 
@@ -20,34 +22,44 @@ impl Cut {
     /// The side of a plane where distances are positive, given the signed distances of the mesh triangle's corners.
     ///
     /// It holds for every camera.
+    #[inline]
     pub fn by_plane(distances: [f64; 3]) -> Self {
         Self { values: distances.into(), on_screen: false, flipped: false }
     }
 
     /// The side where `a * x + b * y + c` is positive, in picture coordinates.
+    #[inline]
     pub fn by_line(a: f64, b: f64, c: f64) -> Self {
         Self { values: DVec3::new(a, b, c), on_screen: true, flipped: false }
     }
 
     /// The rest of the triangle. Every sample is on exactly one of the two sides.
     #[must_use]
+    #[inline]
     pub fn other_side(self) -> Self {
         Self { flipped: !self.flipped, ..self }
     }
 
-    /// The cut on screen, for a triangle with corners `source` that is visible at the point `inside`.
-    pub(crate) fn project(&self, source: &[Corner; 3], inside: DVec2, perspective: bool) -> CutLine {
-        if self.on_screen {
-            return CutLine { line: self.values, flipped: self.flipped };
-        }
+    /// The cuts on screen, for a triangle with corners `source` that is visible at the point `inside`.
+    #[inline(always)]
+    pub(crate) fn project_all<'c>(
+        cuts: &'c [Self],
+        source: &[Corner; 3],
+        inside: DVec2,
+        perspective: bool,
+    ) -> impl Iterator<Item = CutLine> + use<'c> {
         // The weight of a corner, up to a factor common to all three, is linear on screen.
-        let weight = |i: usize| {
-            let [next, last] = [1, 2].map(|step| source[(i + step) % 3].point().extend(1.0));
-            next.cross(last) * if perspective { source[i].nearness.into() } else { 1.0 }
+        let weight = |own: &Corner, next: &Corner, last: &Corner| {
+            next.point().extend(1.0).cross(last.point().extend(1.0))
+                * if perspective { own.nearness.into() } else { 1.0 }
         };
-        let [a, b, c] = [0, 1, 2].map(weight);
+        let [first, second, third] = source;
+        let [a, b, c] = [weight(first, second, third), weight(second, third, first), weight(third, first, second)];
         let sign = (a + b + c).dot(inside.extend(1.0)).signum();
-        CutLine { line: (a * self.values.x + b * self.values.y + c * self.values.z) * sign, flipped: self.flipped }
+        cuts.iter().map(move |&Self { values, on_screen, flipped }| {
+            let line = if on_screen { values } else { (a * values.x + b * values.y + c * values.z) * sign };
+            CutLine { line, flipped }
+        })
     }
 }
 
@@ -75,5 +87,21 @@ impl CutLine {
         } else {
             columns.start..columns.end.min(crossing)
         }
+    }
+
+    /// [`trim`](Self::trim) with a row in each lane, whose column 0 has its sample at `x` and `y`.
+    #[inline(always)]
+    pub fn trim_rows<S: Simd>(&self, [first, end]: [f64x8<S>; 2], x: f64, y: f64x8<S>) -> [f64x8<S>; 2] {
+        let (slope, height) = (self.line.x, y * self.line.y + x * self.line.x + self.line.z);
+        let (none, all) = (f64x8::splat(y.simd, 0.0), f64x8::splat(y.simd, TILE_SIZE as f64));
+        let crossing = if slope == 0.0 {
+            height.simd_gt(0.0).select(none, all)
+        } else {
+            let crossing = 1.0 - height / slope;
+            crossing.simd_gt(0.0).select(crossing, none).min(all).floor()
+        };
+        // Which end it moves is hard to predict. Taking a whole row off, or adding one, keeps it from the other end.
+        let away = f64::from(i32::from((slope >= 0.0) == self.flipped) * TILE_SIZE as i32);
+        [first.max(crossing - away), end.min(crossing + (TILE_SIZE as f64 - away))]
     }
 }

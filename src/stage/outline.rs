@@ -16,17 +16,21 @@ pub struct Outline {
 
 impl Outline {
     /// From corners in either winding. Each coordinate is held within 65,536 pixels.
-    pub fn new(corners: [[Subpixel; 2]; 3]) -> Self {
-        let [a, b, c] = corners.map(|corner| corner.map(|value| i64::from(value.0.clamp(-1 << 24, 1 << 24))));
+    #[inline(always)]
+    pub fn new([a, b, c]: [[Subpixel; 2]; 3]) -> Self {
+        let held = |value: Subpixel| i64::from(value.0.clamp(-1 << 24, 1 << 24));
+        let (a, b, c) = ([held(a[0]), held(a[1])], [held(b[0]), held(b[1])], [held(c[0]), held(c[1])]);
         let clockwise = (b[0] - a[0]) * (c[1] - a[1]) >= (b[1] - a[1]) * (c[0] - a[0]);
-        let ring = if clockwise { [a, b, c, [0; 2]] } else { [a, c, b, [0; 2]] };
-        Self { x: ring.map(|corner| corner[0] as i32), y: ring.map(|corner| corner[1] as i32) }
+        let (b, c) = if clockwise { (b, c) } else { (c, b) };
+        let along = |axis: usize| [a[axis] as i32, b[axis] as i32, c[axis] as i32, 0];
+        Self { x: along(0), y: along(1) }
     }
 
     /// The corners as x and y.
     #[inline]
     pub fn corners(&self) -> [[Subpixel; 2]; 3] {
-        [0, 1, 2].map(|i| [Subpixel(self.x[i]), Subpixel(self.y[i])])
+        let corner = |i: usize| [Subpixel(self.x[i]), Subpixel(self.y[i])];
+        [corner(0), corner(1), corner(2)]
     }
 
     /// The columns and rows of `grid` outside which the triangle covers no sample.

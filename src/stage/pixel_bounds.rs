@@ -47,12 +47,37 @@ impl PixelBounds {
         [0, 7, 14, 21].map(|shift| (self.0 >> shift & 0x7F) as usize)
     }
 
+    /// The part of it within other [`sides`](Self::sides).
+    #[inline]
+    pub fn within(self, others: [usize; 4]) -> Self {
+        let [left, right, top, bottom] = self.sides();
+        let across = |side: usize| others[side].max(left).min(right) as i32;
+        let down = |side: usize| others[side].max(top).min(bottom) as i32;
+        Self(self.0 & -1 << 28 | across(0) | across(1) << 7 | down(2) << 14 | down(3) << 21)
+    }
+
+    /// [`cells_under`] its sides.
+    #[inline(always)]
+    pub fn cells(self) -> u64 {
+        cells_under(self.sides())
+    }
+
     /// The number of pixels.
     #[inline(always)]
     pub fn area(self) -> usize {
         let [left, right, top, bottom] = self.sides();
         (right - left) * (bottom - top)
     }
+}
+
+/// A bit for each cell of 8x8 pixels that a rectangle touches, row by row. An empty one may get some.
+#[inline(always)]
+pub(crate) fn cells_under([left, right, top, bottom]: [usize; 4]) -> u64 {
+    const CELLS: usize = 8;
+    let cell = |pixel: usize| pixel / (TILE_SIZE / CELLS) % CELLS;
+    let [left, right, top, bottom] = [cell(left), cell(right.wrapping_sub(1)), cell(top), cell(bottom.wrapping_sub(1))];
+    let columns = (0xFF << left) & (0xFF >> (CELLS - 1 - right));
+    (columns * 0x0101_0101_0101_0101) & (u64::MAX << (top * CELLS)) & (u64::MAX >> ((CELLS - 1 - bottom) * CELLS))
 }
 
 #[inline(always)]

@@ -50,7 +50,9 @@ impl Primitive {
     /// Planes stay planes in these coordinates, and every line of sight is parallel to `z`.
     #[inline]
     pub fn corners(&self) -> [DVec3; 3] {
-        self.corners.map(|corner| corner.point().extend(corner.nearness.into()))
+        let [a, b, c] = &self.corners;
+        let point = |corner: &Corner| corner.point().extend(corner.nearness.into());
+        [point(a), point(b), point(c)]
     }
 
     /// The position of its draw among the frame's.

@@ -142,14 +142,15 @@ impl EdgeSetup {
     }
 }
 
-/// As `EdgeSetup::edges`, for a triangle of any size.
+/// As `EdgeSetup::edges`, for a triangle of any size. They also hold in the rows above and below it.
 #[inline(always)]
-fn large_edges(outline: &Outline, offset: [Subpixel; 2]) -> [[f64; 3]; 3] {
+pub(super) fn large_edges(outline: &Outline, offset: [Subpixel; 2]) -> [[f64; 3]; 3] {
     let (corners, mut edges) = (outline.corners(), [[0.0; 3]; 3]);
     for (i, edge) in edges.iter_mut().enumerate() {
         let ([x, y], [next_x, next_y]) = (corners[i], corners[(i + 1) % 3]);
         let (a, b) = (i64::from(y.0 - next_y.0), i64::from(next_x.0 - x.0));
-        let c = (a * i64::from(offset[0].0 - x.0) + b * i64::from(offset[1].0 - y.0) + (a >> 63)) >> 8;
+        let fill_bias = if a == 0 { b } else { a } >> 63;
+        let c = (a * i64::from(offset[0].0 - x.0) + b * i64::from(offset[1].0 - y.0) + fill_bias) >> 8;
         *edge = [b as f64, c as f64 + 0.5, (a as f64).recip()];
     }
     edges
@@ -162,7 +163,7 @@ fn rows_from<S: Simd>(simd: S, first: i32) -> i32x8<S> {
 
 /// The first column and the one after the last, in each row. An edge is `[b, c + 0.5, 1 / a]`.
 #[inline(always)]
-fn solve<S: Simd, F: SimdFloat<S>>(edges: &[[F::Element; 3]; 3], row: F, width: F::Element) -> [F; 2] {
+pub(super) fn solve<S: Simd, F: SimdFloat<S>>(edges: &[[F::Element; 3]; 3], row: F, width: F::Element) -> [F; 2] {
     let simd = row.token();
     let (zero, width) = (F::splat(simd, 0u8.into()), F::splat(simd, width));
     let (mut left, mut right) = (zero, width);

@@ -1,7 +1,7 @@
 //! The picture as tiles, and which of them a triangle touches.
 
-use super::{Corner, Grid, TILE_PIXELS, TILE_SIZE};
-use glam::{DVec2, Vec2};
+use super::{Corner, Grid, MAX_SAMPLES, Subpixel, TILE_PIXELS, TILE_SIZE};
+use glam::{DVec2, UVec2, Vec2};
 
 /// How a picture is cut into tiles. They are numbered row by row.
 #[derive(Clone, Copy, Debug)]
@@ -32,9 +32,23 @@ impl Tiling {
     }
 
     pub fn grid(&self, tile: usize) -> Grid {
-        let [column, row] = self.place(tile);
+        self.grid_at(self.place(tile))
+    }
+
+    /// That of the tile in this column and row.
+    #[inline]
+    pub fn grid_at(&self, [column, row]: [usize; 2]) -> Grid {
         let grid = Grid::new(self.width as usize - column * TILE_SIZE, self.height as usize - row * TILE_SIZE);
-        if self.samples > 1 { grid.multisampled() } else { grid }
+        match self.samples {
+            1 => grid,
+            _ if self.has_masks() => grid.with_masks(),
+            _ => grid.multisampled(),
+        }
+    }
+
+    /// Whether a pixel has more samples than a tile's buffers, so that they are kept as coverage masks.
+    pub fn has_masks(&self) -> bool {
+        self.samples as usize > MAX_SAMPLES
     }
 
     /// The tiles that have a sample between two corners, if any has.
@@ -45,12 +59,28 @@ impl Tiling {
         Some(TileRange(u32::from_le_bytes([left, right, top, bottom])))
     }
 
+    /// The same for corners in subpixels, within the picture.
+    #[inline(always)]
+    pub fn tiles_between(&self, [low, high]: [UVec2; 2]) -> Option<TileRange> {
+        const HALF: u32 = Subpixel::PER_PIXEL as u32 / 2;
+        let next_sample = |point: UVec2| (point * self.samples + (HALF - 1)) / (2 * HALF);
+        let (first, end) = (next_sample(low), next_sample(high));
+        let [left, right] = self.tiles_of_samples(first.x, end.x)?;
+        let [top, bottom] = self.tiles_of_samples(first.y, end.y)?;
+        Some(TileRange(u32::from_le_bytes([left, right, top, bottom])))
+    }
+
     /// Seen along one axis, samples are evenly spaced, however many a pixel has.
     #[inline(always)]
     fn tiles_along(&self, low: f64, high: f64, size: u32) -> Option<[u8; 2]> {
         let density = f64::from(self.samples);
         let first = (low * density - 0.5).ceil() as u32;
         let end = ((high * density - 0.5).ceil() as u32).min(size * self.samples);
+        self.tiles_of_samples(first, end)
+    }
+
+    #[inline(always)]
+    fn tiles_of_samples(&self, first: u32, end: u32) -> Option<[u8; 2]> {
         let shift = (TILE_SIZE as u32 * self.samples).trailing_zeros();
         if first < end { Some([(first >> shift) as u8, ((end - 1) >> shift) as u8]) } else { None }
     }
@@ -86,8 +116,9 @@ impl TileRange {
         (self.0 >> 8 & 0x00FF_00FF) - (self.0 & 0x00FF_00FF)
     }
 
+    /// The first and last column, and the first and last row.
     #[inline(always)]
-    fn sides(self) -> [usize; 4] {
+    pub fn sides(self) -> [usize; 4] {
         let [left, right, top, bottom] = self.0.to_le_bytes();
         [left.into(), right.into(), top.into(), bottom.into()]
     }

@@ -14,7 +14,7 @@ const CACHED_BYTES: usize = 2 << 20;
 pub(crate) enum Subframe {
     /// The colours of layer 0. With one sample in a pixel, also every other buffer.
     Main,
-    /// With four samples, none of which is at the centre of its pixel: the buffers that describe the surface there.
+    /// With several samples, none of which is at the centre of its pixel: the buffers that describe the surface there.
     Centers,
     /// Colours that are painted over what the others have left.
     Overlay,
@@ -36,7 +36,10 @@ impl<'a> Framebuffer<'a> {
         if colors.is_empty() {
             settings.samples = 1;
         }
-        if has_depths && settings.samples > 1 {
+        if settings.keep == Keep::ColorAndDepth && settings.samples > 4 {
+            return Err(Error::Argument("a target with 32 samples cannot keep its depths"));
+        }
+        if has_depths && settings.samples == 4 {
             attachments.keep_samples(&settings)?;
         }
         Ok(Self { settings, colors, attachments: attachments.bytes_mut() })

@@ -220,7 +220,7 @@ impl<P: Pixels> Target<P> {
         self
     }
 
-    /// Sets the samples per pixel, which must be 1 or 4.
+    /// Sets the samples per pixel, which must be 1, 4 or 32.
     ///
     /// Four samples smooth the edges of triangles. A triangle is still shaded once per pixel, at the centre. Depths,
     /// ids, normals and outputs are exactly those of a picture with one sample, and overdraw is that of the first.
@@ -228,11 +228,14 @@ impl<P: Pixels> Target<P> {
     /// Those buffers take a second trip through the pipeline, without colours. A target with depths also stores every
     /// sample, for [`Keep::ColorAndDepth`]: 36 bytes for each pixel, and 64 more near edges.
     ///
+    /// Only the [`ABuffer`](crate::visibility::ABuffer) draws 32, as coverage masks. They are not stored, so a frame cannot
+    /// keep their depths, and the settled depth of such a [`Frame`](crate::Frame) hides nothing.
+    ///
     /// # Errors
     /// [`Error::Argument`] for any other number.
     pub fn with_samples(mut self, samples: u32) -> Result<Self> {
-        if !matches!(samples, 1 | 4) {
-            return Err(Error::Argument("the number of samples must be 1 or 4"));
+        if !matches!(samples, 1 | 4 | 32) {
+            return Err(Error::Argument("the number of samples must be 1, 4 or 32"));
         }
         if std::mem::replace(&mut self.settings.samples, samples) != samples {
             self.attachments.drop_samples(&self.settings);

@@ -2,7 +2,7 @@
 
 use crate::shade::{AttributePlanes, Drawing};
 use crate::simd::{F32, LANES, U32, dispatch, gather_long_rows, prefetch, prelude::*};
-use crate::stage::{CutLine, DepthPlane, Grid, Outline, PagedList, PixelBounds, Primitive, PrimitiveList, Subpixel};
+use crate::stage::{DepthPlane, Grid, Outline, PagedList, PixelBounds, Primitive, PrimitiveList, Subpixel};
 use fearless_simd::i32x16;
 use glam::Vec2;
 use std::{cell::RefCell, ops::Range};
@@ -23,9 +23,9 @@ pub(crate) struct TileContents {
     pub(super) outlines: Vec<Outline>,
     pub(super) planes: Vec<DepthPlane>,
     pub(super) pixel_bounds: Vec<PixelBounds>,
-    /// What `Primitive::piece` indexes here: ranges of `cuts`.
-    pub(super) pieces: Vec<Range<usize>>,
-    pub(super) cuts: Vec<CutLine>,
+    /// What `Primitive::piece` indexes here: the position of a list, and a range of its cuts.
+    pub(super) pieces: Vec<(usize, Range<usize>)>,
+    pub(super) has_cuts: bool,
     pub(super) attribute_planes: RefCell<AttributePlanes>,
     /// The union of the new primitives' flags.
     pub(super) flags: u32,
@@ -53,7 +53,7 @@ impl TileContents {
         &mut self.primitives
     }
 
-    /// Loads the `new` primitives after those: from each list, the ones with these numbers.
+    /// Loads the `new` primitives after those: from each of a pass's lists in turn, the ones with these numbers.
     pub fn load<'a>(
         &mut self,
         drawing: &Drawing<'_>,
@@ -72,7 +72,7 @@ impl TileContents {
         self.planes.resize(room, DepthPlane::default());
         self.pixel_bounds.resize(room, PixelBounds::default());
         self.pieces.clear();
-        self.cuts.clear();
+        self.has_cuts = false;
         self.attribute_planes.get_mut().clear();
         dispatch!(drawing.simd, |simd| {
             let mut flags = 0;
@@ -110,7 +110,11 @@ impl TileContents {
             self.apply_biases(drawing);
         }
         if self.flags & Primitive::PIECE != 0 {
-            self.set_up_pieces(new.flat_map(|(list, numbers)| std::iter::repeat_n(list, numbers.len())));
+            let mut first = self.first_new;
+            for (position, (list, numbers)) in new.enumerate().filter(|(_, (_, numbers))| !numbers.is_empty()) {
+                self.set_up_pieces(origin, (position, list), first..first + numbers.len());
+                first += numbers.len();
+            }
         }
     }
 
@@ -162,14 +166,22 @@ impl TileContents {
         });
     }
 
-    /// Gives each piece its cuts and the corners to shade it from. `lists` has the list of each new primitive.
-    fn set_up_pieces<'a>(&mut self, lists: impl Iterator<Item = &'a PrimitiveList>) {
-        for (primitive, list) in self.primitives[self.first_new..].iter_mut().zip(lists) {
+    /// Gives each piece among some primitives from one list its cuts, its bounds and the corners to shade it from.
+    fn set_up_pieces(&mut self, origin: Vec2, (position, list): (usize, &PrimitiveList), numbers: Range<usize>) {
+        let (primitives, corner) = (&mut self.primitives[numbers.clone()], [origin.x as u16, origin.y as u16]);
+        primitives.iter().for_each(|primitive| prefetch(&list.pieces, primitive.piece as usize));
+        for (primitive, bounds) in primitives.iter_mut().zip(&mut self.pixel_bounds[numbers]) {
             if let Some(piece) = list.piece(primitive) {
-                primitive.corners = piece.source;
+                let ([[left, top], [right, bottom]], [x, y]) = (piece.pixels, corner);
+                let inside = |pixel: u16, first: u16| usize::from(pixel.saturating_sub(first));
+                *bounds = bounds.within([inside(left, x), inside(right, x), inside(top, y), inside(bottom, y)]);
+                if let Some(source) = list.source(piece) {
+                    primitive.corners = *source;
+                }
                 primitive.piece = self.pieces.len() as u32;
-                self.pieces.push(self.cuts.len()..self.cuts.len() + piece.cuts.len());
-                self.cuts.extend_from_slice(&list.cuts[piece.cuts.clone()]);
+                self.pieces.push((position, piece.cuts.clone()));
+                self.has_cuts |= !piece.cuts.is_empty();
+                prefetch(&list.cuts, piece.cuts.start);
             }
         }
     }

@@ -11,6 +11,7 @@ mod bsp;
 mod contents;
 mod depth_sort;
 mod depth_test;
+mod open_samples;
 mod order;
 mod painter;
 mod ray_cast;
@@ -27,6 +28,7 @@ pub use depth_sort::DepthSort;
 pub(crate) use depth_test::{FragmentList, MAX_FOLDED, Renumbering, SettledDepth, StrokeTest, StrokeTile, VACANT};
 pub use depth_test::{Samples, Test};
 pub use order::Order;
+pub(crate) use order::{OrderMemory, Tally, Unordered};
 pub use painter::Painter;
 pub use ray_cast::RayCast;
 pub use scan_line::ScanLine;
@@ -37,6 +39,7 @@ pub use warnock::Warnock;
 pub use zbuffer::ZBuffer;
 
 use crate::Result;
+use crate::stage::MAX_SAMPLES;
 
 /// A hidden-surface algorithm. Give one to [`Renderer::set_visibility`](crate::Renderer::set_visibility).
 ///
@@ -93,6 +96,13 @@ pub trait Visibility: Send + Sync {
     fn needs_whole_frame(&self) -> bool {
         true
     }
+
+    /// The most samples in a pixel of a target that the strategy can draw into.
+    ///
+    /// Return 32 if it hands over its result with [`Samples::fill_masks`]. Such a frame is always held whole.
+    fn max_samples(&self) -> u32 {
+        MAX_SAMPLES as u32
+    }
 }
 
 impl<T: Visibility + ?Sized> Visibility for Box<T> {
@@ -114,5 +124,9 @@ impl<T: Visibility + ?Sized> Visibility for Box<T> {
 
     fn needs_whole_frame(&self) -> bool {
         (**self).needs_whole_frame()
+    }
+
+    fn max_samples(&self) -> u32 {
+        (**self).max_samples()
     }
 }

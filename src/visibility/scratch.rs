@@ -1,13 +1,13 @@
-//! Working memory that a strategy keeps from tile to tile.
+//! Working memory that a strategy keeps from tile to tile, or for a region of the picture.
 
 use std::any::Any;
 
-/// One thread's working memory. It outlives the frame, so a strategy that keeps its lists here stops allocating.
+/// The working memory of one thread or region. It outlives the frame, so a strategy that keeps its lists here stops allocating.
 #[derive(Debug, Default)]
 pub struct Scratch(Vec<Box<dyn Any + Send>>);
 
 impl Scratch {
-    /// This thread's value of type `T`, as the last tile left it, or the default the first time.
+    /// Its value of type `T`, as it was last left, or the default the first time.
     pub fn get<T: Any + Default + Send>(&mut self) -> &mut T {
         if !self.0.iter().any(|value| value.is::<T>()) {
             self.0.push(Box::<T>::default());

@@ -3,7 +3,9 @@
 use super::TileContents;
 use crate::geometry::{TriangleId, View};
 use crate::shade::{Draw, Drawing, Surfaces};
-use crate::stage::{DepthPlane, Grid, Opacity, Outline, PagedList, PixelBounds, Primitive, Raster, Spans};
+use crate::stage::{
+    CutLine, DepthPlane, Grid, Opacity, Outline, PagedList, PixelBounds, Primitive, PrimitiveList, Raster, Shape, Spans,
+};
 use glam::Vec2;
 use std::fmt;
 
@@ -18,6 +20,8 @@ pub struct Tile<'a> {
     pub(crate) drawing: &'a Drawing<'a>,
     pub(crate) raster: &'a dyn Raster,
     pub(crate) contents: &'a TileContents,
+    /// Those that `contents` was loaded from. The cuts are still there.
+    pub(crate) lists: &'a [PrimitiveList],
     pub(crate) origin: Vec2,
     pub(crate) grid: Grid,
     /// Owners from earlier in the frame that are not in `contents`, since only a tie needs them. The samples number
@@ -142,21 +146,32 @@ impl<'a> Tile<'a> {
         }
         let first = spans.len();
         self.raster.scan(self.drawing.simd, self.outlines(), group, &self.grid, spans);
-        if !self.contents.cuts.is_empty() {
+        if self.contents.has_cuts {
             self.apply_cuts(spans, first);
         }
     }
 
     fn apply_cuts(&self, spans: &mut Spans, first: usize) {
         spans.trim_from(first, |span| {
-            let primitive = &self.contents.primitives[span.primitive()];
-            if primitive.flags & Primitive::PIECE == 0 {
-                return span;
-            }
-            let cuts = &self.contents.cuts[self.contents.pieces[primitive.piece as usize].clone()];
             let start = (self.origin + self.grid.position(0, span.row(), span.sample())).as_dvec2();
+            let cuts = self.cuts(span.primitive());
             span.with_columns(cuts.iter().fold(span.columns(), |columns, cut| cut.trim(columns, start)))
         });
+    }
+
+    #[inline(always)]
+    fn cuts(&self, primitive: usize) -> &'a [CutLine] {
+        let Primitive { flags, piece, .. } = self.contents.primitives[primitive];
+        if flags & Primitive::PIECE == 0 {
+            return &[];
+        }
+        let (list, cuts) = self.contents.pieces[piece as usize].clone();
+        &self.lists[list].cuts[cuts]
+    }
+
+    #[inline(always)]
+    pub(super) fn shape(&self, primitive: usize) -> Shape<'_> {
+        Shape { outline: self.outline(primitive), cuts: self.cuts(primitive), origin: self.origin, grid: &self.grid }
     }
 
     #[inline]
@@ -186,7 +201,7 @@ impl<'a> Tile<'a> {
 
     /// Whether every primitive covers what the top-left rule gives its outline.
     pub(super) fn has_standard_coverage(&self) -> bool {
-        self.raster.is_standard() && self.contents.cuts.is_empty()
+        self.raster.is_standard() && !self.contents.has_cuts
     }
 
     #[inline]

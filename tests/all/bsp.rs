@@ -2,9 +2,10 @@
 
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 use rastrum::glam::{Mat4, Quat, Vec2, Vec3, Vec4};
-use rastrum::stage::DepthBias;
+use rastrum::simd::SimdLevel;
+use rastrum::stage::{ClipVertices, DepthBias, Transform, Vertices};
 use rastrum::visibility::{Bsp, Traversal, Visibility, ZBuffer};
-use rastrum::{Camera, Color, Draw, Material, Mesh, MeshRef, Renderer, Target, Unlit, shapes};
+use rastrum::{Camera, Color, Draw, Error, Material, Mesh, MeshRef, Renderer, Stats, Style, Target, Unlit, shapes};
 
 /// Odd, so that a row and a column of samples lie in planes through the eye.
 const SIDE: u32 = 101;
@@ -165,4 +166,79 @@ fn degenerate_triangles_are_kept_and_too_many_are_an_error() {
     let many = vec![[0; 3]; Bsp::MAX_PIECES + 1];
     let error = Bsp::new([Draw::new(MeshRef::new(&[Vec3::ZERO], &many).unwrap(), &Unlit)]).unwrap_err();
     assert!(matches!(error, rastrum::Error::Limit { .. }));
+}
+
+/// A row of balls along x, which are many nodes each.
+fn row_of_balls(ball: &Mesh) -> Vec<Draw<'_>> {
+    let place = |i: i32| Mat4::from_translation(Vec3::new(3.0 * i as f32, 0.1 * i as f32, -20.0));
+    (-16..16).map(|i| Draw::new(ball, &Unlit).with_transform(place(i))).collect()
+}
+
+fn counts(bsp: &Bsp, camera: &Camera, draws: &[Draw<'_>]) -> Stats {
+    Renderer::new().set_visibility(bsp.clone()).render(&mut Target::new(SIDE, SIDE).unwrap(), camera, draws).unwrap()
+}
+
+#[test]
+fn the_walk_leaves_out_what_is_outside_the_view() {
+    let ball = shapes::sphere(1.0, 16);
+    let draws = row_of_balls(&ball);
+    let bsp = Bsp::new(draws.iter().copied()).unwrap();
+    let [wide, narrow] = [2.5, 0.1].map(|angle| Camera::perspective(angle, 0.1, 100.0));
+    let [all, few] = [wide, narrow].map(|camera| counts(&bsp, &camera, &draws).visibility_tests);
+    assert!(all > bsp.node_count() as u64 / 2 && few > 0 && few < all / 10, "{few} of {all}");
+    assert_eq!(counts(&bsp, &wide.look_at(Vec3::ZERO, Vec3::Z), &draws).visibility_tests, 0);
+    assert_matches_depths(&draws, &narrow, &draws);
+}
+
+#[test]
+fn a_walk_from_the_front_ends_where_the_picture_is_full() {
+    let ball = shapes::sphere(1.0, 16);
+    let draws = row_of_balls(&ball);
+    let bsp = Bsp::new(draws.iter().copied()).unwrap();
+    // It looks along the row, and the first ball fills the picture.
+    let camera = Camera::perspective(0.3, 0.1, 200.0).look_at(Vec3::new(-50.0, -1.67, -20.0), Vec3::NEG_Z * 20.0);
+    assert_matches_depths(&draws, &camera, &draws);
+    let painted = counts(&bsp, &camera, &draws);
+    let stopped = counts(&bsp.with_traversal(Traversal::FrontToBack), &camera, &draws);
+    assert!(stopped.visibility_tests < painted.visibility_tests / 8, "{stopped}\n{painted}");
+}
+
+#[test]
+fn a_transform_that_moves_vertices_turns_culling_off() {
+    struct FarRight;
+    impl Transform for FarRight {
+        fn transform(&self, _: SimdLevel, input: Vertices<'_>, to_clip: &Mat4, output: &mut ClipVertices) {
+            output.fill(input.positions().map(|position| *to_clip * (position + Vec3::X * 90.0).extend(1.0)));
+        }
+    }
+    let ball = shapes::sphere(1.0, 16);
+    let draws = [Draw::new(&ball, &Unlit).with_transform(Mat4::from_translation(Vec3::new(-90.0, 0.0, -3.0)))];
+    let (mut renderer, mut picture) = (Renderer::new(), Target::new(SIDE, SIDE).unwrap());
+    renderer.set_transform(FarRight).set_visibility(Bsp::new(draws).unwrap());
+    renderer.render(&mut picture, &camera(), &draws).unwrap();
+    assert_eq!(picture.pixel(50, 50), Some([255; 4]));
+}
+
+#[test]
+fn draws_that_are_not_in_the_tree_are_counted() {
+    let ball = shapes::sphere(1.0, 8);
+    let draws = row_of_balls(&ball);
+    let bsp = Bsp::new(draws[..30].iter().copied()).unwrap();
+    let (mut renderer, mut picture) = (Renderer::new(), Target::new(SIDE, SIDE).unwrap());
+    renderer.set_visibility(bsp);
+    let (twice, as_lines) = ([draws[3]; 2], [draws[3].with_style(Style::Wireframe)]);
+    for (frame, expected) in [(&draws[..], 2), (&draws[4..30], 0), (&twice, 1), (&as_lines, 1), (&draws[..], 2)] {
+        assert_eq!(renderer.render(&mut picture, &camera(), frame).unwrap().fallback_draws, expected);
+    }
+}
+
+#[test]
+fn a_build_that_needs_too_many_bytes_is_an_error() {
+    let mesh = Mesh::plain(crate::support::tangle(60, 7)).unwrap();
+    let draws = [Draw::new(&mesh, &Unlit)];
+    let pieces = Bsp::new(draws).unwrap().piece_count() as u64;
+    assert_eq!(Bsp::with_memory_limit(draws, 300 * pieces).unwrap().piece_count() as u64, pieces);
+    let error = Bsp::with_memory_limit(draws, 200 * pieces).unwrap_err();
+    assert!(matches!(error, Error::Limit { limit, .. } if limit == 200 * pieces), "{error}");
+    assert!(error.to_string().contains("bytes"), "{error}");
 }

@@ -5,7 +5,7 @@ use proptest::{collection::vec, prelude::*};
 use rastrum::glam::{Mat4, Vec3, Vec4};
 use rastrum::shade::AlphaMode;
 use rastrum::stage::DepthBias;
-use rastrum::visibility::DepthSort;
+use rastrum::visibility::{ABuffer, DepthSort};
 use rastrum::{Camera, Color, Draw, Error, Material, Mesh, Renderer, Stats, Target, shapes};
 
 fn sorted(camera: &Camera, draws: &[Draw<'_>]) -> (Target, Stats) {
@@ -171,4 +171,48 @@ fn too_many_splits_are_an_error_and_the_next_frame_is_drawn() {
     assert!(matches!(error, Error::Limit { limit: 10, .. }), "{error}");
     let found = render_with(&mut renderer, &plain_camera(), &draws[..2]).0;
     assert_same_colors("depth-sort-after-limit", &found, buffered(&plain_camera(), &draws[..2]).rgba());
+}
+
+/// A camera that a [`tangle`] nearly fills.
+fn close_up() -> Camera {
+    Camera::perspective(0.7, 0.1, 50.0).look_at(Vec3::new(1.0, 1.5, 3.0), Vec3::ZERO)
+}
+
+#[test]
+fn an_opaque_tangle_takes_little_more_work_as_it_grows() {
+    let solid = paint(1.0, 1.0, 1.0);
+    let [few, many] = [150, 600].map(|count| {
+        let mesh = Mesh::plain(tangle(count, 3)).unwrap();
+        let [mut found, mut expected] = [(); 2].map(|()| target(300, 200).with_ids());
+        let draws = [unlit(&mesh, &solid)];
+        let stats = Renderer::new().set_visibility(DepthSort::new()).render(&mut found, &close_up(), &draws).unwrap();
+        Renderer::new().render(&mut expected, &close_up(), &draws).unwrap();
+        let wrong = pixels(&found).filter(|&(x, y)| found.triangle(x, y) != expected.triangle(x, y)).count();
+        assert!(wrong <= 6, "{wrong} pixels of {count} triangles differ");
+        stats.visibility_tests
+    });
+    assert!(few < 2_000_000 && many < 8 * few, "{few} and {many} tests");
+}
+
+#[test]
+fn a_tangle_of_glass_is_blended_as_by_the_a_buffer() {
+    let (positions, veil) = (tangle(60, 5), veil());
+    let colors = (0..positions.len()).map(|corner| Vec4::AXES[corner / 3 % 3].with_w(0.5)).collect();
+    let mesh = Mesh::plain(positions).unwrap().with_colors(colors).unwrap();
+    let found = sorted(&close_up(), &[unlit(&mesh, &veil)]).0;
+    let expected = render_with(Renderer::new().set_visibility(ABuffer::new()), &close_up(), &[unlit(&mesh, &veil)]).0;
+    assert!(pixels(&found).all(|(x, y)| found.overdraw(x, y) == expected.overdraw(x, y)));
+    let wrong = pixels(&found).filter(|&(x, y)| found.pixel(x, y) != expected.pixel(x, y)).count();
+    assert!(wrong <= 20, "{wrong} pixels differ");
+}
+
+#[test]
+fn many_triangles_through_one_point_are_sorted() {
+    let blade = |corners: &[Vec3]| [corners[0], corners[1], -corners[0] - corners[1]];
+    let (mesh, solid) =
+        (Mesh::plain(tangle(120, 9).chunks(3).flat_map(blade).collect()).unwrap(), paint(1.0, 1.0, 1.0));
+    let ((found, stats), expected) =
+        (sorted(&close_up(), &[unlit(&mesh, &solid)]), buffered(&close_up(), &[unlit(&mesh, &solid)]));
+    let wrong = pixels(&found).filter(|&(x, y)| found.depth(x, y) != expected.depth(x, y)).count();
+    assert!(wrong <= 5 && stats.visibility_tests < 5_000_000, "{wrong} pixels differ\n{stats}");
 }

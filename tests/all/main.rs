@@ -23,6 +23,7 @@ mod clip;
 #[cfg(feature = "gltf")]
 mod corpus;
 mod coverage;
+mod coverage_masks;
 mod culling;
 mod depth_sort;
 mod depth_test;
@@ -69,6 +70,7 @@ mod queries;
 mod radiance;
 mod ray_cast;
 mod ray_strategy;
+mod regions;
 mod rounds;
 #[cfg(feature = "gltf")]
 #[path = "../samples/mod.rs"]

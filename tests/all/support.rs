@@ -33,6 +33,12 @@ pub fn soup(triangles: Range<usize>) -> impl Strategy<Value = Vec<Vec3>> {
     prop::collection::vec(triangle, triangles).prop_map(Vec::into_flattened)
 }
 
+/// Triangles whose corners are anywhere within one of the origin, so that most pairs cross.
+pub fn tangle(triangles: usize, seed: u32) -> Vec<Vec3> {
+    let coordinate = |i: usize| 2.0 * crate::common::town::noise(seed << 20 | i as u32) - 1.0;
+    (0..3 * triangles).map(|corner| Vec3::from_array([0, 1, 2].map(|axis| coordinate(3 * corner + axis)))).collect()
+}
+
 /// A camera of either kind, often inside a [`soup`], whose near and far planes cut through it.
 pub fn camera() -> impl Strategy<Value = Camera> {
     (0..3, 0.5f32..2.0, 0.1f32..1.5, point(3.0), point(0.5)).prop_map(|(kind, angle, near, eye, target)| {

@@ -5,6 +5,7 @@ use rastrum::geometry::Plane;
 use rastrum::glam::{Affine2, Mat4, Vec2, Vec3};
 use rastrum::shade::TextureMap;
 use rastrum::simd::SimdLevel;
+use rastrum::visibility::ABuffer;
 use rastrum::{AlphaMode, Camera, Color, Draw, Lit, Material, Renderer, Sampler, Stats, Target, Texture, shapes};
 
 fn checks(dark: [u8; 4], repeats: f32) -> Material {
@@ -73,13 +74,18 @@ fn threads_and_instruction_sets_change_nothing() {
 }
 
 pub fn golden_pictures() {
-    let pictures: [(_, &[u8], _, _); 2] = [
+    let pictures: [(_, &[u8], _, _); 3] = [
         ("perspective", include_bytes!("../golden/perspective.png"), perspective(), 4),
         ("orthographic", include_bytes!("../golden/orthographic.png"), Camera::orthographic(4.0, 0.0, 20.0), 1),
+        ("masks", include_bytes!("../golden/masks.png"), perspective(), 32),
     ];
     for (name, golden, lens, samples) in pictures {
         for level in SimdLevel::available() {
-            let (picture, _) = still_life(Renderer::new().set_simd(level), lens, [160, 120], samples);
+            let mut renderer = Renderer::new();
+            if samples == 32 {
+                renderer.set_visibility(ABuffer::new());
+            }
+            let (picture, _) = still_life(renderer.set_simd(level), lens, [160, 120], samples);
             assert_golden(name, &picture, golden);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::batch::{Batch, Polygon, StageResults, fan};
 use crate::simd::dispatch;
-use crate::stage::{Corner, Piece, Primitive, PrimitiveList, TileRange};
+use crate::stage::{Corner, Primitive, PrimitiveList, TileRange};
 
 /// Appends them to `list` in the batch's order, which blending needs.
 pub(in crate::pipeline) fn assemble(batch: &mut Batch<'_>, list: &mut PrimitiveList) {
@@ -82,7 +82,7 @@ fn add_polygon(batch: &Batch<'_>, polygon: &Polygon, list: &mut PrimitiveList) -
         let Some(tiles) = batch.context.tiling.tiles_under(Corner::bounds(&corners)) else { continue };
         let primitive = Primitive { corners, ..template };
         match polygon.source {
-            Some(source) => list.push_piece(primitive, tiles, Piece { source, cuts: 0..0 }),
+            Some(source) => list.push_clipped(primitive, tiles, source),
             None => list.push(primitive, tiles),
         }
     }

@@ -197,7 +197,7 @@ impl Pass<'_> {
 /// The primitives of a pass that touch one tile, in order.
 #[derive(Clone, Copy)]
 pub(in crate::pipeline) struct Bin<'a> {
-    lists: &'a [PrimitiveList],
+    pub lists: &'a [PrimitiveList],
     packed: &'a [PackedStrokes],
     bins: &'a Bins,
     pub tile: usize,

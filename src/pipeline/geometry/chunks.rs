@@ -11,8 +11,8 @@ use crate::pipeline::context::FrameContext;
 use crate::pipeline::limits::{PACKED_BYTES_PER_ROUND, PACKED_STEPS_PER_ROUND, PRIMITIVES_PER_ROUND, STEPS_PER_ROUND};
 use crate::simd::Prefetcher;
 use crate::stage::{PackedStrokes, Primitive, PrimitiveList};
+use crate::visibility::OrderMemory;
 use crate::{Error, Result};
-use glam::DVec4;
 use rayon::prelude::*;
 
 /// A place in the lists.
@@ -40,16 +40,9 @@ pub(in crate::pipeline) struct Chunks {
     pub(super) next: ListPosition,
     /// What is counted against the memory limit, in a frame that is held whole.
     pub(super) bytes: u64,
-    /// The order that a strategy has given the frame. If there is one, it takes the place of the lists.
-    pub(super) ordered: Ordered,
-}
-
-#[derive(Debug, Default)]
-pub(super) struct Ordered {
-    pub is_used: bool,
-    pub list: PrimitiveList,
-    /// Working memory for cutting a primitive.
-    pub polygon: Vec<DVec4>,
+    /// Whether a strategy has given the frame an order, whose lists then take the place of these.
+    pub(super) is_reordered: bool,
+    ordered: OrderMemory,
 }
 
 /// The working memory for one chunk.
@@ -69,7 +62,7 @@ impl Chunks {
         self.packed_steps = 0;
         self.packed_bytes = 0;
         self.bytes = 0;
-        self.ordered.is_used = false;
+        self.is_reordered = false;
         self.rewind();
     }
 
@@ -100,7 +93,7 @@ impl Chunks {
 
     /// The lists to draw.
     pub(super) fn lists(&self) -> &[PrimitiveList] {
-        if self.ordered.is_used { std::slice::from_ref(&self.ordered.list) } else { &self.lists[..self.len] }
+        if self.is_reordered { self.ordered.lists() } else { &self.lists[..self.len] }
     }
 
     /// The packed strokes to draw.
@@ -109,7 +102,7 @@ impl Chunks {
     }
 
     /// The pipeline's own lists, and the room for another order.
-    pub(super) fn for_ordering(&mut self) -> (&[PrimitiveList], &mut Ordered) {
+    pub(super) fn for_ordering(&mut self) -> (&[PrimitiveList], &mut OrderMemory) {
         (&self.lists[..self.len], &mut self.ordered)
     }
 

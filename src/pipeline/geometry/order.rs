@@ -1,10 +1,10 @@
 //! Order: lets a strategy that needs the whole frame sort and cut its primitives.
 
 use super::chunks::Chunks;
+use crate::Result;
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
-use crate::visibility::{Order, Visibility};
-use crate::{Error, Result};
+use crate::visibility::{Tally, Unordered, Visibility};
 
 /// Runs [`Visibility::order`], and returns whether it has replaced the pipeline's order.
 pub(in crate::pipeline) fn order(
@@ -13,26 +13,23 @@ pub(in crate::pipeline) fn order(
     chunks: &mut Chunks,
     stats: &mut Stats,
 ) -> Result<bool> {
-    let reserved = chunks.bytes;
-    let (lists, ordered) = chunks.for_ordering();
-    ordered.list.clear();
-    let mut order = Order {
+    let bytes = chunks.bytes.into();
+    let (lists, memory) = chunks.for_ordering();
+    let frame = Unordered {
         drawing: context.drawing,
         lists,
-        output: &mut ordered.list,
-        polygon: &mut ordered.polygon,
         tiling: context.tiling,
+        follows_matrices: context.stages.transform.follows_matrix(),
+        has_standard_raster: context.stages.raster.is_standard(),
         memory_limit: context.memory_limit,
-        reserved,
-        pushed: false,
-        tests: 0,
-        splits: 0,
+        bytes,
     };
-    strategy.order(&mut order)?;
-    stats.visibility_tests += order.tests;
-    stats.splits += order.splits;
-    let (bytes, pushed) = (order.bytes(), order.pushed);
-    chunks.bytes = bytes;
-    chunks.ordered.is_used = pushed;
-    Error::check_frame_memory(bytes, context.memory_limit).map(|()| pushed)
+    frame.order(memory, |order| strategy.order(order))?;
+    let Tally { has_pushed, tests, splits, fallbacks, .. } = memory.tally();
+    stats.visibility_tests += tests;
+    stats.splits += splits;
+    stats.fallback_draws += fallbacks;
+    chunks.bytes = frame.bytes.into_inner();
+    chunks.is_reordered = has_pushed;
+    Ok(has_pushed)
 }

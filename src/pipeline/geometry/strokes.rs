@@ -19,7 +19,7 @@ use crate::geometry::Topology;
 use crate::geometry::tolerance::LEAST_W_OF_NEAR;
 use crate::shade::{Draw, Material, Style};
 use crate::simd::dispatch;
-use crate::stage::{Corner, Dots, Piece, Primitive, PrimitiveList, Subpixel};
+use crate::stage::{Corner, Dots, Primitive, PrimitiveList, Subpixel};
 use glam::{DMat3, DVec2, DVec4, Vec2, Vec4Swizzles};
 
 /// Strokes are clipped this many pixels outside the picture, where a cut cannot show and widening stays in range.
@@ -253,7 +253,7 @@ impl Stroker<'_, '_> {
         let Some(tiles) = tiles.filter(|_| Corner::area(&corners) != 0.0) else { return };
         let primitive = Primitive { corners, ..self.template };
         match source {
-            Some(source) => self.list.push_piece(primitive, tiles, Piece { source, cuts: 0..0 }),
+            Some(source) => self.list.push_clipped(primitive, tiles, source),
             None => self.list.push(primitive, tiles),
         }
     }

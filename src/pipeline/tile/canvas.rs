@@ -50,7 +50,7 @@ pub(super) struct Canvas {
     /// Whether anything may be blended over the opaque colours.
     will_blend: bool,
     /// Whether colours may pass full brightness. They are then not rounded, and `will_blend` is set.
-    is_unclamped: bool,
+    pub is_unclamped: bool,
 }
 
 impl Default for Canvas {
@@ -163,21 +163,13 @@ impl Canvas {
         samples: usize,
         is_unclamped: bool,
     ) -> u64 {
-        let operator = match blend {
-            None | Some(Blend::Over) => Operator::OVER,
-            Some(blend) if is_unclamped => Operator::Unclamped(blend),
-            Some(blend) => Operator::Blend(blend),
-        };
+        let operator = Operator::of(blend, is_unclamped);
         let mut count = 0;
         for (packet, color) in packets.iter().zip(colors) {
             count += u64::from(if samples == 1 { packet.masks[0] } else { packet.active() }.count_ones());
             let (block, masks) = (usize::from(packet.block), &packet.masks[..samples]);
-            let source = match blend {
-                _ if is_unclamped => unclamped(color.load(simd), blend.is_some()),
-                Some(_) => premultiplied(color.load(simd)),
-                None if samples > 1 => rounded(opaque(color.load(simd))),
-                None => opaque(color.load(simd)),
-            };
+            let source = source_color(color.load(simd), blend.is_some(), is_unclamped);
+            let source = if samples > 1 && blend.is_none() && !is_unclamped { rounded(source) } else { source };
             if packet.is_scattered {
                 self.hold_all(simd);
                 self.linear.combine_scattered(packet, masks, source, operator);
@@ -253,6 +245,16 @@ impl Canvas {
 #[inline(always)]
 pub(super) fn rounded<S: Simd>(color: Vector<S, 4>) -> Vector<S, 4> {
     color + 4.0 - 4.0
+}
+
+/// A shader's colour as it is combined with the canvas.
+#[inline(always)]
+pub(super) fn source_color<S: Simd>(color: Vector<S, 4>, is_blended: bool, is_unclamped: bool) -> Vector<S, 4> {
+    match is_blended {
+        _ if is_unclamped => unclamped(color, is_blended),
+        true => premultiplied(color),
+        false => opaque(color),
+    }
 }
 
 /// A shader's colour as that of an opaque surface.

@@ -66,8 +66,18 @@ pub(super) enum Operator {
 impl Operator {
     pub const OVER: Self = Self::Blend(Blend::Over);
 
+    /// That of a draw with this blend. An opaque one has an alpha of one, and is laid over.
     #[inline(always)]
-    fn apply<S: Simd, F: SimdFloat<S, Element = f32>>(self, source: F, destination: F) -> F {
+    pub fn of(blend: Option<Blend>, is_unclamped: bool) -> Self {
+        match blend {
+            None | Some(Blend::Over) => Self::OVER,
+            Some(blend) if is_unclamped => Self::Unclamped(blend),
+            Some(blend) => Self::Blend(blend),
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply<S: Simd, F: SimdFloat<S, Element = f32>>(self, source: F, destination: F) -> F {
         match self {
             Self::Blend(blend) => blend.apply(source, destination, 1.0),
             Self::Unclamped(blend) => blend.apply(source, destination, BRIGHTEST),

@@ -1,6 +1,7 @@
 //! The second half of the pipeline: from the bins to the target, a tile at a time.
 
 mod canvas;
+mod composite;
 mod floats;
 mod kept;
 mod linear;

@@ -33,7 +33,8 @@ pub(in crate::pipeline) fn shade(
     }
     if needs.colors {
         // Linear colours are kept for each sample, as they are for blending.
-        let will_blend = !is_last || !samples.blended().is_empty() || target.has_linear;
+        let will_blend =
+            !is_last || !samples.blended().is_empty() || !samples.partial().is_empty() || target.has_linear;
         shading.canvas.start(tile.grid(), target.background, will_blend, target.is_unclamped);
         let is_plain = matches!(target.background, Background::Plain { .. });
         if !will_blend && needs == Needs::COLORS && is_plain && is_flat(tile) {
@@ -59,6 +60,8 @@ pub(in crate::pipeline) fn blend(
 ) {
     if target.has_colors {
         paint(tile, samples.blended(), Needs::COLORS, shading);
+        let ShadeState { compositor, inputs, colors, canvas, fragments_shaded, .. } = shading;
+        *fragments_shaded += compositor.paint(tile, samples.partial(), inputs, colors, canvas);
     }
     samples.clear_blended();
 }

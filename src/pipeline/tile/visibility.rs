@@ -43,6 +43,7 @@ pub(in crate::pipeline) fn raster<'a>(
         drawing: context.drawing,
         raster: &*context.stages.raster,
         contents,
+        lists: bin.lists,
         origin,
         grid,
         unloaded_owners: if portion.target.is_some() { &NO_OWNERS } else { &owners.primitives },

@@ -1,6 +1,7 @@
 //! The working memory of one thread. A tile lives here, in the cache, while it is drawn.
 
 use super::canvas::Canvas;
+use super::composite::Compositor;
 use super::floats::Floats;
 use super::normals::Normals;
 use super::packets::Packets;
@@ -33,6 +34,7 @@ pub(in crate::pipeline) struct ShadeState {
     /// What a shader gives for a run of packets.
     pub(super) colors: Box<[Stored<4>; RUN]>,
     pub(super) canvas: Box<Canvas>,
+    pub(super) compositor: Compositor,
     /// These three are empty unless the target needs them.
     pub(super) kept_depths: Vec<[u32; TILE_PIXELS]>,
     pub(super) normals: Normals,

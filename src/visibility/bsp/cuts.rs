@@ -26,12 +26,18 @@ impl Cutter {
         Self { to_picture: (viewport * view.to_clip()).inverse().transpose() }
     }
 
-    /// The part in front of `plane` of a primitive whose triangle has the corners `world`.
-    pub fn front(&self, plane: DVec4, primitive: &Primitive, world: &[DVec3; 3]) -> Cut {
-        let (seen, [a, b, c]) = (self.to_picture * plane, primitive.corners());
-        if seen.z.abs() * a.z.max(b.z).max(c.z) >= EDGE_ON * (seen.x.abs() + seen.y.abs()) {
-            return Cut::by_plane(world.map(|corner| plane.dot(corner.extend(1.0))));
+    /// The part of a primitive in front of `plane`. `distances` are those of its triangle's corners, in proportion.
+    #[inline(always)]
+    pub fn front(&self, plane: DVec4, [a, b, c]: [f32; 3], primitive: &Primitive) -> Cut {
+        let (seen, corners) = (self.to_picture * plane, primitive.corners());
+        let nearest = corners[0].z.max(corners[1].z).max(corners[2].z);
+        if seen.z.abs() * nearest >= EDGE_ON * (seen.x.abs() + seen.y.abs()) {
+            return Cut::by_plane([a.into(), b.into(), c.into()]);
         }
+        Self::edge_on(seen, corners)
+    }
+
+    fn edge_on(seen: DVec4, [a, b, c]: [DVec3; 3]) -> Cut {
         // Subtracting a multiple of the primitive's own plane removes depth, and leaves the line where the two meet.
         let normal = (b - a).cross(c - a);
         let line = seen - normal.extend(-normal.dot(a)) * (seen.z / normal.z);

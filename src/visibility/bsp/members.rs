@@ -2,11 +2,9 @@
 
 use crate::geometry::MeshId;
 use crate::stage::Primitive;
-use crate::visibility::Order;
 use crate::{Draw, TriangleId};
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::ops::Range;
 
 /// What two draws share if they put the same triangles in the same place.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -38,56 +36,59 @@ impl Key {
     }
 }
 
-/// The draws that a tree was built from, and what has become of them in the current frame.
+/// The draws that a tree was built from and that have one key.
+#[derive(Clone, Debug, Default)]
+struct Copies {
+    /// The number in the tree of the first triangle of each.
+    firsts: Vec<u32>,
+    /// The last frame that had any of them, and how many.
+    frame: u64,
+    matched: usize,
+}
+
+/// The draws that a tree was built from, and which of them the current frame has.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Members {
-    /// The number in the tree of the first triangle of each draw that has the key.
-    known: HashMap<Key, Vec<usize>>,
-    /// That number for each of the frame's draws, if it is in the tree.
-    firsts: Vec<Option<usize>>,
-    /// For each of the tree's triangles, a range of `primitives`.
-    survivors: Vec<Range<u32>>,
-    primitives: Vec<Primitive>,
+    known: HashMap<Key, Copies>,
+    triangle_count: usize,
+    frame: u64,
+    /// For each of the frame's draws that is in the tree, the number there of its first triangle.
+    firsts: Vec<Option<u32>>,
 }
 
 impl Members {
     /// Numbers the triangles of `draw` after those so far.
     pub fn add(&mut self, draw: &Draw<'_>) {
-        let first = self.survivors.len();
-        self.known.entry(Key::new(draw)).or_default().push(first);
-        self.survivors.resize(first + draw.mesh().triangle_count(), 0..0);
+        self.known.entry(Key::new(draw)).or_default().firsts.push(self.triangle_count as u32);
+        self.triangle_count += draw.mesh().triangle_count();
     }
 
-    /// Matches a frame's draws with the tree's, one for one, and files their primitives by triangle.
-    pub fn recognize(&mut self, order: &Order<'_>) {
-        let mut unmatched = HashMap::new();
+    pub fn triangle_count(&self) -> usize {
+        self.triangle_count
+    }
+
+    /// Matches a frame's draws with the tree's, one for one. Returns how many are not in the tree.
+    pub fn recognize(&mut self, draws: &[Draw<'_>]) -> usize {
+        self.frame += 1;
         self.firsts.clear();
-        self.firsts.extend(order.draws().iter().map(|draw| {
-            if draw.is_stroked() {
-                return None;
-            }
-            let (key, copies) = self.known.get_key_value(&Key::new(draw))?;
-            unmatched.entry(key).or_insert_with(|| copies.iter()).next().copied()
+        self.firsts.extend(draws.iter().map(|draw| {
+            let copies = (!draw.is_stroked()).then(|| self.known.get_mut(&Key::new(draw)))??;
+            let is_first = std::mem::replace(&mut copies.frame, self.frame) != self.frame;
+            copies.matched = if is_first { 1 } else { copies.matched + 1 };
+            copies.firsts.get(copies.matched - 1).copied()
         }));
-        self.survivors.fill(0..0);
-        self.primitives.clear();
-        for primitive in order.primitives() {
-            let Some(first) = self.firsts[primitive.draw()] else { continue };
-            let range = &mut self.survivors[first + primitive.triangle().0 as usize];
-            let number = self.primitives.len() as u32;
-            *range = if range.end == 0 { number } else { range.start }..number + 1;
-            self.primitives.push(*primitive);
-        }
+        self.firsts.iter().filter(|first| first.is_none()).count()
     }
 
     /// Whether one of the frame's draws is in the tree.
+    #[inline]
     pub fn contains(&self, draw: usize) -> bool {
         self.firsts.get(draw).is_some_and(Option::is_some)
     }
 
-    /// What clipping and culling have left of one of the tree's triangles.
-    pub fn primitives(&self, triangle: u32) -> &[Primitive] {
-        let range = &self.survivors[triangle as usize];
-        &self.primitives[range.start as usize..range.end as usize]
+    /// The number in the tree of a primitive's triangle.
+    #[inline]
+    pub fn triangle_of(&self, primitive: &Primitive) -> Option<u32> {
+        Some(self.firsts[primitive.draw()]? + primitive.triangle().0)
     }
 }

@@ -13,23 +13,32 @@
 //!   eye   /   |               c
 //! ```
 //!
-//! `tree` builds and walks, `choose` picks the planes and `polygon` splits by them. Each frame `members` finds the
-//! tree's triangles, and `cuts` draws their pieces without making new vertices, so that splitting opens no cracks.
+//! `build` makes the `tree`, `choose` picks the planes and `polygon` splits by them. Each frame `members` finds the
+//! tree's draws. The regions of the picture then list their `survivors` and `walk` the tree in parallel, each without
+//! the subtrees that it cannot see. `painting` pushes what they meet, and `cuts` draws pieces without making new
+//! vertices, so that splitting opens no cracks.
 
+mod build;
 mod choose;
 mod cuts;
 mod members;
+mod painting;
 mod polygon;
+mod survivors;
 mod tree;
+mod walk;
 
 use super::{Order, Samples, Scratch, Test, Tile, Visibility};
-use crate::stage::{Cut, DepthBias, Opacity, Primitive};
+use crate::stage::Opacity;
 use crate::{Draw, Result, TriangleId};
+use build::Budget;
 use cuts::Cutter;
 use members::Members;
+use painting::Painting;
 use polygon::Triangle;
-use std::{cmp::Ordering, fmt};
-use tree::{Piece, Tree};
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use tree::Tree;
 
 /// The direction in which a [`Bsp`] is walked. Both give the same picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -38,7 +47,8 @@ pub enum Traversal {
     /// Each piece is painted over what is there.
     #[default]
     BackToFront,
-    /// Each piece takes the samples that are still empty, so none is written twice.
+    /// Each piece takes the samples that are still empty, so none is written twice. The walk leaves out the subtrees
+    /// behind what is drawn, and ends where the picture is full, which pays where most of a scene is hidden.
     FrontToBack,
 }
 
@@ -52,10 +62,11 @@ pub enum Traversal {
 /// its shader and its place in the frame may change, and it may be left out. A borrowed mesh or a
 /// [`Program`](crate::Program) is recognised by its corners, which costs a pass over them each frame.
 ///
-/// Any other draw counts as moving, and is z-buffered into the depths that the tree's pieces have written. Opaque
-/// things of either kind hide blended things of either kind correctly. Moving blended draws are blended last, so they
-/// show over static glass even when they are behind it. Static glass is tested by depth only where order cannot tell:
-/// when something opaque moves, or lies in the plane of some glass.
+/// Any other draw counts as moving, is z-buffered into the depths that the tree's pieces have written, and is counted in
+/// [`Stats::fallback_draws`](crate::Stats::fallback_draws). Opaque things of either kind hide blended things of either
+/// kind correctly. Moving blended draws are blended last, so they show over static glass even when they are behind it.
+/// Static glass is tested by depth only where order cannot tell: when something opaque moves, or lies in the plane of
+/// some glass.
 ///
 /// Lines, points and the edges of a wireframe always count as moving, since their shape depends on the view.
 ///
@@ -82,19 +93,35 @@ impl Bsp {
     /// The most pieces in a tree. A smooth mesh has a few for each triangle, and a tangle of crossing ones many more.
     pub const MAX_PIECES: usize = 1 << 23;
 
+    /// The bytes that [`new`](Self::new) may take: 2 GiB, or 1 GiB where addresses have 32 bits.
+    pub const DEFAULT_MEMORY_LIMIT: u64 = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
+
     /// Builds the tree of `draws`, on rayon's threads.
     ///
     /// # Errors
-    /// [`Error::Limit`](crate::Error::Limit) beyond [`MAX_PIECES`](Self::MAX_PIECES).
+    /// Those of [`with_memory_limit`](Self::with_memory_limit) for [the default](Self::DEFAULT_MEMORY_LIMIT).
     pub fn new<'a>(draws: impl IntoIterator<Item = Draw<'a>>) -> Result<Self> {
+        Self::with_memory_limit(draws, Self::DEFAULT_MEMORY_LIMIT)
+    }
+
+    /// As [`new`](Self::new), in at most this many bytes.
+    ///
+    /// A piece counts as 256 bytes, which is what it may take during the build, and a triangle and a draw count for a
+    /// little more. The finished tree takes about a third of that.
+    ///
+    /// # Errors
+    /// [`Error::Limit`](crate::Error::Limit) beyond that, or beyond [`MAX_PIECES`](Self::MAX_PIECES).
+    pub fn with_memory_limit<'a>(draws: impl IntoIterator<Item = Draw<'a>>, bytes: u64) -> Result<Self> {
+        let budget = Budget::new(bytes, Self::MAX_PIECES);
         let (mut members, mut triangles) = (Members::default(), Vec::new());
         for draw in draws {
             let count = draw.mesh().triangle_count();
-            tree::check_pieces(triangles.len() + count, Self::MAX_PIECES)?;
+            budget.add_draw(count)?;
             members.add(&draw);
             triangles.extend((0..count as u32).map(|triangle| Triangle::new(&draw, TriangleId(triangle))));
         }
-        let tree = Tree::new(&triangles, Self::MAX_PIECES)?;
+        triangles.shrink_to_fit();
+        let tree = build::tree(&triangles, &budget)?;
         Ok(Self { tree, members, traversal: Traversal::default(), blend_by_depth: false })
     }
 
@@ -118,64 +145,27 @@ impl Bsp {
     pub fn depth(&self) -> usize {
         self.tree.depth
     }
-
-    /// Appends a piece of one primitive to the order.
-    fn push(&self, order: &mut Order<'_>, cutter: &Cutter, cuts: &mut Vec<Cut>, piece: &Piece, primitive: &Primitive) {
-        let bounds = self.tree.bounds(piece);
-        cuts.clear();
-        if !bounds.is_empty() {
-            let world = order.world_corners(primitive);
-            cuts.extend(bounds.iter().map(|half| {
-                let front = cutter.front(self.tree.nodes[half.node as usize].plane, primitive, &world);
-                if half.front { front } else { front.other_side() }
-            }));
-        }
-        // All but one of a triangle's pieces are behind some cut, and there is a split for each of those.
-        order.count_splits(bounds.iter().any(|half| !half.front).into());
-        order.push(primitive, cuts);
-    }
-}
-
-/// The order in which to paint two primitives of one plane.
-fn layering(order: &Order<'_>, a: &Primitive, b: &Primitive) -> Ordering {
-    let key = |primitive: &Primitive| {
-        let (bias, precedence) = (order.draws()[primitive.draw()].depth_bias(), order.precedence(primitive));
-        let (bias, turn) = if is_blended(primitive) { (DepthBias::NONE, precedence) } else { (bias, !precedence) };
-        // `total_cmp` would tell the two zeros apart, and order a NaN by a sign that depends on the machine.
-        let comparable = |part: f32| if part.is_nan() { 0.0 } else { part + 0.0 };
-        (comparable(bias.slope()), comparable(bias.relative()), turn)
-    };
-    let (a, b) = (key(a), key(b));
-    a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2))
-}
-
-fn is_blended(primitive: &Primitive) -> bool {
-    primitive.opacity() == Opacity::Blended
 }
 
 impl Visibility for Bsp {
     fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
-        order.reserve_per_primitive(size_of::<Primitive>())?;
-        self.members.recognize(order);
-        let (eye, cutter) = (order.view().eye(), Cutter::new(order.view()));
-        let reversed = self.traversal == Traversal::FrontToBack;
-        let (mut coplanar, mut cuts, mut by_depth) = (Vec::new(), Vec::new(), false);
-        self.tree.walk(if reversed { -eye } else { eye }, |pieces| {
-            for piece in pieces {
-                coplanar.extend(self.members.primitives(piece.triangle).iter().map(|primitive| (piece, primitive)));
+        let strangers = self.members.recognize(order.draws());
+        order.count_fallbacks(strangers as u64);
+        let (members, is_near_first) = (&self.members, self.traversal == Traversal::FrontToBack);
+        let painting = Painting { tree: &self.tree, members, cutter: Cutter::new(order.view()), is_near_first };
+        let blend_by_depth = AtomicBool::new(false);
+        order.for_each_region(&|order, scratch| {
+            let mut by_depth = painting.paint(order, scratch.get())?;
+            if strangers > 0 {
+                for moving in order.primitives().filter(|primitive| !members.contains(primitive.draw())) {
+                    by_depth |= moving.opacity() != Opacity::Blended;
+                    order.push(moving, &[]);
+                }
             }
-            coplanar.sort_by(|a, b| if reversed { layering(order, b.1, a.1) } else { layering(order, a.1, b.1) });
-            by_depth |= coplanar.windows(2).any(|pair| is_blended(pair[0].1) != is_blended(pair[1].1));
-            for (piece, primitive) in coplanar.drain(..) {
-                self.push(order, &cutter, &mut cuts, piece, primitive);
-            }
-        });
-        order.count_tests(self.node_count() as u64);
-        for moving in order.primitives().filter(|primitive| !self.members.contains(primitive.draw())) {
-            by_depth |= !is_blended(moving);
-            order.push(moving, &[]);
-        }
-        self.blend_by_depth = by_depth;
+            blend_by_depth.fetch_or(by_depth, Ordering::Relaxed);
+            Ok(())
+        })?;
+        self.blend_by_depth = blend_by_depth.into_inner();
         Ok(())
     }
 

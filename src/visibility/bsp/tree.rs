@@ -1,126 +1,145 @@
-//! The tree: how it is built, and how it is walked.
+//! The tree, in flat arrays.
 //!
-//! It lives in flat arrays and nothing recurses, so no depth can overflow the stack. It is built a level at a time. The
-//! cells of a level are divided in parallel and numbered in order, which gives the same tree on any number of threads.
+//! A subtree is a range of the nodes: those in front of its root's plane, those behind it, and last the root.
 
-use super::choose;
-use super::polygon::{HalfSpace, Polygon, Side, Triangle};
-use crate::{Error, Result};
+use super::polygon::{HalfSpace, Polygon, Splitter};
+use crate::geometry::Aabb;
+use crate::simd::Prefetcher;
 use glam::DVec4;
-use rayon::prelude::*;
 use std::ops::Range;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tree {
-    /// The root is the first.
     pub nodes: Vec<Node>,
+    /// The box around each node's subtree.
+    pub boxes: Vec<Aabb>,
+    /// Those of each node follow those of the node before, and so do the borders of each piece.
     pub pieces: Vec<Piece>,
-    bounds: Vec<HalfSpace>,
+    borders: Vec<Border>,
     pub depth: usize,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
     pub plane: DVec4,
-    /// The subtrees in front of the plane and behind it.
-    children: [Option<u32>; 2],
-    /// The pieces that lie in the plane.
-    pieces: Range<usize>,
+    /// How many nodes are behind the plane.
+    pub behind: u32,
+    /// The end of the pieces that lie in the plane.
+    pieces_end: u32,
 }
 
-/// The part of a triangle that is inside some half-spaces.
+/// The part of a triangle that is inside some borders.
 #[derive(Clone, Debug)]
 pub(super) struct Piece {
     pub triangle: u32,
-    bounds: Range<usize>,
+    pub node: u32,
+    /// See [`Polygon::is_split_off`].
+    pub is_split_off: bool,
+    borders_end: u32,
 }
 
-/// The polygons of one cell, sorted by a plane.
-struct Division<'a> {
-    plane: DVec4,
-    within: Vec<Polygon<'a>>,
-    sides: [Vec<Polygon<'a>>; 2],
-}
-
-impl<'a> Division<'a> {
-    fn new(cell: Vec<Polygon<'a>>, node: u32) -> Self {
-        let (splitter, owner) = choose::splitter(&cell);
-        let (mut within, mut front, mut back) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, polygon) in cell.into_iter().enumerate() {
-            match if owner == Some(index) { Side::Within } else { splitter.side(&polygon) } {
-                Side::Within => within.push(polygon),
-                Side::Front => front.push(polygon),
-                Side::Back => back.push(polygon),
-                Side::Both => {
-                    front.push(polygon.part(&splitter, HalfSpace { node, front: true }));
-                    back.push(polygon.part(&splitter, HalfSpace { node, front: false }));
-                }
-            }
-        }
-        Self { plane: splitter.plane, within, sides: [front, back] }
-    }
-}
-
-/// The error for more than `limit` pieces.
-pub(super) fn check_pieces(count: usize, limit: usize) -> Result<()> {
-    if count <= limit { Ok(()) } else { Err(Error::limit("pieces of triangles in a BSP tree", limit as u64)) }
+/// Where the plane of a node has split a triangle.
+#[derive(Clone, Debug)]
+pub(super) struct Border {
+    /// The side that the piece is on. Until the tree is finished, the plane is named by its depth and not by its node.
+    pub side: HalfSpace,
+    /// In proportion to how far the triangle's corners are in front of the plane.
+    pub distances: [f32; 3],
 }
 
 impl Tree {
-    /// The tree of those `triangles` that are finite, unless it has more than `limit` pieces.
-    pub fn new(triangles: &[Triangle], limit: usize) -> Result<Self> {
-        let finite = triangles.iter().zip(0..).filter(|(source, _)| source.corners.iter().all(|c| c.is_finite()));
-        let all: Vec<_> = finite.map(|(source, number)| Polygon::whole(source, number)).collect();
-        let (mut tree, mut level) = (Self::default(), if all.is_empty() { Vec::new() } else { vec![all] });
-        while !level.is_empty() {
-            let (first, next) = (tree.nodes.len(), tree.nodes.len() + level.len());
-            let cells = std::mem::take(&mut level).into_par_iter().enumerate();
-            let divisions: Vec<_> = cells.map(|(index, cell)| Division::new(cell, (first + index) as u32)).collect();
-            for Division { plane, within, sides } in divisions {
-                let children = sides.map(|cell| {
-                    (!cell.is_empty()).then(|| {
-                        level.push(cell);
-                        (next + level.len() - 1) as u32
-                    })
-                });
-                tree.add_node(plane, children, within);
+    /// Adds the node of the last plane of `path` over the last two subtrees, which start at these nodes.
+    pub fn add_root(&mut self, path: &[Splitter], [front, back]: [usize; 2], within: Vec<Polygon<'_>>) {
+        let subtrees = [&self.boxes[front..back], &self.boxes[back..]];
+        let below = subtrees.into_iter().filter_map(<[Aabb]>::last).copied();
+        self.boxes.push(within.iter().map(Polygon::extent).chain(below).fold(Aabb::EMPTY, Aabb::union));
+        let node = self.nodes.len() as u32;
+        for Polygon { source, triangle, bounds, is_split_off, .. } in within {
+            let border = |side: HalfSpace| Border { side, distances: path[side.plane()].distances_of(source) };
+            self.borders.extend(bounds.into_iter().map(border));
+            self.pieces.push(Piece { triangle, node, is_split_off, borders_end: self.borders.len() as u32 });
+        }
+        let plane = path[path.len() - 1].plane;
+        self.nodes.push(Node { plane, behind: node - back as u32, pieces_end: self.pieces.len() as u32 });
+        self.depth = self.depth.max(path.len());
+    }
+
+    /// Adds a subtree that was built apart.
+    pub fn append(&mut self, mut other: Self) {
+        other.nodes.iter_mut().for_each(|node| node.pieces_end += self.pieces.len() as u32);
+        for piece in &mut other.pieces {
+            piece.node += self.nodes.len() as u32;
+            piece.borders_end += self.borders.len() as u32;
+        }
+        self.nodes.reserve_exact(other.nodes.len() + 1);
+        self.nodes.extend(other.nodes);
+        self.boxes.extend(other.boxes);
+        self.pieces.extend(other.pieces);
+        self.borders.extend(other.borders);
+        self.depth = self.depth.max(other.depth);
+    }
+
+    /// Names the plane of each border by its node, now that all nodes have their numbers.
+    pub fn finish(&mut self) {
+        let (mut waiting, mut path) = (vec![(0..self.nodes.len(), 0)], Vec::new());
+        while let Some((subtree, depth)) = waiting.pop() {
+            if subtree.is_empty() {
+                continue;
             }
-            tree.depth += 1;
-            check_pieces(tree.pieces.len() + level.iter().map(Vec::len).sum::<usize>(), limit)?;
-        }
-        Ok(tree)
-    }
-
-    fn add_node(&mut self, plane: DVec4, children: [Option<u32>; 2], within: Vec<Polygon<'_>>) {
-        self.nodes.push(Node { plane, children, pieces: self.pieces.len()..self.pieces.len() + within.len() });
-        for Polygon { triangle, bounds, .. } in within {
-            self.pieces.push(Piece { triangle, bounds: self.bounds.len()..self.bounds.len() + bounds.len() });
-            self.bounds.extend(bounds);
-        }
-    }
-
-    /// The half-spaces that cut a piece out of its triangle.
-    pub fn bounds(&self, piece: &Piece) -> &[HalfSpace] {
-        &self.bounds[piece.bounds.clone()]
-    }
-
-    /// Visits the pieces of each node: after those on the side away from `eye`, and before those on its side.
-    ///
-    /// Negating `eye`, which is homogeneous, reverses the order.
-    pub fn walk<'a>(&'a self, eye: DVec4, mut visit: impl FnMut(&'a [Piece])) {
-        let mut waiting = Vec::with_capacity(self.depth);
-        let mut next = (!self.nodes.is_empty()).then_some(0);
-        loop {
-            while let Some(number) = next {
-                let node = &self.nodes[number as usize];
-                let [front, back] = node.children;
-                let (near, far) = if node.plane.dot(eye) > 0.0 { (front, back) } else { (back, front) };
-                waiting.push((node, near));
-                next = far;
+            let (root, sides) = self.root_and_sides(subtree);
+            path.truncate(depth);
+            path.push(root);
+            waiting.extend(sides.map(|side| (side, depth + 1)));
+            let borders = self.borders_of(self.pieces_of(root..root + 1));
+            for Border { side, .. } in &mut self.borders[borders] {
+                *side = HalfSpace::new(path[side.plane()], side.is_front());
             }
-            let Some((node, near)) = waiting.pop() else { return };
-            visit(&self.pieces[node.pieces.clone()]);
-            next = near;
         }
+        self.nodes.shrink_to_fit();
+        self.boxes.shrink_to_fit();
+        self.pieces.shrink_to_fit();
+        self.borders.shrink_to_fit();
+    }
+
+    /// The root of a subtree that is not empty, and the subtrees in front of it and behind it.
+    #[inline]
+    pub fn root_and_sides(&self, subtree: Range<usize>) -> (usize, [Range<usize>; 2]) {
+        let root = subtree.end - 1;
+        let middle = root - self.nodes[root].behind as usize;
+        (root, [subtree.start..middle, middle..root])
+    }
+
+    /// The pieces in the planes of some nodes.
+    #[inline]
+    pub fn pieces_of(&self, nodes: Range<usize>) -> Range<usize> {
+        let before = |node: usize| self.nodes[..node].last().map_or(0, |last| last.pieces_end as usize);
+        before(nodes.start)..before(nodes.end)
+    }
+
+    #[inline]
+    fn borders_of(&self, pieces: Range<usize>) -> Range<usize> {
+        let before = |piece: usize| self.pieces[..piece].last().map_or(0, |last| last.borders_end as usize);
+        before(pieces.start)..before(pieces.end)
+    }
+
+    /// Starts to bring the nodes of a small subtree and their pieces into the cache.
+    #[inline]
+    pub fn prefetch_subtree(&self, nodes: Range<usize>) {
+        Prefetcher::of(&self.nodes[nodes.clone()]).finish();
+        // The other end of the pieces would take a load from a node that is not there yet.
+        let end = self.nodes[nodes.end - 1].pieces_end as usize;
+        Prefetcher::of(&self.pieces[end.saturating_sub(nodes.len())..end]).finish();
+    }
+
+    /// The same for the borders of some pieces.
+    #[inline]
+    pub fn prefetch_borders(&self, pieces: Range<usize>) {
+        Prefetcher::of(&self.borders[self.borders_of(pieces)]).finish();
+    }
+
+    /// What cuts a piece out of its triangle.
+    #[inline]
+    pub fn borders(&self, piece: usize) -> &[Border] {
+        &self.borders[self.borders_of(piece..piece + 1)]
     }
 }

@@ -7,30 +7,30 @@ use super::extent::Extent;
 use super::polygon::Polygons;
 use glam::DVec2;
 
-/// The triangles that have a piece still to be painted.
-#[derive(Clone, Default)]
+/// The roots that have a piece still to be painted.
+#[derive(Default)]
 pub(super) struct BoxTree {
     /// The root is node 1, the children of `n` are `2n` and `2n + 1`, and the second half are the leaves.
     nodes: Vec<Extent>,
-    /// The centre and the number of the triangle in each leaf.
+    /// The centre and the number of the root in each leaf.
     leaves: Vec<(DVec2, u32)>,
-    node_of_triangle: Vec<usize>,
+    node_of_root: Vec<usize>,
 }
 
 impl BoxTree {
     pub fn build(&mut self, polygons: &Polygons) {
-        let count = polygons.triangle_count();
+        let count = polygons.root_count();
         self.leaves.clear();
-        self.leaves.extend((0..count as u32).map(|triangle| (polygons[triangle].extent.center(), triangle)));
+        self.leaves.extend((0..count as u32).map(|root| (polygons[root].extent.center(), root)));
         arrange(&mut self.leaves);
 
         let first_leaf = count.next_power_of_two();
         self.nodes.clear();
         self.nodes.resize(2 * first_leaf, Extent::EMPTY);
-        self.node_of_triangle.resize(count, 0);
-        for (node, &(_, triangle)) in (first_leaf..).zip(&self.leaves) {
-            self.nodes[node] = polygons[triangle].extent;
-            self.node_of_triangle[triangle as usize] = node;
+        self.node_of_root.resize(count, 0);
+        for (node, &(_, root)) in (first_leaf..).zip(&self.leaves) {
+            self.nodes[node] = polygons[root].extent;
+            self.node_of_root[root as usize] = node;
         }
         for node in (1..first_leaf).rev() {
             self.nodes[node] = self.extent_of_children(node);
@@ -41,8 +41,8 @@ impl BoxTree {
         self.nodes[2 * node].union(&self.nodes[2 * node + 1])
     }
 
-    pub fn remove(&mut self, triangle: u32) {
-        let (mut node, mut extent) = (self.node_of_triangle[triangle as usize], Extent::EMPTY);
+    pub fn remove(&mut self, root: u32) {
+        let (mut node, mut extent) = (self.node_of_root[root as usize], Extent::EMPTY);
         while node > 0 && self.nodes[node] != extent {
             self.nodes[node] = extent;
             node /= 2;
@@ -50,7 +50,7 @@ impl BoxTree {
         }
     }
 
-    /// Appends to `found` the triangles other than `own` that something with this extent may hide.
+    /// Appends to `found` the roots other than `own` that something with this extent may hide.
     pub fn find_behind(&self, extent: &Extent, own: u32, found: &mut Vec<u32>) {
         self.search(1, extent, own, found);
     }
@@ -58,7 +58,7 @@ impl BoxTree {
     fn search(&self, node: usize, extent: &Extent, own: u32, found: &mut Vec<u32>) {
         if extent.may_hide(&self.nodes[node]) {
             match node.checked_sub(self.nodes.len() / 2) {
-                Some(leaf) => found.extend(Some(self.leaves[leaf].1).filter(|&triangle| triangle != own)),
+                Some(leaf) => found.extend(Some(self.leaves[leaf].1).filter(|&root| root != own)),
                 None => (2 * node..2 * node + 2).for_each(|child| self.search(child, extent, own, found)),
             }
         }

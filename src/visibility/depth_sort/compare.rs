@@ -2,7 +2,6 @@
 
 use super::line::{Line, Vertex};
 use super::polygon::Polygons;
-use crate::geometry::tolerance::SPLIT_LINE_WIDTH;
 
 pub(super) enum Relation {
     /// P hides nothing of Q.
@@ -14,7 +13,7 @@ pub(super) enum Relation {
 }
 
 /// Room for the outline of an overlap.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Comparer {
     overlap: Vec<Vertex>,
     spare: Vec<Vertex>,
@@ -31,10 +30,7 @@ impl Comparer {
         let (p_triangle, q_triangle) = (polygons.triangle(p), polygons.triangle(q));
         let gap = p_triangle.plane - q_triangle.plane;
         let lead = |vertex: &Vertex| gap.dot(vertex.point.extend(1.0));
-        // A triangle seen edge on has a huge tolerance, but is not in one plane with any that has a small one. The
-        // second term sees to it that a crossing is wide enough to be split.
-        let tolerance =
-            p_triangle.tolerance.min(q_triangle.tolerance) + 2.0 * SPLIT_LINE_WIDTH * (gap.x.abs() + gap.y.abs());
+        let tolerance = p_triangle.tolerance_with(q_triangle);
         let wins_ties = p_triangle.lies_over(q_triangle);
         let margin = if wins_ties { -tolerance } else { tolerance };
         let (p_outline, q_outline) = (polygons.outline(p), polygons.outline(q));

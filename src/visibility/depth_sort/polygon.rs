@@ -1,127 +1,121 @@
-//! The frame's triangles, and the convex pieces that they are split into.
+//! The convex pieces that a window's triangles are cut and split into.
 
 use super::extent::Extent;
 use super::line::{Line, Vertex};
-use crate::geometry::tolerance::{DEPTH_GAP_MARGIN, SUBPIXEL, TIGHT_SNAP_MARGIN};
-use crate::stage::{Cut, DepthBias, Opacity, Primitive};
+use super::triangle::Triangle;
+use super::window::Window;
+use crate::geometry::tolerance::SUBPIXEL;
+use crate::stage::Cut;
 use crate::visibility::Order;
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 use std::ops::{Index, IndexMut, Range};
-
-/// What all the pieces of a primitive share.
-#[derive(Clone)]
-pub(super) struct Triangle {
-    pub primitive: Primitive,
-    /// Nearness is `plane.dot((x, y, 1))`, depth bias included.
-    pub plane: DVec3,
-    /// The largest gap in nearness that rounding can open between it and another triangle in its plane.
-    pub tolerance: f64,
-    pub precedence: u64,
-    bias: DepthBias,
-}
-
-impl Triangle {
-    fn new(primitive: &Primitive, order: &Order<'_>) -> Self {
-        let [a, b, c] = primitive.corners();
-        let normal = (b - a).cross(c - a);
-        let (slope, nearest) = (-normal.truncate() / normal.z, a.z.max(b.z).max(c.z));
-        let bias = order.draws()[primitive.draw()].depth_bias();
-        let shift = f64::from(bias.slope()) * slope.abs().max_element() + f64::from(bias.relative()) * nearest;
-        // An orthographic nearness is a difference of numbers near 1, so its error does not shrink with it.
-        // Clipping an enormous line can leave a negative nearness, and a negative tolerance would split without end.
-        let magnitude = if order.view().is_perspective() { nearest.abs() } else { 1.0 };
-        Self {
-            primitive: *primitive,
-            plane: slope.extend(a.z - slope.dot(a.truncate()) + if shift.is_finite() { shift } else { 0.0 }),
-            tolerance: TIGHT_SNAP_MARGIN * slope.abs().element_sum() + DEPTH_GAP_MARGIN * magnitude,
-            precedence: order.precedence(primitive),
-            bias,
-        }
-    }
-
-    pub fn is_blended(&self) -> bool {
-        self.primitive.opacity() == Opacity::Blended
-    }
-
-    /// Whether it is painted after `other` when they lie in one plane.
-    pub fn lies_over(&self, other: &Self) -> bool {
-        let [own_bias, other_bias] = [self.bias, other.bias].map(|bias| (bias.relative(), bias.slope()));
-        match own_bias.partial_cmp(&other_bias) {
-            Some(ordering) if ordering.is_ne() => ordering.is_gt(),
-            _ if self.is_blended() && other.is_blended() => self.precedence > other.precedence,
-            _ => self.precedence < other.precedence,
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) enum State {
     Waiting,
     /// Moved to the head of the list.
     Marked,
-    /// Replaced by its pieces inside and outside `line`.
-    Split {
-        pieces: [u32; 2],
-        line: Line,
-    },
+    /// Replaced by these two pieces.
+    Split([u32; 2]),
     Painted,
 }
 
-/// A triangle or a piece of one.
+/// A *root*, which is all of a triangle that is in the window, or a piece of one.
 #[derive(Clone)]
 pub(super) struct Polygon {
     pub triangle: u32,
+    pub root: u32,
     pub extent: Extent,
     pub state: State,
-    parent: Option<u32>,
+    parent: Option<Parent>,
     vertices: Range<usize>,
 }
 
-/// Polygons by number. The whole triangles come first, so a triangle's number is also that of its polygon.
-#[derive(Clone, Default)]
+/// The polygon that a piece was split from.
+#[derive(Clone, Copy)]
+struct Parent {
+    number: u32,
+    line: Line,
+    /// Whether the piece is inside that line.
+    is_inside: bool,
+}
+
+/// Polygons by number. The roots come first.
+#[derive(Default)]
 pub(super) struct Polygons {
+    /// Those of the whole region.
     triangles: Vec<Triangle>,
+    window: Window,
     polygons: Vec<Polygon>,
+    roots: usize,
     vertices: Vec<Vertex>,
     /// A copy of the outline that is being split.
     whole: Vec<Vertex>,
 }
 
 impl Polygons {
-    /// Starts a frame.
-    pub fn load(&mut self, order: &Order<'_>) {
+    /// Starts a region, and returns how many triangles it has.
+    pub fn load(&mut self, order: &Order<'_>) -> u32 {
         self.triangles.clear();
+        self.triangles.extend(order.primitives().filter_map(|primitive| Triangle::new(primitive, order)));
+        self.triangles.len() as u32
+    }
+
+    /// Starts a window, with a root for each of the triangles `members` that reaches into it.
+    ///
+    /// With `drops_hidden`, it leaves out those that are behind the nearest triangle that fills the window.
+    pub fn begin(&mut self, window: Window, members: &[u32], drops_hidden: bool) {
+        self.window = window;
         self.polygons.clear();
         self.vertices.clear();
-        for primitive in order.primitives() {
-            let [a, b, c] = primitive.corners().map(|corner| corner.truncate());
-            let area = (b - a).perp_dot(c - a);
-            if area == 0.0 {
-                continue;
+        let filling = |&member: &u32| Some((self.triangles[member as usize].fills(&window)?, member as usize));
+        let cover =
+            drops_hidden.then(|| members.iter().filter_map(filling).max_by(|a, b| a.0.total_cmp(&b.0))).flatten();
+        let sides = window.sides();
+        for &member in members {
+            let (triangle, start) = (&self.triangles[member as usize], self.vertices.len());
+            self.vertices.extend(triangle.outline);
+            for side in sides {
+                if side.reversed().admits(&self.vertices[start..]) {
+                    self.whole.clear();
+                    self.whole.extend(self.vertices.drain(start..));
+                    side.clip(&self.whole, &mut self.vertices);
+                }
             }
-            let (start, edges) = (self.vertices.len(), if area > 0.0 { [a, b, c, a] } else { [a, c, b, a] });
-            self.vertices.extend(edges.windows(2).map(|to| Vertex { point: to[0], edge: Line::through(to[0], to[1]) }));
-            self.triangles.push(Triangle::new(primitive, order));
-            self.add(self.triangles.len() as u32 - 1, None, start);
+            let outline = &self.vertices[start..];
+            let is_hidden = cover.map(|(_, cover)| &self.triangles[cover]).is_some_and(|cover| {
+                let lead = |point| cover.nearness(point) - triangle.nearness(point);
+                outline.iter().all(|vertex| lead(vertex.point) > cover.tolerance_with(triangle))
+            });
+            if !is_hidden && sides.iter().all(|side| side.admits(outline)) {
+                self.add(member, None, start);
+            } else {
+                self.vertices.truncate(start);
+            }
         }
+        self.roots = self.polygons.len();
     }
 
     /// Makes a polygon of the vertices from `start` on.
-    fn add(&mut self, triangle: u32, parent: Option<u32>, start: usize) -> u32 {
-        let Triangle { plane, tolerance, .. } = self.triangles[triangle as usize];
-        let extent_of = |point: DVec2| Extent::around(point, plane.dot(point.extend(1.0)), tolerance);
+    fn add(&mut self, triangle: u32, parent: Option<Parent>, start: usize) -> u32 {
+        let (source, number) = (&self.triangles[triangle as usize], self.polygons.len() as u32);
+        let extent_of = |point: DVec2| Extent::around(point, source.nearness(point), source.tolerance);
         let extent = self.vertices[start..].iter().fold(Extent::EMPTY, |all, next| all.union(&extent_of(next.point)));
-        let vertices = start..self.vertices.len();
-        self.polygons.push(Polygon { triangle, extent, state: State::Waiting, parent, vertices });
-        self.polygons.len() as u32 - 1
+        let (root, vertices) = (parent.map_or(number, |parent| self[parent.number].root), start..self.vertices.len());
+        self.polygons.push(Polygon { triangle, root, extent, state: State::Waiting, parent, vertices });
+        number
     }
 
-    pub fn triangle_count(&self) -> usize {
-        self.triangles.len()
+    pub fn roots(&self) -> impl Iterator<Item = &Polygon> {
+        self.polygons[..self.roots].iter()
+    }
+
+    pub fn root_count(&self) -> usize {
+        self.roots
     }
 
     pub fn split_count(&self) -> usize {
-        (self.polygons.len() - self.triangles.len()) / 2
+        (self.polygons.len() - self.roots) / 2
     }
 
     pub fn triangle(&self, polygon: u32) -> &Triangle {
@@ -148,34 +142,38 @@ impl Polygons {
         let Polygon { triangle, vertices, .. } = self[polygon].clone();
         self.whole.clear();
         self.whole.extend_from_slice(&self.vertices[vertices]);
-        let pieces = [line, line.reversed()].map(|side| {
+        let pieces = [(line, true), (line.reversed(), false)].map(|(side, is_inside)| {
             let start = self.vertices.len();
             side.clip(&self.whole, &mut self.vertices);
-            self.add(triangle, Some(polygon), start)
+            self.add(triangle, Some(Parent { number: polygon, line, is_inside }), start)
         });
-        self[polygon].state = State::Split { pieces, line };
+        self[polygon].state = State::Split(pieces);
     }
 
     /// Lists the cuts that make `polygon` from its triangle, but for those that later ones left a long way off.
-    pub fn cuts(&self, polygon: u32, cuts: &mut Vec<Cut>) {
+    ///
+    /// A window that is the whole `region` needs none, since nothing is drawn beyond that.
+    pub fn cuts(&self, polygon: u32, region: &Window, cuts: &mut Vec<Cut>) {
         cuts.clear();
         let (outline, mut piece) = (self.outline(polygon), polygon);
-        while let Some(parent) = self[piece].parent {
-            if let State::Split { pieces: [inside, _], line } = self[parent].state
-                && outline.iter().any(|vertex| line.distance(vertex.point).abs() < SUBPIXEL)
-            {
-                cuts.push(if piece == inside { line.cut() } else { line.cut().other_side() });
+        let touches = |line: Line| outline.iter().any(|vertex| line.distance(vertex.point).abs() < SUBPIXEL);
+        if self.window != *region {
+            cuts.extend(self.window.sides().into_iter().filter(|&side| touches(side)).map(Line::cut));
+        }
+        while let Some(Parent { number, line, is_inside }) = self[piece].parent {
+            if touches(line) {
+                cuts.push(if is_inside { line.cut() } else { line.cut().other_side() });
             }
-            piece = parent;
+            piece = number;
         }
     }
 
-    /// Records that `polygon` is painted. Returns its triangle if that was the last piece.
+    /// Records that `polygon` is painted. Returns its root if that was the last piece.
     pub fn set_painted(&mut self, mut polygon: u32) -> Option<u32> {
         loop {
             self[polygon].state = State::Painted;
-            let Some(parent) = self[polygon].parent else { return Some(polygon) };
-            if let State::Split { pieces, .. } = self[parent].state
+            let Some(Parent { number: parent, .. }) = self[polygon].parent else { return Some(polygon) };
+            if let State::Split(pieces) = self[parent].state
                 && pieces.iter().any(|&piece| !matches!(self[piece].state, State::Painted))
             {
                 return None;

@@ -2,7 +2,7 @@
 
 use crate::shade::Packet;
 use crate::simd::lanes_of;
-use crate::stage::{Grid, TILE_PIXELS, TILE_SIZE};
+use crate::stage::{Grid, PixelMask, TILE_PIXELS, TILE_SIZE};
 use bytemuck::{Pod, Zeroable};
 use std::ops::AddAssign;
 
@@ -148,6 +148,15 @@ impl DepthBuffer {
             }
         }
         self.is_blank = false;
+    }
+
+    pub fn count_masks(&mut self, masks: &[PixelMask]) {
+        for mask in masks {
+            self.counts.written += u64::from(mask.bits().count_ones());
+            if let Some(count) = self.overdraw.get_mut(mask.pixel()) {
+                *count += mask.bits() & 1;
+            }
+        }
     }
 
     #[inline(always)]

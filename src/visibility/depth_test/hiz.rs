@@ -62,7 +62,7 @@ impl TileHiZ {
         /// So many rows of cells are tried at once.
         const ROWS: usize = 4;
         let [_, _, top, bottom] = bounds.sides();
-        let cells = cells_under(bounds);
+        let cells = bounds.cells();
         let mut first = (top / CELL).min(CELLS - ROWS);
         loop {
             let mut open = 0;
@@ -94,7 +94,7 @@ impl TileHiZ {
             all |= depths.simd_ge(farthest).to_bitmask() << (LANES * pair);
             tied |= depths.simd_eq(farthest).to_bitmask() << (LANES * pair);
         }
-        OpenCells { all: all & cells_under(bounds), tied: tied & cells_under(bounds) }
+        OpenCells { all: all & bounds.cells(), tied: tied & bounds.cells() }
     }
 }
 
@@ -128,14 +128,4 @@ impl OpenPixels {
         };
         span.bits() & PIXELS_OF_CELLS[usize::from(self.0[span.row() / CELL])]
     }
-}
-
-/// The cells that a rectangle of pixels touches. An empty one may get some.
-#[inline(always)]
-fn cells_under(bounds: PixelBounds) -> u64 {
-    let [left, right, top, bottom] = bounds.sides();
-    let [left, right, top, bottom] =
-        [left, right.wrapping_sub(1), top, bottom.wrapping_sub(1)].map(|pixel| pixel / CELL % CELLS);
-    let columns = (0xFF << left) & (0xFF >> (CELLS - 1 - right));
-    (columns * 0x0101_0101_0101_0101) & (u64::MAX << (top * CELLS)) & (u64::MAX >> ((CELLS - 1 - bottom) * CELLS))
 }

@@ -10,20 +10,24 @@
 //! |---|---|
 //! | `queue` | Drops hidden primitives, and sorts the others by size |
 //! | `hiz`, `ties` | Tell which 8x8 cells hide a primitive: by depth, or because it would lose a tie |
+//! | `first_come` | Under a test of order: goes from near to far, and drops what is covered already |
 //! | `spans` | What comes as spans: a register of one at a time |
 //! | `strips` | Most triangles: edge functions, down strips that are a register wide |
 //! | `tiny` | Those of a few pixels: sixteen primitives at once |
 //! | `packets` | Cutout and blended ones, which a shader must see before anything is written |
+//! | `masks` | Coverage masks, for the A-buffer |
 //! | `packed` | Small points and lines, which are drawn before they are triangles |
 
 mod buffer;
 mod coverage;
 mod covered;
 mod edges;
+mod first_come;
 mod folded;
 mod fragments;
 mod hiz;
 mod lanes;
+mod masks;
 mod packed;
 mod packets;
 mod queue;

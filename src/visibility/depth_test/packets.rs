@@ -11,7 +11,7 @@ use super::{Test, passes, spans, strips};
 use crate::geometry::Depth;
 use crate::shade::{Inputs, Packet, PacketList, columns_and_rows};
 use crate::simd::{LANES, U32, Vector, dispatch, lanes_of, prelude::*};
-use crate::stage::{DepthPlane, MAX_SAMPLES, Opacity, Primitive, Span, Spans, TILE_SIZE};
+use crate::stage::{DepthPlane, MAX_SAMPLES, Opacity, PixelMask, Primitive, Span, Spans, TILE_SIZE};
 use crate::visibility::Tile;
 
 #[derive(Debug, Default)]
@@ -148,6 +148,26 @@ impl SeeThrough {
         self.test_alphas(tile);
         self.coverage.add_packets(&self.cutouts);
         self.coverage.take_spans(primitive, tile.grid().samples(), kept);
+    }
+
+    /// Removes what is discarded of the masks from `first` on, which are those of one primitive.
+    pub fn cut_out_masks(&mut self, tile: &Tile<'_>, masks: &mut Vec<PixelMask>, first: usize) {
+        let Some(primitive) = masks.get(first).map(PixelMask::primitive) else { return };
+        self.coverage.mark(|rows| {
+            masks[first..].iter().fold(0, |touched, mask| {
+                rows[mask.row()] |= 1 << mask.column();
+                touched | 1 << mask.row()
+            })
+        });
+        self.list_covered(tile, primitive);
+        self.test_alphas(tile);
+        let mut kept = [0u64; TILE_SIZE];
+        for packet in self.cutouts.iter() {
+            for pixel in lanes_of(packet.active().into()).map(|lane| packet.pixel(lane)) {
+                kept[pixel / TILE_SIZE] |= 1 << (pixel % TILE_SIZE);
+            }
+        }
+        masks.extract_if(first.., |mask| kept[mask.row()] >> mask.column() & 1 == 0).for_each(drop);
     }
 
     /// Of the blended packets from `first` on, keeps the samples for which `keep` holds of the primitive, the column and

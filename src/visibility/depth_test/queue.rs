@@ -16,6 +16,8 @@ pub(super) struct PrimitiveQueue {
     next: usize,
     /// Whether small opaque primitives may leave their order and skip the spans.
     sorts_by_size: bool,
+    /// Whether any of the primitives is blended.
+    blends: bool,
     tie_cull: TieCull,
     /// These two are the latest group. The wide ones are in their order.
     pub wide: Vec<u32>,
@@ -40,9 +42,9 @@ impl PrimitiveQueue {
         self.tie_cull.clear();
         self.open_cells.resize(self.open_cells.len().max(tile.len()), 0);
         // The depth test does not depend on the order, unless something is blended over the owners of its moment.
-        let blends = !tile.is_all_opaque()
+        self.blends = !tile.is_all_opaque()
             && self.waiting.iter().any(|&number| tile.opacity(number as usize) == Opacity::Blended);
-        self.sorts_by_size = may_sort_by_size && !blends && tile.has_standard_coverage();
+        self.sorts_by_size = may_sort_by_size && !self.blends && tile.has_standard_coverage();
         if self.sorts_by_size {
             self.set_tiny_aside(tile);
         }
@@ -63,6 +65,11 @@ impl PrimitiveQueue {
         }
         self.waiting.truncate(self.waiting.len() - tiny_count);
         self.tiny.truncate(tiny_count);
+    }
+
+    /// The primitives that `begin` has left waiting, unless there are none, one is blended, or their numbers do not rise.
+    pub fn in_frame_order(&self) -> Option<&[u32]> {
+        Some(&self.waiting[..]).filter(|all| !self.blends && !all.is_empty() && all.is_sorted())
     }
 
     pub fn is_done(&self) -> bool {

@@ -3,14 +3,15 @@
 use super::buffer::{Counts, DepthBuffer, VACANT};
 use super::folded::FoldedSamples;
 use super::hiz::{CELLS, TileHiZ};
+use super::masks::Masks;
 use super::packets::{SeeThrough, blends_in_blocks};
 use super::queue::PrimitiveQueue;
 use super::tiny::CoveredSamples;
-use super::{Test, draw_plain, spans, strips, tiny};
+use super::{Test, draw_plain, first_come, spans, strips, tiny};
 use crate::geometry::Depth;
 use crate::shade::Packet;
-use crate::simd::SimdLevel;
-use crate::stage::{Grid, MAX_SAMPLES, Opacity, Primitive, Span, Spans, TILE_PIXELS, TILE_SIZE};
+use crate::simd::{LANES, SimdLevel};
+use crate::stage::{Grid, MAX_SAMPLES, Opacity, PixelMask, Primitive, Span, Spans, TILE_PIXELS, TILE_SIZE};
 use crate::visibility::Tile;
 
 /// The samples of one tile.
@@ -23,12 +24,14 @@ pub struct Samples {
     pub(super) buffer: DepthBuffer,
     pub(super) hiz: TileHiZ,
     see_through: SeeThrough,
+    masks: Masks,
     pub(crate) splits: u64,
     pub(crate) dropped: u64,
     // The rest is working memory.
     queue: Option<Box<PrimitiveQueue>>,
     spans: Spans,
     solid_spans: Spans,
+    cutouts: Vec<u32>,
     tiny_samples: Box<CoveredSamples>,
 }
 
@@ -53,11 +56,13 @@ impl Default for Samples {
             buffer: DepthBuffer::with_layers(MAX_SAMPLES),
             hiz: TileHiZ::default(),
             see_through: SeeThrough::default(),
+            masks: Masks::default(),
             splits: 0,
             dropped: 0,
             queue: None,
             spans: Spans::default(),
             solid_spans: Spans::default(),
+            cutouts: Vec::new(),
             tiny_samples: Box::default(),
         }
     }
@@ -66,15 +71,38 @@ impl Default for Samples {
 impl Samples {
     /// Rasterizes each of the tile's `primitives` in turn, and [`fill`](Self::fill)s its spans.
     ///
-    /// With [`Test::Nearer`], a primitive is skipped wherever it is behind a whole square of 8x8 pixels.
+    /// With [`Test::Nearer`], a primitive is skipped wherever it is behind a whole square of 8x8 pixels. With
+    /// any other test, the first call in a tile skips what others of `primitives` cover, if they
+    /// come in the frame's order. A target that counts overdraw gets every write.
     ///
     /// # Panics
     /// If a number is [`Tile::len`] or more.
     pub fn draw(&mut self, tile: &Tile<'_>, primitives: impl IntoIterator<Item = usize>, test: Test) {
         let mut queue = self.queue.take().unwrap_or_default();
         queue.begin(tile, primitives.into_iter(), test == Test::Nearer && !self.buffer.counts_overdraw());
-        self.draw_queue(tile, &mut queue, test);
+        let may_skip = test != Test::Nearer && self.buffer.is_blank && !self.buffer.counts_overdraw();
+        match (may_skip && tile.raster.is_standard()).then(|| queue.in_frame_order()).flatten() {
+            Some(primitives) => self.draw_near_to_far(tile, primitives, test),
+            None => self.draw_queue(tile, &mut queue, test),
+        }
         self.queue = Some(queue);
+    }
+
+    fn draw_near_to_far(&mut self, tile: &Tile<'_>, primitives: &[u32], test: Test) {
+        let (mut spans, mut cutouts) = (std::mem::take(&mut self.spans), std::mem::take(&mut self.cutouts));
+        cutouts.clear();
+        let test_of_cutouts = if test == Test::Earlier {
+            first_come::draw::<false>(tile, primitives, &mut self.buffer, &mut cutouts);
+            Test::Earlier
+        } else {
+            first_come::draw::<true>(tile, primitives, &mut self.buffer, &mut cutouts);
+            Test::Later
+        };
+        for group in cutouts.chunks(LANES) {
+            self.draw_as_spans(tile, group, test_of_cutouts, &[], &mut spans);
+        }
+        self.spans = spans;
+        self.cutouts = cutouts;
     }
 
     fn draw_queue(&mut self, tile: &Tile<'_>, queue: &mut PrimitiveQueue, test: Test) {
@@ -176,6 +204,39 @@ impl Samples {
         }
     }
 
+    /// Appends to `masks` one for each pixel in which a primitive covers a sample, passes its alpha test and is not
+    /// discarded by its shader.
+    ///
+    /// # Panics
+    /// If the number is [`Tile::len`] or more.
+    pub fn rasterize_masks(&mut self, tile: &Tile<'_>, primitive: usize, masks: &mut Vec<PixelMask>) {
+        let first = masks.len();
+        self.masks.rasterize(tile, primitive, masks);
+        if tile.surfaces().primitives[primitive].flags & Primitive::CUTOUT != 0 {
+            self.see_through.cut_out_masks(tile, masks, first);
+        }
+    }
+
+    /// Paints `masks` without a test. Give a pixel's masks together and in one call: the opaque ones, and then the
+    /// blended ones from back to front. It is quickest with the pixels row by row.
+    ///
+    /// With 32 samples only a pixel that one primitive has whole gets an [`owner`](Self::owner).
+    ///
+    /// # Panics
+    /// The frame may panic if a mask names a primitive that the tile lacks.
+    pub fn fill_masks(&mut self, tile: &Tile<'_>, mut masks: &[PixelMask]) {
+        let (mut spans, first_partial) = (std::mem::take(&mut self.spans), self.masks.partial.len());
+        let before = self.buffer.counts.written;
+        while !masks.is_empty() {
+            self.masks.next_band(tile, &mut masks, &mut spans);
+            self.fill(tile, &spans, Test::Always);
+        }
+        let samples_in_each = (tile.grid().mask_offsets().len() / tile.grid().samples()) as u64;
+        self.buffer.counts.written = before + (self.buffer.counts.written - before) * samples_in_each;
+        self.buffer.count_masks(&self.masks.partial[first_partial..]);
+        self.spans = spans;
+    }
+
     /// The depth of a sample.
     ///
     /// # Panics
@@ -229,7 +290,7 @@ impl Samples {
 
     /// Starts a visit to a tile: zeroes the counts, and leaves the samples as they are.
     pub(crate) fn begin(&mut self) {
-        self.see_through.clear();
+        self.clear_blended();
         self.buffer.counts = Counts::default();
         self.hiz.measured_at = 0;
         self.splits = 0;
@@ -312,8 +373,14 @@ impl Samples {
         &self.see_through.blended
     }
 
+    /// What lies over all that in part of a pixel: pixel by pixel, and from back to front.
+    pub(crate) fn partial(&self) -> &[PixelMask] {
+        &self.masks.partial
+    }
+
     pub(crate) fn clear_blended(&mut self) {
         self.see_through.clear();
+        self.masks.partial.clear();
     }
 }
 

@@ -18,6 +18,7 @@ use crate::occlusion::HierarchicalZ;
 use crate::scene::Scene;
 use crate::shade::{Draw, Ground, PassResults, Passes, Role, Sky, Style};
 use crate::spatial::Queue;
+use crate::stage::MAX_SAMPLES;
 use crate::target::{Color, Framebuffer, Keep};
 use crate::{Renderer, Result, Stats, Target};
 use cascades::{Fitter, nearest_detail};
@@ -81,7 +82,13 @@ impl Job<'_> {
             let is_plain =
                 target.settings.keep == Keep::Nothing && target.settings.premultiplied_background()[3] == 1.0;
             let background = if is_plain { target.settings.background.with_alpha(1.0) } else { Color::TRANSPARENT };
-            self.draw_backdrop([sky, ground], background, target.settings.samples, &view, memory)?;
+            self.draw_backdrop(
+                [sky, ground],
+                background,
+                target.settings.samples.min(MAX_SAMPLES as u32),
+                &view,
+                memory,
+            )?;
             shading =
                 shading.for_pass(Pass::Glass(if is_plain || passes.sky { Role::Refracted } else { Role::SeeThrough }));
         }
