@@ -23,6 +23,7 @@
 //! | replace the transform, clipper, face cull or rasterizer | [`stage`] |
 //! | work with cameras, meshes and bounds | [`geometry`] |
 //! | draw a large scene quickly, or pick from it | [`SceneRenderer`], [`Scene::pick`] |
+//! | get visible and hidden edges, a section or an SVG file | [`vector`], [`Scene::cut`] |
 //! | cull for another engine | [`spatial`], [`occlusion`], [`indoor`] |
 //!
 //! To read how a frame is drawn, start at `src/pipeline/driver.rs`, which calls each stage by name. `docs/glossary.md`
@@ -47,6 +48,7 @@ pub mod simd;
 pub mod spatial;
 pub mod stage;
 mod target;
+pub mod vector;
 pub mod visibility;
 
 pub use error::{Error, Result};

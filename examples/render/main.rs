@@ -1,6 +1,8 @@
-//! Draws a model, or a built-in scene, to a PNG file. `--help` lists the flags.
+//! Draws a model, or a built-in scene, to a PNG or SVG file. `--help` lists the flags.
 
+mod color;
 mod culling;
+mod drawing;
 #[path = "../common/lighting.rs"]
 mod lighting;
 mod options;
@@ -12,11 +14,10 @@ use clap::Parser;
 use options::{Buffer, Options, Shading, Simd, Strategy};
 use rastrum::glam::{Vec2, Vec3};
 use rastrum::io::{Layer, Limits, Loader};
-use rastrum::scene::Playback;
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
-use rastrum::{Aabb, Camera, Headlight, Lit, Pbr, Scene, SceneRenderer, Stats, Style, Target, Unlit};
+use rastrum::{Aabb, Camera, Color, Headlight, Lit, Material, Pbr, Scene, SceneRenderer, Stats, Style, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -35,7 +36,9 @@ fn main() -> ExitCode {
 
 fn run(options: &Options) -> Result<()> {
     output::check_path(&options.output, options.model.as_deref())?;
-    let (width, height) = options.size;
+    if output::is_svg(&options.output) {
+        return draw_svg(options);
+    }
     let target = target(options)?;
     let simd = match options.simd {
         Simd::Auto => SimdLevel::best(),
@@ -49,45 +52,36 @@ fn run(options: &Options) -> Result<()> {
     let (mut scene, pbr) = (scene?, pbr.transpose()?);
     let clips = staging::clips(options, &scene)?;
     scene.pose(&clips)?;
+    let (cameras, camera) = staging::cameras(options, &scene)?;
+    options.drawing.cut(&mut scene)?;
     let mut renderer = SceneRenderer::new();
+    renderer.set_edge_style(options.drawing.edge_style());
     renderer.pipeline_mut().set_simd(simd).set_visibility(strategy(options.visibility, &scene)?);
     renderer.set_stroke_width(options.line_width).set_style(match options.shading {
         Shading::Wireframe => Style::Wireframe,
         Shading::HiddenLines => Style::HiddenLines,
+        Shading::Edges => Style::Edges,
         _ => Style::Solid,
     });
     options.culling.set_up(&mut renderer, &mut scene)?;
 
-    let (cameras, camera) = staging::cameras(options, &scene)?;
     let up = if options.z_up { Vec3::Z } else { Vec3::Y };
     let lit = if scene.lights().len() > 0 { Lit::new(scene.lights()) } else { Lit::default() }.with_up(up);
     let pbr = pbr.map(|pbr| pbr.with_lights(options.lighting.lights(&scene, options.z_up)));
     let mut studio = Studio { renderer, target, scene, shading: options.shading, lit, pbr };
     if let Some(rounds) = options.bench {
-        output::print(format_args!("frame_ms={:.3}", studio.time(&cameras, &clips, rounds.get())?))?;
+        let frame = |camera: &Camera| {
+            studio.scene.pose(&clips)?;
+            studio.draw(camera).map(drop)
+        };
+        output::print(format_args!("frame_ms={:.3}", time(&cameras, rounds.get(), frame)?))?;
     }
     let stats = studio.draw(&camera)?;
     if options.stats {
-        let Aabb { min, max } = studio.scene.bounds();
-        output::print(format_args!("triangles={}", studio.scene.triangle_count()))?;
-        output::print(format_args!("bounds={},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z))?;
+        print_extent(&studio.scene)?;
         output::print(format_args!("{stats}simd={}", studio.renderer.pipeline().simd()))?;
     }
-    if let Some((x, y)) = options.pick {
-        if x >= width || y >= height {
-            return Err(format!("pixel {x},{y} is outside the picture").into());
-        }
-        match studio.scene.pick(&camera.view(width, height)?, Vec2::new(x as f32, y as f32) + 0.5) {
-            Some(hit) => {
-                output::print(format_args!(
-                    "object={}\ntriangle={}\ndistance={}",
-                    hit.object.0, hit.triangle.0, hit.distance
-                ))?;
-                output::print(format_args!("point={},{},{}", hit.point.x, hit.point.y, hit.point.z))?;
-            }
-            None => output::print(format_args!("object=none"))?,
-        }
-    }
+    pick(options, &studio.scene, &camera)?;
     if options.depth_only {
         let farthest = studio.target.distances()?.flatten().fold(f32::MIN_POSITIVE, f32::max);
         return Ok(studio.target.save_png16(Layer::Distance(f32::from(u16::MAX - 1) / farthest), &options.output)?);
@@ -95,10 +89,55 @@ fn run(options: &Options) -> Result<()> {
     Ok(studio.target.overdraw_map().unwrap_or(studio.target).save_png(&options.output)?)
 }
 
+fn draw_svg(options: &Options) -> Result<()> {
+    let mut scene = load(options)?;
+    scene.pose(&staging::clips(options, &scene)?)?;
+    let (cameras, camera) = staging::cameras(options, &scene)?;
+    let caps = options.drawing.cut(&mut scene)?;
+    let width = options.line_width.filter(|width| !width.is_nan()).unwrap_or(1.0);
+    let width = width.clamp(Material::MIN_WIDTH, Material::MAX_WIDTH);
+    let draw = |camera: &Camera| -> Result<_> {
+        let picture = options.drawing.picture(&camera.view(options.size.0, options.size.1)?, &scene);
+        let picture = picture.map_err(|error| format!("{}: {error}", options.output.display()))?;
+        Ok((options.drawing.svg(&picture, &caps, options.background.unwrap_or(Color::WHITE), width), picture))
+    };
+    if let Some(rounds) = options.bench {
+        output::print(format_args!("frame_ms={:.3}", time(&cameras, rounds.get(), |camera| draw(camera).map(drop))?))?;
+    }
+    let (svg, picture) = draw(&camera)?;
+    if options.stats {
+        print_extent(&scene)?;
+        let (visible, hidden) = (picture.visible().len(), picture.hidden().len());
+        output::print(format_args!("visible_lines={visible}\nhidden_lines={hidden}"))?;
+        output::print(format_args!("polygons={}", picture.polygons().len()))?;
+    }
+    pick(options, &scene, &camera)?;
+    Ok(svg.save(&options.output)?)
+}
+
+fn print_extent(scene: &Scene) -> Result<()> {
+    let Aabb { min, max } = scene.bounds();
+    output::print(format_args!("triangles={}", scene.triangle_count()))?;
+    Ok(output::print(format_args!("bounds={},{},{},{},{},{}", min.x, min.y, min.z, max.x, max.y, max.z))?)
+}
+
+/// Prints what `--pick` asks for.
+fn pick(options: &Options, scene: &Scene, camera: &Camera) -> Result<()> {
+    let (Some((x, y)), (width, height)) = (options.pick, options.size) else { return Ok(()) };
+    if x >= width || y >= height {
+        return Err(format!("pixel {x},{y} is outside the picture").into());
+    }
+    let Some(hit) = scene.pick(&camera.view(width, height)?, Vec2::new(x as f32, y as f32) + 0.5) else {
+        return Ok(output::print(format_args!("object=none"))?);
+    };
+    output::print(format_args!("object={}\ntriangle={}\ndistance={}", hit.object.0, hit.triangle.0, hit.distance))?;
+    Ok(output::print(format_args!("point={},{},{}", hit.point.x, hit.point.y, hit.point.z))?)
+}
+
 fn target(options: &Options) -> Result<Target> {
     let (width, height) = options.size;
     let target = if options.depth_only { Target::depth_only(width, height)? } else { Target::new(width, height)? };
-    let target = target.with_background(options.background).with_samples(options.samples)?;
+    let target = target.with_background(options.background.unwrap_or(Color::BLACK)).with_samples(options.samples)?;
     let target = if options.shading == Shading::Overdraw { target.with_overdraw() } else { target };
     Ok(options.buffers.iter().fold(target, |target, buffer| match buffer {
         Buffer::Depth => target.with_depth(),
@@ -154,7 +193,7 @@ impl Studio {
             return Ok(self.renderer.render(&mut self.target, camera, &self.scene, pbr)?);
         }
         match self.shading {
-            Shading::Pbr | Shading::Lit => self.draw_with(camera, &self.lit.clone()),
+            Shading::Pbr | Shading::Lit | Shading::Edges => self.draw_with(camera, &self.lit.clone()),
             Shading::Headlight => self.draw_with(camera, &Headlight),
             Shading::Unlit | Shading::Overdraw | Shading::Wireframe | Shading::HiddenLines => {
                 self.draw_with(camera, &Unlit)
@@ -186,19 +225,18 @@ impl Studio {
         distances.sort_by(f32::total_cmp);
         Ok(distances.first().copied().zip(distances.get(distances.len() * 98 / 100).copied()).unwrap_or((0.0, 1.0)))
     }
+}
 
-    /// The mean over the cameras of each one's median time, after a round that is not counted.
-    fn time(&mut self, cameras: &[Camera], clips: &[Playback], rounds: usize) -> Result<f64> {
-        let mut times = vec![Vec::new(); cameras.len()];
-        for _ in 0..=rounds {
-            for (camera, times) in cameras.iter().zip(&mut times) {
-                let start = Instant::now();
-                self.scene.pose(clips)?;
-                self.draw(camera)?;
-                times.push(start.elapsed().as_secs_f64() * 1e3);
-            }
+/// The mean over the cameras of each one's median time, after a round that is not counted.
+fn time(cameras: &[Camera], rounds: usize, mut frame: impl FnMut(&Camera) -> Result<()>) -> Result<f64> {
+    let mut times = vec![Vec::new(); cameras.len()];
+    for _ in 0..=rounds {
+        for (camera, times) in cameras.iter().zip(&mut times) {
+            let start = Instant::now();
+            frame(camera)?;
+            times.push(start.elapsed().as_secs_f64() * 1e3);
         }
-        let median = |times: &mut Vec<f64>| *times[1..].select_nth_unstable_by(rounds / 2, f64::total_cmp).1;
-        Ok(times.iter_mut().map(median).sum::<f64>() / cameras.len() as f64)
     }
+    let median = |times: &mut Vec<f64>| *times[1..].select_nth_unstable_by(rounds / 2, f64::total_cmp).1;
+    Ok(times.iter_mut().map(median).sum::<f64>() / cameras.len() as f64)
 }

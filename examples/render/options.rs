@@ -1,17 +1,19 @@
 //! The command line.
 
+use crate::color::color;
 use crate::culling::Culling;
+use crate::drawing::Drawing;
 use crate::lighting::{Lighting, triple};
 use clap::{Parser, ValueEnum};
 use rastrum::{Color, glam::Vec3};
 use std::{num::NonZeroUsize, path::PathBuf};
 
-/// Draws a model, or a built-in scene, to a PNG file.
+/// Draws a model, or a built-in scene, to a PNG or SVG file.
 #[derive(Parser)]
 pub struct Options {
     /// A glTF, GLB, OBJ, STL or PLY file
     pub model: Option<PathBuf>,
-    /// The PNG file to write
+    /// The PNG file to write. A name that ends in .svg gives the visible feature edges as lines
     #[arg(short, long, default_value = "render.png")]
     pub output: PathBuf,
     /// The model's references may reach anywhere under this folder [default: the model's own]
@@ -55,9 +57,9 @@ pub struct Options {
     /// The width of lines and points [default: as the model says, or 1]
     #[arg(long, value_name = "PIXELS")]
     pub line_width: Option<f32>,
-    /// In sRGB
-    #[arg(long, value_name = "RRGGBB[AA]", default_value = "000000", value_parser = color)]
-    pub background: Color,
+    /// In sRGB [default: 000000, or ffffff for an SVG file]
+    #[arg(long, value_name = "RRGGBB[AA]", value_parser = color)]
+    pub background: Option<Color>,
     #[arg(long, value_enum, default_value_t)]
     pub visibility: Strategy,
     #[command(flatten)]
@@ -88,6 +90,8 @@ pub struct Options {
     pub stats: bool,
     #[command(flatten)]
     pub lighting: Lighting,
+    #[command(flatten)]
+    pub drawing: Drawing,
 }
 
 #[derive(Clone, Copy)]
@@ -113,6 +117,8 @@ pub enum Shading {
     Wireframe,
     /// The edges that no face hides
     HiddenLines,
+    /// Silhouettes, creases and boundaries over lit faces
+    Edges,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -166,14 +172,4 @@ fn camera(text: &str) -> Result<CameraChoice, &'static str> {
     } else {
         text.parse().map(CameraChoice::Number).or(Err("expected a number or `fit`"))
     }
-}
-
-fn color(text: &str) -> Result<Color, &'static str> {
-    let digits = text.trim_start_matches('#');
-    let [red, green, blue, alpha] = match (digits.len(), u32::from_str_radix(digits, 16)) {
-        (6, Ok(value)) => (value << 8 | 0xFF).to_be_bytes(),
-        (8, Ok(value)) => value.to_be_bytes(),
-        _ => return Err("expected six or eight hexadecimal digits"),
-    };
-    Ok(Color::srgb(red, green, blue).with_alpha(f32::from(alpha) / 255.0))
 }

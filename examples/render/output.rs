@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use std::{fmt::Arguments, fs, path::Path};
 
 /// Extensions of formats that neither `image` nor the loader knows.
-const OTHER_FORMATS: &str = "svg svgz pdf eps ps psd jxl jp2 heic heif ktx ktx2 mp4 webm npy txt json html zip \
+const OTHER_FORMATS: &str = "svgz pdf eps ps psd jxl jp2 heic heif ktx ktx2 mp4 webm npy txt json html zip \
     mtl bin fbx dae 3mf usd usda usdc usdz step stp blend";
 
-/// Refuses a path that is the model's, or that promises another format than PNG.
+/// Refuses a path that is the model's, or that promises another format than PNG or SVG.
 pub fn check_path(output: &Path, model: Option<&Path>) -> Result<(), String> {
     let real = |path| fs::canonicalize(path).ok();
     if model.and_then(real).is_some_and(|model| real(output) == Some(model)) {
@@ -19,9 +19,13 @@ pub fn check_path(output: &Path, model: Option<&Path>) -> Result<(), String> {
         || Format::from_path(output).is_some()
         || OTHER_FORMATS.split(' ').any(|other| other == extension);
     if is_other {
-        return Err(format!("{}: the picture is a PNG file, so its name cannot end in .{extension}", output.display()));
+        return Err(format!("{}: the picture is PNG or SVG, so its name cannot end in .{extension}", output.display()));
     }
     Ok(())
+}
+
+pub fn is_svg(output: &Path) -> bool {
+    output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
 }
 
 /// Prints a line. A reader that has had enough, such as `head`, is no reason to stop drawing.

@@ -53,6 +53,7 @@ impl Mesh {
         pose.morph_if_targeted(3, rest.colors(), colors);
         self.bounds = self.clusters.get_mut().map_or(Aabb::EMPTY, |clusters| clusters.refit(level, &self.positions));
         self.id = MeshId::unique();
+        self.adjacency.take();
     }
 }
 

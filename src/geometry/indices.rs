@@ -43,6 +43,15 @@ impl<'a> Indices<'a> {
         }
     }
 
+    /// Where the list is in memory, or zero if there is none.
+    pub(crate) fn address(&self) -> usize {
+        match self {
+            Self::Plain(_) | Self::Points(_) => 0,
+            Self::Lines(lines) => lines.as_ptr().addr(),
+            Self::Listed(triangles) => triangles.as_ptr().addr(),
+        }
+    }
+
     /// A line or a point repeats its last vertex.
     #[inline]
     pub(crate) fn get(&self, number: usize) -> [u32; 3] {

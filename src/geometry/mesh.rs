@@ -1,7 +1,7 @@
 //! Meshes of triangles, lines or points, owned and borrowed.
 
 use super::rig::{Influences, MorphTarget, Rig};
-use super::{Aabb, Clusters, Indices, MeshId, TriangleId};
+use super::{Aabb, Adjacency, Clusters, Indices, MeshId, TriangleId};
 use crate::{Error, Result};
 use glam::{Vec2, Vec3, Vec4};
 use std::sync::{Arc, OnceLock};
@@ -95,6 +95,11 @@ impl<'a> MeshRef<'a> {
     /// [`Error::Length`] unless there is one for each position.
     pub fn with_colors(self, colors: &'a [Vec4]) -> Result<Self> {
         Error::check_length("vertex colours", self.positions.len(), colors.len()).map(|()| Self { colors, ..self })
+    }
+
+    /// Without any attribute that a shader reads.
+    pub(crate) fn without_attributes(self) -> Self {
+        Self { owner: self.owner, ..Self::bare(self.positions, self.indices) }
     }
 
     pub(crate) fn without_normals(self) -> Self {
@@ -214,6 +219,7 @@ pub struct Mesh {
     pub(super) bounds: Aabb,
     pub(super) id: MeshId,
     pub(super) clusters: OnceLock<Clusters>,
+    pub(super) adjacency: OnceLock<Arc<Adjacency>>,
     pub(crate) rig: Option<Arc<Rig>>,
     /// If it is a posed copy, the mesh that it was made from.
     pub(crate) rest: Option<Arc<Mesh>>,
@@ -275,6 +281,7 @@ impl Mesh {
             bounds,
             id: MeshId::unique(),
             clusters: OnceLock::new(),
+            adjacency: OnceLock::new(),
             rig: None,
             rest: None,
         }
@@ -425,6 +432,7 @@ impl Mesh {
         self.positions.iter_mut().for_each(|position| *position += offset);
         self.bounds = Aabb::new(self.bounds.min + offset, self.bounds.max + offset);
         (self.id, self.clusters) = (MeshId::unique(), OnceLock::new());
+        self.adjacency.take();
     }
 
     /// The vertices, and the triangles, lines or points.

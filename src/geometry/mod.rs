@@ -2,12 +2,14 @@
 //!
 //! Space is right-handed with Y up. A camera looks down its own -Z, and counter-clockwise faces are front faces.
 
+mod adjacency;
 mod bounds;
 mod box_projector;
 mod camera;
 mod cluster;
 mod deform;
 mod depth;
+mod features;
 mod framing;
 mod frustum;
 mod ids;
@@ -19,19 +21,24 @@ mod ray;
 mod remainder;
 mod rig;
 mod screen_bounds;
+mod section;
 pub mod shapes;
 mod sphere;
 mod tangents;
 pub(crate) mod tolerance;
 mod trigonometry;
 mod view;
+mod weld;
 
+pub(crate) use adjacency::{Adjacency, ends};
 pub use bounds::Aabb;
 pub(crate) use box_projector::BoxProjector;
 pub use camera::{Camera, DepthRange};
 pub(crate) use cluster::{BATCH_TRIANGLES, BATCH_VERTICES, Cluster, Clusters};
 pub(crate) use deform::JointMatrix;
 pub use depth::{Depth, DepthBits, DepthScale};
+pub use features::{CreaseAngle, EdgeKind, FeatureEdge};
+pub(crate) use features::{Facing, Feature, FeatureFinder};
 pub use frustum::{Frustum, PlaneMask};
 pub use ids::{MeshId, ObjectId, TriangleId};
 pub(crate) use indices::Indices;
@@ -44,6 +51,8 @@ pub use rig::MorphTarget;
 #[cfg(feature = "files")]
 pub(crate) use rig::{Influence, Influences, Rig};
 pub use screen_bounds::ScreenBounds;
+pub(crate) use section::{Knife, cap};
 pub use sphere::Sphere;
 pub(crate) use trigonometry::{atan2, sin_cos};
 pub use view::View;
+pub(crate) use weld::Welder;

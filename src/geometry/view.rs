@@ -81,6 +81,11 @@ impl View {
         if self.is_perspective() { self.view_to_world.w_axis } else { self.view_to_world.z_axis }
     }
 
+    /// The same in the camera's own space, where every line of sight ends, even under an oblique projection.
+    pub(crate) fn eye_in_view(&self) -> DVec4 {
+        if self.is_perspective() { DVec4::W } else { self.clip_to_view.z_axis / self.clip_to_view.z_axis.z }
+    }
+
     /// How far `point` is in front of the camera, along the view axis.
     pub fn distance(&self, point: Vec3) -> f32 {
         -self.to_view.row(2).dot(point.as_dvec3().extend(1.0)) as f32

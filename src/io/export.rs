@@ -1,8 +1,9 @@
-//! Writing a target's buffers as PNG and NumPy files.
+//! Writing a target's buffers as PNG and NumPy files, and SVG files.
 
 use super::{npy, replace::replace};
 use crate::geometry::{Depth, DepthScale};
 use crate::target::{Attachment, word_to_float};
+use crate::vector::Svg;
 use crate::{Color, Error, Pixels, Result, Target};
 use glam::Vec3;
 use png::{BitDepth, ColorType, Compression, Encoder};
@@ -151,6 +152,16 @@ fn encode_array(size: [u32; 2], layer: Layer, stored: &[u32], scale: Option<Dept
             &channels,
             words.map(|word| if word == 0 { 0 } else { word_to_float(word).to_bits() }),
         ),
+    }
+}
+
+impl Svg {
+    /// Writes it to a file, with the care of [`Target::save_png`] for one that is already there.
+    ///
+    /// # Errors
+    /// Those of the file system, with the path in their text.
+    pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        save(path.as_ref(), Ok(self.to_string().into_bytes()))
     }
 }
 

@@ -1,5 +1,6 @@
 //! What the stages read. Nothing in it changes while they run.
 
+use super::borrowed::BorrowedAdjacency;
 use super::volume::ViewVolume;
 use crate::shade::Drawing;
 use crate::stage::{Clip, FaceCull, Raster, Tiling, Transform};
@@ -19,6 +20,7 @@ pub(super) struct FrameContext<'a> {
     pub owners_drawing: &'a Drawing<'a>,
     pub stages: &'a Stages,
     pub volume: &'a ViewVolume,
+    pub adjacency: &'a BorrowedAdjacency,
     pub tiling: Tiling,
     /// Whether every primitive is held until the frame ends, for a strategy that needs them all together.
     pub holds_whole_frame: bool,

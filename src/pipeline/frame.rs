@@ -4,6 +4,7 @@
 //! for the centres of the pixels, and each overlay follows with draws of its own.
 
 use super::Stats;
+use super::borrowed::BorrowedAdjacency;
 use super::context::{FrameContext, Stages};
 use super::driver::{self, Progress};
 use super::place::{DRAWS_PER_TASK, Tally, counted_triangles, place_all};
@@ -41,6 +42,7 @@ pub(super) struct FrameMemory {
     /// It keeps its length from frame to frame, so that threads can fill parts of it.
     placements: Vec<Placement>,
     volume: ViewVolume,
+    adjacency: BorrowedAdjacency,
     progress: Progress,
     /// For a frame that needs [`Subframe::Centers`]: how far that has come, and what is hidden there too.
     centers: Progress,
@@ -87,7 +89,7 @@ pub struct Frame<'r, 'a> {
     draws: Vec<Draw<'a>>,
     /// How many of them have their placements.
     placed: usize,
-    /// The caller's draws so far. One with hidden lines takes two places in `draws`.
+    /// The caller's draws so far. One with hidden lines or feature edges takes two places in `draws`.
     submitted: u32,
     /// The length of `draws` when the frame was last settled.
     settled: Option<usize>,
@@ -111,6 +113,7 @@ impl<'r, 'a> Frame<'r, 'a> {
         let tiling = Tiling { width: view.width(), height: view.height(), samples };
         let whole_picture = [view.width(), view.height()].map(|side| 0..side as usize);
         memory.volume.set(&view, target.map_or(whole_picture, |target| target.settings.region()), clip_planes);
+        memory.adjacency.clear();
         memory.progress.begin(&tiling);
         let needs_centers = target.is_some_and(Framebuffer::needs_centers);
         if needs_centers {
@@ -177,10 +180,16 @@ impl<'r, 'a> Frame<'r, 'a> {
 
     /// Adds a draw.
     pub fn draw(&mut self, draw: Draw<'a>) {
-        if let Some(faces) = draw.holdout() {
-            self.push(faces);
+        if draw.has_feature_edges() {
+            self.memory.adjacency.add(&draw);
+            self.push(draw.faces());
+            self.push(draw.edges().with_shader(&Unlit));
+        } else {
+            if let Some(faces) = draw.holdout() {
+                self.push(faces);
+            }
+            self.push(draw);
         }
-        self.push(draw);
         self.submitted = self.submitted.saturating_add(1);
     }
 
@@ -250,7 +259,9 @@ impl<'r, 'a> Frame<'r, 'a> {
     /// An occlusion query: how many samples `draw` would show in, were it added now. It is not added.
     ///
     /// Its alpha test counts, and a blended draw is counted as if it were opaque. Its own faces hide none of its lines.
+    /// Of one with [feature edges](crate::Style::Edges), only the faces count.
     pub fn count_samples(&mut self, draw: Draw<'_>) -> u64 {
+        let draw = if draw.has_feature_edges() { draw.faces() } else { draw };
         self.count_up_to(Subframe::Main, draw, u64::MAX)
     }
 
@@ -328,7 +339,7 @@ impl<'r, 'a> Frame<'r, 'a> {
     ) -> Option<T> {
         self.check().ok()?;
         self.place();
-        let FrameMemory { placements, volume, progress, centers, queries, .. } = self.memory;
+        let FrameMemory { placements, volume, adjacency, progress, centers, queries, .. } = self.memory;
         let (progress, tiling) = match subframe {
             Subframe::Centers => (centers, Tiling { samples: 1, ..self.tiling }),
             _ => (progress, self.tiling),
@@ -344,6 +355,7 @@ impl<'r, 'a> Frame<'r, 'a> {
             owners_drawing: &drawing,
             stages: self.stages,
             volume,
+            adjacency,
             tiling,
             holds_whole_frame: self.holds_whole_frame && !is_zbuffered,
             memory_limit: self.memory_limit,

@@ -1,5 +1,6 @@
 //! Runs the stages. Start at `driver`, which calls each of them by name.
 
+mod borrowed;
 mod context;
 mod driver;
 mod frame;

@@ -12,7 +12,7 @@ pub(super) const DRAWS_PER_TASK: usize = 256;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tally {
     pub triangles: u64,
-    /// Whether any has hidden lines, and so takes two places, or is in an overlay, and takes none yet.
+    /// Whether any has hidden lines or feature edges, and so takes two places, or is in an overlay, and takes none yet.
     pub has_exceptions: bool,
 }
 
@@ -29,7 +29,7 @@ pub(super) fn place_all(simd: SimdLevel, view: &View, draws: &[Draw<'_>], placem
         dispatch!(simd, |_simd| for (draw, placement) in draws.iter().zip(placements) {
             *placement = Placement::new(draw, 0, view);
             tally.triangles += counted_triangles(draw);
-            tally.has_exceptions |= draw.holdout().is_some() || draw.overlay().is_some();
+            tally.has_exceptions |= draw.holdout().is_some() || draw.has_feature_edges() || draw.overlay().is_some();
         });
         tally
     };

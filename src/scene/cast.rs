@@ -9,7 +9,7 @@ use crate::geometry::tolerance::ROUNDING_MARGIN;
 use crate::geometry::{MeshRef, ObjectId, Ray, TriangleId};
 use crate::shade::{AlphaMode, Blend};
 use crate::stage::Cull;
-use glam::{DAffine3, DVec3, Vec2, Vec3};
+use glam::{DAffine3, DVec3};
 use std::cmp::Ordering;
 
 /// Where a ray meets a triangle of a [`Scene`].
@@ -169,20 +169,7 @@ impl Query {
 /// Whether the material puts anything in a picture at `hit`. `beside` gives the barycentrics at the next pixels.
 fn is_drawn(object: &Object, mesh: &MeshRef<'_>, hit: &Hit, beside: impl Fn() -> Option<[DVec3; 2]>) -> bool {
     let material = object.material();
-    let alpha = || {
-        let (vertices, weights) = (mesh.indices.get(hit.triangle.0 as usize), hit.barycentrics.as_vec3());
-        let tint = Vec3::from(vertices.map(|vertex| mesh.colors().get(vertex as usize).map_or(1.0, |color| color.w)));
-        let texel = material.texture.as_ref().map_or(1.0, |map| {
-            let [a, b, c] =
-                vertices.map(|vertex| mesh.uv_set(map.uv_set).get(vertex as usize).copied().unwrap_or_default());
-            let uv_at = |weights: Vec3| map.transform.transform_point2(a * weights.x + b * weights.y + c * weights.z);
-            let uv = uv_at(weights);
-            let steps = beside().map_or([Vec2::ZERO; 2], |beside| beside.map(|next| uv_at(next.as_vec3()) - uv));
-            map.texture.color_at(uv, steps).alpha
-        });
-        // Written so that equal corners give exactly their value, which may be the cutoff.
-        material.color.alpha * texel * (tint.x + (tint - tint.x).dot(weights))
-    };
+    let alpha = || material.base_color(mesh, hit.triangle, hit.barycentrics, &beside).alpha;
     material.cull != if hit.front { Cull::Front } else { Cull::Back }
         && match material.alpha {
             AlphaMode::Mask(cutoff) => alpha() >= cutoff,

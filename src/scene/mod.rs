@@ -23,6 +23,7 @@ mod pick;
 mod pose;
 mod read;
 mod renderer;
+mod section;
 mod skin;
 mod store;
 mod tree;

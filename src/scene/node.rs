@@ -67,7 +67,6 @@ impl Node {
         Self { transform, ..self }
     }
 
-    #[cfg(feature = "gltf")]
     pub(crate) fn with_exact_transform(self, transform: glam::DMat4) -> Self {
         self.with_transform(transform.as_mat4()).with_remainder(Remainder::of(&transform))
     }

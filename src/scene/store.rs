@@ -9,7 +9,7 @@ use crate::simd::prefetch_whole;
 use crate::spatial::{Bvh, SpatialIndex};
 use crate::{Material, Result};
 use glam::DMat4;
-use std::collections::{BinaryHeap, HashMap, hash_map::Entry};
+use std::collections::{BinaryHeap, HashMap, binary_heap::PeekMut, hash_map::Entry};
 use std::sync::{Arc, OnceLock};
 use std::{cmp::Reverse, iter::successors};
 
@@ -100,7 +100,14 @@ impl Store {
 
     /// Adds the objects of a node, for [`place`](Self::place) to put in the world, and returns the first.
     pub fn add(&mut self, node: NodeId, parts: Vec<Part>) -> Option<ObjectId> {
-        let (mut first, mut last) = (None, None::<ObjectId>);
+        self.add_after(None, node, parts)
+    }
+
+    /// The same for a node whose last object so far is `last`.
+    pub fn add_after(&mut self, mut last: Option<ObjectId>, node: NodeId, parts: Vec<Part>) -> Option<ObjectId> {
+        // The id zero ends a node's list, so it can only come first.
+        let zero = last.and_then(|_| self.free.peek_mut().filter(|id| id.0 == ObjectId(0)).map(PeekMut::pop));
+        let mut first = None;
         for part in parts {
             let Reverse(id) = self.free.pop().unwrap_or_else(|| {
                 self.objects.push(None);
@@ -108,11 +115,12 @@ impl Store {
             });
             self.shapes.entry(part.mesh.view().id()).or_default().instances += 1;
             self.put(Object::new(id, node, part));
-            match last.replace(id).and_then(|last| self.objects[last.0 as usize].as_mut()) {
-                Some(previous) => previous.set_next_part(id),
-                None => first = Some(id),
+            if let Some(previous) = last.replace(id).and_then(|last| self.objects[last.0 as usize].as_mut()) {
+                previous.set_next_part(id);
             }
+            first.get_or_insert(id);
         }
+        self.free.extend(zero);
         first
     }
 

@@ -1,13 +1,15 @@
 //! One mesh, placed in the world, with what shades it.
 
+use super::edges::{BLACK_EDGES, EdgeStyle};
 use super::finishes::StandIn;
 use super::{AlphaMode, AnyShader, Blend, Kernel, Material, Shader};
 use crate::geometry::tolerance::STROKE_SNAP_MARGIN;
-use crate::geometry::{Aabb, MeshRef, ObjectId, Remainder, Topology, TriangleId};
+use crate::geometry::{Aabb, MeshRef, ObjectId, Remainder, Topology, TriangleId, View};
+use crate::geometry::{Adjacency, CreaseAngle, Facing, FeatureFinder};
 use crate::stage::{Cull, DepthBias, Opacity};
 use crate::target::Color;
 use glam::{DMat4, Mat4, Vec3};
-use std::fmt;
+use std::{borrow::Cow, fmt};
 
 /// Vertices whose positions come from a vertex shader.
 pub(crate) trait PositionSource: Sync {
@@ -42,6 +44,10 @@ pub enum Style {
     /// The edges of the triangles that `Solid` would draw. Their faces hide what is behind them, unless they are
     /// blended, and show the background.
     HiddenLines,
+    /// Filled, with the [feature edges](crate::Mesh::feature_edges) over the faces in the draw's [`EdgeStyle`].
+    ///
+    /// A `Mesh` finds its neighbouring triangles once, or once for each pose. Any other does so in every frame.
+    Edges,
 }
 
 /// How many pixels a stroke of this width can stick out of its vertices' box: to the corner of a cap, after snapping.
@@ -91,6 +97,7 @@ pub struct Draw<'a> {
     pub(crate) source: Option<&'a dyn PositionSource>,
     pub(crate) shader: &'a dyn Kernel,
     material: &'a Material,
+    edge_style: &'a EdgeStyle,
     transform: Mat4,
     remainder: Remainder,
     pub(super) bias: DepthBias,
@@ -120,6 +127,7 @@ impl<'a> Draw<'a> {
             source: None,
             shader,
             material: &WHITE,
+            edge_style: &BLACK_EDGES,
             transform: Mat4::IDENTITY,
             remainder: Remainder::ZERO,
             bias: DepthBias::NONE,
@@ -207,6 +215,13 @@ impl<'a> Draw<'a> {
         Self { style, ..self }
     }
 
+    /// Sets the colour and the crease angle that [`Style::Edges`] uses.
+    #[inline]
+    #[must_use]
+    pub fn with_edge_style(self, edge_style: &'a EdgeStyle) -> Self {
+        Self { edge_style, ..self }
+    }
+
     /// Takes the place of the material's [`width`](Material::width).
     #[inline]
     #[must_use]
@@ -248,6 +263,16 @@ impl<'a> Draw<'a> {
     #[inline]
     pub(crate) fn numbered(self, position: u32) -> Self {
         Self { object: self.object.or(Some(ObjectId(position))), rank: self.rank.or(Some(position)), ..self }
+    }
+
+    /// That of one that was [numbered](Self::numbered).
+    pub(crate) fn object(&self) -> ObjectId {
+        self.object.unwrap_or(ObjectId(0))
+    }
+
+    /// Likewise.
+    pub(crate) fn rank(&self) -> u32 {
+        self.rank.unwrap_or(0)
     }
 
     /// The mesh. That of a [`Program`](super::Program) has triangles but no vertices.
@@ -331,7 +356,7 @@ impl<'a> Draw<'a> {
     }
 
     #[inline]
-    pub(super) fn writes_depth(&self) -> bool {
+    pub(crate) fn writes_depth(&self) -> bool {
         self.depth_test && self.depth_write && !matches!(self.alpha_mode(), AlphaMode::Blend(_))
     }
 
@@ -351,7 +376,7 @@ impl<'a> Draw<'a> {
         self.style
     }
 
-    /// Whether it is drawn as lines or points, and not as filled triangles.
+    /// Whether it is drawn with lines or points, and not as filled triangles alone.
     #[inline]
     pub fn is_stroked(&self) -> bool {
         self.style != Style::Solid || self.mesh.topology() != Topology::Triangles
@@ -371,12 +396,51 @@ impl<'a> Draw<'a> {
             return Some(Self { role: Role::Refracted, holdout: true, depth_write: true, bias, ..*self });
         }
         let hides = self.style == Style::HiddenLines && self.opacity() != Opacity::Blended;
-        (hides && self.mesh.topology() == Topology::Triangles).then(|| {
-            // A line's sample has the depth of a point on the edge up to a width away, across and down together.
-            let slope = self.bias.slope() - self.stroke_width() - DepthBias::DECAL.slope();
-            let bias = DepthBias::new(self.bias.relative() - DepthBias::DECAL.relative(), slope);
-            Self { style: Style::Solid, holdout: true, bias, ..*self }
-        })
+        (hides && self.mesh.topology() == Topology::Triangles).then(|| Self { holdout: true, ..self.faces() })
+    }
+
+    /// Its triangles filled, and far enough back that lines along their edges show.
+    #[inline]
+    pub(crate) fn faces(&self) -> Self {
+        // A line's sample has the depth of a point on the edge up to a width away, across and down together.
+        let slope = self.bias.slope() - self.stroke_width() - DepthBias::DECAL.slope();
+        let bias = DepthBias::new(self.bias.relative() - DepthBias::DECAL.relative(), slope);
+        Self { style: Style::Solid, bias, ..*self }
+    }
+
+    /// Whether it has triangles in [`Style::Edges`].
+    #[inline]
+    pub(crate) fn has_feature_edges(&self) -> bool {
+        self.style == Style::Edges && self.mesh.topology() == Topology::Triangles
+    }
+
+    /// Those edges without the faces. They keep the style, and want a shader that shows the material's colour.
+    pub(crate) fn edges(&self) -> Self {
+        let (mesh, material) = (self.mesh.without_attributes(), self.edge_style.ink(self.cull()));
+        Self { mesh, material, width: Some(self.stroke_width()), role: Role::Plain, ..*self }
+    }
+
+    #[inline]
+    pub(crate) fn crease_angle(&self) -> CreaseAngle {
+        self.edge_style.crease
+    }
+
+    /// `adjacency` is that of its mesh.
+    pub(crate) fn feature_finder<'f>(
+        &self,
+        adjacency: &'f Adjacency,
+        view: &View,
+        crease: CreaseAngle,
+    ) -> FeatureFinder<'f> {
+        FeatureFinder::new(adjacency, self.exact_transform(), Some(view), self.culled_facing(), crease)
+    }
+
+    pub(crate) fn culled_facing(&self) -> Option<Facing> {
+        match self.cull() {
+            Cull::Back => Some(Facing::Back),
+            Cull::Front => Some(Facing::Front),
+            Cull::None => None,
+        }
     }
 
     /// Whether it hides what is behind it. One that writes no depth counts as blended.
@@ -403,6 +467,19 @@ impl<'a> Draw<'a> {
     pub fn bounds(&self) -> Aabb {
         let measure = || Aabb::from_points(self.mesh.indices.vertices().map(|vertex| self.position(vertex)));
         self.mesh.owner.map_or_else(measure, |mesh| mesh.bounds()).transformed_exactly(self.exact_transform())
+    }
+
+    /// Those of all its vertices, or at least up to the last that is in use.
+    pub(crate) fn positions(&self) -> Cow<'a, [Vec3]> {
+        let Some(source) = self.source else { return self.mesh.positions().into() };
+        let count = self.mesh.indices.vertices().max().map_or(0, |last| last + 1);
+        (0..count).map(|vertex| source.position(vertex)).collect()
+    }
+
+    /// Draws that are borrowed at the same time, and agree in this, have the same shape.
+    pub(crate) fn addresses(&self) -> [usize; 4] {
+        let source = self.source.map_or(0, |source| std::ptr::from_ref(source).addr());
+        [source, self.mesh.positions().as_ptr().addr(), self.mesh.indices.address(), self.mesh.indices.len()]
     }
 
     #[inline(always)]

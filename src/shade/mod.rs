@@ -4,9 +4,11 @@
 //! [`Shader`] takes sixteen pixels at a time, in SIMD lanes; the built-in ones are written that way.
 
 mod attribute_planes;
+mod base_color;
 mod blend;
 mod builtin;
 mod draw;
+mod edges;
 mod environment;
 mod finishes;
 mod fragments;
@@ -32,6 +34,7 @@ pub use blend::Blend;
 pub use builtin::{Distances, Headlight, Ids, Normals, Unlit};
 pub use draw::{Draw, Style};
 pub(crate) use draw::{PositionSource, Role, stroke_margin};
+pub use edges::EdgeStyle;
 pub use environment::Environment;
 #[cfg(feature = "gltf")]
 pub(crate) use finishes::StandIn;

@@ -66,6 +66,15 @@ impl Color {
         if color.alpha > 0.0 { color / color.alpha } else { Self::TRANSPARENT }
     }
 
+    /// Red, green and blue as the nearest sRGB bytes.
+    pub(crate) fn to_srgb(self) -> [u8; 3] {
+        self.rgb().to_array().map(|linear| {
+            let above = LINEAR_OF_SRGB.partition_point(|&value| value < linear).clamp(1, 255);
+            above as u8
+                - u8::from(linear.is_nan() || linear < LINEAR_OF_SRGB[above - 1].midpoint(LINEAR_OF_SRGB[above]))
+        })
+    }
+
     pub(crate) fn premultiplied(self) -> [f32; 4] {
         let alpha = self.alpha.clamp(0.0, 1.0);
         (self.rgb() * alpha).extend(alpha).to_array()

@@ -7,6 +7,7 @@ mod chunks;
 mod clip;
 mod cull_faces;
 mod entries;
+mod feature_sides;
 mod order;
 mod pack;
 mod plan;

@@ -23,7 +23,7 @@ pub(in crate::pipeline) fn pack(batch: &mut Batch<'_>) -> u128 {
     let Batch { context, draw, input, .. } = *batch;
     // The tiles z-buffer packed strokes by themselves, past the strategy and the raster stage.
     let is_z_buffered = !context.holds_whole_frame && !context.counts_overdraw && context.stages.raster.is_standard();
-    if !is_z_buffered || !strokes::is_packable(batch) {
+    if !is_z_buffered || !strokes::is_packable(batch) || draw.has_feature_edges() {
         return input.all();
     }
     let waiting = std::mem::take(&mut batch.results.waiting_groups);

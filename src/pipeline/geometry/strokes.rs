@@ -14,6 +14,7 @@
 //! triangle it is then shaded from its whole source.
 
 use super::batch::{Batch, members};
+use super::feature_sides::feature_sides;
 use super::{clip, cull_faces};
 use crate::geometry::Topology;
 use crate::geometry::tolerance::LEAST_W_OF_NEAR;
@@ -69,6 +70,8 @@ pub(super) fn is_packable(batch: &Batch<'_>) -> bool {
 /// Clips, culls and widens a set of a batch's lines, points, or triangles that show their edges, into `list`.
 pub(in crate::pipeline) fn widen(batch: &mut Batch<'_>, set: u128, list: &mut PrimitiveList) {
     let set = set & batch.input.all();
+    let sides = if batch.draw.has_feature_edges() { feature_sides(batch, set) } else { [set; 3] };
+    let set = sides[0] | sides[1] | sides[2];
     if set == 0 {
         return;
     }
@@ -101,7 +104,7 @@ pub(in crate::pipeline) fn widen(batch: &mut Batch<'_>, set: u128, list: &mut Pr
             }
         };
         let mut outcome = Outcome::Outside;
-        for &[from, to] in edges {
+        for (&[from, to], _) in edges.iter().zip(&sides).filter(|&(_, side)| side >> number & 1 == 1) {
             let ends = [stroker.batch.results.corners[from], stroker.batch.results.corners[to]];
             outcome = outcome.max(if all_inside || is_inside(&stroker, from) && is_inside(&stroker, to) {
                 stroker.line(ends, None)

@@ -21,7 +21,7 @@ use super::{Detail, Scene};
 use crate::geometry::{Camera, ObjectId, View};
 use crate::indoor::Indoor;
 use crate::occlusion::{HierarchicalZ, Occlusion};
-use crate::shade::{Material, Style, Unlit};
+use crate::shade::{EdgeStyle, Material, Style, Unlit};
 use crate::target::Framebuffer;
 use crate::{Pixels, Renderer, Result, Stats, Target};
 use culler::Culler;
@@ -51,12 +51,14 @@ pub struct SceneRenderer {
     pipeline: Renderer,
     culler: Culler,
     passes: PassMemory,
+    edge_style: Option<Box<EdgeStyle>>,
 }
 
 impl SceneRenderer {
     /// The default pipeline, with frustum culling and a hierarchical z-buffer.
     pub fn new() -> Self {
-        Self { pipeline: Renderer::new(), culler: Culler::new(HierarchicalZ::new()), passes: PassMemory::default() }
+        let culler = Culler::new(HierarchicalZ::new());
+        Self { pipeline: Renderer::new(), culler, passes: PassMemory::default(), edge_style: None }
     }
 
     /// The pipeline underneath.
@@ -77,6 +79,12 @@ impl SceneRenderer {
     /// Sets how every object's triangles are drawn. Indoor culling works only while they are solid.
     pub fn set_style(&mut self, style: Style) -> &mut Self {
         self.culler.submitter.style = style;
+        self
+    }
+
+    /// Sets the colour and the crease angle that [`Style::Edges`] uses.
+    pub fn set_edge_style(&mut self, edge_style: EdgeStyle) -> &mut Self {
+        self.edge_style = Some(Box::new(edge_style));
         self
     }
 
@@ -148,6 +156,7 @@ impl SceneRenderer {
         shading: ShadingPlan<'a>,
     ) -> Result<Stats> {
         self.culler.waves.culls_at_any_price = false;
+        let shading = shading.with_edge_style(self.edge_style.as_deref());
         let job = Job { pipeline: &mut self.pipeline, culler: &mut self.culler, camera, scene, shading };
         // Entering the pool once spares a round trip to this thread for each wave.
         rayon::join(|| job.run(target, &mut self.passes), || ()).0

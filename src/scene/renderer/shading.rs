@@ -2,7 +2,7 @@
 
 use crate::geometry::View;
 use crate::scene::Object;
-use crate::shade::{AnyShader, Draw, Passes, Role, Shader, Shadows, SolidParts};
+use crate::shade::{AnyShader, Draw, EdgeStyle, Passes, Role, Shader, Shadows, SolidParts};
 use crate::stage::DepthBias;
 use std::fmt;
 
@@ -24,6 +24,7 @@ pub struct ShadingPlan<'a> {
     shader: AnyShader<'a>,
     choice: Option<&'a dyn Choice>,
     pub(super) draws: &'a [Draw<'a>],
+    pub(super) edge_style: Option<&'a EdgeStyle>,
     pass: Pass<'a>,
 }
 
@@ -47,6 +48,10 @@ impl<'a> ShadingPlan<'a> {
 
     pub(super) fn for_pass(self, pass: Pass<'a>) -> Self {
         Self { pass, ..self }
+    }
+
+    pub(super) fn with_edge_style(self, edge_style: Option<&'a EdgeStyle>) -> Self {
+        Self { edge_style, ..self }
     }
 
     pub(super) fn passes(&self) -> Passes<'a> {
@@ -103,7 +108,7 @@ impl<T: Shader> SceneShader for T {}
 
 impl<T: Shader> Sealed for T {
     fn plan(&self) -> ShadingPlan<'_> {
-        ShadingPlan { shader: self.erased(), choice: None, draws: &[], pass: Pass::Plain }
+        ShadingPlan { shader: self.erased(), choice: None, draws: &[], edge_style: None, pass: Pass::Plain }
     }
 }
 
@@ -166,7 +171,7 @@ impl<'a, F: Fn(&Object) -> Option<AnyShader<'a>> + Sync> SceneShader for Shading
 impl<'a, F: Fn(&Object) -> Option<AnyShader<'a>> + Sync> Sealed for Shading<'a, F> {
     fn plan(&self) -> ShadingPlan<'_> {
         let choice = self.choose.as_ref().map(|_| self as _);
-        ShadingPlan { shader: self.shader, choice, draws: self.draws, pass: Pass::Plain }
+        ShadingPlan { shader: self.shader, choice, draws: self.draws, edge_style: None, pass: Pass::Plain }
     }
 }
 

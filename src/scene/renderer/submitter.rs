@@ -63,6 +63,7 @@ impl Submitter {
             level => object.draw_at(level, view, shader),
         };
         let draw = stand_in.unwrap_or_else(|| object.draw_as(object.mesh(), shader)).with_style(self.style);
+        let draw = shading.edge_style.map_or(draw, |edge_style| draw.with_edge_style(edge_style));
         shading.adapt(self.stroke_width.map_or(draw, |width| draw.with_stroke_width(width)), Some(object))
     }
 }

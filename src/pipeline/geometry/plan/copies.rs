@@ -66,5 +66,6 @@ fn have_same_shape(a: &Draw<'_>, b: &Draw<'_>) -> bool {
     let settings = |draw: &Draw<'_>| (draw.cull(), draw.style(), draw.stroke_width(), draw.depth_bias());
     let (mesh, other) = (a.mesh(), b.mesh());
     settings(a) == settings(b)
+        && a.crease_angle() == b.crease_angle()
         && (mesh.id() == other.id() || mesh.indices == other.indices && mesh.positions() == other.positions())
 }

@@ -216,9 +216,9 @@ impl Plan {
     #[inline]
     fn list_whole(&mut self, context: &FrameContext<'_>, stats: &mut Stats) -> bool {
         let number = self.next.draw;
-        let Survey { verdict, triangles, is_holdout, fingerprint } = self.surveys[number - self.first_surveyed];
+        let Survey { verdict, triangles, is_split_off, fingerprint } = self.surveys[number - self.first_surveyed];
         let triangles = u64::from(triangles);
-        stats.objects_submitted += u64::from(!is_holdout);
+        stats.objects_submitted += u64::from(!is_split_off);
         stats.triangles_submitted += triangles;
         let is_copy = fingerprint.is_some_and(|print| self.recent_draws.is_hidden_copy(context.drawing, number, print));
         match if is_copy { Verdict::Occluded } else { verdict } {

@@ -14,7 +14,8 @@ use crate::target::DepthPyramid;
 pub(super) struct Survey {
     pub verdict: Verdict,
     pub triangles: u32,
-    pub is_holdout: bool,
+    /// Whether it was split off one of the caller's draws, which is counted already.
+    pub is_split_off: bool,
     /// If it is to be compared with earlier draws.
     pub fingerprint: Option<Fingerprint>,
 }
@@ -45,7 +46,8 @@ impl Survey {
         let placement = &context.drawing.placements[number];
         let mesh = draw.mesh().owner;
         let triangles = draw.mesh().primitive_count() as u32;
-        let survey = |verdict, fingerprint| Self { verdict, triangles, is_holdout: placement.holdout, fingerprint };
+        let is_split_off = placement.holdout || draw.has_feature_edges();
+        let survey = |verdict, fingerprint| Self { verdict, triangles, is_split_off, fingerprint };
         if let Some(bounds) = mesh.map(Mesh::bounds) {
             let test = BoundsTest::new(context, number, pyramid);
             if VolumeTest::new(context, number, &bounds).is_some_and(|volume| volume.excludes(&bounds, &test)) {

@@ -64,7 +64,7 @@ impl Job<'_> {
         let view = self.camera.view(viewport.width, viewport.height)?;
         let passes = if target.has_colors() { self.shading.passes() } else { Passes::default() };
         let (sky, ground) = (Sky(passes), Ground(passes));
-        let is_solid = self.culler.submitter.style == Style::Solid;
+        let is_solid = matches!(self.culler.submitter.style, Style::Solid | Style::Edges);
         let sky = passes.sky.then(|| scenery::sky(&sky, &view));
         let ground = (passes.ground && is_solid).then(|| scenery::ground(&ground, self.scene)).flatten();
 

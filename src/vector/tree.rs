@@ -1,0 +1,196 @@
+//! A hierarchy of oriented boxes over triangles or segments in the picture (after Gottschalk, Lin and Manocha,
+//! "OBBTree", 1996).
+//!
+//! An item is filed by the six sides of its upright box, and each node halves the one that varies most. That parts the
+//! large from the small as well as the left from the right. A node's box follows its longest side and its largest face.
+
+use super::bounds::{Axes, Bounds};
+use super::face::area_and_slope;
+use super::lens::Lens;
+use glam::{DVec2, DVec3};
+use std::ops::{ControlFlow, Range};
+
+const LEAF_SIZE: usize = 6;
+/// From this depth on nodes are split at the median, which bounds every recursion.
+const DEEPEST_FREE_SPLIT: u32 = 40;
+/// The fewest items whose subtrees are built in parallel.
+const ITEMS_PER_TASK: usize = 4096;
+
+/// Gives the corners of an item by its number. A segment has its second end twice.
+type Corners<'a> = &'a (dyn Fn(u32) -> [DVec3; 3] + Sync);
+
+pub(super) struct Tree {
+    /// The items' numbers, with those of each subtree together.
+    items: Vec<u32>,
+    root: Node,
+}
+
+pub(super) struct Node {
+    pub bounds: Bounds,
+    places: Range<u32>,
+    branch: Option<Box<Branch>>,
+}
+
+struct Branch {
+    children: [Node; 2],
+    /// Which of them reaches nearer to the eye.
+    nearer: usize,
+    /// A corner that all its items have, as those of a fan do.
+    apex: Option<DVec3>,
+}
+
+struct Item {
+    sides: [f32; 6],
+    number: u32,
+}
+
+/// What a subtree passes up, for its parent to orient its box by.
+#[derive(Clone, Copy)]
+struct Outline {
+    longest_side: DVec2,
+    largest_area: f64,
+    slope: DVec2,
+    nearest: f64,
+}
+
+impl Tree {
+    pub fn new(lens: &Lens, count: usize, corners: Corners<'_>) -> Self {
+        let item = |number| {
+            let [a, b, c] = corners(number);
+            let [low, high] = [a.min(b).min(c), a.max(b).max(c)].map(|corner| lens.even(corner).as_vec3());
+            Item { sides: [low.x, low.y, low.z, high.x, high.y, high.z], number }
+        };
+        let mut items = Vec::from_iter((0..count as u32).map(item));
+        let root = Builder { corners, margin: 16.0 * lens.snap }.build(&mut items, 0, 0).0;
+        Self { items: items.iter().map(|item| item.number).collect(), root }
+    }
+
+    pub fn items(&self, node: &Node) -> &[u32] {
+        &self.items[node.places.start as usize..node.places.end as usize]
+    }
+
+    /// Visits the items of the leaves whose boxes pass `test`, the nearer first.
+    pub fn search(&self, test: &impl Fn(&Bounds) -> bool, visit: &mut impl FnMut(u32) -> ControlFlow<()>) {
+        _ = self.search_below(&self.root, test, visit);
+    }
+
+    fn search_below(
+        &self,
+        node: &Node,
+        test: &impl Fn(&Bounds) -> bool,
+        visit: &mut impl FnMut(u32) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        match &node.branch {
+            _ if !test(&node.bounds) => ControlFlow::Continue(()),
+            None => self.items(node).iter().try_for_each(|&item| visit(item)),
+            Some(branch) => {
+                self.search_below(&branch.children[branch.nearer], test, visit)?;
+                self.search_below(&branch.children[1 - branch.nearer], test, visit)
+            }
+        }
+    }
+
+    pub fn leaves(&self) -> Vec<&Node> {
+        let (mut leaves, mut waiting) = (Vec::new(), vec![&self.root]);
+        while let Some(node) = waiting.pop() {
+            match &node.branch {
+                Some(branch) => waiting.extend(branch.children.iter().rev()),
+                None => leaves.push(node),
+            }
+        }
+        leaves
+    }
+
+    /// The leaves after `leaf` that may touch `bounds`. It passes over the fans whose apex `is_own`.
+    pub fn later_neighbours(&self, leaf: &Node, bounds: &Bounds, is_own: &dyn Fn(DVec3) -> bool) -> Vec<&Node> {
+        let (mut found, mut waiting) = (Vec::new(), vec![&self.root]);
+        while let Some(node) = waiting.pop() {
+            let holds_leaf = node.places.contains(&leaf.places.start);
+            if node.places.end > leaf.places.end && (holds_leaf || node.bounds.may_touch(bounds)) {
+                match &node.branch {
+                    Some(branch) if branch.apex.is_some_and(is_own) => {}
+                    Some(branch) => waiting.extend(&branch.children),
+                    None => found.push(node),
+                }
+            }
+        }
+        found
+    }
+}
+
+struct Builder<'a> {
+    corners: Corners<'a>,
+    margin: f64,
+}
+
+impl Builder<'_> {
+    /// `first` is the place of `items` among all.
+    fn build(&self, items: &mut [Item], first: u32, depth: u32) -> (Node, Outline) {
+        let places = first..first + items.len() as u32;
+        let (branch, outline) = if items.len() <= LEAF_SIZE {
+            (None, self.triangles(items).map(Outline::new).fold(Outline::EMPTY, Outline::join))
+        } else {
+            let (is_large, middle) = (items.len() >= ITEMS_PER_TASK, divide(items, depth));
+            let (low, high) = items.split_at_mut(middle);
+            let mut low = || self.build(low, first, depth + 1);
+            let mut high = || self.build(high, first + middle as u32, depth + 1);
+            let (low, high) = if is_large { rayon::join(low, high) } else { (low(), high()) };
+            let is_shared = |corner: &DVec3| self.triangles(items).all(|corners| corners.contains(corner));
+            let apex = (self.corners)(items[0].number).into_iter().find(is_shared);
+            let branch =
+                Branch { children: [low.0, high.0], nearer: usize::from(high.1.nearest > low.1.nearest), apex };
+            (Some(Box::new(branch)), low.1.join(high.1))
+        };
+        let axes = Axes { along: outline.longest_side.normalize_or(DVec2::X), slope: outline.slope };
+        (Node { bounds: Bounds::around(self.triangles(items), axes, self.margin), places, branch }, outline)
+    }
+
+    fn triangles(&self, items: &[Item]) -> impl Iterator<Item = [DVec3; 3]> {
+        items.iter().map(|item| (self.corners)(item.number))
+    }
+}
+
+/// Brings the items of the first child to the front, and returns their number.
+fn divide(items: &mut [Item], depth: u32) -> usize {
+    let (mut low, mut high) = (items[0].sides, items[0].sides);
+    for item in &*items {
+        for (side, &value) in item.sides.iter().enumerate() {
+            low[side] = if value < low[side] { value } else { low[side] };
+            high[side] = if value > high[side] { value } else { high[side] };
+        }
+    }
+    let spread = |side: usize| high[side] - low[side];
+    let side = (1..6).fold(0, |widest, side| if spread(side) > spread(widest) { side } else { widest });
+    let (middle, mut count) = (low[side] / 2.0 + high[side] / 2.0, 0);
+    for place in 0..items.len() {
+        let is_low = items[place].sides[side] < middle;
+        items.swap(count, place);
+        count += usize::from(is_low);
+    }
+    if count == 0 || count == items.len() || depth >= DEEPEST_FREE_SPLIT {
+        items.sort_unstable_by(|a, b| a.sides[side].total_cmp(&b.sides[side]).then(a.number.cmp(&b.number)));
+        return items.len() / 2;
+    }
+    count
+}
+
+impl Outline {
+    const EMPTY: Self =
+        Self { longest_side: DVec2::ZERO, largest_area: 0.0, slope: DVec2::ZERO, nearest: f64::NEG_INFINITY };
+
+    fn new(corners @ [a, b, c]: [DVec3; 3]) -> Self {
+        let (area, slope) = area_and_slope(corners);
+        let longest_side = longer(longer((b - a).truncate(), (c - b).truncate()), (a - c).truncate());
+        Self { longest_side, largest_area: area.abs(), slope, nearest: a.z.max(b.z).max(c.z) }
+    }
+
+    fn join(self, other: Self) -> Self {
+        let larger = if other.largest_area > self.largest_area { other } else { self };
+        let longest_side = longer(self.longest_side, other.longest_side);
+        Self { longest_side, nearest: self.nearest.max(other.nearest), ..larger }
+    }
+}
+
+fn longer(a: DVec2, b: DVec2) -> DVec2 {
+    if b.length_squared() > a.length_squared() { b } else { a }
+}
