@@ -84,4 +84,6 @@ mod manual {
     mod targets {}
     #[doc = include_str!("../docs/files.md")]
     mod files {}
+    #[doc = include_str!("../docs/drawings.md")]
+    mod drawings {}
 }

@@ -25,6 +25,7 @@ mod stages;
 mod strategies;
 mod ties;
 mod towns;
+mod vector;
 
 use criterion::Criterion;
 use std::time::Duration;
@@ -47,6 +48,7 @@ fn main() {
     strategies::bench(&mut criterion);
     indoor::bench(&mut criterion);
     towns::bench(&mut criterion);
+    vector::bench(&mut criterion);
     indexes::bench(&mut criterion);
     #[cfg(feature = "files")]
     loading::bench(&mut criterion);

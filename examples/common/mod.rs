@@ -1,5 +1,6 @@
 //! What several examples share.
 
+pub mod bracket;
 pub mod building;
 pub mod character;
 pub mod materials;

@@ -96,9 +96,10 @@ fn draw_svg(options: &Options) -> Result<()> {
     let caps = options.drawing.cut(&mut scene)?;
     let width = options.line_width.filter(|width| !width.is_nan()).unwrap_or(1.0);
     let width = width.clamp(Material::MIN_WIDTH, Material::MAX_WIDTH);
+    let subject = options.model.as_ref().unwrap_or(&options.output);
     let draw = |camera: &Camera| -> Result<_> {
         let picture = options.drawing.picture(&camera.view(options.size.0, options.size.1)?, &scene);
-        let picture = picture.map_err(|error| format!("{}: {error}", options.output.display()))?;
+        let picture = picture.map_err(|error| format!("{}: {error}", subject.display()))?;
         Ok((options.drawing.svg(&picture, &caps, options.background.unwrap_or(Color::WHITE), width), picture))
     };
     if let Some(rounds) = options.bench {

@@ -14,9 +14,11 @@ impl BorrowedAdjacency {
 
     /// The draw must stay borrowed until the next [`clear`](Self::clear), since its addresses are the key.
     pub fn add(&mut self, draw: &Draw<'_>) {
-        if draw.mesh().owner.is_none() {
-            let build = || Adjacency::new(&draw.positions(), draw.mesh().indices);
-            self.0.entry(draw.addresses()).or_insert_with(build);
+        let build = || Adjacency::new(&draw.positions(), draw.mesh().indices);
+        match draw.mesh().owner {
+            // Else every thread that has a batch of it would build one.
+            Some(mesh) => _ = mesh.adjacency(),
+            None => _ = self.0.entry(draw.addresses()).or_insert_with(build),
         }
     }
 

@@ -79,6 +79,8 @@ struct Placed<'a> {
     gatherer: &'a Gatherer<'a>,
     draw: &'a Draw<'a>,
     number: u32,
+    /// That of its faces that are not culled.
+    cover: Cover,
     to_view: DAffine3,
     /// What rounding may move a vertex by, for each unit of its coordinates and for its translation.
     rounding: DVec4,
@@ -96,7 +98,7 @@ impl<'a> Placed<'a> {
         let sizes = [x_axis, y_axis, z_axis, view.transform_vector3(to_world.w_axis.truncate())].map(DVec3::length);
         let rounding = DVec4::from(sizes) * ROUNDING_MARGIN;
         let (polygon, gathered) = (Vec::new(), Gathered::default());
-        Self { gatherer, draw, number, to_view, rounding, polygon, gathered, charged: [0; 2] }
+        Self { gatherer, draw, number, cover: cover(draw), to_view, rounding, polygon, gathered, charged: [0; 2] }
     }
 
     fn gather(mut self) -> Result<Gathered> {
@@ -147,12 +149,11 @@ impl<'a> Placed<'a> {
     fn triangles(&mut self, positions: &[Vec3], adjacency: &Adjacency) -> Result<()> {
         let (Gatherer { lens, crease, .. }, indices) = (self.gatherer, self.draw.mesh().indices);
         let finder = self.draw.feature_finder(adjacency, &lens.view, *crease);
-        let cover = cover(self.draw);
         for triangle in 0..indices.len() {
             let corners = adjacency.corners(indices, triangle).map(|vertex| positions[vertex as usize]);
             let vertices = corners.map(|corner| self.vertex(corner));
             if vertices.iter().all(|vertex| vertex.point.is_finite()) {
-                self.face(vertices, TriangleId(triangle as u32), cover);
+                self.face(vertices, TriangleId(triangle as u32));
                 for (side, feature) in finder.once(triangle, corners).into_iter().enumerate() {
                     feature.into_iter().for_each(|feature| self.edge(ends(vertices, side), feature));
                 }
@@ -162,7 +163,7 @@ impl<'a> Placed<'a> {
         Ok(())
     }
 
-    fn face(&mut self, vertices: [Vertex; 3], triangle: TriangleId, cover: Cover) {
+    fn face(&mut self, vertices: [Vertex; 3], triangle: TriangleId) {
         let Gatherer { lens, wants_hidden, wants_polygons, .. } = *self.gatherer;
         let [a, b, c] = vertices.map(|vertex| vertex.point);
         let normal = (b - a).cross(c - a).normalize_or_zero();
@@ -188,7 +189,7 @@ impl<'a> Placed<'a> {
         }
         let rounding = vertices.iter().map(|vertex| vertex.rounding).fold(0.0, f32::max);
         let obliquity = normal.dot(lens.sight(nearest)).abs().recip();
-        let cover = if is_culled { Cover::Culled } else { cover };
+        let cover = if is_culled { Cover::Culled } else { self.cover };
         for last in 2..polygon.len() {
             let corners @ [a, b, c] = [0, last - 1, last].map(|corner| lens.project(polygon[corner].truncate()));
             let (area, slope) = area_and_slope(corners);
@@ -224,7 +225,8 @@ impl<'a> Placed<'a> {
 
     fn segment(&self, ends: [DVec3; 2], rounding: f32) -> Segment {
         let ends = ends.map(|end| self.gatherer.lens.project(end));
-        Segment { ends, rounding, draw: self.number, kind: None, is_drawn: true, is_hidden: false }
+        let is_opaque = self.cover == Cover::Opaque;
+        Segment { ends, rounding, draw: self.number, kind: None, is_drawn: true, is_opaque, is_hidden: false }
     }
 
     /// Leaves out one that is seen end on.
@@ -235,7 +237,6 @@ impl<'a> Placed<'a> {
     }
 }
 
-/// That of the faces of a draw that are not culled.
 fn cover(draw: &Draw<'_>) -> Cover {
     let material = draw.material();
     let has_holes = |cutoff: f32| {

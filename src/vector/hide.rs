@@ -96,16 +96,18 @@ impl Occluders<'_> {
     }
 
     /// A texture has no exact outline, so this one thing is sampled.
-    fn hide_by_cutout(&self, segment: &Segment, face: &Face, range: [f64; 2], open: &mut Ranges) {
-        let Some([start, end]) = open.within(range) else { return };
-        let surface = Surface::new(self.lens, self.draws, face);
-        let steps = ((end - start) * segment.length() / (CUTOUT_STEP * self.lens.snap)).ceil();
-        let share = |step: u32| start + (end - start) * (f64::from(step) / steps);
-        for step in [0].into_iter().chain(1..steps as u32).map(|step| [share(step), share(step + 1)]) {
-            let point = segment.at(step[0].midpoint(step[1]));
-            if open.within(step).is_some() && surface.opacity(on_face(face, point)) > 0.0 {
-                open.remove(step);
+    fn hide_by_cutout(&self, segment: &Segment, face: &Face, mut range: [f64; 2], open: &mut Ranges) {
+        let mut surface = None;
+        while let Some([start, end]) = open.first_within(range) {
+            let surface = surface.get_or_insert_with(|| Surface::new(self.lens, self.draws, face));
+            let steps = ((end - start) * segment.length() / (CUTOUT_STEP * self.lens.snap)).ceil().max(1.0) as u32;
+            let share = |step: u32| start + (end - start) * (f64::from(step) / f64::from(steps));
+            for step in (0..steps).map(|step| [share(step), share(step + 1)]) {
+                if surface.opacity(on_face(face, segment.at(step[0].midpoint(step[1])))) > 0.0 {
+                    open.remove(step);
+                }
             }
+            range[0] = end;
         }
     }
 

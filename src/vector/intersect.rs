@@ -13,11 +13,19 @@ use super::tree::Node;
 use crate::Result;
 use crate::geometry::{CreaseAngle, EdgeKind, ends};
 use crate::stage::{Clip, SutherlandHodgman};
-use glam::{DVec3, DVec4};
+use glam::{DVec2, DVec3, DVec4};
 use rayon::prelude::*;
 
 /// The leaves that a thread takes at a time.
 const LEAVES_PER_TASK: usize = 64;
+
+/// A face with the corners of its upright box in the picture.
+type Boxed<'a> = (&'a Face, [DVec2; 2]);
+
+fn upright_box(face: &Face, margin: f64) -> [DVec2; 2] {
+    let [a, b, c] = face.corners.map(DVec3::truncate);
+    [a.min(b).min(c) - margin, a.max(b).max(c) + margin]
+}
 
 pub(super) struct Intersector<'a> {
     occluders: Occluders<'a>,
@@ -52,30 +60,30 @@ impl<'a> Intersector<'a> {
             let all = tree.items(node).iter().map(|&number| &faces[number as usize]);
             all.filter(|face| self.with_cutouts || face.cover != Cover::Cutout)
         };
-        let own = Vec::from_iter(faces_of(leaf));
+        let boxed = |face| (face, upright_box(face, lens.snap));
+        let own = Vec::from_iter(faces_of(leaf).map(boxed));
         if own.is_empty() {
             return;
         }
-        for (place, a) in own.iter().enumerate() {
-            found.extend(own[..place].iter().filter_map(|b| self.intersection(a, b)));
-        }
-        let slack = own.iter().map(|face| face.slack(lens, face.rounding, face.corners[0].z)).fold(0.0, f64::max);
+        let mut try_with = |(b, [b_low, b_high]): Boxed<'_>, others: &[Boxed<'_>]| {
+            let near = others.iter().filter(|(_, [low, high])| (low.cmple(b_high) & b_low.cmple(*high)).all());
+            found.extend(near.filter_map(|(a, _)| self.intersection(a, b)));
+        };
+        (0..own.len()).for_each(|place| try_with(own[place], &own[..place]));
+        let slack = own.iter().map(|(face, _)| face.slack(lens, face.rounding, face.corners[0].z)).fold(0.0, f64::max);
         // All the triangles of a fan touch, so trying them would take quadratic time.
-        let is_own_apex = |apex| own.iter().all(|face| face.corners.contains(&apex));
+        let is_own_apex = |apex| own.iter().all(|(face, _)| face.corners.contains(&apex));
         for neighbour in tree.later_neighbours(leaf, &leaf.bounds.thickened(slack), &is_own_apex) {
-            for b in faces_of(neighbour) {
-                found.extend(own.iter().filter_map(|a| self.intersection(a, b)));
-            }
+            faces_of(neighbour).for_each(|face| try_with(boxed(face), &own));
         }
     }
 
     #[inline]
     fn intersection(&self, a: &Face, b: &Face) -> Option<Segment> {
-        // Heights that are beyond zero on one side, with none on the other, rule out nearly every pair.
-        let reaches = |heights: [f64; 3]| {
-            let count = |test: fn(&f64) -> bool| heights.iter().filter(|height| test(height)).count();
-            count(|&height| height > 0.0) < 2 && count(|&height| height < 0.0) < 2
-                || count(|&height| height > 0.0) > 0 && count(|&height| height < 0.0) > 0
+        // The plane must pass through the face, or along a side of it. Nearly every pair fails at this.
+        let reaches = |[a, b, c]: [f64; 3]| {
+            let (lowest, highest) = (a.min(b).min(c), a.max(b).max(c));
+            lowest < 0.0 && highest > 0.0 || u8::from(a == 0.0) + u8::from(b == 0.0) + u8::from(c == 0.0) == 2
         };
         let over_b = Some(self.heights(a, b)).filter(|&heights| reaches(heights))?;
         let over_a = Some(self.heights(b, a)).filter(|&heights| reaches(heights))?;
@@ -116,6 +124,7 @@ impl<'a> Intersector<'a> {
             draw: a.draw.min(b.draw),
             kind: (a.cover != Cover::Cutout && b.cover != Cover::Cutout).then_some(EdgeKind::Intersection),
             is_drawn: a.cover != Cover::Culled && b.cover != Cover::Culled,
+            is_opaque: a.cover == Cover::Opaque && b.cover == Cover::Opaque,
             is_hidden: false,
         };
         is_real.then(|| whole.part(range))

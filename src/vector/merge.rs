@@ -52,7 +52,7 @@ fn coinciding(line: &Line, other: &Segment) -> Option<[f64; 2]> {
 
 /// A tree over segments in which depth plays no part.
 pub(super) fn flat_tree(lens: &Lens, segments: &[Segment]) -> Tree {
-    Tree::new(lens, segments.len(), &|number| [0, 1, 1].map(|end| flattened(segments[number as usize].ends[end])))
+    Tree::new(lens, segments.iter().map(|segment| [0, 1, 1].map(|end| flattened(segment.ends[end]))))
 }
 
 /// The point as a [`flat_tree`] has it.

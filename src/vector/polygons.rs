@@ -64,7 +64,7 @@ impl Finder<'_> {
                 let center = cell.corners.iter().sum::<DVec3>() / cell.corners.len() as f64;
                 if let Some(layer) = self.layer(face, center) {
                     self.budget.take(1, POLYGON_BYTES)?;
-                    polygons.extend(self.polygon(face, &cell.corners, center, layer).zip(Some(center.z)));
+                    polygons.extend(self.polygon(face, &cell.corners, layer).zip(Some(center.z)));
                 }
                 continue;
             }
@@ -75,7 +75,7 @@ impl Finder<'_> {
         Ok(())
     }
 
-    /// What is within a face of each contour, but for those that only run along its sides.
+    /// What is within a face of each contour, but for those that only run along its sides or cannot hide it.
     fn contours_across(&self, face: &Face) -> Vec<[DVec3; 2]> {
         let sides = [0, 1, 2].map(|side| Line::new(ends(face.corners, side), self.occluders.lens.snap));
         let longest = (0..3).max_by(|&a, &b| sides[a].length.total_cmp(&sides[b].length)).unwrap_or(0);
@@ -84,8 +84,10 @@ impl Finder<'_> {
         let own = Bounds::around([face.corners.map(flattened)].into_iter(), axes, 0.0);
         let mut found = Vec::new();
         self.tree.search(&|bounds| bounds.may_touch(&own), &mut |number| {
-            let whole = self.contours[number as usize].ends;
-            found.extend(sides.iter().try_fold(whole, |contour, side| self.beside(contour, side, 1.0)));
+            let whole = &self.contours[number as usize];
+            if whole.is_opaque || face.cover != Cover::Opaque {
+                found.extend(sides.iter().try_fold(whole.ends, |contour, side| self.beside(contour, side, 1.0)));
+            }
             ControlFlow::Continue(())
         });
         found
@@ -145,16 +147,15 @@ impl Finder<'_> {
     }
 
     /// `None` if it is quite clear.
-    fn polygon(&self, face: &Face, corners: &[DVec3], center: DVec3, layer: u32) -> Option<Polygon> {
+    fn polygon(&self, face: &Face, corners: &[DVec3], layer: u32) -> Option<Polygon> {
         let Occluders { lens, draws, .. } = self.occluders;
         let surface = Surface::new(lens, draws, face);
-        let samples = corners.iter().map(|&corner| corner.midpoint(center)).chain([center]);
-        let opacity = samples.map(|point| surface.opacity(point)).sum::<f32>() / (corners.len() + 1) as f32;
-        (opacity > 0.0).then(|| Polygon {
+        let color = surface.mean_color();
+        (color.alpha > 0.0).then(|| Polygon {
             points: corners.iter().rev().map(|&corner| Point::new(lens, corner)).collect(),
             object: draws[face.draw as usize].object(),
             triangle: face.triangle,
-            color: surface.color(center, Some([corners[0], corners[1]])).with_alpha(opacity),
+            color,
             normal: surface.normal().as_vec3(),
             layer,
         })

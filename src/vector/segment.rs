@@ -14,6 +14,8 @@ pub(super) struct Segment {
     pub kind: Option<EdgeKind>,
     /// False if its faces are culled. It can then be hidden, but not visible.
     pub is_drawn: bool,
+    /// Whether its faces are, so that an opaque polygon may end under it.
+    pub is_opaque: bool,
     pub is_hidden: bool,
 }
 
@@ -53,10 +55,10 @@ impl Ranges {
         self.list.is_empty()
     }
 
-    /// From the start of the first to the end of the last that overlap `range`, and within that.
-    pub fn within(&self, range @ [start, end]: [f64; 2]) -> Option<[f64; 2]> {
-        let overlapping = &self.list[self.overlapping(range)];
-        Some([overlapping.first()?[0].max(start), overlapping.last()?[1].min(end)])
+    /// The first part of `range` that is left.
+    pub fn first_within(&self, range @ [start, end]: [f64; 2]) -> Option<[f64; 2]> {
+        let first = self.list[self.overlapping(range)].first().filter(|_| start < end)?;
+        Some([first[0].max(start), first[1].min(end)])
     }
 
     fn overlapping(&self, [start, end]: [f64; 2]) -> std::ops::Range<usize> {

@@ -30,19 +30,29 @@ impl<'a> Surface<'a> {
         self.normal.normalize_or_zero() * self.normal.dot(self.lens.sight(self.corners[0])).signum()
     }
 
-    /// The base colour at a point of the face. The texture is blurred over the way to the points `beside` it.
-    pub fn color(&self, point: DVec3, beside: Option<[DVec3; 2]>) -> Color {
-        let beside = || beside.map(|beside| beside.map(|point| self.weights(point)));
-        self.draw.material().base_color(self.draw.mesh(), self.triangle, self.weights(point), beside)
+    /// About the mean of the whole triangle's base colour, with its mean opacity as the alpha.
+    pub fn mean_color(&self) -> Color {
+        // The middles of the ten upright triangles among sixteen that make up the whole.
+        let places = (0..4).flat_map(|a| (0..4 - a).map(move |b| [a, b, 3 - a - b].map(f64::from)));
+        let opacity = places.map(|place| self.opacity_at((DVec3::from(place) + 1.0 / 3.0) / 4.0)).sum::<f32>() / 10.0;
+        self.color(DVec3::splat(1.0 / 3.0), Some([DVec3::X, DVec3::Y])).with_alpha(opacity)
     }
 
     /// How much it covers what is behind a point of the face, from 0 to 1.
     pub fn opacity(&self, point: DVec3) -> f32 {
+        self.opacity_at(self.weights(point))
+    }
+
+    fn opacity_at(&self, weights: DVec3) -> f32 {
         match self.draw.alpha_mode() {
             AlphaMode::Opaque => 1.0,
-            AlphaMode::Mask(cutoff) => f32::from(self.color(point, None).alpha >= cutoff),
-            AlphaMode::Blend(_) => self.color(point, None).alpha.clamp(0.0, 1.0),
+            AlphaMode::Mask(cutoff) => f32::from(self.color(weights, None).alpha >= cutoff),
+            AlphaMode::Blend(_) => self.color(weights, None).alpha.clamp(0.0, 1.0),
         }
+    }
+
+    fn color(&self, weights: DVec3, beside: Option<[DVec3; 2]>) -> Color {
+        self.draw.material().base_color(self.draw.mesh(), self.triangle, weights, || beside)
     }
 
     fn weights(&self, point: DVec3) -> DVec3 {

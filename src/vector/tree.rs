@@ -11,13 +11,12 @@ use glam::{DVec2, DVec3};
 use std::ops::{ControlFlow, Range};
 
 const LEAF_SIZE: usize = 6;
+/// Boxes are this many [`Lens::snap`]s larger than what they hold, which is more than any search allows for.
+const BOX_MARGIN: f64 = 16.0;
 /// From this depth on nodes are split at the median, which bounds every recursion.
 const DEEPEST_FREE_SPLIT: u32 = 40;
 /// The fewest items whose subtrees are built in parallel.
 const ITEMS_PER_TASK: usize = 4096;
-
-/// Gives the corners of an item by its number. A segment has its second end twice.
-type Corners<'a> = &'a (dyn Fn(u32) -> [DVec3; 3] + Sync);
 
 pub(super) struct Tree {
     /// The items' numbers, with those of each subtree together.
@@ -39,7 +38,9 @@ struct Branch {
     apex: Option<DVec3>,
 }
 
+/// Building moves the corners along with the number, so that it reads memory in order.
 struct Item {
+    corners: [DVec3; 3],
     sides: [f32; 6],
     number: u32,
 }
@@ -54,14 +55,14 @@ struct Outline {
 }
 
 impl Tree {
-    pub fn new(lens: &Lens, count: usize, corners: Corners<'_>) -> Self {
-        let item = |number| {
-            let [a, b, c] = corners(number);
+    /// The items are numbered in their order. A segment comes as a triangle with its second end twice.
+    pub fn new(lens: &Lens, triangles: impl Iterator<Item = [DVec3; 3]>) -> Self {
+        let item = |(corners @ [a, b, c], number): ([DVec3; 3], u32)| {
             let [low, high] = [a.min(b).min(c), a.max(b).max(c)].map(|corner| lens.even(corner).as_vec3());
-            Item { sides: [low.x, low.y, low.z, high.x, high.y, high.z], number }
+            Item { corners, sides: [low.x, low.y, low.z, high.x, high.y, high.z], number }
         };
-        let mut items = Vec::from_iter((0..count as u32).map(item));
-        let root = Builder { corners, margin: 16.0 * lens.snap }.build(&mut items, 0, 0).0;
+        let mut items = Vec::from_iter(triangles.zip(0..).map(item));
+        let root = build(&mut items, 0, 0, BOX_MARGIN * lens.snap).0;
         Self { items: items.iter().map(|item| item.number).collect(), root }
     }
 
@@ -118,36 +119,23 @@ impl Tree {
     }
 }
 
-struct Builder<'a> {
-    corners: Corners<'a>,
-    margin: f64,
-}
-
-impl Builder<'_> {
-    /// `first` is the place of `items` among all.
-    fn build(&self, items: &mut [Item], first: u32, depth: u32) -> (Node, Outline) {
-        let places = first..first + items.len() as u32;
-        let (branch, outline) = if items.len() <= LEAF_SIZE {
-            (None, self.triangles(items).map(Outline::new).fold(Outline::EMPTY, Outline::join))
-        } else {
-            let (is_large, middle) = (items.len() >= ITEMS_PER_TASK, divide(items, depth));
-            let (low, high) = items.split_at_mut(middle);
-            let mut low = || self.build(low, first, depth + 1);
-            let mut high = || self.build(high, first + middle as u32, depth + 1);
-            let (low, high) = if is_large { rayon::join(low, high) } else { (low(), high()) };
-            let is_shared = |corner: &DVec3| self.triangles(items).all(|corners| corners.contains(corner));
-            let apex = (self.corners)(items[0].number).into_iter().find(is_shared);
-            let branch =
-                Branch { children: [low.0, high.0], nearer: usize::from(high.1.nearest > low.1.nearest), apex };
-            (Some(Box::new(branch)), low.1.join(high.1))
-        };
-        let axes = Axes { along: outline.longest_side.normalize_or(DVec2::X), slope: outline.slope };
-        (Node { bounds: Bounds::around(self.triangles(items), axes, self.margin), places, branch }, outline)
-    }
-
-    fn triangles(&self, items: &[Item]) -> impl Iterator<Item = [DVec3; 3]> {
-        items.iter().map(|item| (self.corners)(item.number))
-    }
+/// `first` is the place of `items` among all.
+fn build(items: &mut [Item], first: u32, depth: u32, margin: f64) -> (Node, Outline) {
+    let places = first..first + items.len() as u32;
+    let (branch, outline) = if items.len() <= LEAF_SIZE {
+        (None, items.iter().map(|item| Outline::new(item.corners)).fold(Outline::EMPTY, Outline::join))
+    } else {
+        let (is_large, middle) = (items.len() >= ITEMS_PER_TASK, divide(items, depth));
+        let (low, high) = items.split_at_mut(middle);
+        let mut low = || build(low, first, depth + 1, margin);
+        let mut high = || build(high, first + middle as u32, depth + 1, margin);
+        let (low, high) = if is_large { rayon::join(low, high) } else { (low(), high()) };
+        let apex = items[0].corners.into_iter().find(|corner| items.iter().all(|item| item.corners.contains(corner)));
+        let branch = Branch { children: [low.0, high.0], nearer: usize::from(high.1.nearest > low.1.nearest), apex };
+        (Some(Box::new(branch)), low.1.join(high.1))
+    };
+    let axes = Axes { along: outline.longest_side.normalize_or(DVec2::X), slope: outline.slope };
+    (Node { bounds: Bounds::around(items.iter().map(|item| item.corners), axes, margin), places, branch }, outline)
 }
 
 /// Brings the items of the first child to the front, and returns their number.
@@ -161,11 +149,14 @@ fn divide(items: &mut [Item], depth: u32) -> usize {
     }
     let spread = |side: usize| high[side] - low[side];
     let side = (1..6).fold(0, |widest, side| if spread(side) > spread(widest) { side } else { widest });
-    let (middle, mut count) = (low[side] / 2.0 + high[side] / 2.0, 0);
-    for place in 0..items.len() {
-        let is_low = items[place].sides[side] < middle;
-        items.swap(count, place);
-        count += usize::from(is_low);
+    let middle = low[side] / 2.0 + high[side] / 2.0;
+    let (is_low, mut count, mut rest) = (|item: &Item| item.sides[side] < middle, 0, items.iter_mut());
+    while let Some(item) = rest.next() {
+        if !is_low(item) {
+            let Some(last_low) = rest.rfind(|item| is_low(item)) else { break };
+            std::mem::swap(item, last_low);
+        }
+        count += 1;
     }
     if count == 0 || count == items.len() || depth >= DEEPEST_FREE_SPLIT {
         items.sort_unstable_by(|a, b| a.sides[side].total_cmp(&b.sides[side]).then(a.number.cmp(&b.number)));

@@ -13,6 +13,7 @@ mod cells;
 #[path = "../../examples/common"]
 pub mod common {
     //! The generated scenes of the examples.
+    pub mod bracket;
     pub mod building;
     pub mod character;
     pub mod materials;
@@ -26,6 +27,7 @@ mod coverage;
 mod culling;
 mod depth_sort;
 mod depth_test;
+mod edges;
 mod editing;
 mod environment;
 mod floats;
@@ -76,6 +78,7 @@ mod samples;
 #[cfg(all(unix, feature = "png"))]
 mod saving;
 mod scene;
+mod sections;
 mod shading;
 mod shadows;
 mod sightlines;
@@ -89,4 +92,5 @@ mod support;
 mod targets;
 mod texture;
 mod transparency;
+mod vector;
 mod volumes;
