@@ -86,17 +86,39 @@ impl Bounds {
             && !is_over(1)
     }
 
-    /// False if a side of either box separates them.
+    /// False if a plane separates them that is a side of either, or lies along a side of each rectangle.
     #[inline]
     pub fn may_touch(&self, other: &Self) -> bool {
-        self.reaches(other) && other.reaches(self)
+        let seen = self.measure(other);
+        // Two slivers that pass each other askew each cross the other's plane. Only the second kind parts them.
+        let is_askew = |own: DVec3| seen.halves[..2].iter().any(|&half| self.is_parted(&seen, own.cross(half)));
+        self.reaches(&seen) && other.reaches(&other.measure(self)) && !is_askew(DVec3::X) && !is_askew(DVec3::Y)
     }
 
     #[inline]
-    fn reaches(&self, other: &Self) -> bool {
+    fn measure(&self, other: &Self) -> Measured {
         let here = |measured: DVec3| self.axes.measure(other.axes.point(measured));
         let size = other.half_size;
-        let reach = here(DVec3::X).abs() * size.x + here(DVec3::Y).abs() * size.y + DVec3::Z * size.z;
-        (here(other.center) - self.center).abs().cmple(self.half_size + reach).all()
+        let halves = [here(DVec3::X) * size.x, here(DVec3::Y) * size.y, DVec3::Z * size.z];
+        Measured { offset: here(other.center) - self.center, halves }
     }
+
+    #[inline]
+    fn reaches(&self, Measured { offset, halves: [a, b, c] }: &Measured) -> bool {
+        offset.abs().cmple(self.half_size + a.abs() + b.abs() + c.abs()).all()
+    }
+
+    #[inline]
+    fn is_parted(&self, other: &Measured, normal: DVec3) -> bool {
+        let [a, b, c] = other.halves.map(|half| normal.dot(half).abs());
+        normal.dot(other.offset).abs() > normal.abs().dot(self.half_size) + a + b + c
+    }
+}
+
+/// One box along the axes of another.
+struct Measured {
+    /// From the other's centre to its own.
+    offset: DVec3,
+    /// From its centre to three of its sides.
+    halves: [DVec3; 3],
 }

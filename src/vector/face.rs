@@ -15,6 +15,12 @@ pub(super) enum Cover {
     Culled,
 }
 
+impl Cover {
+    pub fn bit(self) -> u8 {
+        1 << self as u8
+    }
+}
+
 /// A triangle of a draw, or one of those that clipping has made of it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Face {

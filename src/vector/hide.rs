@@ -69,7 +69,7 @@ impl Occluders<'_> {
     fn find_open(&self, segment: &Segment, cover: Cover, open: &mut Ranges) {
         let line = Line::new(segment.ends, self.lens.snap);
         open.reset(self.lens.speck / line.length);
-        self.tree.search(&|bounds| bounds.may_hide(segment.ends), &mut |number| {
+        self.tree.search(cover.bit(), &|bounds| bounds.may_hide(segment.ends), &mut |number| {
             let face = &self.faces[number as usize];
             let span = (face.cover == cover).then(|| line.span(&face.corners)).flatten();
             match span.and_then(|span| self.behind(segment, face, span)) {
@@ -114,7 +114,7 @@ impl Occluders<'_> {
     /// Whether a face hides the point that a segment with equal ends stands for.
     pub fn hides_dot(&self, dot: &Segment) -> bool {
         let (point, mut is_hidden) = (dot.ends[0], false);
-        self.tree.search(&|bounds| bounds.may_hide(dot.ends), &mut |number| {
+        self.tree.search(!Cover::Culled.bit(), &|bounds| bounds.may_hide(dot.ends), &mut |number| {
             let face = &self.faces[number as usize];
             is_hidden = matches!(face.cover, Cover::Opaque | Cover::Cutout)
                 && face.contains(point)

@@ -3,11 +3,12 @@
 //! In a view along an axis, most edges of a machined part lie exactly behind others. Were all drawn, dashes would run
 //! over solid lines, and two rows of dashes would fill each other's gaps.
 
+use super::face::Cover;
 use super::hide::SEGMENTS_PER_TASK;
 use super::lens::Lens;
 use super::line::Line;
 use super::segment::{Ranges, Segment};
-use super::tree::Tree;
+use super::tree::{Covers, Tree};
 use glam::DVec3;
 use rayon::prelude::*;
 use std::ops::ControlFlow;
@@ -27,7 +28,7 @@ pub(super) fn merge(lens: &Lens, mut segments: Vec<Segment>) -> Vec<Segment> {
         for (own, segment) in (task * SEGMENTS_PER_TASK..).zip(chunk) {
             let (line, ends) = (Line::new(segment.ends, REACH * lens.snap), segment.ends.map(flattened));
             left.reset(lens.speck / line.length);
-            tree.search(&|bounds| bounds.may_hide(ends), &mut |other| {
+            tree.search(Covers::MAX, &|bounds| bounds.may_hide(ends), &mut |other| {
                 if (other as usize) < own {
                     coinciding(&line, &segments[other as usize]).into_iter().for_each(|range| left.remove(range));
                 }
@@ -52,7 +53,11 @@ fn coinciding(line: &Line, other: &Segment) -> Option<[f64; 2]> {
 
 /// A tree over segments in which depth plays no part.
 pub(super) fn flat_tree(lens: &Lens, segments: &[Segment]) -> Tree {
-    Tree::new(lens, segments.iter().map(|segment| [0, 1, 1].map(|end| flattened(segment.ends[end]))))
+    let item = |segment: &Segment| {
+        let cover = if segment.is_opaque { Cover::Opaque } else { Cover::Blended };
+        ([0, 1, 1].map(|end| flattened(segment.ends[end])), cover)
+    };
+    Tree::new(lens, (REACH + 1.0) * lens.snap, segments.iter().map(item))
 }
 
 /// The point as a [`flat_tree`] has it.

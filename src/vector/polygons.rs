@@ -13,7 +13,7 @@ use super::merge::{flat_tree, flattened};
 use super::picture::{Point, Polygon};
 use super::segment::Segment;
 use super::surface::Surface;
-use super::tree::Tree;
+use super::tree::{Covers, Tree};
 use crate::Result;
 use crate::geometry::ends;
 use glam::{DVec2, DVec3};
@@ -83,7 +83,8 @@ impl Finder<'_> {
         let axes = Axes { along: (to - from).truncate().normalize_or(DVec2::X), ..Axes::UPRIGHT };
         let own = Bounds::around([face.corners.map(flattened)].into_iter(), axes, 0.0);
         let mut found = Vec::new();
-        self.tree.search(&|bounds| bounds.may_touch(&own), &mut |number| {
+        let covers = if face.cover == Cover::Opaque { Cover::Opaque.bit() } else { Covers::MAX };
+        self.tree.search(covers, &|bounds| bounds.may_touch(&own), &mut |number| {
             let whole = &self.contours[number as usize];
             if whole.is_opaque || face.cover != Cover::Opaque {
                 found.extend(sides.iter().try_fold(whole.ends, |contour, side| self.beside(contour, side, 1.0)));
@@ -121,7 +122,8 @@ impl Finder<'_> {
         let Occluders { lens, faces, tree, .. } = self.occluders;
         let behind = point - DVec3::Z * face.slack(lens, face.rounding, point.z);
         let mut in_front = Some(0);
-        tree.search(&|bounds| bounds.may_hide([behind; 2]), &mut |number| {
+        let covers = if face.cover == Cover::Opaque { Cover::Opaque.bit() } else { !Cover::Culled.bit() };
+        tree.search(covers, &|bounds| bounds.may_hide([behind; 2]), &mut |number| {
             let other = &faces[number as usize];
             if other.cover != Cover::Culled && other.contains(point) && self.is_over(other, face, point) {
                 in_front = in_front.filter(|_| other.cover != Cover::Opaque).map(|count| count + 1);

@@ -117,7 +117,7 @@ impl VectorRenderer {
 
         let gatherer = Gatherer { lens, budget, crease, wants_hidden: finds_hidden, wants_polygons: finds_polygons };
         let Gathered { faces, mut segments, dots } = gatherer.gather(draws)?;
-        let tree = Tree::new(lens, faces.iter().map(|face| face.corners));
+        let tree = Tree::new(lens, 2.0 * lens.snap, faces.iter().map(|face| (face.corners, face.cover)));
         let occluders = Occluders { lens, draws, faces: &faces, tree: &tree };
         if self.draws_intersections || finds_polygons {
             segments.extend(Intersector::new(occluders, crease, finds_polygons).intersections(budget)?);

@@ -5,18 +5,19 @@
 //! large from the small as well as the left from the right. A node's box follows its longest side and its largest face.
 
 use super::bounds::{Axes, Bounds};
-use super::face::area_and_slope;
+use super::face::{Cover, area_and_slope};
 use super::lens::Lens;
 use glam::{DVec2, DVec3};
 use std::ops::{ControlFlow, Range};
 
 const LEAF_SIZE: usize = 6;
-/// Boxes are this many [`Lens::snap`]s larger than what they hold, which is more than any search allows for.
-const BOX_MARGIN: f64 = 16.0;
 /// From this depth on nodes are split at the median, which bounds every recursion.
 const DEEPEST_FREE_SPLIT: u32 = 40;
 /// The fewest items whose subtrees are built in parallel.
 const ITEMS_PER_TASK: usize = 4096;
+
+/// A set of [`Cover`]s, with a bit for each.
+pub(super) type Covers = u8;
 
 pub(super) struct Tree {
     /// The items' numbers, with those of each subtree together.
@@ -26,6 +27,8 @@ pub(super) struct Tree {
 
 pub(super) struct Node {
     pub bounds: Bounds,
+    /// Those of its items.
+    covers: Covers,
     places: Range<u32>,
     branch: Option<Box<Branch>>,
 }
@@ -43,26 +46,30 @@ struct Item {
     corners: [DVec3; 3],
     sides: [f32; 6],
     number: u32,
+    cover: Cover,
 }
 
-/// What a subtree passes up, for its parent to orient its box by.
+/// What a subtree passes up to its parent, which orients its box by it.
 #[derive(Clone, Copy)]
 struct Outline {
     longest_side: DVec2,
     largest_area: f64,
     slope: DVec2,
     nearest: f64,
+    covers: Covers,
 }
 
 impl Tree {
     /// The items are numbered in their order. A segment comes as a triangle with its second end twice.
-    pub fn new(lens: &Lens, triangles: impl Iterator<Item = [DVec3; 3]>) -> Self {
-        let item = |(corners @ [a, b, c], number): ([DVec3; 3], u32)| {
+    ///
+    /// Searches also find what they miss by up to `margin` pixels.
+    pub fn new(lens: &Lens, margin: f64, triangles: impl Iterator<Item = ([DVec3; 3], Cover)>) -> Self {
+        let item = |((corners @ [a, b, c], cover), number): (([DVec3; 3], Cover), u32)| {
             let [low, high] = [a.min(b).min(c), a.max(b).max(c)].map(|corner| lens.even(corner).as_vec3());
-            Item { corners, sides: [low.x, low.y, low.z, high.x, high.y, high.z], number }
+            Item { corners, sides: [low.x, low.y, low.z, high.x, high.y, high.z], number, cover }
         };
         let mut items = Vec::from_iter(triangles.zip(0..).map(item));
-        let root = build(&mut items, 0, 0, BOX_MARGIN * lens.snap).0;
+        let root = build(&mut items, 0, 0, margin).0;
         Self { items: items.iter().map(|item| item.number).collect(), root }
     }
 
@@ -70,23 +77,29 @@ impl Tree {
         &self.items[node.places.start as usize..node.places.end as usize]
     }
 
-    /// Visits the items of the leaves whose boxes pass `test`, the nearer first.
-    pub fn search(&self, test: &impl Fn(&Bounds) -> bool, visit: &mut impl FnMut(u32) -> ControlFlow<()>) {
-        _ = self.search_below(&self.root, test, visit);
+    /// Visits the items of the leaves that have any of `covers` and whose boxes pass `test`, the nearer first.
+    pub fn search(
+        &self,
+        covers: Covers,
+        test: &impl Fn(&Bounds) -> bool,
+        visit: &mut impl FnMut(u32) -> ControlFlow<()>,
+    ) {
+        _ = self.search_below(&self.root, covers, test, visit);
     }
 
     fn search_below(
         &self,
         node: &Node,
+        covers: Covers,
         test: &impl Fn(&Bounds) -> bool,
         visit: &mut impl FnMut(u32) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         match &node.branch {
-            _ if !test(&node.bounds) => ControlFlow::Continue(()),
+            _ if node.covers & covers == 0 || !test(&node.bounds) => ControlFlow::Continue(()),
             None => self.items(node).iter().try_for_each(|&item| visit(item)),
             Some(branch) => {
-                self.search_below(&branch.children[branch.nearer], test, visit)?;
-                self.search_below(&branch.children[1 - branch.nearer], test, visit)
+                self.search_below(&branch.children[branch.nearer], covers, test, visit)?;
+                self.search_below(&branch.children[1 - branch.nearer], covers, test, visit)
             }
         }
     }
@@ -123,7 +136,7 @@ impl Tree {
 fn build(items: &mut [Item], first: u32, depth: u32, margin: f64) -> (Node, Outline) {
     let places = first..first + items.len() as u32;
     let (branch, outline) = if items.len() <= LEAF_SIZE {
-        (None, items.iter().map(|item| Outline::new(item.corners)).fold(Outline::EMPTY, Outline::join))
+        (None, items.iter().map(Outline::new).fold(Outline::EMPTY, Outline::join))
     } else {
         let (is_large, middle) = (items.len() >= ITEMS_PER_TASK, divide(items, depth));
         let (low, high) = items.split_at_mut(middle);
@@ -135,7 +148,8 @@ fn build(items: &mut [Item], first: u32, depth: u32, margin: f64) -> (Node, Outl
         (Some(Box::new(branch)), low.1.join(high.1))
     };
     let axes = Axes { along: outline.longest_side.normalize_or(DVec2::X), slope: outline.slope };
-    (Node { bounds: Bounds::around(items.iter().map(|item| item.corners), axes, margin), places, branch }, outline)
+    let bounds = Bounds::around(items.iter().map(|item| item.corners), axes, margin);
+    (Node { bounds, covers: outline.covers, places, branch }, outline)
 }
 
 /// Brings the items of the first child to the front, and returns their number.
@@ -166,19 +180,24 @@ fn divide(items: &mut [Item], depth: u32) -> usize {
 }
 
 impl Outline {
-    const EMPTY: Self =
-        Self { longest_side: DVec2::ZERO, largest_area: 0.0, slope: DVec2::ZERO, nearest: f64::NEG_INFINITY };
+    const EMPTY: Self = Self {
+        longest_side: DVec2::ZERO,
+        largest_area: 0.0,
+        slope: DVec2::ZERO,
+        nearest: f64::NEG_INFINITY,
+        covers: 0,
+    };
 
-    fn new(corners @ [a, b, c]: [DVec3; 3]) -> Self {
+    fn new(&Item { corners: corners @ [a, b, c], cover, .. }: &Item) -> Self {
         let (area, slope) = area_and_slope(corners);
         let longest_side = longer(longer((b - a).truncate(), (c - b).truncate()), (a - c).truncate());
-        Self { longest_side, largest_area: area.abs(), slope, nearest: a.z.max(b.z).max(c.z) }
+        Self { longest_side, largest_area: area.abs(), slope, nearest: a.z.max(b.z).max(c.z), covers: cover.bit() }
     }
 
     fn join(self, other: Self) -> Self {
         let larger = if other.largest_area > self.largest_area { other } else { self };
         let longest_side = longer(self.longest_side, other.longest_side);
-        Self { longest_side, nearest: self.nearest.max(other.nearest), ..larger }
+        Self { longest_side, nearest: self.nearest.max(other.nearest), covers: self.covers | other.covers, ..larger }
     }
 }
 

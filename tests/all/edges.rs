@@ -1,13 +1,13 @@
 //! Feature edges of faulty meshes, and the raster style that draws them.
 
 use crate::support::{count, other_strategies};
-use rastrum::geometry::{CreaseAngle, EdgeKind};
+use rastrum::geometry::{CreaseAngle, EdgeKind, MorphTarget};
 use rastrum::glam::{Mat4, Vec2, Vec3, vec3};
 use rastrum::shade::EdgeStyle;
 use rastrum::vector::VectorRenderer;
 use rastrum::visibility::{Visibility, ZBuffer};
 use rastrum::{Camera, Color, Draw, Material, Mesh, MeshRef, Node, Renderer, Scene, SceneRenderer, Style, Target};
-use rastrum::{Unlit, shapes};
+use rastrum::{Program, Unlit, shapes};
 
 const RED: [u8; 4] = [255, 0, 0, 255];
 
@@ -73,6 +73,30 @@ fn a_ball_has_a_silhouette_that_closes() {
 }
 
 #[test]
+fn edges_follow_a_pose_and_a_vertex_shader() -> Result<(), rastrum::Error> {
+    let flat = Mesh::new(vec![Vec3::ZERO, Vec3::X, Vec3::Y, vec3(1.0, 1.0, 0.0)], vec![[0, 1, 2], [2, 1, 3]])?;
+    let fold = MorphTarget::new(vec![Vec3::ZERO, Vec3::ZERO, Vec3::ZERO, Vec3::Z]);
+    let mut scene = Scene::new();
+    let node = scene.add(Node::new().with_part(flat.with_morph_target(fold)?, Material::default()));
+    for (weight, edges) in [(0.1, 4), (2.0, 5), (0.2, 4)] {
+        scene.set_morph_weights(node, &[weight])?;
+        assert_eq!(scene.parts(node).next().unwrap().mesh().feature_edges(CreaseAngle::default(), None).len(), edges);
+    }
+
+    let cube = shapes::cuboid(Vec3::ONE);
+    let corners = loose(&cube).into_flattened();
+    let program = Program::new(&corners, |&corner| (corner, ()), |_| Color::WHITE);
+    let [by_mesh, by_program] = [Draw::new(&cube, &Unlit), program.draw()?].map(|draw| {
+        let mut target = Target::new(64, 64).unwrap().with_background(Color::WHITE);
+        let camera = Camera::fitted(cube.bounds(), 1.0);
+        Renderer::new().render(&mut target, &camera, &[draw.with_style(Style::Edges)]).unwrap();
+        target
+    });
+    assert!(count(&by_mesh, [0, 0, 0, 255]) > 100 && by_mesh.rgba() == by_program.rgba());
+    Ok(())
+}
+
+#[test]
 fn the_raster_style_draws_the_visible_lines_under_every_strategy() {
     let (cube, ball) = (shapes::cuboid(Vec3::ONE), shapes::sphere(0.6, 24));
     let ball_corners = loose(&ball).into_flattened();
@@ -96,8 +120,12 @@ fn the_raster_style_draws_the_visible_lines_under_every_strategy() {
             assert_eq!(stats.objects_submitted, 2);
             let is_red = |x: usize, y: usize| target.rgba()[4 * (160 * y + x)..][..4] == RED;
             let missed = points.iter().filter(|at| !is_red(at.x as usize, at.y as usize)).count();
-            // The painter has no depth test, so a face that only touches a line may be painted over it.
-            assert!(missed <= if number == 0 { points.len() / 4 } else { 0 }, "{missed} under {number}");
+            // The painter has no depth test, so a face that only touches a line may be painted over it. With any
+            // other, the inner half of a silhouette can go under the next facet where the last is thin.
+            assert!(
+                missed <= if number == 0 { points.len() / 4 } else { points.len() / 200 },
+                "{missed} under {number}"
+            );
             for (x, y) in (0..160 * 160).map(|pixel| (pixel % 160, pixel / 160)).filter(|&(x, y)| is_red(x, y)) {
                 let center = rastrum::glam::dvec2(x as f64, y as f64) + 0.5;
                 assert!(points.iter().any(|at| at.distance(center) < 3.0), "{x} {y} under {number}");

@@ -113,6 +113,9 @@ impl Knife {
             polygon.clear();
             self.clip(positions, corners, |corner, _| polygon.push(number(corner)));
             polygon.dedup();
+            if polygon.first() == polygon.last() {
+                polygon.pop();
+            }
             match mesh.primitives {
                 Primitives::Triangles(_) => {
                     triangles.extend((2..polygon.len()).map(|last| [polygon[0], polygon[last - 1], polygon[last]]));

@@ -28,14 +28,22 @@ pub(super) fn close(points: &[Vec3]) -> Loops {
     if is_doubled {
         segments = single;
     }
+    // One that is there twice in one direction is likewise a wall of two solids, if the loops need it to close.
+    let all = welded.as_chunks().0;
+    if !is_doubled && !is_balanced(&segments, points.len()) && is_balanced(all, points.len()) {
+        return Loops { segments: all.to_vec(), is_directed: true };
+    }
     drop_open_paths(&mut segments, points.len());
+    Loops { is_directed: !is_doubled && is_balanced(&segments, points.len()), segments }
+}
 
-    let mut balance = vec![0i32; points.len()];
-    for &[from, to] in &segments {
+fn is_balanced(segments: &[[u32; 2]], vertices: usize) -> bool {
+    let mut balance = vec![0i32; vertices];
+    for &[from, to] in segments {
         balance[from as usize] += 1;
         balance[to as usize] -= 1;
     }
-    Loops { segments, is_directed: !is_doubled && balance.iter().all(|&balance| balance == 0) }
+    balance.iter().all(|&balance| balance == 0)
 }
 
 /// The segments that have a length, sorted and each once.
