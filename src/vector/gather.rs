@@ -209,6 +209,9 @@ impl<'a> Placed<'a> {
 
     fn edge(&mut self, vertices: [Vertex; 2], Feature { kind, is_drawn }: Feature) {
         let mut ends = vertices.map(|vertex| vertex.point);
+        if !ends.iter().all(|end| end.is_finite()) {
+            return;
+        }
         for plane in &self.gatherer.lens.planes {
             let heights = ends.map(|end| plane.dot(end.extend(1.0)));
             match heights.map(|height| height >= 0.0) {
@@ -231,7 +234,7 @@ impl<'a> Placed<'a> {
 
     /// Leaves out one that is seen end on.
     fn push(&mut self, segment: Segment) {
-        if segment.length() > self.gatherer.lens.snap && segment.ends.iter().all(|end| end.is_finite()) {
+        if segment.length() > self.gatherer.lens.snap {
             self.gathered.segments.push(segment);
         }
     }

@@ -107,13 +107,13 @@ impl<'a> Intersector<'a> {
         }
         let (in_a, in_b) = (slice(&a.corners, over_b)?, slice(&b.corners, over_a)?);
         let (line, other_line) = (Line::new(in_a, lens.snap), Line::new(in_b, lens.snap));
-        if !(line.length > lens.speck && other_line.length > lens.speck) {
+        if !(line.length > lens.snap && other_line.length > lens.snap) {
             return None;
         }
         let [from, to] = in_b.map(|end| line.share(end));
         let [start, end] = line.span(&b.corners)?.range;
         let range = [start.max(from.min(to)), end.min(from.max(to))];
-        if (range[1] - range[0]) * line.length <= lens.speck {
+        if (range[1] - range[0]) * line.length <= lens.snap {
             return None;
         }
         let is_real = self.make_crease(a, b) || !(is_side_to_side || self.are_flush(a, b));

@@ -24,6 +24,7 @@ pub(super) struct Lens {
     /// These give a point's picture coordinates, times its distance under perspective.
     rows: [DVec4; 2],
     from_picture: DMat2,
+    size: DVec2,
     /// The size of a pixel. Under perspective, at a distance of one.
     pixel: f64,
 }
@@ -51,14 +52,18 @@ impl Lens {
             eye: view.eye_in_view(),
             rows: [x, y],
             from_picture: to_picture.inverse(),
+            size,
             pixel: to_picture.determinant().abs().sqrt().recip(),
         })
     }
 
-    /// From the camera's space.
+    /// From the camera's space, for a point that has been clipped. Rounding can leave that of an enormous triangle
+    /// anywhere, so it is held within the picture and behind the near plane.
     pub fn project(&self, point: DVec3) -> DVec3 {
+        let distance = (-point.z).max(self.view.depth_scale().near);
         let [x, y] = self.rows.map(|row| row.dot(point.extend(1.0)));
-        if self.view.is_perspective() { DVec3::new(x, y, 1.0) / -point.z } else { DVec3::new(x, y, point.z) }
+        let (w, z) = if self.view.is_perspective() { (distance, 1.0 / distance) } else { (1.0, -distance) };
+        (DVec2::new(x, y) / w).clamp(DVec2::ZERO, self.size).extend(z)
     }
 
     /// To the camera's space.

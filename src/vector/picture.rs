@@ -37,6 +37,7 @@ impl VectorPicture {
     /// The parts of faces that show, in the order of painting.
     ///
     /// The opaque ones come first, and do not overlap. Those that are blended or have holes follow, from back to front.
+    /// That order is exact unless one with holes is involved.
     pub fn polygons(&self) -> impl ExactSizeIterator<Item = &Polygon> + Clone {
         self.polygons.iter()
     }

@@ -83,10 +83,12 @@ impl Finder<'_> {
         let axes = Axes { along: (to - from).truncate().normalize_or(DVec2::X), ..Axes::UPRIGHT };
         let own = Bounds::around([face.corners.map(flattened)].into_iter(), axes, 0.0);
         let mut found = Vec::new();
-        let covers = if face.cover == Cover::Opaque { Cover::Opaque.bit() } else { Covers::MAX };
+        // Foliage would split itself into a great many cells, for an order that its mean opacity cannot show.
+        let needs_all = face.cover == Cover::Blended;
+        let covers = if needs_all { Covers::MAX } else { Cover::Opaque.bit() };
         self.tree.search(covers, &|bounds| bounds.may_touch(&own), &mut |number| {
             let whole = &self.contours[number as usize];
-            if whole.is_opaque || face.cover != Cover::Opaque {
+            if whole.is_opaque || needs_all {
                 found.extend(sides.iter().try_fold(whole.ends, |contour, side| self.beside(contour, side, 1.0)));
             }
             ControlFlow::Continue(())
