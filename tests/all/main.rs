@@ -13,6 +13,7 @@ mod cells;
 #[path = "../../examples/common"]
 pub mod common {
     //! The generated scenes of the examples.
+    pub mod bracket;
     pub mod building;
     pub mod character;
     pub mod materials;
@@ -27,6 +28,7 @@ mod coverage_masks;
 mod culling;
 mod depth_sort;
 mod depth_test;
+mod edges;
 mod editing;
 mod environment;
 mod floats;
@@ -78,6 +80,7 @@ mod samples;
 #[cfg(all(unix, feature = "png"))]
 mod saving;
 mod scene;
+mod sections;
 mod shading;
 mod shadows;
 mod sightlines;
@@ -91,4 +94,5 @@ mod support;
 mod targets;
 mod texture;
 mod transparency;
+mod vector;
 mod volumes;
