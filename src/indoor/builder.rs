@@ -1,7 +1,7 @@
 //! Cells and portals that the caller describes.
 
 use super::envelope::faces;
-use super::polygon::{height, unit};
+use super::polygon::{height, rounded, unit};
 use super::{Cell, CellId, Cells, Portal, PortalId};
 use crate::geometry::tolerance::CELL_TOLERANCE;
 use crate::geometry::{Aabb, Plane};
@@ -158,33 +158,29 @@ impl CellsBuilder {
 }
 
 /// The plane of a convex polygon, which is counter-clockwise as seen from its inside.
-fn plane_of(corners: &[Vec3], slack: f64) -> Result<DVec4> {
+pub(super) fn plane_of(corners: &[Vec3], slack: f64) -> Result<DVec4> {
     if corners.len() > CellsBuilder::MAX_SIDES {
-        return Err(Error::limit("corners of a portal", CellsBuilder::MAX_SIDES as u64));
+        return Err(Error::limit("corners of a portal or mirror", CellsBuilder::MAX_SIDES as u64));
     }
     if corners.len() < 3 || !corners.iter().all(|corner| corner.is_finite()) {
-        return Err(Error::Argument("a portal needs at least three corners, all finite"));
+        return Err(Error::Argument("a portal or mirror needs at least three corners, all finite"));
     }
     let corners: Vec<DVec3> = corners.iter().map(|corner| corner.as_dvec3()).collect();
     let middle = corners.iter().sum::<DVec3>() / corners.len() as f64;
     let edges = || corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&from, &to)| (from, to));
     let area: DVec3 = edges().map(|(from, to)| (from - middle).cross(to - middle)).sum();
-    let normal = area.try_normalize().ok_or(Error::Argument("a portal must have an area"))?;
+    let normal = area.try_normalize().ok_or(Error::Argument("a portal or mirror must have an area"))?;
     if corners.iter().any(|&corner| normal.dot(corner - middle).abs() > slack) {
-        return Err(Error::Argument("a portal must be flat"));
+        return Err(Error::Argument("a portal or mirror must be flat"));
     }
     let is_hull = |(from, to): (DVec3, DVec3)| {
         let inwards = normal.cross(to - from).normalize_or_zero();
         corners.iter().all(|&corner| inwards.dot(corner - from) >= -slack)
     };
     if !edges().all(is_hull) {
-        return Err(Error::Argument("a portal must be convex, with its corners in order"));
+        return Err(Error::Argument("a portal or mirror must be convex, with its corners in order"));
     }
     Ok(normal.extend(-normal.dot(middle)))
-}
-
-fn rounded(plane: DVec4) -> Plane {
-    Plane { normal: plane.truncate().as_vec3(), offset: plane.w as f32 }
 }
 
 /// The size of the largest coordinate.

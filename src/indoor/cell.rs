@@ -1,6 +1,7 @@
 //! One convex cell, and one portal out of it.
 
-use super::polygon::{sides, widened};
+use super::mirror::MirrorId;
+use super::polygon::{rounded, sides, widened};
 use crate::geometry::{Aabb, Plane};
 use glam::{DVec4, Vec3};
 
@@ -17,17 +18,20 @@ pub struct PortalId(pub u32);
 pub struct Cell {
     planes: Vec<Plane>,
     bounds: Aabb,
+    /// Whether it is known to fill its bounds.
+    pub(super) is_box: bool,
     pub(super) exits: Vec<PortalId>,
+    /// The mirrors that touch it, and face into it.
+    pub(super) mirrors: Vec<MirrorId>,
 }
 
 impl Cell {
     pub(super) fn new(planes: Vec<Plane>, bounds: Aabb) -> Self {
-        Self { planes, bounds, exits: Vec::new() }
+        Self { planes, bounds, is_box: false, exits: Vec::new(), mirrors: Vec::new() }
     }
 
     pub(super) fn from_box(bounds: Aabb) -> Self {
-        let plane = |side: DVec4| Plane { normal: side.truncate().as_vec3(), offset: side.w as f32 };
-        Self::new(sides(&bounds).map(plane).to_vec(), bounds)
+        Self { is_box: true, ..Self::new(sides(&bounds).map(rounded).to_vec(), bounds) }
     }
 
     /// The cell is what lies inside all of these. Their normals have unit length.
@@ -55,9 +59,13 @@ impl Cell {
         self.sides(0.0).map(|side| side.dot(point.as_dvec3().extend(1.0))).fold(f64::INFINITY, f64::min)
     }
 
-    /// False if `bounds` lies wholly outside one of the planes.
+    /// False if `bounds`, which meets the cell's own, lies wholly outside one of the planes.
+    #[inline]
     pub(super) fn may_meet(&self, bounds: &Aabb) -> bool {
-        let Aabb { min, max } = Aabb::new(bounds.min.max(self.bounds.min), bounds.max.min(self.bounds.max));
+        if self.is_box {
+            return true;
+        }
+        let Aabb { min, max } = bounds.finite();
         self.planes.iter().all(|plane| {
             let innermost = Vec3::select(plane.normal.cmpgt(Vec3::ZERO), max, min);
             plane.coefficients().dot(innermost.as_dvec3().extend(1.0)) >= 0.0

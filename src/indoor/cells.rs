@@ -5,11 +5,14 @@
 use super::box_tree::box_tree;
 use super::cell::{Cell, CellId, Portal, PortalId};
 use super::envelope::Envelope;
+use super::mirror::Mirror;
 use super::polygon::{grown, sides};
+use super::warning::FindWarning;
 use crate::Result;
 use crate::geometry::{Aabb, ObjectId};
 use crate::spatial::{Bvh, SpatialIndex};
 use glam::Vec3;
+use std::sync::Arc;
 
 /// A building as convex cells joined by portals.
 #[derive(Clone, Debug)]
@@ -19,6 +22,11 @@ pub struct Cells {
     pub(super) tree: Bvh,
     pub(super) envelope: Envelope,
     tolerance: f32,
+    pub(super) mirrors: Vec<Mirror>,
+    pub(super) mirror_depth: u32,
+    pub(super) warning: Option<FindWarning>,
+    /// For cells found from slanted walls, those of the walls along the axes alone. Stored sets may be for these.
+    pub(super) boxes: Option<Arc<Self>>,
 }
 
 impl Cells {
@@ -40,7 +48,17 @@ impl Cells {
         let tree = box_tree(cells.iter().map(Cell::bounds))?;
         let envelope =
             if fills_box { Envelope::Box(tree.bounds()) } else { Envelope::around(&cells, &tree, tolerance)? };
-        Ok(Self { cells, portals, tree, envelope, tolerance })
+        Ok(Self {
+            cells,
+            portals,
+            tree,
+            envelope,
+            tolerance,
+            mirrors: Vec::new(),
+            mirror_depth: 2,
+            warning: None,
+            boxes: None,
+        })
     }
 
     /// One cell.
@@ -49,6 +67,10 @@ impl Cells {
     /// If there is no such cell. For an id from elsewhere, use `get` on [`cells`](Self::cells).
     pub fn cell(&self, id: CellId) -> &Cell {
         &self.cells[id.0 as usize]
+    }
+
+    pub(super) fn cell_mut(&mut self, id: CellId) -> &mut Cell {
+        &mut self.cells[id.0 as usize]
     }
 
     /// All cells, in the order of their ids.
@@ -72,6 +94,19 @@ impl Cells {
     /// Things that are closer than this count as touching. It follows the size of the coordinates.
     pub fn tolerance(&self) -> f32 {
         self.tolerance
+    }
+
+    /// Why these cells will cull little or nothing, if they were [found](Self::find) in a model that is no building.
+    ///
+    /// ```
+    /// use rastrum::{Draw, Headlight, indoor::{Cells, FindOptions, FindWarning}, shapes};
+    /// let ring = shapes::torus(1.0, 0.4, 64);
+    /// let cells = Cells::find(&[Draw::new(&ring, &Headlight)], FindOptions::new())?;
+    /// assert_eq!(cells.warning(), Some(FindWarning::NoWalls));
+    /// # Ok::<(), rastrum::Error>(())
+    /// ```
+    pub fn warning(&self) -> Option<FindWarning> {
+        self.warning
     }
 
     /// Opens or closes a portal, and with it the other way of a two-way opening that you gave.
@@ -106,7 +141,7 @@ impl Cells {
         }
         let bounds = grown(bounds, self.tolerance);
         self.tree.overlap(&bounds, &mut |ObjectId(id)| {
-            if matches!(self.envelope, Envelope::Box(_)) || self.cells[id as usize].may_meet(&bounds) {
+            if self.cells[id as usize].may_meet(&bounds) {
                 visit(CellId(id));
             }
         });

@@ -1,7 +1,9 @@
 //! Cells together with a way to cull by them.
 
-use super::{CellId, Cells, EyeCull, PortalId, PortalWalk, Pvs, PvsError};
-use crate::geometry::{Aabb, ObjectId, Plane, View};
+use super::extent::Extent;
+use super::{CellId, Cells, EyeCull, PortalId, PortalWalk, Pvs, PvsError, Reflection};
+use crate::geometry::{Aabb, Obb, ObjectId, Plane, View};
+use std::collections::BTreeSet;
 
 /// A building's cells and one of the two ways to cull by them.
 ///
@@ -49,11 +51,24 @@ impl Indoor {
         self.cells.set_open(portal, open);
     }
 
-    /// The cells that the latest view may show. It is empty if the cells could not tell, and nothing was culled.
+    /// The cells that the latest view may show, in mirrors too. It is empty if the cells could not tell, and nothing
+    /// was culled.
     pub fn visible_cells(&self) -> Vec<CellId> {
         match &self.method {
-            Method::Portals(walk) => walk.cells().iter().map(|reached| reached.cell).collect(),
+            Method::Portals(walk) => {
+                let reflected = walk.reflections().iter().flat_map(Reflection::cells).map(|reached| reached.cell);
+                let only_reflected = BTreeSet::from_iter(reflected.filter(|&cell| walk.reached(cell).is_none()));
+                walk.cells().iter().map(|reached| reached.cell).chain(only_reflected).collect()
+            }
             Method::Sets(_, eye) => eye.cells().to_vec(),
+        }
+    }
+
+    /// What the latest view shows in each mirror, as [`PortalWalk::reflections`] gives it.
+    pub fn reflections(&self) -> &[Reflection] {
+        match &self.method {
+            Method::Portals(walk) => walk.reflections(),
+            Method::Sets(_, eye) => eye.reflections(),
         }
     }
 
@@ -65,7 +80,7 @@ impl Indoor {
         }
     }
 
-    /// Whether nothing inside a box can show in the view that was begun. When in doubt, false.
+    /// Whether nothing inside a box can show in the view that was begun, or in its mirrors. When in doubt, false.
     ///
     /// It takes what [`SpatialIndex::cull`](crate::spatial::SpatialIndex::cull) gives. With the id of an object that
     /// has not moved, a PVS can hide more.
@@ -73,6 +88,16 @@ impl Indoor {
         match &self.method {
             Method::Portals(walk) => walk.hides(&self.cells, bounds),
             Method::Sets(pvs, eye) => eye.hides(&self.cells, pvs, bounds, object),
+        }
+    }
+
+    /// The same for an oriented box. It takes longer, but the box along the axes around something that is turned often
+    /// reaches through a wall, where this does not.
+    pub fn hides_obb(&self, obb: &Obb) -> bool {
+        let extent = Extent::of_obb(obb);
+        match &self.method {
+            Method::Portals(walk) => walk.hides_extent(&self.cells, &extent),
+            Method::Sets(pvs, eye) => eye.hides_extent(&self.cells, pvs, &extent, None),
         }
     }
 }

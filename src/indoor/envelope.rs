@@ -6,7 +6,7 @@
 
 use super::box_tree::box_tree;
 use super::cell::Cell;
-use super::polygon::{Polygon, grown};
+use super::polygon::{Polygon, grown, square_on};
 use crate::geometry::{Aabb, ObjectId};
 use crate::spatial::{Bvh, SpatialIndex};
 use crate::{Error, Result};
@@ -70,9 +70,8 @@ impl Patches {
 
 /// The faces of the convex shape inside `planes`, which lies within `bounds`.
 pub(super) fn faces(planes: impl Iterator<Item = DVec4> + Clone, bounds: Aabb) -> impl Iterator<Item = Polygon> {
-    let (center, radius) = (bounds.center().as_dvec3(), 2.0 * bounds.half_size().as_dvec3().length());
     let face = move |plane: DVec4, planes| {
-        let mut face = Polygon::on_plane(plane, center, radius);
+        let mut face = Polygon::new(square_on(plane, &bounds));
         face.clip_all(Iterator::filter(planes, |other| *other != plane));
         face
     };

@@ -1,11 +1,13 @@
 //! Eye-to-cell visibility: from what a whole cell sees to what one view does (Teller and Séquin, 1991).
 //!
-//! Each level of accuracy searches only the cells that the level before it kept.
+//! Each level of accuracy searches only the cells that the level before it kept. What shows in mirrors is the same at
+//! every level: the part of the sets that a portal walk reaches through them.
 
+use super::extent::Extent;
 use super::polygon::grown;
 use super::pvs::{Marks, exits};
 use super::sightline::Windows;
-use super::{CellId, Cells, Portal, Pvs};
+use super::{CellId, Cells, Portal, PortalWalk, Pvs, Reflection};
 use crate::geometry::{Aabb, Frustum, ObjectId, Plane, View};
 
 /// How many of the kept cells a box is compared with, before the cells that it overlaps are looked up instead.
@@ -42,6 +44,11 @@ pub struct EyeCull {
     /// The objects in the sets of the starting cells, by their positions in the PVS.
     objects: Marks,
     windows: Windows,
+    /// Walks only if one of the kept cells has a mirror.
+    mirrors: PortalWalk,
+    /// Then, all cells in the sets, and those of them that are kept or show in a mirror.
+    potential: Marks,
+    with_reflected: Vec<CellId>,
 }
 
 /// What the latest view was, if anything can be culled in it.
@@ -49,6 +56,7 @@ pub struct EyeCull {
 struct Sight {
     view: View,
     reached: Accuracy,
+    has_mirrors: bool,
     cell_count: usize,
     fingerprint: u64,
 }
@@ -72,6 +80,9 @@ impl EyeCull {
             spare: Marks::default(),
             objects: Marks::default(),
             windows: Windows::default(),
+            mirrors: PortalWalk::new(),
+            potential: Marks::default(),
+            with_reflected: Vec::new(),
         }
     }
 
@@ -119,8 +130,32 @@ impl EyeCull {
             reached = Accuracy::Exact;
         }
         self.list.sort_unstable();
-        self.sight = Some(Sight { view: *view, reached, cell_count, fingerprint: pvs.fingerprint() });
+        let has_mirrors = self.list.iter().any(|&cell| !cells.cell(cell).mirrors.is_empty());
+        if has_mirrors {
+            self.look_in_mirrors(cells, pvs, view, clip_planes);
+        }
+        self.sight = Some(Sight { view: *view, reached, has_mirrors, cell_count, fingerprint: pvs.fingerprint() });
         Some(reached)
+    }
+
+    fn look_in_mirrors(&mut self, cells: &Cells, pvs: &Pvs, view: &View, clip_planes: &[Plane]) {
+        let Self { mirrors, spare, potential, objects, with_reflected, .. } = self;
+        mirrors.walk(cells, view, clip_planes);
+        // A mirror shows what is outside the frustum too.
+        pvs.gather(&self.starts, |_| true, [spare, potential, objects]);
+        with_reflected.clone_from(&self.list);
+        if mirrors.has_all_reflections() {
+            let reflected = mirrors.reflections().iter().flat_map(Reflection::cells).map(|reached| reached.cell);
+            with_reflected.extend(reflected.filter(|cell| potential.contains(cell.0)));
+        } else {
+            with_reflected.extend(potential.members().iter().copied().map(CellId));
+        }
+        with_reflected.sort_unstable();
+        with_reflected.dedup();
+    }
+
+    fn has_mirrors(&self) -> bool {
+        self.sight.as_ref().is_some_and(|sight| sight.has_mirrors)
     }
 
     /// Keeps the cells that can be reached through kept cells, by open portals that `may_pass` allows.
@@ -141,37 +176,50 @@ impl EyeCull {
         reached.members().iter().for_each(|&cell| _ = self.kept.insert(cell));
     }
 
-    /// The cells that the latest view may show, in rising order.
+    /// The cells that the latest view may show, directly or in a mirror, in rising order.
     pub fn cells(&self) -> &[CellId] {
-        &self.list
+        if self.has_mirrors() { &self.with_reflected } else { &self.list }
     }
 
-    /// Whether nothing in a box can show in the latest view. `cells` and `pvs` are those that it looked with.
+    /// What the latest view shows in each mirror, as [`PortalWalk::reflections`] gives it.
+    pub fn reflections(&self) -> &[Reflection] {
+        if self.has_mirrors() { self.mirrors.reflections() } else { &[] }
+    }
+
+    /// Whether nothing in a box can show in the latest view or its mirrors. `cells` and `pvs` are those that it
+    /// looked with.
     ///
     /// If the box is that of an `object`, and the same as when the PVS was built, the sets of objects are used too.
     /// Any other box is judged by the cells alone, so objects may move, come and go. A box that reaches outside the
     /// cells is never hidden.
     pub fn hides(&self, cells: &Cells, pvs: &Pvs, bounds: &Aabb, object: Option<ObjectId>) -> bool {
+        self.hides_extent(cells, pvs, &Extent::of_box(bounds), object)
+    }
+
+    pub(super) fn hides_extent(&self, cells: &Cells, pvs: &Pvs, extent: &Extent, object: Option<ObjectId>) -> bool {
         let Some(sight) = &self.sight else { return false };
         if sight.cell_count != cells.cells().len() || sight.fingerprint != pvs.fingerprint() {
             return false;
         }
-        let position = object.and_then(|id| pvs.position(id, bounds));
+        let position = object.and_then(|id| pvs.position(id, &extent.bounds));
         let in_sets = position.is_none_or(|position| self.objects.contains(position));
-        !(in_sets && self.shows(sight, cells, bounds)) && cells.contains(bounds)
+        let shows = || self.shows(sight, cells, extent) || (sight.has_mirrors && self.mirrors.reflects(cells, extent));
+        !(in_sets && shows()) && cells.contains(&extent.bounds)
     }
 
-    fn shows(&self, sight: &Sight, cells: &Cells, bounds: &Aabb) -> bool {
+    fn shows(&self, sight: &Sight, cells: &Cells, extent: &Extent) -> bool {
         let margin = 2.0 * cells.tolerance();
         let shows_in = |cell: CellId| {
-            let room = grown(&cells.cell(cell).bounds(), margin);
-            let part = Aabb::new(bounds.min.max(room.min), bounds.max.min(room.max));
-            !part.is_empty() && (sight.reached < Accuracy::Exact || self.windows.meet(&sight.view, cell, &part))
+            extent.part_in(cells.cell(cell), margin).is_some_and(|part| match sight.reached {
+                Accuracy::Exact => self.windows.meet(&sight.view, cell, &part),
+                _ => part.exists(),
+            })
         };
         let mut shows = self.list.iter().take(SCANNED).any(|&cell| shows_in(cell));
         if !shows && self.list.len() > SCANNED {
             let is_kept = |cell: CellId| self.kept.contains(cell.0);
-            cells.overlapping(&grown(bounds, margin), |cell| shows = shows || (is_kept(cell) && shows_in(cell)));
+            cells
+                .overlapping(&grown(&extent.bounds, margin), |cell| shows = shows || (is_kept(cell) && shows_in(cell)));
         }
         shows
     }

@@ -1,6 +1,6 @@
 //! A convex polygon in the world that lives on the stack, so that a frame can cut many without allocating.
 
-use crate::geometry::Aabb;
+use crate::geometry::{Aabb, Plane};
 use glam::{DVec3, DVec4};
 
 const CAPACITY: usize = 64;
@@ -24,11 +24,7 @@ impl Polygon {
 
     /// A square in a unit `plane` that holds all of it within `radius` of `center`.
     pub fn on_plane(plane: DVec4, center: DVec3, radius: f64) -> Self {
-        let normal = plane.truncate();
-        let middle = center - normal * height(plane, center);
-        let across = normal.cross(DVec3::AXES[normal.abs().min_position()]).normalize() * radius;
-        let up = normal.cross(across);
-        Self::new([middle - across - up, middle + across - up, middle + across + up, middle - across + up])
+        Self::new(square(plane, center, radius))
     }
 
     pub fn corners(&self) -> &[DVec3] {
@@ -37,6 +33,11 @@ impl Polygon {
 
     pub fn is_empty(&self) -> bool {
         self.count == 0
+    }
+
+    /// The mean of its corners.
+    pub fn center(&self) -> Option<DVec3> {
+        (!self.is_empty()).then(|| self.corners().iter().sum::<DVec3>() / self.count as f64)
     }
 
     pub fn bounds(&self) -> Aabb {
@@ -77,6 +78,20 @@ impl Polygon {
     }
 }
 
+/// Counter-clockwise as seen from inside the plane.
+fn square(plane: DVec4, center: DVec3, radius: f64) -> [DVec3; 4] {
+    let normal = plane.truncate();
+    let middle = center - normal * height(plane, center);
+    let across = normal.cross(DVec3::AXES[normal.abs().min_position()]).normalize() * radius;
+    let up = normal.cross(across);
+    [middle - across - up, middle + across - up, middle + across + up, middle - across + up]
+}
+
+/// A square in a unit `plane` that holds all of it within `bounds`, counter-clockwise as seen from its inside.
+pub(super) fn square_on(plane: DVec4, bounds: &Aabb) -> [DVec3; 4] {
+    square(plane, bounds.center().as_dvec3(), 2.0 * bounds.half_size().as_dvec3().length())
+}
+
 /// How far `point` is inside a unit plane.
 #[inline]
 pub(super) fn height(plane: DVec4, point: DVec3) -> f64 {
@@ -87,6 +102,10 @@ pub(super) fn height(plane: DVec4, point: DVec3) -> f64 {
 pub(super) fn unit(plane: DVec4) -> DVec4 {
     let length = plane.truncate().length();
     if length > 0.0 { plane / length } else { plane }
+}
+
+pub(super) fn rounded(plane: DVec4) -> Plane {
+    Plane { normal: plane.truncate().as_vec3(), offset: plane.w as f32 }
 }
 
 /// A unit plane moved outwards.

@@ -46,14 +46,14 @@ impl Eye {
     }
 }
 
-fn draw(renderer: &mut SceneRenderer, scene: &Scene, camera: &Camera) -> (Target, Stats) {
+pub fn draw(renderer: &mut SceneRenderer, scene: &Scene, camera: &Camera) -> (Target, Stats) {
     let mut picture = Target::new(128, 80).unwrap().with_depth();
     let stats = renderer.render(&mut picture, camera, scene, &Headlight).unwrap();
     (picture, stats)
 }
 
 /// A renderer without occlusion culling for the portal walk, and one for each level of accuracy.
-fn renderers(scene: &Scene) -> Vec<SceneRenderer> {
+pub fn renderers(scene: &Scene) -> Vec<SceneRenderer> {
     let cells = scene.find_cells(FindOptions::new()).unwrap();
     let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::new()).unwrap();
     let levels = crate::pvs::ACCURACIES
@@ -85,7 +85,7 @@ proptest! {
             let (expected, _) = draw(&mut plain, &scene, &camera);
             for (number, renderer) in renderers.iter_mut().enumerate() {
                 renderer.pipeline_mut().set_clip_planes(&planes);
-assert_same_picture(&format!("indoor-{number}"), &draw(renderer, &scene, &camera).0, &expected);
+                assert_same_picture(&format!("indoor-{number}"), &draw(renderer, &scene, &camera).0, &expected);
             }
             for pair in renderers[1..].windows(2) {
                 let [coarse, fine] = [0, 1].map(|i| pair[i].indoor().unwrap().visible_cells());

@@ -371,7 +371,7 @@ fn only_opaque_drawn_sides_are_walls() {
     let (glass, lace) = (white().blended(), white().with_alpha(AlphaMode::Mask(0.5)));
     assert!(!blocks(wall.with_material(&glass)) && !blocks(wall.with_material(&lace)));
     assert!(!blocks(wall.with_depth_bias(DepthBias::DECAL)));
-    assert!(!blocks(wall.with_transform(Mat4::from_rotation_y(0.01))) && !blocks(wall.with_transform(Mat4::NAN)));
+    assert!(blocks(wall.with_transform(Mat4::from_rotation_y(0.01))) && !blocks(wall.with_transform(Mat4::NAN)));
 }
 
 #[test]

@@ -242,6 +242,26 @@ fn a_spent_budget_gives_larger_sets_and_is_counted() {
 }
 
 #[test]
+fn little_work_leaves_cells_without_sets_but_loses_nothing_at_any_thread_count() {
+    let (Block { cells, .. }, objects, _) = Block::random(1);
+    let whole = build(&cells, &objects);
+    let stored = [0, 8_000, 30_000].map(|steps| {
+        let [pvs, again] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| Pvs::build(&cells, &objects, PvsOptions::new().with_max_work(steps)).unwrap())
+        });
+        assert!(pvs == again && pairs(&cells, &whole).is_subset(&pairs(&cells, &pvs)));
+        for cell in all_cells(&cells) {
+            assert!(BTreeSet::from_iter(whole.visible_objects(cell)).is_subset(&pvs.visible_objects(cell).collect()));
+        }
+        let lost = all_cells(&cells).filter(|&cell| whole.is_stored(cell) && !pvs.is_stored(cell)).count();
+        assert_eq!(pvs.cells_over_budget(), lost);
+        all_cells(&cells).filter(|&cell| pvs.is_stored(cell)).count()
+    });
+    assert!(stored.is_sorted_by(|less, more| less < more), "{stored:?}");
+}
+
+#[test]
 fn an_open_hall_ends_and_its_walls_still_hide() {
     // Every side is open but for a pillar at its end, except for a wall with one narrow door.
     let block = Block::new(UVec3::new(12, 1, 10), Quat::IDENTITY, |at, axis| match (at.x, at.z, axis) {

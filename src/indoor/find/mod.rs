@@ -1,42 +1,40 @@
-//! Cells and portals from a plain model (Teller and Séquin, 1991).
+//! Cells and portals from a plain model.
 //!
-//! ```text
-//! draws ─► rectangles of each mesh ─► walls, snapped together ─► k-d subdivision ─► uncovered boundaries
-//!          faces.rs                   walls.rs                   subdivide.rs       portals.rs
-//! ```
+//! There are two ways. Where all walls lie along the world's axes, comparing coordinates is exact, and `aligned` gives
+//! boxes. Any other model is divided by `slanted`, at planes that have a thickness.
 //!
 //! Each step may lose a wall but never invents one, so a poor model gives poor culling and never a wrong picture.
 
-mod faces;
+mod aligned;
+mod draws;
 mod options;
-mod portals;
-mod region;
-mod subdivide;
-mod walls;
+mod slanted;
 
 pub use options::FindOptions;
 
 use super::builder::{MAX_COORDINATE, magnitude};
-use super::{Cell, Cells};
+use super::{Cells, FindWarning};
 use crate::geometry::Aabb;
-use crate::geometry::tolerance::CELL_TOLERANCE;
 use crate::{Draw, Result};
 use glam::Vec3;
-use walls::Walls;
+use std::sync::Arc;
 
 impl Cells {
-    /// The most faces that [`find`](Self::find) takes as walls.
+    /// The most faces along the axes that [`find`](Self::find) takes as walls. With slanted walls it takes the
+    /// 2<sup>20</sup> or fewer longest faces.
     pub const MAX_WALLS: usize = 1 << 23;
 
     /// Finds the cells and portals of a model. Give it only draws that stay where they are and are always drawn.
     ///
-    /// Walls are the large, opaque faces that lie along the world's axes, however they are triangulated. Cutout,
-    /// blended and biased draws and those of a [`Program`](crate::Program) give none. A wall stops sight only from a
-    /// side on which it is drawn, so the inside of a thick wall is a cell that sees out, and that nothing sees into. A
-    /// gap of less than a quarter of the [`tolerance`](Self::tolerance) is taken for rounding, and closed.
+    /// Walls are the large, flat, opaque faces, at any angle and however they are triangulated. Cutout, blended and
+    /// biased draws and those of a [`Program`](crate::Program) give none. A wall stops sight only from a side on which
+    /// it is drawn, so the inside of a thick wall is a cell that sees out, and that nothing sees into. A gap of less
+    /// than a quarter of the [`tolerance`](Self::tolerance), or half between slanted walls, is taken for rounding, and
+    /// closed.
     ///
-    /// The cells are boxes that together fill a box, with room to spare around the model. The result does not depend on
-    /// the number of threads.
+    /// The cells together fill a box, with room to spare around the model. They are boxes themselves if the walls lie
+    /// along the world's axes. The result does not depend on the number of threads. A model without rooms is no error:
+    /// its cells hide little or nothing, and their [`warning`](Self::warning) says why.
     ///
     /// ```
     /// use rastrum::{Draw, Headlight, glam::Vec3, indoor::{Cells, FindOptions}, shapes};
@@ -52,39 +50,25 @@ impl Cells {
     /// If an option is out of its range, or the model passes a limit such as [`MAX_WALLS`](Self::MAX_WALLS).
     pub fn find(draws: &[Draw<'_>], options: FindOptions) -> Result<Self> {
         options.check()?;
-        let walls = Walls::of(draws, options.min_wall_size)?;
-        let inner = walls.list.iter().fold(Aabb::EMPTY, |all, wall| all.union(wall.bounds));
-        let model = draws.iter().map(Draw::bounds).filter(|bounds| magnitude(bounds) <= MAX_COORDINATE);
-        let model = Some(model.fold(inner, Aabb::union)).filter(|model| !model.is_empty());
-        let model = model.unwrap_or(Aabb::new(Vec3::NEG_ONE, Vec3::ONE));
-        let room = model.half_size().max_element().max(magnitude(&model) / 1024.0).max(f32::MIN_POSITIVE);
-        let outer = Aabb::new(model.min - room, model.max + room);
-
-        let mut boxes = Vec::new();
-        if inner.is_empty() {
-            boxes.push(outer);
-        } else {
-            let inner = surround(inner, outer, &mut boxes);
-            subdivide::subdivide(inner, &walls, &options, &mut boxes);
-        }
-        let portals = portals::between(&boxes, &walls.list)?;
-        let tolerance = if inner.is_empty() { CELL_TOLERANCE * magnitude(&outer) } else { walls.tolerance };
-        Self::assemble(boxes.into_iter().map(Cell::from_box).collect(), portals, tolerance, true)
+        let walls = aligned::Walls::of(draws, options.min_wall_size)?;
+        let outer = space_around(draws, walls.bounds());
+        let mut boxes = aligned::cells(&walls, outer, &options)?;
+        let Some(walls) = slanted::Walls::if_needed(draws, options.min_wall_size) else { return Ok(boxes) };
+        // The only errors are limits, and the boxes are within those.
+        let Ok(mut cells) = slanted::cells(&walls, outer, &options) else {
+            boxes.warning = Some(FindWarning::Unfinished);
+            return Ok(boxes);
+        };
+        cells.boxes = Some(Arc::new(boxes));
+        Ok(cells)
     }
 }
 
-/// Adds the boxes that fill `outer` around `inner`, and returns what is left. That always has a volume.
-fn surround(inner: Aabb, outer: Aabb, boxes: &mut Vec<Aabb>) -> Aabb {
-    let mut rest = outer;
-    for axis in [1, 0, 2] {
-        let [below, above] = subdivide::halves(rest, axis, inner.min[axis]);
-        boxes.push(below);
-        rest = above;
-        if inner.min[axis] < inner.max[axis] {
-            let [below, above] = subdivide::halves(rest, axis, inner.max[axis]);
-            boxes.push(above);
-            rest = below;
-        }
-    }
-    rest
+/// The box that the cells fill.
+fn space_around(draws: &[Draw<'_>], walls: Aabb) -> Aabb {
+    let model = draws.iter().map(Draw::bounds).filter(|bounds| magnitude(bounds) <= MAX_COORDINATE);
+    let model = Some(model.fold(walls, Aabb::union)).filter(|model| !model.is_empty());
+    let model = model.unwrap_or(Aabb::new(Vec3::NEG_ONE, Vec3::ONE));
+    let room = model.half_size().max_element().max(magnitude(&model) / 1024.0).max(f32::MIN_POSITIVE);
+    Aabb::new(model.min - room, model.max + room)
 }

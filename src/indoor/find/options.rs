@@ -1,5 +1,6 @@
 //! The choices in finding cells.
 
+use super::draws::WALL_HEIGHT;
 use crate::indoor::Cells;
 use crate::{Error, Result};
 
@@ -7,7 +8,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, PartialEq)]
 pub struct FindOptions {
     pub(super) min_wall_size: Option<f32>,
-    pub(super) min_obscured: f32,
+    min_obscured: f32,
     pub(super) max_cells: usize,
 }
 
@@ -41,6 +42,12 @@ impl FindOptions {
     #[must_use]
     pub fn with_max_cells(self, count: usize) -> Self {
         Self { max_cells: count, ..self }
+    }
+
+    /// Whether walls of this area, which obscure this share of a plane through a cell, are worth dividing it.
+    pub(super) fn is_enough(&self, area: f64, obscured: f64, min_size: f32) -> bool {
+        let height = f64::from(WALL_HEIGHT * min_size);
+        obscured >= self.min_obscured.into() || area >= height * height
     }
 
     pub(super) fn check(&self) -> Result<()> {

@@ -6,20 +6,21 @@
 //! half of the cells have an exit that leaves the component for good.
 
 use super::exits;
+use super::layout::Layout;
 use crate::indoor::{CellId, Cells};
 
 /// For each cell, whether it borrows the sets of the cells behind its exits.
-pub(super) fn borrowers(cells: &Cells) -> Vec<bool> {
+pub(super) fn borrowers(cells: &Cells, layout: &Layout) -> Vec<bool> {
     let inside = inside_walls(cells);
-    (0..).zip(inside).map(|(cell, inside)| inside || is_nook(cells, CellId(cell))).collect()
+    (0..).zip(inside).map(|(cell, inside)| inside || is_nook(cells, layout, CellId(cell))).collect()
 }
 
 /// Whether a cell is a thin recess beside a vast one with many exits, such as a groove in a facade.
 ///
 /// Each sees about as much as the vast cell, and there are about as many as that has exits, so the cost is quadratic.
-fn is_nook(cells: &Cells, cell: CellId) -> bool {
+fn is_nook(cells: &Cells, layout: &Layout, cell: CellId) -> bool {
     const MANY: usize = 64;
-    let thickness = |cell: CellId| cells.cell(cell).bounds().half_size().min_element();
+    let thickness = |cell: CellId| layout.rooms[cell.0 as usize].bounds.half_size().min_element();
     let is_vast =
         |other: CellId| cells.cell(other).exits().len() >= MANY && thickness(other) >= 128.0 * thickness(cell);
     cells.cell(cell).exits().len() < MANY && exits(cells, cell).any(|portal| is_vast(portal.to()))

@@ -14,6 +14,12 @@ pub enum PvsError {
     Cancelled,
     /// An argument is out of its range. The text says which and why.
     Argument(&'static str),
+    /// The objects reach into more cells, all told, than the memory of a build allows.
+    #[non_exhaustive]
+    TooCrowded {
+        /// The most pairs of an object and a cell that it reaches into.
+        limit: u64,
+    },
     /// A file could not be read or written.
     #[non_exhaustive]
     Io {
@@ -34,7 +40,7 @@ pub enum PvsError {
     CutOff,
     /// The data fails a checksum, or breaks the rules of the format.
     Damaged,
-    /// The data is sound, but was made for other cells, portals or objects.
+    /// The data is sound, but was made for other cells, portals, mirrors or objects.
     Stale,
 }
 
@@ -49,6 +55,9 @@ impl fmt::Display for PvsError {
         match self {
             Self::Cancelled => f.write_str("building the PVS was cancelled"),
             Self::Argument(cause) => f.write_str(cause),
+            Self::TooCrowded { limit } => {
+                write!(f, "the PVS is too large: its objects reach into more than {limit} cells, all told")
+            }
             Self::Io { path, source } => write!(f, "{}: {}", path.display(), source.kind()),
             Self::NotPvs => f.write_str("not a PVS file: the magic number is wrong"),
             Self::Version { found } => {

@@ -48,5 +48,12 @@ pub(super) fn fingerprint(cells: &Cells, objects: &[(ObjectId, Aabb)]) -> u64 {
         hash.integers([id.0]);
         hash.floats(bounds.min.to_array().into_iter().chain(bounds.max.to_array()));
     }
+    if !cells.mirrors().is_empty() {
+        hash.integers([cells.mirrors().len() as u32, cells.mirror_depth()]);
+        for mirror in cells.mirrors() {
+            hash.integers([mirror.corners().len() as u32]);
+            hash.floats(mirror.corners().iter().flat_map(|corner| corner.to_array()));
+        }
+    }
     hash.0
 }

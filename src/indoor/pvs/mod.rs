@@ -7,9 +7,12 @@ mod build;
 mod enclosed;
 mod error;
 mod hash;
+mod image;
+mod layout;
 mod search;
 mod sets;
 mod storage;
+mod translation;
 
 pub use build::PvsOptions;
 pub use error::PvsError;
@@ -19,8 +22,10 @@ use super::{CellId, Cells, Portal};
 use crate::geometry::{Aabb, ObjectId};
 use sets::Sets;
 use std::collections::BTreeSet;
+use translation::Translation;
 
-/// For each cell, the cells and objects that a sightline from it can reach when all doors are open.
+/// For each cell, the cells and objects that a sightline from it can reach when all doors are open, directly or in
+/// [mirrors](Cells::add_mirror).
 ///
 /// The sets may hold too much, but never too little. Those of a cell inside a wall, or of a groove in a facade, are not
 /// stored: they are the union over the cells behind its exits, and take longer to look up. [`EyeCull`](super::EyeCull)
@@ -50,6 +55,8 @@ pub struct Pvs {
     objects: Vec<(ObjectId, Aabb)>,
     fingerprint: u64,
     over_budget: u32,
+    /// Present if the sets are those of other cells than the caller has.
+    translation: Option<Box<Translation>>,
 }
 
 impl Pvs {
@@ -66,19 +73,19 @@ impl Pvs {
         }
         [&mut cell_sets, &mut object_sets, &mut neighbours].into_iter().for_each(Sets::shrink);
         let fingerprint = hash::fingerprint(cells, &objects);
-        Self { cell_sets, object_sets, neighbours, objects, fingerprint, over_budget }
+        Self { cell_sets, object_sets, neighbours, objects, fingerprint, over_budget, translation: None }
     }
 
     /// The number of cells.
     pub fn cell_count(&self) -> usize {
-        self.cell_sets.len()
+        self.translation.as_ref().map_or(&self.cell_sets, |translation| &translation.holders).len()
     }
 
     /// The cells that may be seen from `cell`, itself included, in rising order. An unknown cell sees nothing.
     pub fn visible_cells(&self, cell: CellId) -> impl Iterator<Item = CellId> + use<> {
         let mut seen = self.sources(cell);
         seen.extend(seen.clone().into_iter().flat_map(|source| self.cell_sets.members(source as usize)));
-        seen.into_iter().map(CellId)
+        BTreeSet::from_iter(seen.into_iter().flat_map(|stored| self.own(stored))).into_iter().map(CellId)
     }
 
     /// The objects that may be seen from `cell`, in rising order.
@@ -91,18 +98,22 @@ impl Pvs {
     /// Whether some of `to` may be seen from somewhere in `from`.
     pub fn sees(&self, from: CellId, to: CellId) -> bool {
         let holds = |source: u32| self.cell_sets.members(source as usize).find(|&cell| cell >= to.0) == Some(to.0);
+        if self.translation.is_some() {
+            return self.visible_cells(from).any(|cell| cell == to);
+        }
         if self.is_stored(from) {
             return holds(from.0);
         }
         self.sources(from).into_iter().any(|source| source == to.0 || holds(source))
     }
 
-    /// Whether `cell` has sets of its own. One that lies inside a wall does not.
+    /// Whether `cell` has sets of its own. One that lies inside a wall does not, nor one that ran out of work.
     pub fn is_stored(&self, cell: CellId) -> bool {
-        !self.cell_sets.encoded(cell.0 as usize).is_empty()
+        self.translation.is_none() && !self.cell_sets.encoded(cell.0 as usize).is_empty()
     }
 
-    /// How many cells ran out of [budget](PvsOptions::with_budget), and so may have larger sets than they need.
+    /// How many cells ran out of [budget](PvsOptions::with_budget) or of [work](PvsOptions::with_max_work), and so may
+    /// have larger sets than they need.
     pub fn cells_over_budget(&self) -> usize {
         self.over_budget as usize
     }
@@ -110,12 +121,24 @@ impl Pvs {
     /// The memory that the sets and the objects' boxes take, in bytes.
     pub fn memory(&self) -> usize {
         let sets = self.cell_sets.memory() + self.object_sets.memory() + self.neighbours.memory();
-        size_of::<Self>() + sets + size_of_val(&self.objects[..])
+        let maps = self.translation.as_ref().map_or(0, |maps| maps.holders.memory() + maps.parts.memory());
+        size_of::<Self>() + sets + maps + size_of_val(&self.objects[..])
+    }
+
+    /// The cells of the sets that one of the caller's lies in.
+    fn stored(&self, cell: u32) -> impl Iterator<Item = u32> {
+        translated(self.translation.as_ref().map(|translation| &translation.holders), cell)
+    }
+
+    /// The caller's cells that one of the sets stands for.
+    fn own(&self, stored: u32) -> impl Iterator<Item = u32> {
+        translated(self.translation.as_ref().map(|translation| &translation.parts), stored)
     }
 
     /// The cells whose sets together are those of `cell`.
     fn sources(&self, cell: CellId) -> BTreeSet<u32> {
-        let mut pending = Vec::from_iter(((cell.0 as usize) < self.cell_count()).then_some(cell.0));
+        let mut pending =
+            Vec::from_iter(self.stored(cell.0).filter(|&stored| (stored as usize) < self.cell_sets.len()));
         let mut sources = BTreeSet::from_iter(pending.iter().copied());
         while let Some(source) = pending.pop() {
             pending.extend(self.neighbours.members(source as usize).filter(|&next| sources.insert(next)));
@@ -131,21 +154,28 @@ impl Pvs {
         wanted: impl Fn(CellId) -> bool,
         [sources, cells, objects]: [&mut Marks; 3],
     ) {
-        sources.reset(self.cell_count());
+        sources.reset(self.cell_sets.len());
         cells.reset(self.cell_count());
         objects.reset(self.objects.len());
-        starts.iter().for_each(|start| _ = sources.insert(start.0));
+        for start in starts {
+            cells.insert(start.0);
+            self.stored(start.0).for_each(|source| _ = sources.insert(source));
+        }
+        // Marks the wanted ones of the caller's cells, and returns whether there are any.
+        let mut mark = |stored: u32| {
+            let is_marked = |&cell: &u32| cells.contains(cell) || (wanted(CellId(cell)) && cells.insert(cell));
+            self.own(stored).filter(is_marked).count() > 0
+        };
+        sources.members().iter().for_each(|&source| _ = mark(source));
         let mut done = 0;
         while let Some(&source) = sources.members().get(done) {
             done += 1;
-            cells.insert(source);
-            for (set, marks) in [(&self.neighbours, &mut *sources), (&self.cell_sets, &mut *cells)] {
-                for cell in set.members(source as usize) {
-                    if !marks.contains(cell) && wanted(CellId(cell)) {
-                        marks.insert(cell);
-                    }
+            for next in self.neighbours.members(source as usize) {
+                if !sources.contains(next) && mark(next) {
+                    sources.insert(next);
                 }
             }
+            self.cell_sets.members(source as usize).for_each(|seen| _ = mark(seen));
             self.object_sets.members(source as usize).for_each(|object| _ = objects.insert(object));
         }
     }
@@ -157,12 +187,19 @@ impl Pvs {
     }
 
     pub(super) fn is_for(&self, cells: &Cells) -> bool {
-        self.fingerprint == hash::fingerprint(cells, &self.objects)
+        self.fingerprint() == hash::fingerprint(cells, &self.objects)
     }
 
+    /// That of the caller's cells.
     pub(super) fn fingerprint(&self) -> u64 {
-        self.fingerprint
+        self.translation.as_ref().map_or(self.fingerprint, |translation| translation.fingerprint)
     }
+}
+
+/// The members of a set in `map`, or without one the number itself.
+#[inline]
+fn translated(map: Option<&Sets>, cell: u32) -> impl Iterator<Item = u32> {
+    map.is_none().then_some(cell).into_iter().chain(map.into_iter().flat_map(move |map| map.members(cell as usize)))
 }
 
 fn sorted(objects: &[(ObjectId, Aabb)]) -> Result<Vec<(ObjectId, Aabb)>, PvsError> {

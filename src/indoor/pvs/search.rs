@@ -6,29 +6,30 @@
 //! In an open hall there are far more portal sequences than cells. So past a budget the search becomes a sweep, which
 //! keeps one bundle for each cell: the convex hull of all that arrive there. That sees a little more, but walls still
 //! stop it, and it visits each cell only a few times.
+//!
+//! The lines that meet a mirror are gathered, and the image behind it is searched in its turn.
 
-use super::exits;
+use super::image::{Building, Image};
+use super::layout::{Layout, Opening};
 use super::sets::Marks;
 use crate::geometry::Aabb;
-use crate::indoor::polygon::grown;
 use crate::indoor::sightline::{Bundle, Octant};
-use crate::indoor::{CellId, Cells, Portal};
+use crate::indoor::{CellId, MirrorId};
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 
 /// How many of the latest bundles into a cell are compared with a new one.
 const COMPARED: usize = 8;
 /// How often the sweep goes on from a cell before it lets all lines into it, so that it cannot grow again.
 const REVISITS: u8 = 16;
 
-/// What all searches share.
-pub(super) struct Building<'a> {
-    pub cells: &'a Cells,
-    /// For each cell, the positions of the objects that reach into it, and the parts of their boxes that do.
-    pub contents: Vec<Vec<(u32, Aabb)>>,
-    pub object_count: usize,
-    pub margin: f32,
-    pub budget: u32,
+/// Why a search stopped early.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Spent {
+    /// The crossings of the depth-first search: the sweep takes over.
+    Crossings,
+    /// The cell's share of all work: it gets no sets.
+    Work,
 }
 
 /// Lines that enter a cell.
@@ -47,86 +48,92 @@ struct Arrival {
 pub(super) struct Search {
     pub cells: Marks,
     pub objects: Marks,
+    /// The steps that are left: each tests a bundle against one portal, mirror or object.
+    pub work: u64,
     arrivals: Vec<Arrival>,
     /// For each cell, the position of its latest arrival.
     latest: Vec<Option<u32>>,
     stack: Vec<u32>,
     queue: BinaryHeap<Reverse<(i64, u32)>>,
+    /// The hull of the lines that meet each mirror in each cell of the image that is being searched.
+    glimpses: BTreeMap<(MirrorId, CellId), Bundle>,
+    spare: Opening,
 }
 
 impl Search {
-    /// Leaves the marks on what `source` sees. Returns whether the budget sufficed.
-    pub fn run(&mut self, building: &Building<'_>, source: CellId) -> bool {
-        self.cells.reset(building.contents.len());
+    /// Leaves the marks on what `source` sees, unless that takes more than `work`. Tells what it ran out of.
+    pub fn run(&mut self, building: &Building<'_>, source: CellId, work: u64) -> Result<(), Spent> {
+        let Layout { rooms, mirrors, .. } = &building.layout;
+        self.work = work;
+        self.cells.reset(rooms.len());
         self.objects.reset(building.object_count);
-        self.latest.resize(building.contents.len(), None);
+        self.latest.resize(rooms.len(), None);
         self.cells.insert(source.0);
-        for &(object, _) in &building.contents[source.0 as usize] {
-            self.objects.insert(object);
-        }
-        let openings = exits(building.cells, source).flat_map(|portal| portal.corners().iter().copied());
-        let openings = Aabb::from_points(openings);
+        let room = &rooms[source.0 as usize];
+        room.contents.iter().for_each(|&(object, _)| _ = self.objects.insert(object));
+        let glass = building.cells.cell(source).mirrors.iter().map(|mirror| &mirrors[mirror.0 as usize].0);
+        let openings = room.exits.iter().map(|exit| &exit.1).chain(glass);
+        let openings = Aabb::from_points(openings.flat_map(|opening| opening.corners.iter().copied()));
         if openings.is_empty() {
-            return true;
+            return Ok(());
         }
-        let (mut budget, mut sufficed) = (building.budget, true);
-        for octant in Octant::all(openings.center(), building.margin) {
+        let whole = |octant| {
             let all = Bundle::meeting(&octant, &openings);
-            sufficed = sufficed && self.descend(building, &octant, source, all, &mut budget).is_some();
-            if !sufficed {
-                self.sweep(building, &octant, source, all);
+            Image { building, octant, all, starts: vec![(source, all)], behind: None, depth: 0 }
+        };
+        let mut images = Vec::from_iter(Octant::all(openings.center(), building.margin).into_iter().rev().map(whole));
+        let (mut crossings, mut outcome) = (building.budget, Ok(()));
+        while let Some(image) = images.pop() {
+            outcome = outcome.and_then(|()| self.descend(&image, &mut crossings));
+            match outcome {
+                Ok(()) => {}
+                Err(Spent::Crossings) => self.sweep(&image)?,
+                Err(Spent::Work) => break,
+            }
+            let mut previous = None;
+            for (&(mirror, cell), &bundle) in &self.glimpses {
+                images.extend((previous.replace(mirror) != Some(mirror)).then(|| image.reflected(mirror)));
+                images.last_mut().into_iter().for_each(|behind| behind.starts.push((cell, bundle)));
             }
         }
-        sufficed
+        outcome
     }
 
-    /// Walks the stab tree. Returns `None` when it runs out of budget.
-    fn descend(
-        &mut self,
-        building: &Building<'_>,
-        octant: &Octant,
-        source: CellId,
-        all: Bundle,
-        budget: &mut u32,
-    ) -> Option<()> {
-        self.forget();
-        let root = self.arrive(source, all);
-        self.stack.push(root);
+    /// Walks the stab tree.
+    fn descend(&mut self, image: &Image<'_>, crossings: &mut u32) -> Result<(), Spent> {
+        self.start(image);
+        self.stack.extend(0..image.starts.len() as u32);
         while let Some(position) = self.stack.pop() {
             let Arrival { bundle, cell, .. } = self.arrivals[position as usize];
-            self.mark(building, octant, cell, &bundle);
-            for portal in exits(building.cells, cell) {
-                let Some(narrowed) = through(&bundle, octant, portal) else { continue };
-                *budget = budget.checked_sub(1)?;
+            for &(next, ref opening) in self.visit(image, cell, &bundle)? {
+                let Some(narrowed) = image.through(&bundle, opening, &mut self.spare) else { continue };
+                *crossings = crossings.checked_sub(1).ok_or(Spent::Crossings)?;
                 let at = |position: Option<u32>| position.map(|position| &self.arrivals[position as usize]);
-                let earlier =
-                    std::iter::successors(at(self.latest[portal.to().0 as usize]), |known| at(known.previous));
+                let earlier = std::iter::successors(at(self.latest[next.0 as usize]), |known| at(known.previous));
                 if !earlier.take(COMPARED).any(|known| known.bundle.contains(&narrowed)) {
-                    let position = self.arrive(portal.to(), narrowed);
+                    let position = self.arrive(next, narrowed);
                     self.stack.push(position);
                 }
             }
         }
-        Some(())
+        Ok(())
     }
 
     /// Visits cells roughly in the order in which lines pass them, so that most have all their lines by then.
-    fn sweep(&mut self, building: &Building<'_>, octant: &Octant, source: CellId, all: Bundle) {
-        self.forget();
-        let root = self.arrive(source, all);
-        self.queue.push(Reverse((0, root)));
+    fn sweep(&mut self, image: &Image<'_>) -> Result<(), Spent> {
+        self.start(image);
+        self.queue.extend((0..image.starts.len() as u32).map(|position| Reverse((i64::MIN, position))));
         while let Some(Reverse((_, position))) = self.queue.pop() {
             let arrival = &mut self.arrivals[position as usize];
             (arrival.visits, arrival.is_due) = (arrival.visits + 1, false);
             if arrival.visits == REVISITS {
-                arrival.bundle = all;
+                arrival.bundle = image.all;
             }
             let Arrival { bundle, cell, .. } = *arrival;
-            self.mark(building, octant, cell, &bundle);
-            for portal in exits(building.cells, cell) {
-                let Some(narrowed) = through(&bundle, octant, portal) else { continue };
-                let position = match self.latest[portal.to().0 as usize] {
-                    None => self.arrive(portal.to(), narrowed),
+            for &(next, ref opening) in self.visit(image, cell, &bundle)? {
+                let Some(narrowed) = image.through(&bundle, opening, &mut self.spare) else { continue };
+                let position = match self.latest[next.0 as usize] {
+                    None => self.arrive(next, narrowed),
                     Some(position) => {
                         let known = &mut self.arrivals[position as usize];
                         if known.visits == REVISITS || !known.bundle.absorb(&narrowed) || known.is_due {
@@ -136,17 +143,23 @@ impl Search {
                         position
                     }
                 };
-                let progress = octant.progress(&building.cells.cell(portal.to()).bounds()) / f64::from(building.margin);
-                self.queue.push(Reverse((progress as i64, position)));
+                let progress =
+                    image.octant.progress(&image.place(&image.building.layout.rooms[next.0 as usize].bounds));
+                self.queue.push(Reverse(((progress / f64::from(image.building.margin)) as i64, position)));
             }
         }
+        Ok(())
     }
 
-    fn forget(&mut self) {
+    /// Makes the starts of `image` the only arrivals.
+    fn start(&mut self, image: &Image<'_>) {
         self.stack.clear();
+        self.queue.clear();
+        self.glimpses.clear();
         for arrival in self.arrivals.drain(..) {
             self.latest[arrival.cell.0 as usize] = None;
         }
+        image.starts.iter().for_each(|&(cell, bundle)| _ = self.arrive(cell, bundle));
     }
 
     fn arrive(&mut self, cell: CellId, bundle: Bundle) -> u32 {
@@ -156,35 +169,29 @@ impl Search {
         position
     }
 
-    fn mark(&mut self, building: &Building<'_>, octant: &Octant, cell: CellId, bundle: &Bundle) {
+    /// Marks a cell and the objects in it that `bundle` meets, notes its mirrors, and returns its exits.
+    fn visit<'a>(
+        &mut self,
+        image: &Image<'a>,
+        cell: CellId,
+        bundle: &Bundle,
+    ) -> Result<&'a [(CellId, Opening)], Spent> {
+        let Building { cells, layout, .. } = image.building;
+        let room = &layout.rooms[cell.0 as usize];
+        let mirrors = if image.depth < cells.mirror_depth() { &cells.cell(cell).mirrors[..] } else { &[] };
+        let steps = 1 + room.exits.len() + room.contents.len() + mirrors.len();
+        self.work = self.work.checked_sub(steps as u64).ok_or(Spent::Work)?;
         self.cells.insert(cell.0);
-        for (object, bounds) in &building.contents[cell.0 as usize] {
-            if !self.objects.contains(*object) && bundle.meets(octant, bounds) {
+        for (object, bounds) in &room.contents {
+            if !self.objects.contains(*object) && bundle.meets(&image.octant, &image.place(bounds)) {
                 self.objects.insert(*object);
             }
         }
+        for &mirror in mirrors.iter().filter(|&&mirror| image.behind.is_none_or(|(_, last)| last != mirror)) {
+            if let Some(lines) = image.through(bundle, &layout.mirrors[mirror.0 as usize].0, &mut self.spare) {
+                self.glimpses.entry((mirror, cell)).and_modify(|known| _ = known.absorb(&lines)).or_insert(lines);
+            }
+        }
+        Ok(&room.exits)
     }
-}
-
-#[inline]
-fn through(bundle: &Bundle, octant: &Octant, portal: &Portal) -> Option<Bundle> {
-    if !octant.can_cross(portal.plane().normal) {
-        return None;
-    }
-    let mut narrowed = *bundle;
-    narrowed.pass(octant, portal.corners(), portal.plane().normal).then_some(narrowed)
-}
-
-/// For each cell, the objects that reach into it.
-pub(super) fn contents(cells: &Cells, boxes: impl Iterator<Item = Aabb>, margin: f32) -> Vec<Vec<(u32, Aabb)>> {
-    let mut contents = vec![Vec::new(); cells.cells().len()];
-    for (position, bounds) in (0..).zip(boxes).filter(|(_, bounds)| !bounds.is_empty()) {
-        let bounds = grown(&bounds, margin);
-        cells.overlapping(&bounds, |cell| {
-            let room = grown(&cells.cell(cell).bounds(), margin);
-            let part = Aabb::new(bounds.min.max(room.min), bounds.max.min(room.max));
-            contents[cell.0 as usize].push((position, part));
-        });
-    }
-    contents
 }

@@ -3,6 +3,7 @@
 use super::error::VERSION;
 use super::hash::{Hash, fingerprint};
 use super::sets::{self, Sets};
+use super::translation::Translation;
 use super::{Pvs, PvsError, sorted};
 use crate::geometry::{Aabb, ObjectId};
 use crate::indoor::Cells;
@@ -33,6 +34,9 @@ impl Pvs {
     /// Reads what [`to_bytes`](Self::to_bytes) made. `cells` and `objects` must be those that the sets were built for,
     /// though doors may have moved and the objects may come in another order.
     ///
+    /// Sets that were stored when [`Cells::find`] left slanted walls out fit the cells that it now finds in the same
+    /// model. They tell nothing of those walls, so new ones are smaller.
+    ///
     /// # Errors
     /// If the data is not a PVS, is of a later version, is cut off or damaged, or was made for other geometry.
     pub fn from_bytes(bytes: &[u8], cells: &Cells, objects: &[(ObjectId, Aabb)]) -> Result<Self, PvsError> {
@@ -45,9 +49,15 @@ impl Pvs {
             return Err(PvsError::Damaged);
         }
         let objects = sorted(objects)?;
-        if header.fingerprint != fingerprint(cells, &objects) {
-            return Err(PvsError::Stale);
-        }
+        let own = fingerprint(cells, &objects);
+        let (cells, translation) = if header.fingerprint == own {
+            (cells, None)
+        } else {
+            let fits =
+                |boxes: &&Cells| cells.mirrors().is_empty() && header.fingerprint == fingerprint(boxes, &objects);
+            let boxes = cells.boxes.as_deref().filter(fits).ok_or(PvsError::Stale)?;
+            (boxes, Some(Box::new(Translation::new(cells, boxes, own))))
+        };
         let mut cell_sets = Sets::default();
         let mut object_sets = Sets::default();
         let count = cells.cells().len();
@@ -60,7 +70,7 @@ impl Pvs {
         if !body.is_empty() {
             return Err(PvsError::Damaged);
         }
-        Ok(Self::assemble(cells, objects, [cell_sets, object_sets], header.over_budget))
+        Ok(Self { translation, ..Self::assemble(cells, objects, [cell_sets, object_sets], header.over_budget) })
     }
 
     /// Writes the sets to a file.

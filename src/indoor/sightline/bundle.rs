@@ -20,7 +20,7 @@
 
 use super::Polygon;
 use crate::geometry::Aabb;
-use crate::geometry::tolerance::SLOPE_MARGIN;
+use crate::geometry::tolerance::{SLOPE_MARGIN, TILT_MARGIN};
 use glam::{DVec2, DVec3, Vec3};
 
 /// The axes that are `u` and `v` when looking along each axis.
@@ -92,6 +92,9 @@ impl Bundle {
             return false;
         }
         let normal = normal.as_dvec3() * octant.signs;
+        if normal.cmpne(DVec3::ZERO).all() && !self.face(normal) {
+            return false;
+        }
         let placed = || corners.iter().map(|&corner| octant.place(corner));
         // The floor plan goes first, since it is the likeliest to reject.
         for axis in [1, 0, 2] {
@@ -116,6 +119,26 @@ impl Bundle {
             }
         }
         self.slopes_agree()
+    }
+
+    /// Keeps the directions that may have a positive component along `normal`. Returns whether any are left.
+    ///
+    /// A portal that no axis sees edge on has no left and right to tell that by. But along each axis, the component
+    /// that is not seen is at most some multiple of either one that is, and the other two polygons say which.
+    fn face(&mut self, normal: DVec3) -> bool {
+        let normal = normal / normal.abs().element_sum();
+        [1, 0, 2].into_iter().all(|axis| {
+            let [u, v] = PROJECTIONS[axis];
+            let (seen, unseen) = (DVec2::new(normal[u], normal[v]), normal[axis].max(0.0));
+            let (steepest, flattest) = (self.0[u].span()[1], self.0[v].span()[0]);
+            let by_v = seen * (1.0 - steepest) + DVec2::Y * unseen * steepest;
+            let by_u = seen * flattest + DVec2::X * unseen * (1.0 - flattest);
+            // Each is what the component comes to at `t` of 0 and 1.
+            for ends in [by_v, by_u] {
+                self.0[axis].cut(DVec3::new(ends.y - ends.x, 0.0, ends.x + TILT_MARGIN));
+            }
+            !self.0[axis].is_empty()
+        })
     }
 
     /// The three slopes `t / (1 - t)` of one line in space have the product 1.

@@ -70,7 +70,7 @@ impl Polygon {
     }
 
     /// The line of each edge, positive inside, with `|x| + |y| = 1`. Edges too short to have a direction are left out.
-    pub fn edges(&self) -> impl Iterator<Item = DVec3> {
+    pub fn edges(&self) -> impl Iterator<Item = DVec3> + Clone {
         let corners = self.corners();
         corners.iter().zip(corners.iter().skip(1).chain(corners.first())).filter_map(|(&from, &to)| {
             let normal = (to - from).perp();

@@ -7,7 +7,9 @@
 use super::Polygon;
 use crate::geometry::tolerance::{ROUNDING_MARGIN, SNAP_MARGIN};
 use crate::geometry::{Aabb, View};
-use crate::indoor::{CellId, Cells, Portal};
+use crate::indoor::extent::Part;
+use crate::indoor::polygon::unit;
+use crate::indoor::{CellId, Cells, CellsBuilder, Portal};
 use glam::{DVec2, DVec3, DVec4, Vec3, Vec4Swizzles};
 
 #[derive(Clone, Debug)]
@@ -85,20 +87,20 @@ impl Windows {
         self.latest[cell.0 as usize].is_some()
     }
 
-    /// Whether a sightline into `cell` may meet a box.
-    pub fn meet(&self, view: &View, cell: CellId, bounds: &Aabb) -> bool {
+    /// Whether a sightline into `cell` may meet a part of something there.
+    pub fn meet(&self, view: &View, cell: CellId, part: &Part<'_>) -> bool {
+        let bounds = &part.bounds;
         let Some([min, max]) = rectangle(view, bounds) else { return false };
         let to_world = view.to_clip().transpose();
         let (low, high) = (bounds.min.as_dvec3(), bounds.max.as_dvec3());
         let error = clip_error(view, bounds, 0.0);
-        let is_outside = |line: DVec3| {
-            let plane = to_world * DVec4::new(line.x, line.y, 0.0, line.z);
-            (plane.xyz() * low).max(plane.xyz() * high).element_sum() + plane.w < -line.abs().dot(error)
-        };
+        let side = |line: DVec3| to_world * DVec4::new(line.x, line.y, 0.0, line.z) + DVec4::W * line.abs().dot(error);
+        let is_outside = |plane: DVec4| (plane.xyz() * low).max(plane.xyz() * high).element_sum() + plane.w < 0.0;
         self.outlines(cell).any(|outline| {
             let mut shared = *outline;
             cut_to_rectangle(&mut shared, min, max);
-            !shared.is_empty() && !outline.edges().any(is_outside)
+            let sides = || outline.edges().map(side);
+            !shared.is_empty() && !sides().any(is_outside) && (part.is_box() || part.meets(sides().map(unit)))
         })
     }
 }
@@ -139,15 +141,21 @@ fn narrow(mut window: Polygon, view: &View, portal: &Portal, tolerance: f32) -> 
     // Seen edge on, a portal has no outline, and only its rectangle narrows the window.
     if ahead < -doubt {
         let project = |corner: &Vec3| (view.to_clip() * corner.as_dvec3().extend(1.0)).xyw();
-        let corners = portal.corners().iter().map(project);
+        let mut projected = [DVec3::ZERO; CellsBuilder::MAX_SIDES];
+        projected.iter_mut().zip(portal.corners()).for_each(|(slot, corner)| *slot = project(corner));
+        let corners = projected[..portal.corners().len()].iter().copied();
         let (inside, least_w) = corners.clone().fold((DVec3::ZERO, f64::INFINITY), |(sum, w), p| (sum + p, w.min(p.z)));
         let least_w = if view.is_perspective() { least_w.max(view.depth_scale().near) } else { least_w };
         let error = clip_error(view, &bounds, tolerance);
         let margin = (error.truncate() + error.z) / least_w + snapping(view);
-        for (from, to) in corners.clone().zip(corners.cycle().skip(1)) {
+        for (from, to) in corners.clone().zip(corners.clone().cycle().skip(1)) {
             let line = from.cross(to);
             let line = line * line.dot(inside).signum();
-            window.cut(line + DVec3::Z * line.truncate().abs().dot(margin));
+            let slack = line.truncate().abs().dot(margin);
+            // Rounding can turn a short edge so that its line cuts across the portal.
+            if corners.clone().all(|corner| line.dot(corner) >= -0.25 * slack * corner.z.abs()) {
+                window.cut(line + DVec3::Z * slack);
+            }
         }
         if window.is_empty() {
             return None;

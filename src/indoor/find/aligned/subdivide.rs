@@ -15,10 +15,10 @@
 //! A cell is split at its median spanning wall, which makes no portal. If it has none, it is split on the plane that
 //! cleaves the fewest walls among those that are well obscured. If it has none of those either, it is a leaf.
 
-use super::options::FindOptions;
 use super::region::Rectangle;
-use super::walls::{WALL_HEIGHT, Wall, Walls};
+use super::walls::{Wall, Walls};
 use crate::geometry::Aabb;
+use crate::indoor::find::options::FindOptions;
 use std::collections::VecDeque;
 
 /// A plane is well obscured if it is at least this share as obscured as the best.
@@ -81,15 +81,17 @@ struct Split {
 }
 
 /// Adds the leaves that `root` is divided into. Large cells go first, so that a limit coarsens all parts alike.
-pub(super) fn subdivide(root: Aabb, walls: &Walls, options: &FindOptions, leaves: &mut Vec<Aabb>) {
-    let whole_wall = f64::from(WALL_HEIGHT * walls.min_size);
-    let is_enough =
-        |split: &Split| split.obscured >= options.min_obscured.into() || split.area >= whole_wall * whole_wall;
+///
+/// Returns false if a limit left walls unused.
+pub(super) fn subdivide(root: Aabb, walls: &Walls, options: &FindOptions, leaves: &mut Vec<Aabb>) -> bool {
+    let is_enough = |split: &Split| options.is_enough(split.area, split.obscured, walls.min_size);
     let mut queue = VecDeque::from([Node::new(root, &walls.list, 0)]);
     // Cleaving multiplies walls, so their number is bounded as well.
     let mut pieces = walls.list.len();
+    let mut is_finished = true;
     while let Some(mut node) = queue.pop_front() {
         let has_room = leaves.len() + queue.len() + 2 <= options.max_cells && pieces <= 4 * walls.list.len() + MANY;
+        is_finished &= has_room || node.walls.is_empty();
         pieces -= node.walls.len();
         let Some(split) = has_room.then(|| choose(&mut node, is_enough)).flatten() else {
             leaves.push(node.bounds);
@@ -102,6 +104,7 @@ pub(super) fn subdivide(root: Aabb, walls: &Walls, options: &FindOptions, leaves
             queue.push_back(child);
         }
     }
+    is_finished
 }
 
 pub(super) fn halves(bounds: Aabb, axis: usize, level: f32) -> [Aabb; 2] {

@@ -4,10 +4,8 @@ use super::region::{Rectangle, Region, flatten};
 use crate::geometry::tolerance::CELL_TOLERANCE;
 use crate::geometry::{Aabb, MeshRef};
 use crate::indoor::builder::{MAX_COORDINATE, magnitude};
+use crate::indoor::find::draws::{SNAP, usual};
 use glam::Vec3;
-
-/// Coordinates are made equal if they are within this share of the tolerance.
-pub(super) const SNAP: f32 = 0.25;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Face {
@@ -59,12 +57,6 @@ pub(super) fn of_mesh(mesh: &MeshRef<'_>) -> Vec<Face> {
     }
     faces.sort_by(|a, b| b.length().total_cmp(&a.length()));
     faces
-}
-
-/// A size that nine in ten do not pass, so that a wide ground plane does not set the scale for a house.
-pub(super) fn usual(mut sizes: Vec<f32>) -> f32 {
-    let Some(last) = sizes.len().checked_sub(1) else { return 0.0 };
-    *sizes.select_nth_unstable_by(last - last / 10, f32::total_cmp).1
 }
 
 /// Makes coordinates equal that differ by rounding. None moves by more than `reach`, and their order stays.

@@ -3,22 +3,17 @@
 //! A mesh is examined once however often it is drawn. Its faces are sorted by length, so a draw of a detailed mesh
 //! costs only as much as it has large faces.
 
-use super::faces::{self, Face, SNAP, snap, usual};
+use super::faces::{self, Face, snap};
 use super::region::Rectangle;
+use crate::geometry::Aabb;
 use crate::geometry::tolerance::CELL_TOLERANCE;
-use crate::geometry::{Aabb, Indices, MeshRef};
 use crate::indoor::Cells;
 use crate::indoor::builder::{MAX_COORDINATE, magnitude};
-use crate::stage::{Cull, DepthBias, Opacity};
+use crate::indoor::find::draws::{Meshes, SAMPLES, SNAP, WALL_HEIGHT, is_drawn, is_solid, usual, usual_height};
+use crate::stage::Cull;
 use crate::{Draw, Error, Result};
-use glam::{DMat4, Vec3};
+use glam::{DMat4, Mat4, Vec3};
 use rayon::prelude::*;
-use std::collections::HashMap;
-
-/// The height of a usual wall, in least wall sizes.
-pub(super) const WALL_HEIGHT: f32 = 8.0;
-/// How many faces of a draw are looked at to judge the height of a usual wall.
-const SAMPLES: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wall {
@@ -40,26 +35,20 @@ impl Wall {
 }
 
 #[derive(Debug)]
-pub(super) struct Walls {
-    pub list: Vec<Wall>,
+pub(in crate::indoor::find) struct Walls {
+    pub(super) list: Vec<Wall>,
     pub min_size: f32,
     pub tolerance: f32,
 }
 
 impl Walls {
     pub fn of(draws: &[Draw<'_>], min_size: Option<f32>) -> Result<Self> {
-        let (mut meshes, mut known) = (Vec::new(), HashMap::new());
-        let mut instances = Vec::new();
-        for (draw, instance) in draws.iter().filter_map(|draw| Some((draw, Instance::new(draw)?))) {
-            let mesh = *known.entry(identity(draw.mesh())).or_insert_with(|| {
-                meshes.push(draw.mesh());
-                meshes.len() - 1
-            });
-            instances.push((instance, mesh));
-        }
-        let faces: Vec<Vec<Face>> = meshes.into_par_iter().map(faces::of_mesh).collect();
+        let mut meshes = Meshes::default();
+        let instance = |draw| Some((Instance::new(draw)?, meshes.position(Draw::mesh(draw))));
+        let instances = Vec::from_iter(draws.iter().filter_map(instance));
+        let faces: Vec<Vec<Face>> = meshes.list.into_par_iter().map(faces::of_mesh).collect();
         let instances = instances.iter().map(|(instance, mesh)| (instance, faces[*mesh].as_slice()));
-        let min_size = min_size.unwrap_or_else(|| usual_height(instances.clone()) / WALL_HEIGHT);
+        let min_size = min_size.unwrap_or_else(|| upright_height(instances.clone()) / WALL_HEIGHT);
 
         let (mut list, mut sizes) = (Vec::new(), Vec::new());
         for (instance, faces) in instances {
@@ -83,17 +72,14 @@ impl Walls {
         list.retain(|wall| wall.rectangle().area() > 0.0);
         Ok(Self { list, min_size, tolerance })
     }
+
+    pub fn bounds(&self) -> Aabb {
+        self.list.iter().fold(Aabb::EMPTY, |all, wall| all.union(wall.bounds))
+    }
 }
 
-/// Equal for two meshes over the same memory.
-fn identity(mesh: &MeshRef<'_>) -> (*const Vec3, Option<*const [u32; 3]>, usize) {
-    let triangles = if let Indices::Listed(triangles) = mesh.indices { Some(triangles.as_ptr()) } else { None };
-    (mesh.positions().as_ptr(), triangles, mesh.triangle_count())
-}
-
-/// The shorter side that a third of the upright faces, by area, do not pass. Going by area outweighs the furniture, and
-/// stopping at a third leaves out a tall front.
-fn usual_height<'a>(instances: impl Iterator<Item = (&'a Instance, &'a [Face])>) -> f32 {
+/// The usual height of the upright faces.
+fn upright_height<'a>(instances: impl Iterator<Item = (&'a Instance, &'a [Face])>) -> f32 {
     let mut heights = Vec::new();
     for (instance, faces) in instances {
         let step = faces.len().div_ceil(SAMPLES).max(1);
@@ -101,13 +87,16 @@ fn usual_height<'a>(instances: impl Iterator<Item = (&'a Instance, &'a [Face])>)
         heights
             .extend(walls.map(|wall| (wall.rectangle().size().min_element(), wall.rectangle().area() * step as f64)));
     }
-    heights.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut rest = heights.iter().map(|&(_, area)| area).sum::<f64>() / 3.0;
-    let passes = |&&(_, area): &&(f32, f64)| {
-        rest -= area;
-        rest <= 0.0
-    };
-    heights.iter().find(passes).map_or(0.0, |&(height, _)| height)
+    usual_height(heights).unwrap_or(0.0)
+}
+
+/// Whether a transform takes the three axes to the three axes, but for rounding.
+pub(in crate::indoor::find) fn keeps_axes(transform: Mat4) -> bool {
+    let reached = [0, 1, 2].map(|axis| {
+        let column = transform.col(axis).truncate().abs();
+        column.cmpgt(Vec3::splat(column.max_element() * SNAP * CELL_TOLERANCE)).bitmask()
+    });
+    reached.iter().all(|axes| axes.count_ones() == 1) && reached.iter().sum::<u32>() == 7
 }
 
 /// An opaque draw whose transform takes axes to axes.
@@ -126,16 +115,7 @@ impl Instance {
         let transform = draw.transform();
         let columns = [0, 1, 2].map(|axis| transform.col(axis).truncate().abs());
         let axes = columns.map(Vec3::max_position);
-        let is_aligned = |column: &Vec3| {
-            let straying = column.cmpgt(Vec3::splat(column.max_element() * SNAP * CELL_TOLERANCE));
-            straying.bitmask().count_ones() == 1
-        };
-        let is_wall = draw.source.is_none()
-            && draw.opacity() == Opacity::Opaque
-            && draw.depth_bias() == DepthBias::NONE
-            && transform.is_finite()
-            && columns.iter().all(is_aligned)
-            && axes.iter().map(|axis| 1 << axis).sum::<u32>() == 7;
+        let is_wall = is_solid(draw) && keeps_axes(transform);
         let stretch = columns.iter().fold(0.0, |stretch, column| column.max_element().max(stretch));
         is_wall.then(|| Self { transform: transform.as_dmat4(), axes, stretch, cull: draw.material().cull })
     }
@@ -154,8 +134,7 @@ impl Instance {
         (bounds.min[axis], bounds.max[axis]) = (level, level);
         // A mirror keeps the front in front, so the front simply goes where the axis does.
         let faces_up = face.faces_up == (self.transform.col(face.axis)[axis] > 0.0);
-        let stops =
-            [false, true].map(|from_above| self.cull != if from_above == faces_up { Cull::Front } else { Cull::Back });
+        let stops = [false, true].map(|from_above| is_drawn(self.cull, from_above == faces_up));
         (magnitude(&bounds) <= MAX_COORDINATE).then_some(Wall { bounds, axis, stops })
     }
 }
