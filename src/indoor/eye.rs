@@ -44,9 +44,9 @@ pub struct EyeCull {
     /// The objects in the sets of the starting cells, by their positions in the PVS.
     objects: Marks,
     windows: Windows,
-    /// Walks only if one of the kept cells has a mirror.
-    mirrors: PortalWalk,
-    /// Then, all cells in the sets, and those of them that are kept or show in a mirror.
+    /// Walks only if a kept cell has a mirror, or if neither sets nor sightlines tell much.
+    walk: PortalWalk,
+    /// With a mirror, all cells in the sets, and those of them that are kept or show in a mirror.
     potential: Marks,
     with_reflected: Vec<CellId>,
 }
@@ -57,6 +57,8 @@ struct Sight {
     view: View,
     reached: Accuracy,
     has_mirrors: bool,
+    /// Whether the walk's rectangles stand in for the sightlines.
+    by_rectangles: bool,
     cell_count: usize,
     fingerprint: u64,
 }
@@ -80,7 +82,7 @@ impl EyeCull {
             spare: Marks::default(),
             objects: Marks::default(),
             windows: Windows::default(),
-            mirrors: PortalWalk::new(),
+            walk: PortalWalk::new(),
             potential: Marks::default(),
             with_reflected: Vec::new(),
         }
@@ -94,7 +96,8 @@ impl EyeCull {
 
     /// How many portal crossings [`Accuracy::Exact`] may take in one view. The default is 4,096.
     ///
-    /// A view that needs more gets [`Accuracy::Portals`].
+    /// A view that needs more gets [`Accuracy::Portals`]. If it starts in a cell without [sets of its
+    /// own](Pvs::is_stored), that would keep most of the frustum, so boxes are also tested as by a [`PortalWalk`].
     #[must_use]
     pub fn with_budget(mut self, crossings: u32) -> Self {
         self.budget = crossings;
@@ -131,21 +134,31 @@ impl EyeCull {
         }
         self.list.sort_unstable();
         let has_mirrors = self.list.iter().any(|&cell| !cells.cell(cell).mirrors.is_empty());
-        if has_mirrors {
-            self.look_in_mirrors(cells, pvs, view, clip_planes);
+        let by_rectangles = reached < self.accuracy && !self.starts.iter().all(|&start| pvs.is_stored(start));
+        if has_mirrors || by_rectangles {
+            self.walk.walk(cells, view, clip_planes);
         }
-        self.sight = Some(Sight { view: *view, reached, has_mirrors, cell_count, fingerprint: pvs.fingerprint() });
+        if has_mirrors {
+            self.add_reflected(pvs);
+        }
+        self.sight = Some(Sight {
+            view: *view,
+            reached,
+            has_mirrors,
+            by_rectangles,
+            cell_count,
+            fingerprint: pvs.fingerprint(),
+        });
         Some(reached)
     }
 
-    fn look_in_mirrors(&mut self, cells: &Cells, pvs: &Pvs, view: &View, clip_planes: &[Plane]) {
-        let Self { mirrors, spare, potential, objects, with_reflected, .. } = self;
-        mirrors.walk(cells, view, clip_planes);
+    fn add_reflected(&mut self, pvs: &Pvs) {
+        let Self { walk, spare, potential, objects, with_reflected, .. } = self;
         // A mirror shows what is outside the frustum too.
         pvs.gather(&self.starts, |_| true, [spare, potential, objects]);
         with_reflected.clone_from(&self.list);
-        if mirrors.has_all_reflections() {
-            let reflected = mirrors.reflections().iter().flat_map(Reflection::cells).map(|reached| reached.cell);
+        if walk.has_all_reflections() {
+            let reflected = walk.reflections().iter().flat_map(Reflection::cells).map(|reached| reached.cell);
             with_reflected.extend(reflected.filter(|cell| potential.contains(cell.0)));
         } else {
             with_reflected.extend(potential.members().iter().copied().map(CellId));
@@ -183,7 +196,7 @@ impl EyeCull {
 
     /// What the latest view shows in each mirror, as [`PortalWalk::reflections`] gives it.
     pub fn reflections(&self) -> &[Reflection] {
-        if self.has_mirrors() { self.mirrors.reflections() } else { &[] }
+        if self.has_mirrors() { self.walk.reflections() } else { &[] }
     }
 
     /// Whether nothing in a box can show in the latest view or its mirrors. `cells` and `pvs` are those that it
@@ -203,11 +216,14 @@ impl EyeCull {
         }
         let position = object.and_then(|id| pvs.position(id, &extent.bounds));
         let in_sets = position.is_none_or(|position| self.objects.contains(position));
-        let shows = || self.shows(sight, cells, extent) || (sight.has_mirrors && self.mirrors.reflects(cells, extent));
+        let shows = || self.shows(sight, cells, extent) || (sight.has_mirrors && self.walk.reflects(cells, extent));
         !(in_sets && shows()) && cells.contains(&extent.bounds)
     }
 
     fn shows(&self, sight: &Sight, cells: &Cells, extent: &Extent) -> bool {
+        if sight.by_rectangles && !self.walk.shows_directly(cells, extent) {
+            return false;
+        }
         let margin = 2.0 * cells.tolerance();
         let shows_in = |cell: CellId| {
             extent.part_in(cells.cell(cell), margin).is_some_and(|part| match sight.reached {

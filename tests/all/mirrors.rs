@@ -78,28 +78,32 @@ fn what_reflected_rays_reach_is_kept_and_seems_to_be_in_their_pixels() {
         for (eye, target, kind) in eyes {
             let camera = placement.camera(inside(&plan, eye), inside(&plan, target), kind == 0);
             let view = camera.view(160, 120)?;
+            let near = if kind == 0 { 0.0 } else { 0.1 * placement.scale.abs() as f32 };
             prop_assert!(walk.walk(&cells, &view, &[]));
             prop_assert!(levels.iter_mut().all(|level| level.look(&cells, &pvs, &view, &[]).is_some()));
             for pixel in (0..192u8).map(|i| vec2(f32::from(i % 16), f32::from(i / 16)) * 10.0 + 4.5) {
-                let start = view.unproject(pixel.extend(if kind == 0 { 0.0 } else { 0.1 * placement.scale.abs() as f32 }));
-                let Some((path, object, point)) = trace(&scene, &cells, Ray::new(start, view.ray(pixel).direction())) else {
-                    continue;
-                };
+                let start = view.unproject(pixel.extend(near));
+                let ray = Ray::new(start, view.ray(pixel).direction());
+                let Some((path, object, point)) = trace(&scene, &cells, ray) else { continue };
                 counts[path.len()].update(|count| count + 1);
                 let (speck, bounds) = (Aabb::new(point, point), scene.object(object).unwrap().bounds());
                 prop_assert!(!walk.hides(&cells, &speck));
                 prop_assert!(pvs.visible_objects(cells.locate(start).unwrap()).any(|seen| seen == object));
                 for level in &levels {
-                    prop_assert!(!level.hides(&cells, &pvs, &bounds, Some(object)) && !level.hides(&cells, &pvs, &speck, None));
+                    prop_assert!(!level.hides(&cells, &pvs, &bounds, Some(object)));
+                    prop_assert!(!level.hides(&cells, &pvs, &speck, None));
                 }
                 if path.is_empty() {
                     prop_assert!(!walk.hides_directly(&cells, &speck));
                     continue;
                 }
-                for reflection in [walk.reflections(), levels[3].reflections()].map(|list| follow(list, &path).unwrap()) {
+                for list in [walk.reflections(), levels[3].reflections()] {
+                    let reflection = follow(list, &path).unwrap();
                     prop_assert!(!reflection.hides(&cells, &speck));
-                    let seen = [view.project(reflection.transform().transform_point3(point)), reflection.camera(&camera).view(160, 120)?.project(point)];
-                    prop_assert!(seen.iter().all(|seen| seen.unwrap().truncate().distance(pixel) < 0.5), "{seen:?} {pixel}");
+                    let image = view.project(reflection.transform().transform_point3(point));
+                    for seen in [image, reflection.camera(&camera).view(160, 120)?.project(point)] {
+                        prop_assert!(seen.unwrap().truncate().distance(pixel) < 0.5, "{seen:?} for {pixel}");
+                    }
                 }
             }
         }

@@ -399,6 +399,10 @@ fn doors_moved_objects_and_the_budget_of_the_eye() {
     assert_eq!(hurried.cells().len(), 5);
     assert!(hurried.hides(&cells, &pvs, &out_of_line, Some(aside)) && !hurried.hides(&cells, &pvs, &out_of_line, None));
 
+    let no_sets = Pvs::build(&cells, &objects, PvsOptions::new().with_max_work(0)).unwrap();
+    assert_eq!(hurried.look(&cells, &no_sets, &view, &[]), Some(Accuracy::Portals));
+    assert!(hurried.hides(&cells, &no_sets, &out_of_line, None) && !hurried.hides(&cells, &no_sets, &in_line, None));
+
     let door = cells.portals().iter().position(|portal| (portal.from().0, portal.to().0) == (1, 2)).unwrap();
     cells.set_open(PortalId(door as u32), false);
     for (accuracy, expected) in ACCURACIES.into_iter().zip([5, 2, 2, 2]) {

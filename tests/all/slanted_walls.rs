@@ -11,7 +11,7 @@ use proptest::prelude::*;
 use rastrum::geometry::Ray;
 use rastrum::glam::{DQuat, DVec3, Mat4, Quat, Vec2, Vec3, Vec4, dvec3, vec3};
 use rastrum::indoor::{
-    CellId, Cells, EyeCull, FindOptions, FindWarning, Indoor, PortalWalk, Pvs, PvsError, PvsOptions,
+    Cell, CellId, Cells, EyeCull, FindOptions, FindWarning, Indoor, PortalWalk, Pvs, PvsError, PvsOptions,
 };
 use rastrum::scene::HitFilter;
 use rastrum::{Aabb, Camera, Draw, Headlight, Material, Mesh, Node, Scene, SceneRenderer, shapes};
@@ -38,7 +38,11 @@ proptest! {
             let (eye, target) = (inside(&plan, eye), inside(&plan, target));
             let [from, to] = plan.walls()[(eye.y * 1000.0) as usize % plan.walls().len()].0;
             let in_wall = from.lerp(to, 0.4);
-            let eye = match kind { 0 => dvec3(in_wall.x, eye.y, in_wall.y), 1 => target + (eye - target) * 4.0, _ => eye };
+            let eye = match kind {
+                0 => dvec3(in_wall.x, eye.y, in_wall.y),
+                1 => target + (eye - target) * 4.0,
+                _ => eye,
+            };
             let camera = placement.camera(eye, target, kind == 2);
             let (expected, _) = draw(plain.set_culling(false), &scene, &camera);
             for (number, renderer) in renderers.iter_mut().enumerate() {
@@ -61,16 +65,16 @@ proptest! {
         for (from, to) in lines {
             let [eye, target] = [from, to].map(|share| inside(&plan, share));
             let (origin, home) = (placement.point(eye), cells.locate(placement.point(eye)).unwrap());
-            let depth = |id: usize| cells.cells()[id].planes().iter().map(|plane| plane.distance(origin)).fold(f32::MAX, f32::min);
-            prop_assert!((0..cells.cells().len()).all(|id| id == home.0 as usize || depth(id) < cells.tolerance()));
+            let holds = |cell: &&Cell| cell.planes().iter().all(|plane| plane.distance(origin) > cells.tolerance());
+            prop_assert!(cells.cells().iter().filter(holds).all(|cell| cell == cells.cell(home)));
 
             let ray = Ray::new(origin, (placement.point(target) - origin).normalize());
             let hit = scene.nearest_hit(ray, HitFilter::Drawn);
             prop_assert!(hit.is_none_or(|hit| pvs.visible_objects(home).any(|object| object == hit.object)));
             prop_assert!(walk.walk(&cells, &placement.camera(eye, target, false).view(65, 65)?, &[]));
-            let length = hit.map_or(15.0 * unit, |hit| hit.distance);
+            let length = hit.map_or(15.0 * unit, |hit| hit.distance) - 0.02 * unit;
             let seen = Vec::from_iter(pvs.visible_cells(home));
-            for along in (1..).map(|step| f64::from(step) * 0.25 * unit).take_while(|&along| along < length - 0.02 * unit) {
+            for along in (1..).map(|step| f64::from(step) * 0.25 * unit).take_while(|&along| along < length) {
                 let point = ray.at(along).as_vec3();
                 prop_assert!(cells.locate(point).is_none_or(|cell| seen.contains(&cell)), "{ray:?}");
                 prop_assert!(!walk.hides(&cells, &Aabb::new(point, point)), "{ray:?}");
@@ -111,7 +115,7 @@ fn every_kind_of_plan_culls_as_well_however_it_is_placed() {
         Placement { turn: turn(DVec3::X, 31.0), scale: 100.0, shift: DVec3::splat(1000.0), storage: Storage::OneMesh },
     ];
     for (rooms, number) in ALL_ROOMS.into_iter().zip(0..) {
-        let plan = Plan { leans: number % 3 == 1, ..Plan::new(rooms, 6, [0.0, 0.2][number % 2]) };
+        let plan = Plan { leans: number % 3 == 1, ..Plan::new(rooms, 6, [0.0, 0.2, 0.0, 0.0, 0.0, 0.2][number]) };
         let plain = kept(&plan, &Placement::PLAIN);
         assert!(plain[0].max(plain[1]) < 0.2 && plain[2] < 0.6, "{plan:?}: {plain:?}");
         for placement in &placements {
@@ -232,6 +236,25 @@ fn a_wall_may_be_in_thousands_of_triangles_or_around_a_round_window() {
     assert!((0..96).step_by(19).all(|i| !blocks(&ring, spoke(i).truncate() * 0.98)));
     assert!(blocks(&ring, Vec2::splat(1.5)) && blocks(&ring, Vec2::new(-0.2, 1.3)));
     assert!(!blocks(&Vec::from_iter(ring.into_iter().rev()), Vec2::splat(1.5)));
+}
+
+/// Far from the origin, the planes of a stack of shelves cut a room and its doorway into nothing but slivers.
+#[test]
+fn slivers_side_by_side_are_still_a_doorway() {
+    let place = |corner: Vec3| Quat::from_rotation_y(0.5) * corner + Vec3::splat(30_000.0);
+    let shelf = |i: u8| {
+        let level = |corner: Vec3| vec3(corner.x, 0.5 + 0.05 * f32::from(i), corner.y);
+        panel([-4.0, 0.0], [-0.6, 4.0]).map(level)
+    };
+    let wall = [panel([-4.0, 0.0], [-0.5, 3.0]), panel([0.5, 0.0], [2.0, 3.0])];
+    let parts = (0..40).map(shelf).chain(wall).chain([panel([-4.0, 0.0], [2.0, 3.0]).map(|at| at.with_z(-4.0))]);
+    let mesh = Mesh::plain(parts.flatten().map(place).collect()).unwrap();
+    let material = Material::default().double_sided();
+    let options = FindOptions::new().with_min_wall_size(0.3).with_min_obscured(0.0);
+    let cells = Cells::find(&[Draw::new(&mesh, &Headlight).with_material(&material)], options).unwrap();
+    let (eye, speck, mut walk) = (place(vec3(0.0, 1.5, 8.0)), place(vec3(0.0, 1.5, -3.0)), PortalWalk::new());
+    walk.walk(&cells, &Camera::orthographic(0.1, 0.0, 20.0).look_at(eye, speck).view(50, 50).unwrap(), &[]);
+    assert!(cells.cells().len() > 40 && !walk.hides(&cells, &Aabb::new(speck, speck)));
 }
 
 /// A building along the axes with one turned block in it, and the sets that release 0.1.0 stored for that.

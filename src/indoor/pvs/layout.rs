@@ -72,7 +72,7 @@ impl Layout {
         Self { rooms: cells.cells().par_iter().map(room).collect(), mirrors, to_axes }
     }
 
-    /// Puts each box in the rooms that it comes within `margin` of. Returns `None` if that takes more than `most` parts.
+    /// Puts each box in the rooms that it comes within `margin` of. `None` if that takes more than `most` parts.
     pub fn furnish(&mut self, cells: &Cells, boxes: impl Iterator<Item = Aabb>, margin: f32, most: u64) -> Option<()> {
         let mut count = 0;
         for (position, bounds) in (0..).zip(boxes).filter(|(_, bounds)| !bounds.is_empty()) {

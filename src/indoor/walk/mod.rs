@@ -148,7 +148,7 @@ impl PortalWalk {
         !self.shows_directly(cells, extent) && !self.reflects(cells, extent) && cells.contains(&extent.bounds)
     }
 
-    fn shows_directly(&self, cells: &Cells, extent: &Extent) -> bool {
+    pub(super) fn shows_directly(&self, cells: &Cells, extent: &Extent) -> bool {
         self.direct().is_none_or(|direct| direct.shows(cells, extent, None))
     }
 

@@ -62,7 +62,7 @@ pub struct Placement {
 
 pub fn plan() -> impl Strategy<Value = Plan> {
     let kinds = (prop::sample::select(&ALL_ROOMS[..]), prop::sample::select(&[0.0, 0.2][..]));
-    (kinds, 3..5u32, any::<bool>(), 1..4u32, any::<u32>()).prop_map(
+    (kinds, 2..5u32, any::<bool>(), 1..4u32, any::<u32>()).prop_map(
         |((rooms, thickness), size, leans, strips, seed)| Plan { rooms, size, thickness, leans, strips, seed },
     )
 }

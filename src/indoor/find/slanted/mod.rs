@@ -6,7 +6,7 @@
 //! ```
 //!
 //! Turned coordinates are rounded, so walls that were meant to share a plane or an edge just miss each other. Space is
-//! cut exactly, in `f64`. But a plane has a *thickness* when a wall is compared with it, and a part of a cell's side
+//! cut exactly, in `f64`. But a plane has a *thickness* when a wall is compared with it, and a crack along a wall
 //! that is no wider than such a plane is no portal.
 
 mod faces;

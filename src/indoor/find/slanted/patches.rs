@@ -1,7 +1,8 @@
 //! The flat patches of a mesh, found by region growing.
 //!
-//! A patch starts at one of the largest triangles that are left, and takes in each neighbour that lies in its plane. The plane
-//! is fitted again as the patch grows, since rounding tilts a small triangle too much for it to speak for a whole wall.
+//! A patch starts at one of the largest triangles that are left, and takes in each neighbour that lies in its plane.
+//! The plane is fitted again as the patch grows, since rounding tilts a small triangle too much for it to speak for a
+//! whole wall.
 
 use super::winding::{Side, plane_through};
 use crate::geometry::MeshRef;

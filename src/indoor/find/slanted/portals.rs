@@ -9,7 +9,7 @@ use super::walls::{Wall, Walls};
 use super::winding::{Winding, fence, span};
 use crate::geometry::ObjectId;
 use crate::indoor::box_tree::box_tree;
-use crate::indoor::polygon::{grown, rounded, widened};
+use crate::indoor::polygon::{grown, height, rounded, widened};
 use crate::indoor::{CellId, Cells, CellsBuilder, Portal};
 use crate::spatial::SpatialIndex;
 use crate::{Error, Result};
@@ -39,12 +39,17 @@ pub(super) fn between(tree: &Tree, walls: &Walls) -> Result<Vec<Portal>> {
                 let bounds = grown(&side.bounds(walls.axes), walls.tolerance);
                 wall_tree.overlap(&bounds, &mut |ObjectId(wall)| near.push(wall as usize));
                 near.sort_unstable();
-                let covers = covers(near.into_iter().map(|wall| &walls.list[wall]), plane, thickness);
-                for (side, plane, cells) in
-                    [(side.clone(), plane, [back, front]), (side.reversed(), -plane, [front, back])]
-                {
+                let near = Vec::from_iter(near.into_iter().map(|wall| &walls.list[wall]));
+                let covers = covers(&near, plane, thickness);
+                let ways = [(side.clone(), plane, [back, front]), (side.reversed(), -plane, [front, back])];
+                for (side, plane, cells) in ways {
                     let drawn = covers.iter().filter(|cover| cover.wall.stops(plane.truncate()));
-                    for opening in openings(side, plane.truncate(), drawn, thickness) {
+                    let mut open = uncovered(side.clone(), drawn, thickness);
+                    open.retain(|opening| !is_crack(opening, &near, thickness));
+                    if open.len() > MAX_OPENINGS {
+                        open = vec![around(&open, side, plane.truncate(), thickness)];
+                    }
+                    for opening in open {
                         add_portals(&opening.tidied(thickness / 2.0), plane, cells, &mut portals);
                     }
                 }
@@ -62,7 +67,7 @@ fn leaves_along(tree: &Tree, node: usize, polygon: Winding, thickness: f64) -> V
     let (mut leaves, mut pending) = (Vec::new(), vec![(node, polygon)]);
     while let Some((node, polygon)) = pending.pop() {
         match tree.nodes[node] {
-            Node::Leaf(_) if polygon.is_sliver(thickness) => {}
+            Node::Leaf(_) if polygon.is_sliver(thickness / 4.0) => {}
             Node::Leaf(cell) => leaves.push((cell, polygon)),
             Node::Split { plane, children, .. } => {
                 pending.extend(children.into_iter().zip(polygon.split(plane, 0.0)).filter(|part| !part.1.is_empty()));
@@ -80,7 +85,7 @@ struct Cover<'a> {
 }
 
 /// The largest come first, since they leave the fewest pieces.
-fn covers<'a>(walls: impl Iterator<Item = &'a Wall>, plane: DVec4, thickness: f64) -> Vec<Cover<'a>> {
+fn covers<'a>(walls: &[&'a Wall], plane: DVec4, thickness: f64) -> Vec<Cover<'a>> {
     let cover = |wall: &'a Wall| {
         let normal = wall.plane.truncate();
         if normal.dot(plane.truncate()).abs() < PARALLEL {
@@ -91,19 +96,14 @@ fn covers<'a>(walls: impl Iterator<Item = &'a Wall>, plane: DVec4, thickness: f6
         let fences = || part.edges().filter_map(|edge| fence(edge, normal)).collect();
         (!part.is_sliver(thickness / 2.0)).then(|| Cover { wall, fences: fences() })
     };
-    let mut covers = Vec::from_iter(walls.filter_map(cover));
+    let mut covers = Vec::from_iter(walls.iter().copied().filter_map(cover));
     covers.sort_by(|a, b| b.wall.area.total_cmp(&a.wall.area));
     covers
 }
 
-/// A few convex polygons that hold all of `side` outside `covers`, but for slivers.
-fn openings<'a>(
-    side: Winding,
-    normal: DVec3,
-    covers: impl Iterator<Item = &'a Cover<'a>>,
-    thickness: f64,
-) -> Vec<Winding> {
-    let mut open = vec![side.clone()];
+/// Convex polygons that hold all of `side` outside `covers`.
+fn uncovered<'a>(side: Winding, covers: impl Iterator<Item = &'a Cover<'a>>, thickness: f64) -> Vec<Winding> {
+    let mut open = vec![side];
     for cover in covers {
         if open.len() > MAX_PIECES {
             break;
@@ -112,22 +112,37 @@ fn openings<'a>(
             subtract(piece, cover, thickness, &mut open);
         }
     }
-    if open.len() <= MAX_OPENINGS {
-        return open;
-    }
-    let moved_in = |fence: DVec4| widened(fence, -span(open.iter().flat_map(|piece| &piece.corners), fence)[0]);
-    let whole = side.clone().tidied(thickness / 2.0);
-    vec![whole.edges().filter_map(|edge| fence(edge, normal)).map(moved_in).fold(side, Winding::clip)]
+    open
 }
 
-/// Adds what is left of `piece` outside `cover`.
+/// Whether an opening is a sliver along walls, as where the planes of two that line up just miss each other.
+///
+/// A sliver in the open air stays. Many side by side can make up a whole doorway.
+fn is_crack(opening: &Winding, walls: &[&Wall], thickness: f64) -> bool {
+    let reach = 2.0 * REACH * thickness;
+    let is_beside = |point: DVec3, wall: &Wall| {
+        let fences = wall.outline.edges().filter_map(|edge| fence(edge, wall.plane.truncate()));
+        [wall.plane, -wall.plane].into_iter().chain(fences).all(|side| height(side, point) >= -reach)
+    };
+    let points = || opening.corners.iter().copied().chain([opening.center()]);
+    opening.is_sliver(thickness) && points().all(|point| walls.iter().any(|wall| is_beside(point, wall)))
+}
+
+/// One polygon around some `pieces` of `side`: that itself, with each edge moved in until it touches one.
+fn around(pieces: &[Winding], side: Winding, normal: DVec3, thickness: f64) -> Winding {
+    let moved_in = |fence: DVec4| widened(fence, -span(pieces.iter().flat_map(|piece| &piece.corners), fence)[0]);
+    let whole = side.clone().tidied(thickness / 2.0);
+    whole.edges().filter_map(|edge| fence(edge, normal)).map(moved_in).fold(side, Winding::clip)
+}
+
+/// Adds what is left of `piece` outside `cover`, but for what only rounding left.
 fn subtract(piece: Winding, cover: &Cover<'_>, thickness: f64, left: &mut Vec<Winding>) {
     if cover.fences.iter().copied().fold(piece.clone(), Winding::clip).is_sliver(thickness / 2.0) {
         return left.push(piece);
     }
     cover.fences.iter().fold(piece, |rest, &fence| {
         let [outside, inside] = rest.split(fence, 0.0);
-        left.extend((!outside.is_sliver(thickness)).then_some(outside));
+        left.extend((span(&outside.corners, fence)[0] < -2.0 * thickness).then_some(outside));
         inside
     });
 }
