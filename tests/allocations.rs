@@ -222,12 +222,16 @@ fn outdoors(tally: &mut Tally) {
     tally.scene("hidden lines", SceneRenderer::new().set_style(Style::HiddenLines), &scene, &cameras);
 }
 
-/// Both indoor methods, from two rooms and from outside.
+/// Both indoor methods, from two rooms and from outside, with a slanted wall and a mirror.
 fn indoors(tally: &mut Tally) {
-    let scene = Building { rooms: [4, 1, 4], thickness: 0.25, seed: 11 }.scene().unwrap();
+    let mut scene = Building { rooms: [4, 1, 4], thickness: 0.25, seed: 11 }.scene().unwrap();
+    let partition =
+        Node::new().with_transform(Mat4::from_translation(vec3(3.0, 1.5, 3.0)) * Mat4::from_rotation_y(0.7));
+    scene.add(partition.with_part(shapes::cuboid(vec3(7.0, 3.0, 0.2)), Material::default()));
     let cameras = [vec3(7.5, 1.6, 14.0), vec3(2.0, 1.6, 8.0), vec3(-3.0, 1.6, 20.0)]
         .map(|eye| Camera::perspective(1.2, 0.1, f32::INFINITY).look_at(eye, eye + vec3(0.6, -0.1, -1.0)));
-    let cells = scene.find_cells(FindOptions::new()).unwrap();
+    let mut cells = scene.find_cells(FindOptions::new()).unwrap();
+    cells.add_mirror(&[[6.5, 0.5], [11.5, 0.5], [11.5, 2.5], [6.5, 2.5]].map(|[x, y]| vec3(x, y, 12.2))).unwrap();
     let pvs = Pvs::build(&cells, &scene.object_bounds(), PvsOptions::new()).unwrap();
     let in_view = tally.scene("no cells", SceneRenderer::new().remove_occlusion(), &scene, &cameras).objects_submitted;
     for (name, indoor) in [

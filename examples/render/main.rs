@@ -63,7 +63,7 @@ fn run(options: &Options) -> Result<()> {
         Shading::Edges => Style::Edges,
         _ => Style::Solid,
     });
-    options.culling.set_up(&mut renderer, &mut scene)?;
+    options.culling.set_up(&mut renderer, &mut scene, options.model.as_deref())?;
 
     let up = if options.z_up { Vec3::Z } else { Vec3::Y };
     let lit = if scene.lights().len() > 0 { Lit::new(scene.lights()) } else { Lit::default() }.with_up(up);

@@ -138,7 +138,10 @@ impl Walk<'_> {
             let bounds = &self.margin.around(bounds, &self.view);
             // An index of the caller's own may name what the scene does not have.
             let exists = id.is_none_or(|id| self.scene.store.has(id));
-            exists && !self.indoor.is_some_and(|indoor| indoor.hides(bounds, id)) && visit(bounds, id)
+            let turned_box = || self.scene.turned_box(id.filter(|_| self.margin.is_zero())?);
+            let is_behind_walls =
+                |indoor: &Indoor| indoor.hides(bounds, id) || turned_box().is_some_and(|obb| indoor.hides_obb(&obb));
+            exists && !self.indoor.is_some_and(is_behind_walls) && visit(bounds, id)
         });
     }
 
