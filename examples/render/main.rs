@@ -16,7 +16,9 @@ use rastrum::glam::{Vec2, Vec3};
 use rastrum::io::{Layer, Limits, Loader};
 use rastrum::shade::{Distances, Ids, Normals, Shader};
 use rastrum::simd::SimdLevel;
-use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
+use rastrum::visibility::{
+    ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Traversal, Visibility, Warnock, ZBuffer,
+};
 use rastrum::{Aabb, Camera, Color, Headlight, Lit, Material, Pbr, Scene, SceneRenderer, Stats, Style, Target, Unlit};
 use std::{process::ExitCode, time::Instant};
 
@@ -56,7 +58,7 @@ fn run(options: &Options) -> Result<()> {
     options.drawing.cut(&mut scene)?;
     let mut renderer = SceneRenderer::new();
     renderer.set_edge_style(options.drawing.edge_style());
-    renderer.pipeline_mut().set_simd(simd).set_visibility(strategy(options.visibility, &scene)?);
+    renderer.pipeline_mut().set_simd(simd).set_visibility(strategy(options, &scene)?);
     renderer.set_stroke_width(options.line_width).set_style(match options.shading {
         Shading::Wireframe => Style::Wireframe,
         Shading::HiddenLines => Style::HiddenLines,
@@ -165,8 +167,10 @@ fn load(options: &Options) -> Result<Scene> {
     Ok(loaded.scene)
 }
 
-fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
-    Ok(match choice {
+fn strategy(options: &Options, scene: &Scene) -> Result<Box<dyn Visibility>> {
+    // Both walks of a BSP tree give one picture. That from the front is the faster, but has no overdraw to show.
+    let traversal = if options.shading == Shading::Overdraw { Traversal::BackToFront } else { Traversal::FrontToBack };
+    Ok(match options.visibility {
         Strategy::Abuffer => Box::new(ABuffer::new()),
         Strategy::Zbuffer => Box::new(ZBuffer::new()),
         Strategy::Painter => Box::new(Painter::new()),
@@ -174,7 +178,9 @@ fn strategy(choice: Strategy, scene: &Scene) -> Result<Box<dyn Visibility>> {
         Strategy::Warnock => Box::new(Warnock::new()),
         Strategy::Raycast => Box::new(RayCast::new()),
         Strategy::DepthSort => Box::new(DepthSort::new()),
-        Strategy::Bsp => Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?),
+        Strategy::Bsp => {
+            Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?.with_traversal(traversal))
+        }
     })
 }
 
