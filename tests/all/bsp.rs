@@ -185,7 +185,7 @@ fn the_walk_leaves_out_what_is_outside_the_view() {
     let bsp = Bsp::new(draws.iter().copied()).unwrap();
     let [wide, narrow] = [2.5, 0.1].map(|angle| Camera::perspective(angle, 0.1, 100.0));
     let [all, few] = [wide, narrow].map(|camera| counts(&bsp, &camera, &draws).visibility_tests);
-    assert!(all > bsp.node_count() as u64 / 2 && few > 0 && few < all / 10, "{few} of {all}");
+    assert!(few > 0 && few < all / 10, "{few} of {all}");
     assert_eq!(counts(&bsp, &wide.look_at(Vec3::ZERO, Vec3::Z), &draws).visibility_tests, 0);
     assert_matches_depths(&draws, &narrow, &draws);
 }

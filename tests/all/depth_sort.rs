@@ -216,3 +216,20 @@ fn many_triangles_through_one_point_are_sorted() {
     let wrong = pixels(&found).filter(|&(x, y)| found.depth(x, y) != expected.depth(x, y)).count();
     assert!(wrong <= 5 && stats.visibility_tests < 5_000_000, "{wrong} pixels differ\n{stats}");
 }
+
+/// Halving a window leaves all the layers in both halves, so it must not go on for long.
+#[test]
+fn a_deep_stack_of_tilted_glass_is_sorted_with_a_blade_through_it_or_without() {
+    let pane = |i: usize| {
+        [[-9.0, -9.0], [9.0, -9.0], [0.0, 9.0]].map(|[x, y]| Vec3::new(x, y, 0.3 * x - 4.0 - 1e-3 * i as f32))
+    };
+    let (stack, veil) = (Mesh::plain((0..600).flat_map(pane).collect()).unwrap(), veil());
+    let blade = triangle([[-1.0, -1.0, -2.0], [1.0, -1.2, -6.0], [0.2, 1.0, -4.0]]);
+    let draws = [unlit(&stack, &veil), unlit(&blade, &veil)];
+    for (draws, most) in [(&draws[..1], 400_000), (&draws[..], 60_000_000)] {
+        let mut renderer = Renderer::new();
+        let stats =
+            renderer.set_visibility(DepthSort::new()).render(&mut target(32, 32), &plain_camera(), draws).unwrap();
+        assert!(stats.visibility_tests < most, "{stats}");
+    }
+}

@@ -4,9 +4,10 @@
 //! the pieces of all of them. So the picture is sorted in *windows*, which keep that work local:
 //!
 //! 1. Each region of the picture is a window, and they are sorted in parallel.
-//! 2. A sort that takes too many tests is given up, and the two halves of its window are sorted in its place.
+//! 2. A sort that passes its `allowance` of work is given up, and the two halves of its window are sorted in its place.
 //! 3. A half leaves out what is wholly behind an opaque triangle that fills it, so an opaque tangle soon thins out.
 
+mod allowance;
 mod boxes;
 mod compare;
 mod cycle;
@@ -20,6 +21,7 @@ mod window;
 use super::{Order, Samples, Scratch, Test, Tile, Visibility};
 use crate::stage::Cut;
 use crate::{Error, Result};
+use allowance::Allowance;
 use newell::Sorter;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -59,12 +61,6 @@ const BYTES_PER_SPLIT: u64 = 1024;
 
 const TESTS_PER_FRAME: u64 = 1 << 29;
 const TESTS_PER_TRIANGLE: u64 = 1024;
-
-/// The tests that a region may take before it is halved. A half gets a quarter, so that giving up wastes little.
-const TESTS_PER_REGION: u64 = 1 << 17;
-/// What any window may take, and how much more for each of its triangles.
-const TESTS_PER_WINDOW: u64 = 1 << 13;
-const TESTS_PER_MEMBER: u64 = 32;
 
 /// The most splits in a window beyond one for each triangle. It bounds what a thread takes before that is counted.
 const SPLITS_PER_WINDOW: u64 = 1 << 17;
@@ -128,8 +124,8 @@ impl Limit {
 #[derive(Default)]
 struct Region {
     sorter: Sorter,
-    /// The windows that are still to be sorted, each with its triangles among `members` and its allowance of tests.
-    waiting: Vec<(Window, Range<usize>, u64)>,
+    /// The windows that are still to be sorted, each with its triangles among `members` and its parent's allowance.
+    waiting: Vec<(Window, Range<usize>, Allowance)>,
     members: Vec<u32>,
     cuts: Vec<Cut>,
 }
@@ -138,20 +134,23 @@ impl Region {
     fn sort(&mut self, order: &mut Order<'_>, tests: &Limit, splits: &Limit) -> Result<()> {
         let Self { sorter, waiting, members, cuts } = self;
         order.reserve_per_primitive(BYTES_PER_TRIANGLE)?;
-        let region = Window::new(order.region());
+        let region = Window::new(order.region(), order.samples());
         members.clear();
         members.extend(0..sorter.polygons.load(order));
         waiting.clear();
-        waiting.push((region, 0..members.len(), TESTS_PER_REGION));
+        waiting.push((region, 0..members.len(), Allowance::NEW));
         // All windows are sorted in the same memory.
         let mut reserved_splits = 0;
         while let Some((window, range, allowance)) = waiting.pop() {
             members.truncate(range.end);
-            sorter.polygons.begin(window, &members[range], window != region);
+            sorter.polygons.begin(window, &members[range]);
             let count = sorter.polygons.root_count() as u64;
-            let halves = window.halves();
-            let most_tests = halves.map_or(tests.most, |_| allowance.max(TESTS_PER_WINDOW) + TESTS_PER_MEMBER * count);
-            let is_sorted = sorter.sort(most_tests, splits.most.min(count + SPLITS_PER_WINDOW) as usize);
+            let (allowance, halves) = (allowance.for_window(count), window.halves());
+            let is_sorted = sorter.sort(|done, splits| {
+                done > tests.most
+                    || splits > count + SPLITS_PER_WINDOW
+                    || halves.is_some() && allowance.is_spent(done, splits)
+            });
             let split_count = sorter.polygons.split_count() as u64;
             order.reserve(split_count.saturating_sub(reserved_splits) * BYTES_PER_SPLIT)?;
             reserved_splits = reserved_splits.max(split_count);
@@ -161,13 +160,13 @@ impl Region {
                 splits.add(split_count)?;
                 order.count_splits(split_count);
                 for &polygon in &sorter.painted {
-                    sorter.polygons.cuts(polygon, &region, cuts);
+                    sorter.polygons.cuts(polygon, cuts);
                     order.push(&sorter.polygons.triangle(polygon).primitive, cuts);
                 }
             } else if let Some(halves) = halves {
                 let first = members.len();
                 members.extend(sorter.polygons.roots().map(|root| root.triangle));
-                waiting.extend(halves.map(|half| (half, first..members.len(), allowance / 4)));
+                waiting.extend(halves.map(|half| (half, first..members.len(), allowance)));
             } else {
                 splits.add(split_count)?;
                 return Err(Error::limit("splits around one point of a depth sort", count + SPLITS_PER_WINDOW));

@@ -40,11 +40,11 @@ pub(super) struct Sorter {
 }
 
 impl Sorter {
-    /// Puts `polygons` in order. Returns `false` if that takes more tests or splits than these.
-    pub fn sort(&mut self, most_tests: u64, most_splits: usize) -> bool {
+    /// Puts `polygons` in order. Returns `false` if `gives_up`, which is told the tests and the splits so far.
+    pub fn sort(&mut self, gives_up: impl Fn(u64, u64) -> bool) -> bool {
         self.make_first_list();
         while let Some(&q) = self.waiting.last() {
-            if self.tests > most_tests || self.polygons.split_count() > most_splits {
+            if gives_up(self.tests, self.polygons.split_count() as u64) {
                 return false;
             }
             if let Some(cleared) = self.marked.pop_if(|head| head.start == self.waiting.len()) {

@@ -63,14 +63,14 @@ impl Polygons {
 
     /// Starts a window, with a root for each of the triangles `members` that reaches into it.
     ///
-    /// With `drops_hidden`, it leaves out those that are behind the nearest triangle that fills the window.
-    pub fn begin(&mut self, window: Window, members: &[u32], drops_hidden: bool) {
+    /// A half leaves out those that are behind the nearest triangle that fills the window.
+    pub fn begin(&mut self, window: Window, members: &[u32]) {
         self.window = window;
         self.polygons.clear();
         self.vertices.clear();
         let filling = |&member: &u32| Some((self.triangles[member as usize].fills(&window)?, member as usize));
         let cover =
-            drops_hidden.then(|| members.iter().filter_map(filling).max_by(|a, b| a.0.total_cmp(&b.0))).flatten();
+            (!window.is_whole).then(|| members.iter().filter_map(filling).max_by(|a, b| a.0.total_cmp(&b.0))).flatten();
         let sides = window.sides();
         for &member in members {
             let (triangle, start) = (&self.triangles[member as usize], self.vertices.len());
@@ -152,12 +152,12 @@ impl Polygons {
 
     /// Lists the cuts that make `polygon` from its triangle, but for those that later ones left a long way off.
     ///
-    /// A window that is the whole `region` needs none, since nothing is drawn beyond that.
-    pub fn cuts(&self, polygon: u32, region: &Window, cuts: &mut Vec<Cut>) {
+    /// A window that is a whole region needs none, since nothing is drawn beyond that.
+    pub fn cuts(&self, polygon: u32, cuts: &mut Vec<Cut>) {
         cuts.clear();
         let (outline, mut piece) = (self.outline(polygon), polygon);
         let touches = |line: Line| outline.iter().any(|vertex| line.distance(vertex.point).abs() < SUBPIXEL);
-        if self.window != *region {
+        if !self.window.is_whole {
             cuts.extend(self.window.sides().into_iter().filter(|&side| touches(side)).map(Line::cut));
         }
         while let Some(Parent { number, line, is_inside }) = self[piece].parent {

@@ -102,6 +102,11 @@ impl<'a> Order<'a> {
         self.frame.drawing.view
     }
 
+    /// The samples in a pixel. Along each axis they are evenly spaced.
+    pub fn samples(&self) -> u32 {
+        self.frame.tiling.samples
+    }
+
     /// The frame's draws, which [`Primitive::draw`] indexes.
     ///
     /// One with [hidden lines](crate::Style::HiddenLines) or [feature edges](crate::Style::Edges) is there twice: as
