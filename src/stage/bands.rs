@@ -53,14 +53,15 @@ impl<'a> BandRaster<'a> {
         Self { shape, edges, start: shape.origin + shape.grid.position(0, 0, sample) }
     }
 
-    /// What it covers of a band, were the tile as high as that.
+    /// What the whole triangle covers of a band, and what its cuts leave of that. The tile may end above those rows.
     #[inline(always)]
-    pub fn covered<S: Simd>(&self, simd: S, band: usize) -> BandBits<S> {
+    pub fn covered<S: Simd>(&self, simd: S, band: usize) -> [BandBits<S>; 2] {
         let rows = f64x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + f64::from((band * BAND) as i32);
         let mut ends = solve::<S, f64x8<S>>(&self.edges, rows, f64::from(self.shape.grid.width() as i32));
+        let whole = columns_between(narrow(ends[0]).to_int(), narrow(ends[1]).to_int());
         for cut in self.shape.cuts {
             ends = cut.trim_rows(ends, self.start.x.into(), rows + f64::from(self.start.y));
         }
-        columns_between(narrow(ends[0]).to_int(), narrow(ends[1]).to_int())
+        [whole, columns_between(narrow(ends[0]).to_int(), narrow(ends[1]).to_int())]
     }
 }

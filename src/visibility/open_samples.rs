@@ -48,6 +48,8 @@ impl OpenSamples {
     }
 
     /// Covers a shape that lies within `cells`. Calls `take` with samples and bands, and what was open of it there.
+    ///
+    /// Returns whether its cuts have left a sample of its triangle open in those cells' bands.
     #[inline(always)]
     pub fn cover<S: Simd>(
         &mut self,
@@ -55,7 +57,8 @@ impl OpenSamples {
         shape: Shape<'_>,
         cells: u64,
         mut take: impl FnMut(usize, usize, BandBits<S>),
-    ) {
+    ) -> bool {
+        let mut spared = U32::splat(simd, 0);
         self.cells = 0;
         for (sample, open_cells) in self.cells_of_samples.iter_mut().enumerate().take(self.samples) {
             let (raster, mut waiting) = (BandRaster::new(shape, sample), cells & *open_cells);
@@ -64,13 +67,16 @@ impl OpenSamples {
                 let others = !(0xFF << (band * BAND));
                 waiting &= others;
                 let open = U32::load_array(simd, self.bands[sample][band].0);
-                let taken = open & raster.covered(simd, band);
+                let [whole, piece] = raster.covered(simd, band);
+                let taken = open & piece;
+                spared |= (open ^ taken) & whole;
                 self.bands[sample][band].0 = *(open ^ taken);
                 *open_cells = *open_cells & others | cells_of(open ^ taken) << (band * BAND);
                 take(sample, band, taken);
             }
             self.cells |= *open_cells;
         }
+        spared.simd_ne(0).any_true()
     }
 }
 

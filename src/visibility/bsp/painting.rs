@@ -36,16 +36,18 @@ pub(super) struct Memory {
     /// Each of those with each of its triangle's primitives.
     entries: Vec<Entry>,
     /// Those in one plane, as they are sorted.
-    layers: Vec<(Layer, u32, u32)>,
+    layers: Vec<(Layer, Entry)>,
     cuts: Vec<Cut>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Entry {
     node: u32,
     piece: u32,
     /// The position of the primitive among the region's.
     position: u32,
+    /// Whether its triangle has no other primitive.
+    is_whole: bool,
 }
 
 /// Of two primitives in one plane, the one in the higher layer is painted over the other.
@@ -89,7 +91,7 @@ impl Painting<'_> {
             self.find_primitives(order, memory);
             for coplanar in memory.entries.chunk_by_mut(|a, b| a.node == b.node) {
                 is_mixed |= coplanar.len() > 1 && self.sort_layers(order, coplanar, &mut memory.layers);
-                coplanar.iter().for_each(|entry| self.push(order, entry, &mut memory.cuts));
+                coplanar.iter().for_each(|entry| self.push(order, entry, &mut memory.survivors, &mut memory.cuts));
             }
         }
         order.count_tests(memory.walk.visited);
@@ -149,41 +151,48 @@ impl Painting<'_> {
         entries.clear();
         for &piece in placed.iter() {
             let Piece { triangle, node, .. } = self.tree.pieces[piece as usize];
-            for position in survivors.of(triangle) {
-                entries.push(Entry { node, piece, position });
+            let positions = survivors.of(triangle);
+            for position in positions.clone() {
+                entries.push(Entry { node, piece, position, is_whole: positions.len() == 1 });
                 prefetch(order.primitive(position as usize).map_or(&[], std::slice::from_ref), 0);
             }
         }
     }
 
     /// Puts entries that lie in one plane in the order of their layers. Returns whether only some are blended.
-    fn sort_layers(&self, order: &Order<'_>, entries: &mut [Entry], layers: &mut Vec<(Layer, u32, u32)>) -> bool {
+    fn sort_layers(&self, order: &Order<'_>, entries: &mut [Entry], layers: &mut Vec<(Layer, Entry)>) -> bool {
         let mut blended = 0;
         layers.clear();
-        layers.extend(entries.iter().filter_map(|&Entry { piece, position, .. }| {
-            let primitive = order.primitive(position as usize)?;
+        layers.extend(entries.iter().filter_map(|&entry| {
+            let primitive = order.primitive(entry.position as usize)?;
             blended += usize::from(is_blended(primitive));
-            Some((Layer::of(order, primitive), piece, position))
+            Some((Layer::of(order, primitive), entry))
         }));
         layers.sort_unstable();
         if self.is_near_first {
             layers.reverse();
         }
-        for (entry, &(_, piece, position)) in entries.iter_mut().zip(layers.iter()) {
-            *entry = Entry { piece, position, ..*entry };
-        }
+        entries.iter_mut().zip(layers.iter()).for_each(|(entry, &(_, sorted))| *entry = sorted);
         0 < blended && blended < layers.len()
     }
 
     #[inline(always)]
-    fn push(&self, order: &mut Order<'_>, entry: &Entry, cuts: &mut Vec<Cut>) {
+    fn push(&self, order: &mut Order<'_>, entry: &Entry, survivors: &mut Survivors, cuts: &mut Vec<Cut>) {
         let (piece, Some(primitive)) = (entry.piece as usize, order.primitive(entry.position as usize)) else { return };
+        let Piece { triangle, is_split_off, .. } = self.tree.pieces[piece];
+        if !survivors.contains(triangle) {
+            return;
+        }
         cuts.clear();
         for border in self.tree.borders(piece) {
             let front = self.cutter.front(self.tree.nodes[border.side.plane()].plane, border.distances, primitive);
             cuts.push(if border.side.is_front() { front } else { front.other_side() });
         }
-        order.count_splits(self.tree.pieces[piece].is_split_off.into());
-        if self.is_near_first { order.push_behind(primitive, cuts) } else { order.push(primitive, cuts) }
+        order.count_splits(is_split_off.into());
+        if !self.is_near_first {
+            order.push(primitive, cuts);
+        } else if !order.push_behind(primitive, cuts) && entry.is_whole {
+            survivors.remove(triangle);
+        }
     }
 }

@@ -57,6 +57,12 @@ impl Survivors {
         self.present[triangle as usize / 64] >> (triangle % 64) & 1 == 1
     }
 
+    /// It no longer [`contains`](Self::contains) this one.
+    #[inline(always)]
+    pub fn remove(&mut self, triangle: u32) {
+        self.present[triangle as usize / 64] &= !(1 << (triangle % 64));
+    }
+
     /// Where a triangle's primitives are among those of the region.
     #[inline(always)]
     pub fn of(&self, triangle: u32) -> Range<u32> {

@@ -21,6 +21,14 @@ pub(super) struct CoveredPicture {
     full_tiles: usize,
 }
 
+/// What a piece has covered.
+pub(super) struct Covering {
+    /// Bounds on the pixels in which it found an open sample. If there was none, the first is after the last.
+    pub pixels: [UVec2; 2],
+    /// Whether its cuts have left a sample of its triangle open, within its own bounds.
+    pub spares_some: bool,
+}
+
 impl CoveredPicture {
     pub fn clear(&mut self) {
         self.tiles.clear();
@@ -84,8 +92,6 @@ impl CoveredPicture {
     }
 
     /// Covers the samples of `candidate`, whose list has these `cuts`.
-    ///
-    /// Returns bounds on the pixels in which any was open. If none was, the first is after the last.
     #[inline(always)]
     pub fn cover<S: Simd>(
         &mut self,
@@ -93,9 +99,10 @@ impl CoveredPicture {
         tiling: &Tiling,
         candidate: &Candidate<'_>,
         cuts: &[CutLine],
-    ) -> [UVec2; 2] {
+    ) -> Covering {
         let ([a, b, c], cuts) = (&candidate.primitive.corners, &cuts[candidate.cuts.clone()]);
         let (mut first, mut end) = (UVec2::MAX, UVec2::ZERO);
+        let mut spares_some = false;
         Self::any_tile(
             [self.pixels, candidate.pixels()],
             self.columns,
@@ -107,7 +114,7 @@ impl CoveredPicture {
                 }
                 let (origin, grid) = (corner.as_vec2(), tiling.grid_at([tile.x as usize, tile.y as usize]));
                 let outline = Outline::new([in_tile(a, origin), in_tile(b, origin), in_tile(c, origin)]);
-                open.cover(
+                spares_some |= open.cover(
                     simd,
                     Shape { outline: &outline, cuts, origin, grid: &grid },
                     cells,
@@ -122,7 +129,7 @@ impl CoveredPicture {
                 false
             },
         );
-        [first, end]
+        Covering { pixels: [first, end], spares_some }
     }
 }
 

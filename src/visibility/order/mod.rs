@@ -10,10 +10,11 @@ pub(crate) use memory::{OrderMemory, Tally};
 use super::Scratch;
 use crate::geometry::{Aabb, BoxProjector, Frustum, Topology, View};
 use crate::shade::{Draw, Drawing};
-use crate::simd::dispatch;
+use crate::simd::{Simd, dispatch};
 use crate::stage::{Cut, Opacity, Primitive, PrimitiveList, Tiling};
 use crate::target::Rect;
 use crate::{Error, Result};
+use covered::Covering;
 use glam::{DVec2, DVec3, UVec2, Vec3};
 use memory::{Region, Workspace};
 use pieces::Candidate;
@@ -228,28 +229,43 @@ impl<'a> Order<'a> {
     ///
     /// An opaque primitive then covers its samples. What is covered of one that is not blended may be left out. With a
     /// [`Raster`](crate::stage::Raster) that is not standard, or with coverage masks, nothing counts as covered.
-    pub fn push_behind(&mut self, primitive: &Primitive, cuts: &[Cut]) {
+    ///
+    /// Returns `false` if it has found that no other part of the primitive can show in the region.
+    pub fn push_behind(&mut self, primitive: &Primitive, cuts: &[Cut]) -> bool {
         let Unordered { drawing, tiling, has_standard_raster, .. } = self.frame;
         if primitive.opacity() == Opacity::Blended || !has_standard_raster || tiling.has_masks() {
-            return self.push(primitive, cuts);
+            self.push(primitive, cuts);
+            return true;
         }
         if self.workspace.covered.is_unused() {
             self.workspace.covered.begin(drawing.simd, tiling, self.region);
         }
-        dispatch!(drawing.simd, |simd| {
-            let (whole, covered) = (self.candidate(primitive), &mut self.workspace.covered);
-            if let Some(whole) = whole
-                && covered.is_open_within(whole.pixels())
-                && let Some(piece) = whole.cut(cuts, drawing.view.is_perspective(), tiling, self.output)
-            {
-                let is_opaque = primitive.opacity() == Opacity::Opaque;
-                let shown =
-                    if is_opaque { covered.cover(simd, tiling, &piece, &self.output.cuts) } else { piece.pixels() };
-                if let Some(piece) = piece.within(shown, tiling, self.output) {
-                    piece.append_to(self.output);
-                }
-            }
-        });
+        dispatch!(drawing.simd, |simd| self.push_uncovered(simd, primitive, cuts))
+    }
+
+    #[inline(always)]
+    fn push_uncovered<S: Simd>(&mut self, simd: S, primitive: &Primitive, cuts: &[Cut]) -> bool {
+        let Unordered { drawing, tiling, .. } = self.frame;
+        let (Some(whole), covered) = (self.candidate(primitive), &mut self.workspace.covered) else { return false };
+        let all_pixels = whole.pixels();
+        if !covered.is_open_within(all_pixels) {
+            return false;
+        }
+        let Some(mut piece) = whole.cut(cuts, drawing.view.is_perspective(), tiling, self.output) else { return true };
+        if primitive.opacity() == Opacity::Cutout {
+            piece.append_to(self.output);
+            return true;
+        }
+        let Covering { pixels, spares_some } = covered.cover(simd, tiling, &piece, &self.output.cuts);
+        let is_exhausted = !spares_some && piece.pixels() == all_pixels;
+        if is_exhausted {
+            // The cuts take off only what is covered anyway.
+            piece = piece.uncut(self.output);
+        }
+        if let Some(shown) = piece.within(pixels, tiling, self.output) {
+            shown.append_to(self.output);
+        }
+        !is_exhausted
     }
 
     /// Whether triangles inside a box of the world could show in the [`region`](Self::region).

@@ -58,6 +58,13 @@ impl<'p> Candidate<'p> {
         Self { cuts, ..self }.with_bounds(bounds, tiling, list)
     }
 
+    /// Takes its cuts off `list` again.
+    #[inline(always)]
+    pub fn uncut(self, list: &mut PrimitiveList) -> Self {
+        list.cuts.truncate(list.cuts.len() - self.cuts.len());
+        Self { cuts: 0..0, ..self }
+    }
+
     /// The part of it from one pixel to before another.
     #[inline(always)]
     pub fn within(self, [first, end]: [UVec2; 2], tiling: &Tiling, list: &mut PrimitiveList) -> Option<Self> {
@@ -71,7 +78,7 @@ impl<'p> Candidate<'p> {
     #[inline(always)]
     fn with_bounds(self, bounds: [UVec2; 2], tiling: &Tiling, list: &mut PrimitiveList) -> Option<Self> {
         let Some(tiles) = tiling.tiles_between(bounds) else {
-            list.cuts.truncate(list.cuts.len() - self.cuts.len());
+            self.uncut(list);
             return None;
         };
         Some(Self { bounds, tiles, ..self })
