@@ -74,9 +74,27 @@ impl Indoor {
 
     /// Finds the cells that `view` may show, when all outside `clip_planes` is cut away.
     pub fn begin(&mut self, view: &View, clip_planes: &[Plane]) {
+        self.begin_within(None, view, clip_planes);
+    }
+
+    /// The same for a scene of so many objects. A walk that costs more than culling those could save is given up.
+    pub(crate) fn begin_for(&mut self, objects: usize, view: &View, clip_planes: &[Plane]) {
+        const PORTALS_PER_VIEW: usize = 1 << 14;
+        const PORTALS_PER_OBJECT: usize = 64;
+        let budget = objects.saturating_mul(PORTALS_PER_OBJECT).saturating_add(PORTALS_PER_VIEW);
+        self.begin_within(Some(budget), view, clip_planes);
+    }
+
+    fn begin_within(&mut self, budget: Option<usize>, view: &View, clip_planes: &[Plane]) {
         match &mut self.method {
-            Method::Portals(walk) => _ = walk.walk(&self.cells, view, clip_planes),
-            Method::Sets(pvs, eye) => _ = eye.look(&self.cells, pvs, view, clip_planes),
+            Method::Portals(walk) => {
+                walk.budget = budget;
+                walk.walk(&self.cells, view, clip_planes);
+            }
+            Method::Sets(pvs, eye) => {
+                eye.walk.budget = budget;
+                eye.look(&self.cells, pvs, view, clip_planes);
+            }
         }
     }
 

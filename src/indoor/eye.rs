@@ -45,7 +45,7 @@ pub struct EyeCull {
     objects: Marks,
     windows: Windows,
     /// Walks only if a kept cell has a mirror, or if neither sets nor sightlines tell much.
-    walk: PortalWalk,
+    pub(super) walk: PortalWalk,
     /// With a mirror, all cells in the sets, and those of them that are kept or show in a mirror.
     potential: Marks,
     with_reflected: Vec<CellId>,

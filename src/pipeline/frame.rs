@@ -1,7 +1,7 @@
 //! A frame that is being put together, and can be asked what it already hides.
 //!
-//! Most frames go through the pipeline once. One with several samples and other buffers than colours goes through it again
-//! for the centres of the pixels, and each overlay follows with draws of its own.
+//! Most frames go through the pipeline once. One with several samples and other buffers than colours goes through it
+//! again for the centres of the pixels, and each overlay follows with draws of its own.
 
 use super::Stats;
 use super::borrowed::BorrowedAdjacency;

@@ -141,8 +141,9 @@ impl Renderer {
     /// Those of [`Camera::view`] for the viewport, and of [`Visibility::order`]. [`Error::Limit`](crate::Error::Limit)
     /// beyond [`MAX_TRIANGLES`](Self::MAX_TRIANGLES) or the [memory limit](Self::set_memory_limit).
     /// [`Error::Argument`](crate::Error::Argument) if a clip plane is not finite, the target is to keep depths that
-    /// it lacks, or it has more samples than the strategy draws. [`Error::Memory`](crate::Error::Memory) if there is no room to store its samples. The target is then
-    /// as it was, unless a strategy has failed on a later layer, or on the other buffers of a target with four samples.
+    /// it lacks, or it has more samples than the strategy draws. [`Error::Memory`](crate::Error::Memory) if there is no
+    /// room to store its samples. The target is then as it was, unless a strategy has failed on a later layer, or on
+    /// the other buffers of a target with four samples.
     ///
     /// # Panics
     /// Only if a stage or a shader of yours does, or hands over a forged [`Span`](crate::stage::Span) or

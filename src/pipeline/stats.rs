@@ -11,8 +11,8 @@ macro_rules! stats {
         /// `too_small` or `rasterized`. `Display` prints a `name=value` line for each count.
         ///
         /// A line or a point counts as one triangle, and so do the three edges of a triangle in a wireframe. With
-        /// [hidden lines](crate::Style::HiddenLines) or [feature edges](crate::Style::Edges) its face counts as another,
-        /// and a triangle without a feature edge as `face_culled`.
+        /// [hidden lines](crate::Style::HiddenLines) or [feature edges](crate::Style::Edges) its face counts as
+        /// another, and a triangle without a feature edge as `face_culled`.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
         #[non_exhaustive]
         pub struct Stats {

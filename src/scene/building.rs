@@ -21,8 +21,8 @@ impl Scene {
 
     /// The box of an object's mesh as it stands in the world, if that is turned, and so is tighter than its bounds.
     ///
-    /// There is none for levels of detail, which may stick out of it. Nor is there for a mesh that lies far from its own
-    /// origin and is moved back, whose rounding only the bounds allow for.
+    /// There is none for levels of detail, which may stick out of it. Nor is there for a mesh that lies far from its
+    /// own origin and is moved back, whose rounding only the bounds allow for.
     pub(super) fn turned_box(&self, id: ObjectId) -> Option<Obb> {
         let object = self.object(id).filter(|object| object.lod().is_none())?;
         let (own, linear) = (object.mesh().bounds(), Mat3::from_mat4(object.transform()).abs());

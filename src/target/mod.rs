@@ -228,8 +228,8 @@ impl<P: Pixels> Target<P> {
     /// Those buffers take a second trip through the pipeline, without colours. A target with depths also stores every
     /// sample, for [`Keep::ColorAndDepth`]: 36 bytes for each pixel, and 64 more near edges.
     ///
-    /// Only the [`ABuffer`](crate::visibility::ABuffer) draws 32, as coverage masks. They are not stored, so a frame cannot
-    /// keep their depths, and the settled depth of such a [`Frame`](crate::Frame) hides nothing.
+    /// Only the [`ABuffer`](crate::visibility::ABuffer) draws 32, as coverage masks. They are not stored, so a frame
+    /// cannot keep their depths, and the settled depth of such a [`Frame`](crate::Frame) hides nothing.
     ///
     /// # Errors
     /// [`Error::Argument`] for any other number.

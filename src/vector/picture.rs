@@ -130,7 +130,8 @@ impl Polygon {
         self.triangle
     }
 
-    /// About the mean of its triangle's base colour. The alpha is how much it covers, which is 1 if its material is opaque.
+    /// About the mean of its triangle's base colour. The alpha is how much it covers, which is 1 if its material is
+    /// opaque.
     pub fn color(&self) -> Color {
         self.color
     }

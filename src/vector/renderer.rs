@@ -87,8 +87,8 @@ impl VectorRenderer {
 
     /// Sets the most bytes that a picture may take, which by default is [`Renderer::DEFAULT_MEMORY_LIMIT`].
     ///
-    /// A face in the view counts as 300 and a piece of a line or a polygon as 400, besides 200 for each triangle of each
-    /// mesh, however many instances it has.
+    /// A face in the view counts as 300 and a piece of a line or a polygon as 400, besides 200 for each triangle of
+    /// each mesh, however many instances it has.
     pub fn with_memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: bytes, ..self }
     }

@@ -2,7 +2,8 @@
 
 use std::any::Any;
 
-/// The working memory of one thread or region. It outlives the frame, so a strategy that keeps its lists here stops allocating.
+/// The working memory of one thread or region. It outlives the frame, so a strategy that keeps its lists here stops
+/// allocating.
 #[derive(Debug, Default)]
 pub struct Scratch(Vec<Box<dyn Any + Send>>);
 

@@ -6,7 +6,7 @@ use rastrum::scene::{Animation, Playback, Scene, SceneInstance, Shading, Skin};
 use rastrum::shade::{AnyShader, Fragments, Shader, ShadowMap};
 use rastrum::simd::{SimdLevel, Vector, prelude::*};
 use rastrum::stage::{ClipVertices, Transform, Vertices};
-use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Warnock, ZBuffer};
+use rastrum::visibility::{ABuffer, Bsp, DepthSort, Order, Painter, RayCast, ScanLine, Warnock, ZBuffer};
 use rastrum::{Camera, Draw, Error, Lit, Material, Mesh, MeshRef, Renderer, Stats, Target, Texture, Unlit, shapes};
 use rastrum::{Color, Program};
 
@@ -17,6 +17,7 @@ const _: () = {
     shared::<(Mesh, MeshRef<'_>, Camera, View, Frustum)>();
     shared::<(Draw<'_>, Material, Texture, Lit, ShadowMap<'_>)>();
     shared::<(Scene, Animation, Playback, Skin, SceneInstance, Shading<'_>, AnyShader<'_>)>();
+    shared::<Order<'_>>();
     shared::<(ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Warnock, ZBuffer)>();
 };
 

@@ -4,9 +4,10 @@ use crate::support::{config, point};
 use proptest::prelude::*;
 use rastrum::geometry::{Plane, View};
 use rastrum::glam::{DVec3, Mat4, Quat, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
-use rastrum::indoor::{CellId, Cells, CellsBuilder, FindOptions, PortalId, PortalWalk};
+use rastrum::indoor::{CellId, Cells, CellsBuilder, FindOptions, Indoor, PortalId, PortalWalk};
 use rastrum::stage::{Cull, DepthBias};
 use rastrum::{Aabb, AlphaMode, Camera, Color, Draw, Error, Headlight, Material, Mesh, TriangleId, shapes};
+use rastrum::{Node, Scene, SceneRenderer, Target, Unlit};
 use std::f32::consts::FRAC_PI_2;
 use std::sync::LazyLock;
 
@@ -395,4 +396,30 @@ fn a_wall_may_be_triangulated_around_its_opening() {
         assert!(blocks(1.2, 1.2) && blocks(0.0, -1.5) && blocks(-1.5, 0.1));
         assert!(!blocks(0.0, 0.0) && !blocks(0.45, -0.45) && blocks(0.9, 0.0) == (hole == window));
     }
+}
+
+#[test]
+fn a_scene_gives_up_a_walk_that_costs_more_than_its_objects_could_save() -> rastrum::Result<()> {
+    const LENGTH: usize = 9000;
+    let mut builder = CellsBuilder::new();
+    let mut before = None;
+    for z in (0..LENGTH).map(|step| 1.0 - step as f32) {
+        let cell = builder.add_box(Aabb::new(Vec3::new(-9.0, -9.0, z - 1.0), Vec3::new(9.0, 9.0, z)))?;
+        if let Some(before) = before.replace(cell) {
+            let opening = [[-9.0, -9.0], [9.0, -9.0], [9.0, 9.0], [-9.0, 9.0]].map(|[x, y]| Vec3::new(x, y, z));
+            builder.add_portal(before, cell, &opening)?;
+        }
+    }
+    let (mut scene, mut renderer) = (Scene::new(), SceneRenderer::new());
+    renderer.set_indoor(Indoor::by_portals(builder.build()?, PortalWalk::new()));
+    let camera = Camera::perspective(1.0, 0.1, f32::INFINITY);
+    for (objects, is_walked) in [(1, false), (60, true)] {
+        for _ in 0..objects {
+            scene.add(Node::new().with_part(shapes::cuboid(Vec3::ONE), Material::default().double_sided()));
+        }
+        let stats = renderer.render(&mut Target::new(16, 16)?, &camera, &scene, &Unlit)?;
+        assert!(stats.objects_submitted > 0);
+        assert_eq!(renderer.indoor().unwrap().visible_cells().len() > LENGTH / 2, is_walked);
+    }
+    Ok(())
 }

@@ -153,3 +153,27 @@ fn regions_share_out_the_picture_and_draw_only_their_own_part() -> Result<()> {
     assert!(pixels(&found).all(|(x, y)| found.pixel(x, y) == Some(if y < 256 { RED } else { BLACK })));
     Ok(())
 }
+
+#[test]
+fn what_is_pushed_before_and_after_the_regions_stays_there() {
+    /// Pushes the first draw, lets the painter order both, and may then push the first again.
+    struct Around(bool);
+    impl Visibility for Around {
+        fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
+            let first = order.primitives().filter(|primitive| primitive.draw() == 0);
+            first.clone().for_each(|primitive| order.push(primitive, &[]));
+            Painter::new().order(order)?;
+            first.filter(|_| self.0).for_each(|primitive| order.push(primitive, &[]));
+            Ok(())
+        }
+
+        fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, _: &mut Scratch) {
+            samples.draw(tile, tile.opaque(), Test::Always);
+        }
+    }
+    let (far, near, red, blue) = (wall(9.0, 2.0), wall(9.0, 1.0), paint(1.0, 0.0, 0.0), paint(0.0, 0.0, 1.0));
+    for (pushes_again, color) in [(false, BLUE), (true, RED)] {
+        let found = picture(Around(pushes_again), 1, &plain_camera(), &[unlit(&far, &red), unlit(&near, &blue)]).0;
+        assert_eq!(count(&found, color), (SIZE[0] * SIZE[1]) as usize);
+    }
+}

@@ -17,7 +17,8 @@ const FEW: usize = 64;
 /// The slot of a cell that was not reached.
 const UNREACHED: u32 = u32::MAX;
 
-/// A cell that a [`PortalWalk`](super::PortalWalk) came to, and the rectangle of the picture outside which nothing in it shows.
+/// A cell that a [`PortalWalk`](super::PortalWalk) came to, and the rectangle of the picture outside which nothing in
+/// it shows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ReachedCell {
@@ -91,12 +92,15 @@ impl Flood {
         }
     }
 
-    /// Goes on through the open portals until no rectangle grows.
-    pub fn spread(&mut self, cells: &Cells) {
+    /// Goes on through the open portals until no rectangle grows. Returns `false` if that takes more than `budget`
+    /// portals.
+    pub fn spread(&mut self, cells: &Cells, mut budget: usize) -> bool {
         let (eye, edge_on) = (self.lens.eye, self.lens.edge_on());
         while let Some(slot) = self.queue.pop_front() {
             self.is_queued[slot] = false;
             let ReachedCell { cell, min, max } = self.reached[slot];
+            let Some(rest) = budget.checked_sub(cells.cell(cell).exits().len()) else { return false };
+            budget = rest;
             let sides = self.lens.sides([min, max]);
             for portal in cells.cell(cell).exits().iter().map(|&exit| cells.portal(exit)) {
                 if portal.is_open() && portal.plane().coefficients().dot(eye) <= edge_on {
@@ -104,6 +108,7 @@ impl Flood {
                 }
             }
         }
+        true
     }
 
     /// The part of a rectangle, which has these `sides`, that a convex polygon takes up. It may be empty.

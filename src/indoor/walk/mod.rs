@@ -39,6 +39,8 @@ use reflection::Reflections;
 #[derive(Clone, Debug, Default)]
 pub struct PortalWalk {
     max_distance: Option<f32>,
+    /// After so many portals a walk gives up and hides nothing, unless that could change the picture.
+    pub(super) budget: Option<usize>,
     /// What is seen in no mirror. It is kept for its memory, and counts only if `is_known`.
     direct: Option<Flood>,
     is_known: bool,
@@ -100,9 +102,9 @@ impl PortalWalk {
         let lens = Lens::new(view, cells.margin(view));
         let direct = self.direct.get_or_insert_with(|| Flood::new(lens));
         direct.begin(cells, lens, self.max_distance, cuts.iter().copied());
-        self.is_known = start(direct);
+        let budget = self.budget.filter(|_| self.max_distance.is_none() && cells.mirrors().is_empty());
+        self.is_known = start(direct) && direct.spread(cells, budget.unwrap_or(usize::MAX));
         if self.is_known {
-            direct.spread(cells);
             self.reflections.find(cells, direct, self.max_distance, cuts);
         }
         self.is_known

@@ -116,7 +116,7 @@ impl Reflections {
                 let mut flood = spare.unwrap_or_else(|| Flood::new(lens));
                 flood.begin(cells, lens, max_distance, cuts.iter().copied().chain([glass]));
                 glimpses.iter().for_each(|(_, seen)| flood.reach(seen.cell, [seen.min, seen.max]));
-                flood.spread(cells);
+                flood.spread(cells, usize::MAX);
                 // Back into the same slot, so that a steady view finds its buffers at their sizes.
                 let last = self.pool.len();
                 self.pool.push(Reflection { flood, mirror, glass, parent, depth: depth + 1 });

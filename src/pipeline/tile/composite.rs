@@ -119,7 +119,8 @@ fn composite<S: Simd>(
     let mut count = 1;
     for (mask, &source) in stack.iter().zip(sources) {
         let operator = Operator::of(tile.draws()[tile.draw(mask.primitive())].blend(), is_unclamped);
-        for group in 0..count {
+        let undivided = count;
+        for group in 0..undivided {
             let covered = samples[group] & mask.bits();
             if covered == 0 {
                 continue;

@@ -86,7 +86,7 @@ impl Culler {
         let walls_hide = style == Style::Solid && (margin.is_zero() || frame.clip_planes().is_empty());
         let mut indoor = indoor.as_mut().filter(|_| frame.allows_occlusion_culling() && walls_hide);
         if let Some(indoor) = &mut indoor {
-            indoor.begin(&view, frame.clip_planes());
+            indoor.begin_for(scene.objects().len(), &view, frame.clip_planes());
         }
         let mut occlusion = occlusion
             .as_deref_mut()

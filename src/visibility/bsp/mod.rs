@@ -62,11 +62,11 @@ pub enum Traversal {
 /// its shader and its place in the frame may change, and it may be left out. A borrowed mesh or a
 /// [`Program`](crate::Program) is recognised by its corners, which costs a pass over them each frame.
 ///
-/// Any other draw counts as moving, is z-buffered into the depths that the tree's pieces have written, and is counted in
-/// [`Stats::fallback_draws`](crate::Stats::fallback_draws). Opaque things of either kind hide blended things of either
-/// kind correctly. Moving blended draws are blended last, so they show over static glass even when they are behind it.
-/// Static glass is tested by depth only where order cannot tell: when something opaque moves, or lies in the plane of
-/// some glass.
+/// Any other draw counts as moving, is z-buffered into the depths that the tree's pieces have written, and is counted
+/// in [`Stats::fallback_draws`](crate::Stats::fallback_draws). Opaque things of either kind hide blended things of
+/// either kind correctly. Moving blended draws are blended last, so they show over static glass even when they are
+/// behind it. Static glass is tested by depth only where order cannot tell: when something opaque moves, or lies in the
+/// plane of some glass.
 ///
 /// Lines, points and the edges of a wireframe always count as moving, since their shape depends on the view.
 ///

@@ -33,7 +33,8 @@ impl Walk {
         self.visited = 0;
     }
 
-    /// The nodes of the next step: a small subtree, or one node. It leaves out each subtree whose box `may_show` rejects.
+    /// The nodes of the next step: a small subtree, or one node. It leaves out each subtree whose box `may_show`
+    /// rejects.
     #[inline]
     pub fn next(&mut self, tree: &Tree, may_show: impl Fn(&Aabb) -> bool) -> Option<Range<usize>> {
         let mut subtree = std::mem::take(&mut self.next);

@@ -1,7 +1,7 @@
 //! The depth sort: an exact order of painting, found anew each frame. The algorithm is in `newell`.
 //!
-//! Where many triangles cross, each piece is split again by triangles that meet it somewhere else, and is tested against
-//! the pieces of all of them. So the picture is sorted in *windows*, which keep that work local:
+//! Where many triangles cross, each piece is split again by triangles that meet it somewhere else, and is tested
+//! against the pieces of all of them. So the picture is sorted in *windows*, which keep that work local:
 //!
 //! 1. Each region of the picture is a window, and they are sorted in parallel.
 //! 2. A sort that passes its `allowance` of work is given up, and the two halves of its window are sorted in its place.
@@ -38,8 +38,8 @@ use window::Window;
 /// ones are blended as submitted.
 ///
 /// A frame fails with [`Error::Limit`] if it needs more [splits](Self::with_split_limit) than allowed, or more than
-/// 2<sup>29</sup> tests of pairs plus 1,024 for each triangle. Hundreds of large blended triangles that all cross can do
-/// that.
+/// 2<sup>29</sup> tests of pairs plus 1,024 for each triangle. Hundreds of large blended triangles that all cross can
+/// do that.
 ///
 /// ```
 /// use rastrum::{Camera, Draw, Renderer, Target, Unlit, shapes, visibility::DepthSort};

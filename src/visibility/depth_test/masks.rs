@@ -1,7 +1,7 @@
 //! Converts between coverage masks and spans.
 //!
-//! The buffers hold up to four samples of a pixel, and there a mask is only another form of spans. With 32 they hold the
-//! pixels that one surface has whole. The other masks are kept as they are, until their colours are known.
+//! The buffers hold up to four samples of a pixel, and there a mask is only another form of spans. With 32 they hold
+//! the pixels that one surface has whole. The other masks are kept as they are, until their colours are known.
 
 use crate::shade::BLOCK_SIZE;
 use crate::simd::{dispatch, lanes_of};
@@ -60,9 +60,11 @@ impl Masks {
         self.is_dirty = false;
     }
 
-    /// Takes the masks of the first band of rows off `masks`, and replaces `spans` by those of them that the buffers hold.
+    /// Takes the masks of the first band of rows off `masks`, and replaces `spans` by those of them that the buffers
+    /// hold.
     ///
-    /// The spans come layer by layer from the back. A primitive's samples in one pixel come together, to be shaded once.
+    /// The spans come layer by layer from the back. A primitive's samples in one pixel come together, to be shaded
+    /// once.
     pub fn next_band(&mut self, tile: &Tile<'_>, masks: &mut &[PixelMask], spans: &mut Spans) {
         let band_of = |mask: &PixelMask| mask.row() / BLOCK_SIZE;
         let count = masks.iter().take_while(|mask| band_of(mask) == band_of(&masks[0])).count();

@@ -67,7 +67,8 @@ impl PrimitiveQueue {
         self.tiny.truncate(tiny_count);
     }
 
-    /// The primitives that `begin` has left waiting, unless there are none, one is blended, or their numbers do not rise.
+    /// The primitives that `begin` has left waiting, unless there are none, one is blended, or their numbers do not
+    /// rise.
     pub fn in_frame_order(&self) -> Option<&[u32]> {
         Some(&self.waiting[..]).filter(|all| !self.blends && !all.is_empty() && all.is_sorted())
     }

@@ -58,7 +58,8 @@ impl CoveredPicture {
         }
     }
 
-    /// Calls `visit` for each of the region's tiles under some pixels, until it returns `true`, and says whether it did.
+    /// Calls `visit` for each of the region's tiles under some pixels, until it returns `true`, and says whether it
+    /// did.
     ///
     /// It gets the tile's column and row in the picture, its position in `tiles`, and its cells under those pixels.
     #[inline(always)]

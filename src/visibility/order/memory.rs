@@ -4,10 +4,11 @@ use super::covered::CoveredPicture;
 use super::regions::Member;
 use crate::stage::PrimitiveList;
 use crate::visibility::Scratch;
+use std::sync::Mutex;
 
 #[derive(Debug, Default)]
 pub(crate) struct OrderMemory {
-    /// That of the whole picture, and then one for each region.
+    /// That of the whole picture, one for each region, and one for the whole picture after those.
     lists: Vec<PrimitiveList>,
     whole: Workspace,
     regions: Vec<Region>,
@@ -21,8 +22,8 @@ pub(crate) struct OrderMemory {
 pub(super) struct Region {
     pub members: Vec<Member>,
     pub workspace: Workspace,
-    /// The strategy's.
-    pub scratch: Scratch,
+    /// The strategy's. It is never locked: the mutex only makes an order `Sync`.
+    pub scratch: Mutex<Scratch>,
 }
 
 #[derive(Debug, Default)]
@@ -41,27 +42,34 @@ pub(crate) struct Tally {
     pub fallbacks: u64,
 }
 
+/// What the order of the whole picture hands to its regions.
+pub(super) struct Regions<'a> {
+    pub lists: &'a mut [PrimitiveList],
+    pub memory: &'a mut [Region],
+    /// Where the whole picture goes on once they have had their turn.
+    pub next_list: Option<&'a mut PrimitiveList>,
+}
+
 impl OrderMemory {
     /// Starts a frame of `count` regions. Returns what the whole picture works with, and what the regions do.
-    pub(super) fn begin(
-        &mut self,
-        count: usize,
-    ) -> (&mut PrimitiveList, &mut Workspace, (&mut [PrimitiveList], &mut [Region])) {
+    pub(super) fn begin(&mut self, count: usize) -> (&mut PrimitiveList, &mut Workspace, Regions<'_>) {
         self.count = count;
-        self.lists.resize_with(self.lists.len().max(1 + count), PrimitiveList::default);
+        self.lists.resize_with(self.lists.len().max(count + 2), PrimitiveList::default);
         self.regions.resize_with(self.regions.len().max(count), Region::default);
         self.lists.iter_mut().for_each(PrimitiveList::clear);
         for workspace in self.regions.iter_mut().map(|region| &mut region.workspace).chain([&mut self.whole]) {
             workspace.tally = Tally::default();
             workspace.covered.clear();
         }
-        let (whole, lists) = self.lists.split_at_mut(1);
-        (&mut whole[0], &mut self.whole, (&mut lists[..count], &mut self.regions[..count]))
+        let (whole, rest) = self.lists.split_at_mut(1);
+        let (lists, rest) = rest.split_at_mut(count);
+        let regions = Regions { lists, memory: &mut self.regions[..count], next_list: rest.first_mut() };
+        (&mut whole[0], &mut self.whole, regions)
     }
 
     /// The lists to draw, in order.
     pub fn lists(&self) -> &[PrimitiveList] {
-        &self.lists[..=if self.whole.tally.uses_regions { self.count } else { 0 }]
+        &self.lists[..=if self.whole.tally.uses_regions { self.count + 1 } else { 0 }]
     }
 
     pub fn tally(&self) -> Tally {

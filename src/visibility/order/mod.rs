@@ -2,25 +2,25 @@
 
 mod covered;
 mod memory;
+mod near_to_far;
 mod pieces;
 mod regions;
 
 pub(crate) use memory::{OrderMemory, Tally};
 
 use super::Scratch;
-use crate::geometry::{Aabb, BoxProjector, Frustum, Topology, View};
+use crate::geometry::{BoxProjector, Frustum, Topology, View};
 use crate::shade::{Draw, Drawing};
-use crate::simd::{Simd, dispatch};
-use crate::stage::{Cut, Opacity, Primitive, PrimitiveList, Tiling};
+use crate::stage::{Cut, Primitive, PrimitiveList, Tiling};
 use crate::target::Rect;
 use crate::{Error, Result};
-use covered::Covering;
-use glam::{DVec2, DVec3, UVec2, Vec3};
-use memory::{Region, Workspace};
+use glam::{DVec2, DVec3, Vec3};
+use memory::{Region, Regions, Workspace};
 use pieces::Candidate;
 use rayon::prelude::*;
 use regions::{Member, RegionGrid};
 use std::fmt;
+use std::sync::PoisonError;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// What all the regions of a frame share while they are ordered.
@@ -64,7 +64,7 @@ pub struct Order<'a> {
     output: &'a mut PrimitiveList,
     workspace: &'a mut Workspace,
     /// Only the order of the whole picture has them.
-    regions: Option<(&'a mut [PrimitiveList], &'a mut [Region])>,
+    regions: Option<Regions<'a>>,
     /// How much of `output` the frame has counted, and whether the frame was then past its limit.
     counted: u64,
     is_over_limit: bool,
@@ -169,8 +169,9 @@ impl<'a> Order<'a> {
 
     /// Cuts the picture into up to 25 regions, and lets `sort` give each an order of its own, in parallel.
     ///
-    /// What a region pushes is drawn only there, after anything that is pushed for the whole picture. The regions
-    /// depend on the size of the picture alone, and each keeps its [`Scratch`] from frame to frame.
+    /// What a region pushes is drawn only there: after what was pushed for the whole picture before the first such
+    /// call, and before the rest. The regions depend on the size of the picture alone, and each keeps its [`Scratch`]
+    /// from frame to frame.
     ///
     /// # Errors
     /// The first that `sort` returns, row by row. [`Error::Argument`] if this is the order of a region already.
@@ -180,14 +181,19 @@ impl<'a> Order<'a> {
     ) -> Result<()> {
         self.reserve_per_primitive(size_of::<Member>())?;
         let (frame, grid) = (self.frame, RegionGrid::new(&self.frame.tiling));
-        let (lists, regions) = self.regions.as_mut().ok_or(Error::Argument("a region has no regions of its own"))?;
+        let Regions { lists, memory: regions, next_list } =
+            self.regions.as_mut().ok_or(Error::Argument("a region has no regions of its own"))?;
+        if let Some(next_list) = next_list.take() {
+            self.output = next_list;
+            self.counted = 0;
+        }
         regions.iter_mut().for_each(|region| region.members.clear());
         grid.share_out(frame.lists, |region, member| regions[region].members.push(member));
         self.workspace.tally.uses_regions = true;
         let sort_region = |(number, (list, region)): (usize, (&mut PrimitiveList, &mut Region))| {
             let Region { members, workspace, scratch } = region;
             let mut order = Order::new(frame, grid.pixels(number), Some(members), list, workspace);
-            sort(&mut order, scratch).and_then(|()| order.reserve(0))
+            sort(&mut order, scratch.get_mut().unwrap_or_else(PoisonError::into_inner)).and_then(|()| order.reserve(0))
         };
         let sorted = (&mut **lists, &mut **regions).into_par_iter().enumerate().with_max_len(1).map(sort_region);
         sorted.reduce(|| Ok(()), Result::and)
@@ -223,63 +229,6 @@ impl<'a> Order<'a> {
         {
             piece.append_to(self.output);
         }
-    }
-
-    /// As [`push`](Self::push), for an order from near to far: it lies behind all that this method has pushed so far.
-    ///
-    /// An opaque primitive then covers its samples. What is covered of one that is not blended may be left out. With a
-    /// [`Raster`](crate::stage::Raster) that is not standard, or with coverage masks, nothing counts as covered.
-    ///
-    /// Returns `false` if it has found that no other part of the primitive can show in the region.
-    pub fn push_behind(&mut self, primitive: &Primitive, cuts: &[Cut]) -> bool {
-        let Unordered { drawing, tiling, has_standard_raster, .. } = self.frame;
-        if primitive.opacity() == Opacity::Blended || !has_standard_raster || tiling.has_masks() {
-            self.push(primitive, cuts);
-            return true;
-        }
-        if self.workspace.covered.is_unused() {
-            self.workspace.covered.begin(drawing.simd, tiling, self.region);
-        }
-        dispatch!(drawing.simd, |simd| self.push_uncovered(simd, primitive, cuts))
-    }
-
-    #[inline(always)]
-    fn push_uncovered<S: Simd>(&mut self, simd: S, primitive: &Primitive, cuts: &[Cut]) -> bool {
-        let Unordered { drawing, tiling, .. } = self.frame;
-        let (Some(whole), covered) = (self.candidate(primitive), &mut self.workspace.covered) else { return false };
-        let all_pixels = whole.pixels();
-        if !covered.is_open_within(all_pixels) {
-            return false;
-        }
-        let Some(mut piece) = whole.cut(cuts, drawing.view.is_perspective(), tiling, self.output) else { return true };
-        if primitive.opacity() == Opacity::Cutout {
-            piece.append_to(self.output);
-            return true;
-        }
-        let Covering { pixels, spares_some } = covered.cover(simd, tiling, &piece, &self.output.cuts);
-        let is_exhausted = !spares_some && piece.pixels() == all_pixels;
-        if is_exhausted {
-            // The cuts take off only what is covered anyway.
-            piece = piece.uncut(self.output);
-        }
-        if let Some(shown) = piece.within(pixels, tiling, self.output) {
-            shown.append_to(self.output);
-        }
-        !is_exhausted
-    }
-
-    /// Whether triangles inside a box of the world could show in the [`region`](Self::region).
-    ///
-    /// They cannot if the box is outside its frustum, or lies where [`push_behind`](Self::push_behind) has covered
-    /// every sample. Only ask about what comes later in the order than all that was pushed that way.
-    pub fn may_show(&self, bounds: &Aabb) -> bool {
-        let covered = &self.workspace.covered;
-        let is_open = || {
-            let pixels = self.projector.project(bounds).map(|screen| screen.pixels().map(UVec2::from_array));
-            pixels.is_some_and(|[first, end]| covered.is_open_within([first.saturating_sub(UVec2::ONE), end + 1]))
-        };
-        let is_in_view = || self.frustum.intersects_box(bounds) && (covered.is_unused() || is_open());
-        !covered.is_full() && (!self.frame.follows_matrices || is_in_view())
     }
 
     /// What the region has of a primitive, unless that is nothing or there is no room for it.

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 const SUBPIXELS: u32 = Subpixel::PER_PIXEL as u32;
 
-/// The pieces of a primitive of up to this many subpixels each way keep its bounds. Closer ones would not repay the work.
+/// The pieces of a primitive of up to this many subpixels each way keep its bounds. Closer ones would not repay the
+/// work.
 const SMALL: u32 = 64 * SUBPIXELS;
 
 /// A primitive, or a piece of one, that may cover a sample.
