@@ -51,8 +51,8 @@ impl Indoor {
         self.cells.set_open(portal, open);
     }
 
-    /// The cells that the latest view may show, in mirrors too. It is empty if the cells could not tell, and nothing
-    /// was culled.
+    /// The cells that the latest view may show, in mirrors too. If the cells could not tell, and nothing was culled,
+    /// there are none by portals and all by a PVS.
     pub fn visible_cells(&self) -> Vec<CellId> {
         match &self.method {
             Method::Portals(walk) => {

@@ -112,7 +112,10 @@ impl EyeCull {
         let cell_count = cells.cells().len();
         self.list.clear();
         self.sight = None;
-        if pvs.cell_count() != cell_count || !cells.starts(view, clip_planes, &mut self.starts) {
+        if pvs.cell_count() != cell_count
+            || !cells.starts(view, clip_planes, &mut self.starts)
+            || self.is_over_walk_budget(cells, pvs)
+        {
             self.list.extend((0..cell_count as u32).map(CellId));
             return None;
         }
@@ -134,7 +137,7 @@ impl EyeCull {
         }
         self.list.sort_unstable();
         let has_mirrors = self.list.iter().any(|&cell| !cells.cell(cell).mirrors.is_empty());
-        let by_rectangles = reached < self.accuracy && !self.starts.iter().all(|&start| pvs.is_stored(start));
+        let by_rectangles = reached < self.accuracy && !self.starts_have_sets(pvs);
         if has_mirrors || by_rectangles {
             self.walk.walk(cells, view, clip_planes);
         }
@@ -150,6 +153,16 @@ impl EyeCull {
             fingerprint: pvs.fingerprint(),
         });
         Some(reached)
+    }
+
+    fn starts_have_sets(&self, pvs: &Pvs) -> bool {
+        self.starts.iter().all(|&start| pvs.is_stored(start))
+    }
+
+    /// From a cell without sets, any cell may have to be searched. That is a walk by another name, and has its budget.
+    fn is_over_walk_budget(&self, cells: &Cells, pvs: &Pvs) -> bool {
+        let is_too_large = self.walk.budget.is_some_and(|budget| cells.cells().len() > budget);
+        is_too_large && cells.mirrors().is_empty() && !self.starts_have_sets(pvs)
     }
 
     fn add_reflected(&mut self, pvs: &Pvs) {

@@ -4,7 +4,9 @@ use crate::support::{config, point};
 use proptest::prelude::*;
 use rastrum::geometry::{Plane, View};
 use rastrum::glam::{DVec3, Mat4, Quat, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
-use rastrum::indoor::{CellId, Cells, CellsBuilder, FindOptions, Indoor, PortalId, PortalWalk};
+use rastrum::indoor::{
+    CellId, Cells, CellsBuilder, EyeCull, FindOptions, Indoor, PortalId, PortalWalk, Pvs, PvsOptions,
+};
 use rastrum::stage::{Cull, DepthBias};
 use rastrum::{Aabb, AlphaMode, Camera, Color, Draw, Error, Headlight, Material, Mesh, TriangleId, shapes};
 use rastrum::{Node, Scene, SceneRenderer, Target, Unlit};
@@ -398,28 +400,52 @@ fn a_wall_may_be_triangulated_around_its_opening() {
     }
 }
 
-#[test]
-fn a_scene_gives_up_a_walk_that_costs_more_than_its_objects_could_save() -> rastrum::Result<()> {
-    const LENGTH: usize = 9000;
+/// So many cells in a row, from just behind the origin along -z.
+fn corridor(length: usize) -> rastrum::Result<Cells> {
     let mut builder = CellsBuilder::new();
     let mut before = None;
-    for z in (0..LENGTH).map(|step| 1.0 - step as f32) {
+    for z in (0..length).map(|step| 1.0 - step as f32) {
         let cell = builder.add_box(Aabb::new(Vec3::new(-9.0, -9.0, z - 1.0), Vec3::new(9.0, 9.0, z)))?;
         if let Some(before) = before.replace(cell) {
             let opening = [[-9.0, -9.0], [9.0, -9.0], [9.0, 9.0], [-9.0, 9.0]].map(|[x, y]| Vec3::new(x, y, z));
             builder.add_portal(before, cell, &opening)?;
         }
     }
+    builder.build()
+}
+
+/// How many cells are visible in a scene of one object, and then of 61.
+fn cells_kept_for_few_and_many_objects(indoor: Indoor, camera: &Camera) -> rastrum::Result<[usize; 2]> {
     let (mut scene, mut renderer) = (Scene::new(), SceneRenderer::new());
-    renderer.set_indoor(Indoor::by_portals(builder.build()?, PortalWalk::new()));
-    let camera = Camera::perspective(1.0, 0.1, f32::INFINITY);
-    for (objects, is_walked) in [(1, false), (60, true)] {
+    renderer.set_indoor(indoor);
+    let mut add_and_count = |objects: usize| -> rastrum::Result<usize> {
         for _ in 0..objects {
             scene.add(Node::new().with_part(shapes::cuboid(Vec3::ONE), Material::default().double_sided()));
         }
-        let stats = renderer.render(&mut Target::new(16, 16)?, &camera, &scene, &Unlit)?;
+        let stats = renderer.render(&mut Target::new(16, 16)?, camera, &scene, &Unlit)?;
         assert!(stats.objects_submitted > 0);
-        assert_eq!(renderer.indoor().unwrap().visible_cells().len() > LENGTH / 2, is_walked);
-    }
+        Ok(renderer.indoor().unwrap().visible_cells().len())
+    };
+    Ok([add_and_count(1)?, add_and_count(60)?])
+}
+
+#[test]
+fn a_scene_gives_up_a_walk_that_costs_more_than_its_objects_could_save() -> rastrum::Result<()> {
+    const LENGTH: usize = 9000;
+    let indoor = Indoor::by_portals(corridor(LENGTH)?, PortalWalk::new());
+    let kept = cells_kept_for_few_and_many_objects(indoor, &Camera::perspective(1.0, 0.1, f32::INFINITY))?;
+    assert_eq!(kept.map(|cells| cells > LENGTH / 2), [false, true]);
+    Ok(())
+}
+
+#[test]
+fn a_scene_gives_up_a_search_from_a_cell_without_sets() -> rastrum::Result<()> {
+    const LENGTH: usize = 17_000;
+    let cells = corridor(LENGTH)?;
+    let pvs = Pvs::build(&cells, &[], PvsOptions::new().with_max_work(0)).unwrap();
+    let indoor = Indoor::by_pvs(cells, pvs, EyeCull::new()).unwrap();
+    let [for_few, for_many] = cells_kept_for_few_and_many_objects(indoor, &Camera::perspective(1.0, 0.1, 10.0))?;
+    assert_eq!(for_few, LENGTH);
+    assert!((10..20).contains(&for_many), "{for_many}");
     Ok(())
 }
