@@ -40,6 +40,7 @@ pub mod geometry;
 pub mod indoor;
 #[cfg(feature = "png")]
 pub mod io;
+mod limit;
 pub mod occlusion;
 mod pipeline;
 pub mod scene;

@@ -39,6 +39,12 @@ impl Aabb {
         Self::new(self.min.min(other.min), self.max.max(other.max))
     }
 
+    /// What the two share. It may be empty.
+    #[inline]
+    pub(crate) fn intersection(self, other: Self) -> Self {
+        Self::new(self.min.max(other.min), self.max.min(other.max))
+    }
+
     /// Whether the two share a point.
     #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {

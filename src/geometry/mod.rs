@@ -55,4 +55,4 @@ pub(crate) use section::{Knife, cap};
 pub use sphere::Sphere;
 pub(crate) use trigonometry::{atan2, sin_cos};
 pub use view::View;
-pub(crate) use weld::Welder;
+pub(crate) use weld::{Welder, weld_equal};

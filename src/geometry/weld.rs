@@ -21,7 +21,7 @@ pub(super) fn vertex_noise(bounds: Aabb) -> f64 {
 }
 
 /// For each position, the number of the first that equals it. The two zeros are equal.
-pub(super) fn weld_equal(positions: &[Vec3]) -> Vec<u32> {
+pub(crate) fn weld_equal(positions: &[Vec3]) -> Vec<u32> {
     let bits = |position: &Vec3| (*position + 0.0).to_array().map(f32::to_bits);
     let mut sorted = Vec::from_iter(positions.iter().map(bits).zip(0u32..));
     sorted.par_sort_unstable();

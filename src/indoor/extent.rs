@@ -43,8 +43,7 @@ impl Extent {
     /// Its part in `cell` when that is grown by `margin`, unless a quick test finds that there is none.
     #[inline]
     pub fn part_in<'a>(&'a self, cell: &'a Cell, margin: f32) -> Option<Part<'a>> {
-        let room = grown(&cell.bounds(), margin);
-        let bounds = Aabb::new(self.bounds.min.max(room.min), self.bounds.max.min(room.max));
+        let bounds = self.bounds.intersection(grown(&cell.bounds(), margin));
         let may_exist = !bounds.is_empty() && cell.may_meet(&grown(&bounds, margin));
         may_exist.then_some(Part { bounds, extent: self, cell, margin })
     }

@@ -58,7 +58,7 @@ impl Renderer {
     pub const MAX_TRIANGLES: u64 = MAX_TRIANGLES;
 
     /// The [memory limit](Self::set_memory_limit) of a new renderer: 2 GiB, or 1 GiB where addresses have 32 bits.
-    pub const DEFAULT_MEMORY_LIMIT: u64 = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
+    pub const DEFAULT_MEMORY_LIMIT: u64 = crate::limit::DEFAULT_MEMORY_LIMIT;
 
     /// A renderer with the default stages and the best instruction set.
     pub fn new() -> Self {
@@ -143,7 +143,7 @@ impl Renderer {
     /// [`Error::Argument`](crate::Error::Argument) if a clip plane is not finite, the target is to keep depths that
     /// it lacks, or it has more samples than the strategy draws. [`Error::Memory`](crate::Error::Memory) if there is no
     /// room to store its samples. The target is then as it was, unless a strategy has failed on a later layer, or on
-    /// the other buffers of a target with four samples.
+    /// the other buffers of a target with several samples.
     ///
     /// # Panics
     /// Only if a stage or a shader of yours does, or hands over a forged [`Span`](crate::stage::Span) or

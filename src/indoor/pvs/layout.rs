@@ -78,13 +78,12 @@ impl Layout {
         for (position, bounds) in (0..).zip(boxes).filter(|(_, bounds)| !bounds.is_empty()) {
             let extent = Extent::of_box(&grown(&bounds, margin));
             // Half the largest number can be turned any way.
-            let held = Aabb::new(extent.bounds.min.max(Vec3::MIN / 2.0), extent.bounds.max.min(Vec3::MAX / 2.0));
+            let held = extent.bounds.intersection(Aabb::new(Vec3::MIN / 2.0, Vec3::MAX / 2.0));
             let turned = held.transformed_exactly(self.to_axes);
             cells.overlapping(&extent.bounds, |cell| {
                 if extent.part_in(cells.cell(cell), margin).is_some_and(|part| part.exists()) {
                     let room = &mut self.rooms[cell.0 as usize];
-                    let space = grown(&room.bounds, margin);
-                    room.contents.push((position, Aabb::new(turned.min.max(space.min), turned.max.min(space.max))));
+                    room.contents.push((position, turned.intersection(grown(&room.bounds, margin))));
                     count += 1;
                 }
             });

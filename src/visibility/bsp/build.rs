@@ -6,8 +6,8 @@
 use super::choose;
 use super::polygon::{Polygon, Side, Splitter, Triangle};
 use super::tree::Tree;
-use crate::{Error, Result};
-use std::sync::atomic::{AtomicU64, Ordering};
+use crate::Result;
+use crate::limit::Limit;
 
 /// The fewest polygons on each side for which a second thread is worth asking.
 const FEWEST_SHARED: usize = 128;
@@ -15,12 +15,10 @@ const FEWEST_SHARED: usize = 128;
 /// How often a cell and the cells within it may be shared. Only that recurses.
 const MOST_FORKS: u32 = 12;
 
-/// What the build has taken. The counts only rise, so the order of the threads cannot decide whether it fails.
+/// What the build has taken.
 pub(super) struct Budget {
-    most_bytes: u64,
-    most_pieces: u64,
-    bytes: AtomicU64,
-    pieces: AtomicU64,
+    bytes: Limit,
+    pieces: Limit,
 }
 
 impl Budget {
@@ -31,7 +29,10 @@ impl Budget {
     const BYTES_PER_DRAW: u64 = 512;
 
     pub fn new(bytes: u64, pieces: usize) -> Self {
-        Self { most_bytes: bytes, most_pieces: pieces as u64, bytes: 0.into(), pieces: 0.into() }
+        Self {
+            bytes: Limit::new("bytes for building a BSP tree", bytes),
+            pieces: Limit::new("pieces of triangles in a BSP tree", pieces as u64),
+        }
     }
 
     pub fn add_draw(&self, triangles: usize) -> Result<()> {
@@ -40,14 +41,8 @@ impl Budget {
 
     /// Counts `pieces`, and `bytes` beyond their own.
     fn add(&self, pieces: u64, bytes: u64) -> Result<()> {
-        let exceeds = |count: &AtomicU64, more, most| count.fetch_add(more, Ordering::Relaxed) + more > most;
-        if exceeds(&self.bytes, bytes + pieces * Self::BYTES_PER_PIECE, self.most_bytes) {
-            return Err(Error::limit("bytes for building a BSP tree", self.most_bytes));
-        }
-        if exceeds(&self.pieces, pieces, self.most_pieces) {
-            return Err(Error::limit("pieces of triangles in a BSP tree", self.most_pieces));
-        }
-        Ok(())
+        self.bytes.add(bytes + pieces * Self::BYTES_PER_PIECE)?;
+        self.pieces.add(pieces)
     }
 }
 

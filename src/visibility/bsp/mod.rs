@@ -94,7 +94,7 @@ impl Bsp {
     pub const MAX_PIECES: usize = 1 << 23;
 
     /// The bytes that [`new`](Self::new) may take: 2 GiB, or 1 GiB where addresses have 32 bits.
-    pub const DEFAULT_MEMORY_LIMIT: u64 = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
+    pub const DEFAULT_MEMORY_LIMIT: u64 = crate::limit::DEFAULT_MEMORY_LIMIT;
 
     /// Builds the tree of `draws`, on rayon's threads.
     ///

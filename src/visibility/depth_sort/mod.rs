@@ -19,12 +19,12 @@ mod triangle;
 mod window;
 
 use super::{Order, Samples, Scratch, Test, Tile, Visibility};
+use crate::limit::Limit;
 use crate::stage::Cut;
 use crate::{Error, Result};
 use allowance::Allowance;
 use newell::Sorter;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
 use window::Window;
 
 /// Paints from far to near in an exact order that is found anew each frame, with no depth test.
@@ -102,24 +102,6 @@ impl Default for DepthSort {
     }
 }
 
-/// A count that the regions of a frame share.
-struct Limit {
-    what: &'static str,
-    most: u64,
-    count: AtomicU64,
-}
-
-impl Limit {
-    fn new(what: &'static str, most: u64) -> Self {
-        Self { what, most, count: 0.into() }
-    }
-
-    fn add(&self, more: u64) -> Result<()> {
-        let count = self.count.fetch_add(more, Ordering::Relaxed) + more;
-        if count <= self.most { Ok(()) } else { Err(Error::limit(self.what, self.most)) }
-    }
-}
-
 /// The working memory of one region.
 #[derive(Default)]
 struct Region {
@@ -147,7 +129,7 @@ impl Region {
             let count = sorter.polygons.root_count() as u64;
             let (allowance, halves) = (allowance.for_window(count), window.halves());
             let is_sorted = sorter.sort(|done, splits| {
-                done > tests.most
+                done > tests.most()
                     || splits > count + SPLITS_PER_WINDOW
                     || halves.is_some() && allowance.is_spent(done, splits)
             });

@@ -2,21 +2,21 @@
 
 use super::region::{Rectangle, Region, lift};
 use super::walls::Wall;
+use crate::Result;
 use crate::geometry::{Aabb, ObjectId, Plane};
 use crate::indoor::box_tree::box_tree;
 use crate::indoor::{CellId, Cells, Portal};
+use crate::limit::Limit;
 use crate::spatial::{Bvh, SpatialIndex};
-use crate::{Error, Result};
 use glam::{Vec2Swizzles, Vec3};
 use rayon::prelude::*;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// More openings than this from one cell to another become one portal around them all.
 const MAX_OPENINGS: usize = 16;
 
 pub(super) fn between(boxes: &[Aabb], walls: &[Wall]) -> Result<Vec<Portal>> {
     let (box_tree, wall_tree) = (box_tree(boxes.iter().copied())?, box_tree(walls.iter().map(|wall| wall.bounds))?);
-    let count = AtomicUsize::new(0);
+    let count = Limit::new("portals", Cells::MAX_PORTALS as u64);
     let above = |low: usize| {
         let mut portals = Vec::new();
         for axis in 0..3 {
@@ -33,8 +33,7 @@ pub(super) fn between(boxes: &[Aabb], walls: &[Wall]) -> Result<Vec<Portal>> {
                 }
             }
         }
-        let total = count.fetch_add(portals.len(), Ordering::Relaxed) + portals.len();
-        if total > Cells::MAX_PORTALS { Err(Error::limit("portals", Cells::MAX_PORTALS as u64)) } else { Ok(portals) }
+        count.add(portals.len() as u64).map(|()| portals)
     };
     let portals: Vec<Vec<Portal>> = (0..boxes.len()).into_par_iter().map(above).collect::<Result<_>>()?;
     Ok(portals.into_iter().flatten().collect())

@@ -61,7 +61,7 @@ struct Node {
 impl Node {
     fn new(bounds: Aabb, walls: &[Wall], lopsided: u32) -> Self {
         let inside = walls.iter().filter(|wall| matches!(classify(wall, &bounds), Class::Spanning | Class::Incident));
-        let cut = |part: Aabb| Aabb::new(part.min.max(bounds.min), part.max.min(bounds.max));
+        let cut = |part: Aabb| part.intersection(bounds);
         Self { bounds, walls: inside.map(|wall| Wall { bounds: cut(wall.bounds), ..*wall }).collect(), lopsided }
     }
 }

@@ -169,7 +169,7 @@ fn convex_pieces(whole: Winding, rim: &[Edge], normal: DVec3, thickness: f64) ->
                 }
             }
         }
-        pending.extend(piece.split(line, 0.0).into_iter().zip([behind, ahead]).filter(|(piece, _)| !piece.is_empty()));
+        pending.extend(piece.split(line).into_iter().zip([behind, ahead]).filter(|(piece, _)| !piece.is_empty()));
     }
     pieces
 }

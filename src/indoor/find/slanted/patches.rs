@@ -5,8 +5,8 @@
 //! whole wall.
 
 use super::winding::{Side, plane_through};
-use crate::geometry::MeshRef;
 use crate::geometry::tolerance::CELL_TOLERANCE;
+use crate::geometry::{MeshRef, weld_equal};
 use crate::indoor::builder::MAX_COORDINATE;
 use crate::indoor::find::draws::{SNAP, usual};
 use glam::{DVec3, DVec4, Vec3};
@@ -53,7 +53,7 @@ pub(super) struct Patches {
 impl<'a> Surface<'a> {
     pub fn new(mesh: &MeshRef<'a>) -> Self {
         let positions = mesh.positions();
-        let welded = weld(positions);
+        let welded = weld_equal(positions);
         let is_sound = |vertex: &u32| positions[*vertex as usize].abs().cmple(Vec3::splat(MAX_COORDINATE)).all();
         let triangles = mesh.triangles().filter(|vertices| vertices.iter().all(is_sound));
         let triangles = triangles.map(|vertices| vertices.map(|vertex| welded[vertex as usize]));
@@ -168,16 +168,4 @@ fn area_vector([a, b, c]: [DVec3; 3]) -> DVec3 {
 
 fn edges_of([a, b, c]: [u32; 3]) -> [[u32; 2]; 3] {
     [[a, b], [b, c], [c, a]]
-}
-
-/// For each vertex, the first that has the same position.
-fn weld(positions: &[Vec3]) -> Vec<u32> {
-    let bits = positions.iter().map(|&position| (position + 0.0).to_array().map(f32::to_bits));
-    let mut sorted = Vec::from_iter(bits.zip(0u32..));
-    sorted.par_sort_unstable();
-    let mut first = vec![0; positions.len()];
-    for equal in sorted.chunk_by(|a, b| a.0 == b.0) {
-        equal.iter().for_each(|&(_, vertex)| first[vertex as usize] = equal[0].1);
-    }
-    first
 }

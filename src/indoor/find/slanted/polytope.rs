@@ -40,7 +40,7 @@ impl Polytope {
     pub fn split(self, plane: DVec4, section: &Winding) -> [Self; 2] {
         let mut halves = [vec![(-plane, section.clone())], vec![(plane, section.clone())]];
         for (side, face) in self.faces {
-            for (half, part) in halves.iter_mut().zip(face.split(plane, 0.0)) {
+            for (half, part) in halves.iter_mut().zip(face.split(plane)) {
                 half.extend((!part.is_empty()).then_some((side, part)));
             }
         }

@@ -7,15 +7,15 @@
 use super::tree::{Node, Tree};
 use super::walls::{Wall, Walls};
 use super::winding::{Winding, fence, span};
+use crate::Result;
 use crate::geometry::ObjectId;
 use crate::indoor::box_tree::box_tree;
 use crate::indoor::polygon::{grown, height, rounded, widened};
 use crate::indoor::{CellId, Cells, CellsBuilder, Portal};
+use crate::limit::Limit;
 use crate::spatial::SpatialIndex;
-use crate::{Error, Result};
 use glam::{DVec3, DVec4};
 use rayon::prelude::*;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// More openings than this from one cell to another become one portal around them all.
 const MAX_OPENINGS: usize = 16;
@@ -29,7 +29,7 @@ const REACH: f64 = 1.5;
 pub(super) fn between(tree: &Tree, walls: &Walls) -> Result<Vec<Portal>> {
     let thickness = walls.thickness();
     let wall_tree = box_tree(walls.list.iter().map(|wall| wall.outline.bounds(walls.axes)))?;
-    let count = AtomicUsize::new(0);
+    let count = Limit::new("portals", Cells::MAX_PORTALS as u64);
     let in_node = |node: &Node| {
         let mut portals = Vec::new();
         let &Node::Split { plane, ref section, children } = node else { return Ok(portals) };
@@ -55,8 +55,7 @@ pub(super) fn between(tree: &Tree, walls: &Walls) -> Result<Vec<Portal>> {
                 }
             }
         }
-        let total = count.fetch_add(portals.len(), Ordering::Relaxed) + portals.len();
-        if total > Cells::MAX_PORTALS { Err(Error::limit("portals", Cells::MAX_PORTALS as u64)) } else { Ok(portals) }
+        count.add(portals.len() as u64).map(|()| portals)
     };
     let portals: Vec<Vec<Portal>> = tree.nodes.par_iter().map(in_node).collect::<Result<_>>()?;
     Ok(portals.into_iter().flatten().collect())
@@ -70,7 +69,7 @@ fn leaves_along(tree: &Tree, node: usize, polygon: Winding, thickness: f64) -> V
             Node::Leaf(_) if polygon.is_sliver(thickness / 4.0) => {}
             Node::Leaf(cell) => leaves.push((cell, polygon)),
             Node::Split { plane, children, .. } => {
-                pending.extend(children.into_iter().zip(polygon.split(plane, 0.0)).filter(|part| !part.1.is_empty()));
+                pending.extend(children.into_iter().zip(polygon.split(plane)).filter(|part| !part.1.is_empty()));
             }
         }
     }
@@ -141,7 +140,7 @@ fn subtract(piece: Winding, cover: &Cover<'_>, thickness: f64, left: &mut Vec<Wi
         return left.push(piece);
     }
     cover.fences.iter().fold(piece, |rest, &fence| {
-        let [outside, inside] = rest.split(fence, 0.0);
+        let [outside, inside] = rest.split(fence);
         left.extend((span(&outside.corners, fence)[0] < -2.0 * thickness).then_some(outside));
         inside
     });

@@ -40,7 +40,7 @@ impl Wall {
     /// The parts behind a plane and ahead of it.
     pub fn split(self, plane: DVec4) -> [Self; 2] {
         let Self { outline, plane: own, cull, .. } = self;
-        outline.split(plane, 0.0).map(|outline| Self { area: outline.area(), outline, plane: own, cull })
+        outline.split(plane).map(|outline| Self { area: outline.area(), outline, plane: own, cull })
     }
 }
 

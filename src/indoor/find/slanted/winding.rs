@@ -100,10 +100,9 @@ impl Winding {
         Aabb::from_points(self.corners.iter().map(|&corner| (axes.transpose() * corner).as_vec3()))
     }
 
-    /// The parts behind a plane and ahead of it. If it reaches no further than `thickness` to one side, it goes whole
-    /// to the other.
-    pub fn split(self, plane: DVec4, thickness: f64) -> [Self; 2] {
-        match Side::of(&self.corners, plane, thickness) {
+    /// The parts behind a plane and ahead of it. If it lies in the plane, it counts as ahead.
+    pub fn split(self, plane: DVec4) -> [Self; 2] {
+        match Side::of(&self.corners, plane, 0.0) {
             Side::Behind => [self, Self::default()],
             Side::On | Side::Ahead => [Self::default(), self],
             Side::Both => [self.cut(-plane), self.cut(plane)],
