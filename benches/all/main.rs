@@ -15,9 +15,7 @@ mod indexes;
 mod indoor;
 mod kinds;
 mod lighting;
-#[cfg(feature = "files")]
 mod loading;
-#[cfg(feature = "files")]
 mod models;
 mod peer;
 mod queries;
@@ -50,9 +48,7 @@ fn main() {
     towns::bench(&mut criterion);
     vector::bench(&mut criterion);
     indexes::bench(&mut criterion);
-    #[cfg(feature = "files")]
     loading::bench(&mut criterion);
-    #[cfg(feature = "files")]
     models::bench(&mut criterion);
     criterion.final_summary();
 }

@@ -14,7 +14,7 @@ const FORCED: &[(&str, &str, &str)] =
     &[("shade/draw.rs", "shade/shader.rs", "a `Draw` takes a `Shader`, whose `Fragments` give the `Draw`")];
 
 fn crate_imports() -> Imports {
-    Sources::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).imports()
+    Sources::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../src")).imports()
 }
 
 fn describe(((from, to), items): (&(String, String), &BTreeSet<String>)) -> String {

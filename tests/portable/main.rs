@@ -56,7 +56,7 @@ portable_tests! {
 fn rewrite_golden(name: &str, contents: &[u8]) -> bool {
     let asked = std::env::var_os("RASTRUM_REWRITE_GOLDEN").is_some();
     if asked {
-        std::fs::write(format!("{}/tests/golden/{name}", env!("CARGO_MANIFEST_DIR")), contents).unwrap();
+        std::fs::write(format!("{}/golden/{name}", env!("CARGO_MANIFEST_DIR")), contents).unwrap();
     }
     asked
 }
