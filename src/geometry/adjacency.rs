@@ -9,8 +9,8 @@
 
 use super::weld::{vertex_noise, weld_equal, weld_loose};
 use super::{Aabb, Indices};
+use crate::sort;
 use glam::Vec3;
-use rayon::prelude::*;
 
 /// The most thin triangles that are crossed in search of a normal.
 const LONGEST_SEARCH: usize = 16;
@@ -58,10 +58,9 @@ impl Adjacency {
 
         let boundary = adjacency.boundary(indices);
         let length = |&[a, b]: &[u32; 2]| positions[a as usize].as_dvec3().distance(positions[b as usize].as_dvec3());
-        let mut lengths = Vec::from_iter(boundary.iter().map(length));
-        if !lengths.is_empty() {
+        if !boundary.is_empty() {
             // One vertex that has strayed far must not make the tolerance as large as the triangles.
-            let median = *lengths.select_nth_unstable_by(boundary.len() / 2, f64::total_cmp).1;
+            let median = sort::ranked(boundary.iter().map(length), boundary.len() / 2);
             if weld_loose(positions, boundary.into_flattened(), noise.min(median / 16.0), &mut adjacency.welded) {
                 adjacency.connect(positions, indices, noise);
             }
@@ -99,7 +98,7 @@ impl Adjacency {
         };
         let sound = (0..corners.len()).filter(is_sound);
         let mut triangles = Vec::from_iter(sound.map(|triangle| (sorted(corners[triangle]), triangle as u32)));
-        triangles.par_sort_unstable();
+        sort::by_key(&mut triangles, |triangle| sort::key_of_words(triangle.0));
         let copies = || triangles.chunk_by(|a, b| a.0 == b.0);
 
         self.pair_sides(&corners, copies().map(|copies| copies[0].1));
@@ -119,7 +118,10 @@ impl Adjacency {
                 Side { edge, is_thin, triangle, side: side as u8, ascends: from < to }
             }));
         }
-        sides.par_sort_unstable_by_key(|side| (side.edge, side.is_thin, side.triangle));
+        // The sides of 2^31 triangles would take 100 GB, so the highest bit of a number is free.
+        sort::by_key(&mut sides, |side| {
+            u128::from(side.edge) << 32 | u128::from(u32::from(side.is_thin) << 31 | side.triangle)
+        });
         for all in sides.chunk_by(|a, b| a.edge == b.edge) {
             // Thin triangles come last, and do not count where they would make the surface branch.
             let sides = if all.len() > 2 { &all[..all.partition_point(|side| !side.is_thin).max(2)] } else { all };

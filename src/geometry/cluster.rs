@@ -7,8 +7,8 @@
 use super::tolerance::EDGE_ON_MARGIN;
 use super::{Aabb, Indices};
 use crate::simd::{F32, LANES, Prefetcher, SimdLevel, U32, Vector, dispatch, gather_rows, prelude::*};
+use crate::{parallel, sort};
 use glam::{Vec3, Vec4};
-use rayon::prelude::*;
 
 /// The most triangles that go through the geometry stages together.
 pub(crate) const BATCH_TRIANGLES: usize = 128;
@@ -48,15 +48,20 @@ impl Clusters {
             let code = spread_bits(cell.x) | spread_bits(cell.y) << 1 | spread_bits(cell.z) << 2;
             u64::from(code) << 32 | number as u64
         };
-        let mut order: Vec<u64> = (0..triangles.len()).into_par_iter().with_min_len(4096).map(key).collect();
-        sort(&mut order);
+        let mut order = vec![0; triangles.len()];
+        parallel::fill(&mut order, 4096, key);
+        sort::in_parallel(&mut order);
         if (1..=BATCH_TRIANGLES).contains(&order.len()) {
             return Self(Cluster::of_run(&order, positions, triangles).collect());
         }
         let mut runs = Vec::new();
         cut_into_runs(&order, &mut runs);
-        let clusters = runs.par_iter().with_min_len(16).flat_map_iter(|run| Cluster::of_run(run, positions, triangles));
-        Self(clusters.collect())
+        let of_runs =
+            |runs: &[&[u64]]| Vec::from_iter(runs.iter().flat_map(|run| Cluster::of_run(run, positions, triangles)));
+        let parts = Vec::from_iter(parallel::map(runs.chunks(16), of_runs));
+        let mut clusters = Vec::with_capacity(parts.iter().map(Vec::len).sum());
+        parts.into_iter().for_each(|mut part| clusters.append(&mut part));
+        Self(clusters.into())
     }
 
     /// For a mesh that changes its shape. Its cones of normals would have to be found again for every pose.
@@ -67,15 +72,12 @@ impl Clusters {
 
     /// Follows vertices that have moved, and returns the box around them all. They must have no cones.
     pub fn refit(&mut self, level: SimdLevel, positions: &[Vec3]) -> Aabb {
-        let refit_task = |clusters: &mut [Cluster]| {
-            let mut bounds = Aabb::EMPTY;
-            dispatch!(level, |simd| for cluster in clusters {
+        parallel::for_each(self.0.chunks_mut(CLUSTERS_PER_TASK), |clusters| {
+            dispatch!(narrow(level), |simd| for cluster in clusters {
                 cluster.refit(simd, positions);
-                bounds = bounds.union(cluster.bounds);
             });
-            bounds
-        };
-        self.0.par_chunks_mut(CLUSTERS_PER_TASK).map(refit_task).reduce(Aabb::default, Aabb::union)
+        });
+        self.0.iter().map(|cluster| cluster.bounds).fold(Aabb::EMPTY, Aabb::union)
     }
 
     /// The most bytes for the clusters of a mesh whose primitives have this many corners each.
@@ -86,15 +88,6 @@ impl Clusters {
         let record_and_padding = if vertices.max(primitives) <= TINY as u64 { 80 } else { 400 };
         copies.saturating_mul(16).saturating_add(primitives.saturating_mul(20)).saturating_add(record_and_padding)
     }
-}
-
-/// Shares out halves among the threads, and leaves the rest to the standard sort, which is faster than rayon's.
-fn sort(keys: &mut [u64]) {
-    if keys.len() <= 1 << 14 {
-        return keys.sort_unstable();
-    }
-    let (low, _, high) = keys.select_nth_unstable(keys.len() / 2);
-    rayon::join(|| sort(low), || sort(high));
 }
 
 /// Moves the ten low bits of a cell coordinate to every third position.

@@ -6,10 +6,10 @@
 
 use super::rig::{Influence, Influences, Rig};
 use super::{Aabb, Mesh, MeshId};
+use crate::parallel;
 use crate::simd::{F32, LANES, SimdLevel, Vector, dispatch, gather_long_rows, prelude::*};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use glam::{Vec3, Vec4};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// The vertices that a thread takes at a time. They stay in the first-level cache from morphing to skinning.
@@ -32,20 +32,16 @@ impl Mesh {
         let Self { positions, normals, uvs, colors, tangents, rest: Some(rest), .. } = self else { return };
         let (Some(rig), rest) = (&rest.rig, rest.view()) else { return };
         let pose = Pose { level, rig, weights, joints };
-        let pose_task = |task: usize, positions: &mut [Vec3], normals: &mut [Vec3]| {
+        let mut normals = normals.chunks_mut(VERTICES_PER_TASK);
+        let tasks =
+            positions.chunks_mut(VERTICES_PER_TASK).map(|positions| (positions, normals.next().unwrap_or_default()));
+        parallel::for_each(tasks.enumerate(), |(task, (positions, normals))| {
             let first = task * VERTICES_PER_TASK;
             pose.morph(0, rest.positions(), first, positions);
             pose.morph(1, rest.normals(), first, normals);
             pose.skin(first, positions, normals);
-        };
-        let tasks = positions.par_chunks_mut(VERTICES_PER_TASK).enumerate();
-        if normals.is_empty() {
-            tasks.for_each(|(task, positions)| pose_task(task, positions, &mut []));
-        } else {
-            let tasks = tasks.zip(normals.par_chunks_mut(VERTICES_PER_TASK));
-            tasks.for_each(|((task, positions), normals)| pose_task(task, positions, normals));
-        }
-        tangents.par_chunks_mut(VERTICES_PER_TASK).enumerate().for_each(|(task, tangents)| {
+        });
+        parallel::for_each(tangents.chunks_mut(VERTICES_PER_TASK).enumerate(), |(task, tangents)| {
             pose.morph(4, rest.tangents(), task * VERTICES_PER_TASK, tangents);
             pose.skin_tangents(task * VERTICES_PER_TASK, tangents);
         });
@@ -73,7 +69,7 @@ impl Pose<'_> {
         let (first, values) = (first * size_of::<T>() / size_of::<f32>(), cast_slice_mut::<T, f32>(values));
         for (target, &weight) in self.rig.targets.iter().zip(self.weights).filter(|&(_, &weight)| weight != 0.0) {
             let offsets = target.numbers()[attribute].get(first..).unwrap_or_default();
-            dispatch!(self.level, |_simd| for (value, offset) in values.iter_mut().zip(offsets) {
+            dispatch!(narrow(self.level), |_simd| for (value, offset) in values.iter_mut().zip(offsets) {
                 *value += offset * weight;
             });
         }
@@ -81,8 +77,8 @@ impl Pose<'_> {
 
     fn morph_if_targeted<T: Pod + Send + Sync>(&self, attribute: usize, rest: &[T], values: &mut [T]) {
         if self.rig.targets.iter().any(|target| !target.numbers()[attribute].is_empty()) {
-            let tasks = values.par_chunks_mut(VERTICES_PER_TASK).enumerate();
-            tasks.for_each(|(task, values)| self.morph(attribute, rest, task * VERTICES_PER_TASK, values));
+            let tasks = values.chunks_mut(VERTICES_PER_TASK).enumerate();
+            parallel::for_each(tasks, |(task, values)| self.morph(attribute, rest, task * VERTICES_PER_TASK, values));
         }
     }
 
@@ -94,7 +90,7 @@ impl Pose<'_> {
 
     fn skin_tangents(&self, first: usize, tangents: &mut [Vec4]) {
         let groups = tangents.chunks_mut(LANES).zip(self.influences(first));
-        dispatch!(self.level, |simd| for (tangents, influences) in groups {
+        dispatch!(narrow(self.level), |simd| for (tangents, influences) in groups {
             let [x, y, z, _] = blend(simd, self.joints, influences);
             let mut directions = [Vec3::ZERO; LANES];
             directions.iter_mut().zip(&*tangents).for_each(|(direction, tangent)| *direction = tangent.truncate());
@@ -108,7 +104,7 @@ impl Pose<'_> {
     fn skin(&self, first: usize, positions: &mut [Vec3], normals: &mut [Vec3]) {
         let groups = self.influences(first);
         let mut normals = normals.chunks_mut(LANES);
-        dispatch!(self.level, |simd| for (positions, influences) in positions.chunks_mut(LANES).zip(groups) {
+        dispatch!(narrow(self.level), |simd| for (positions, influences) in positions.chunks_mut(LANES).zip(groups) {
             let [x, y, z, origin] = blend(simd, self.joints, influences);
             let position = load(simd, positions);
             store(x * position[0] + y * position[1] + z * position[2] + origin, positions);

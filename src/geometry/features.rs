@@ -5,6 +5,7 @@
 use super::adjacency::{Across, Adjacency, Facet, ends};
 use super::tolerance::ROUNDING_MARGIN;
 use super::{Mesh, Topology, View, sin_cos};
+use crate::sort;
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Vec3};
 use std::sync::Arc;
 
@@ -87,7 +88,7 @@ impl Mesh {
                 edges.extend(feature.map(|Feature { kind, .. }| ([from.min(to), from.max(to)], kind)));
             }
         }
-        edges.sort_unstable();
+        sort::by_key(&mut edges, |&([from, to], kind)| sort::key_of_words([from, to, kind as u32]));
         edges.dedup();
         edges.into_iter().map(|(vertices, kind)| FeatureEdge { vertices, kind }).collect()
     }

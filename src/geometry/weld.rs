@@ -2,8 +2,8 @@
 
 use super::Aabb;
 use super::tolerance::{ROUNDING_MARGIN, WORLD_CORNER_MARGIN};
+use crate::sort;
 use glam::{DVec3, Vec3};
-use rayon::prelude::*;
 use std::collections::HashMap;
 
 /// The side of a [`Welder`]'s cells, in tolerances. Most points are then far enough from a border to need one cell.
@@ -23,11 +23,12 @@ pub(super) fn vertex_noise(bounds: Aabb) -> f64 {
 /// For each position, the number of the first that equals it. The two zeros are equal.
 pub(crate) fn weld_equal(positions: &[Vec3]) -> Vec<u32> {
     let bits = |position: &Vec3| (*position + 0.0).to_array().map(f32::to_bits);
-    let mut sorted = Vec::from_iter(positions.iter().map(bits).zip(0u32..));
-    sorted.par_sort_unstable();
+    let key = |(position, vertex)| sort::key_of_words(bits(position)) << 32 | vertex;
+    let mut sorted = Vec::from_iter(positions.iter().zip(0u128..).map(key));
+    sort::in_parallel(&mut sorted);
     let mut welded = vec![0; positions.len()];
-    for equal in sorted.chunk_by(|a, b| a.0 == b.0) {
-        equal.iter().for_each(|&(_, vertex)| welded[vertex as usize] = equal[0].1);
+    for equal in sorted.chunk_by(|a, b| a >> 32 == b >> 32) {
+        equal.iter().for_each(|&key| welded[key as u32 as usize] = equal[0] as u32);
     }
     welded
 }

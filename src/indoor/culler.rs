@@ -3,7 +3,7 @@
 use super::extent::Extent;
 use super::{CellId, Cells, EyeCull, PortalId, PortalWalk, Pvs, PvsError, Reflection};
 use crate::geometry::{Aabb, Obb, ObjectId, Plane, View};
-use std::collections::BTreeSet;
+use crate::sort;
 
 /// A building's cells and one of the two ways to cull by them.
 ///
@@ -57,8 +57,9 @@ impl Indoor {
         match &self.method {
             Method::Portals(walk) => {
                 let reflected = walk.reflections().iter().flat_map(Reflection::cells).map(|reached| reached.cell);
-                let only_reflected = BTreeSet::from_iter(reflected.filter(|&cell| walk.reached(cell).is_none()));
-                walk.cells().iter().map(|reached| reached.cell).chain(only_reflected).collect()
+                let only_reflected =
+                    sort::distinct(reflected.filter(|&cell| walk.reached(cell).is_none()).map(|cell| cell.0));
+                walk.cells().iter().map(|reached| reached.cell).chain(only_reflected.into_iter().map(CellId)).collect()
             }
             Method::Sets(_, eye) => eye.cells().to_vec(),
         }

@@ -7,8 +7,7 @@
 
 use super::error::{LoadError, Result};
 use super::footprint::{self, Footprint, MeshSize};
-use crate::{Error, Mesh};
-use rayon::prelude::*;
+use crate::{Error, Mesh, parallel};
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -184,15 +183,15 @@ impl Memory {
         let mut results = self.list(jobs.len())?;
         self.foresee(total.held.saturating_add(total.working))?;
         let mut needs = Vec::from_iter(jobs.iter().map(|(footprint, _)| footprint.working));
-        needs.sort_unstable_by(|a, b| b.cmp(a));
+        needs.sort_unstable();
+        needs.reverse();
         let fits = |count: usize| self.foresee(total.held + needs.iter().take(count).sum::<u64>()).is_ok();
         let threads = rayon::current_num_threads();
         let at_once = if fits(threads) { jobs.len() } else { (2..threads).rfind(|&count| fits(count)).unwrap_or(1) };
         self.grant(total)?;
         let mut jobs = jobs.into_iter().map(|(_, job)| job);
         while jobs.len() > 0 {
-            let next = Vec::from_iter(jobs.by_ref().take(at_once));
-            results.par_extend(next.into_par_iter().with_max_len(1).map(&work));
+            results.extend(parallel::map(jobs.by_ref().take(at_once), &work));
         }
         Ok(results)
     }

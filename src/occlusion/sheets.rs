@@ -20,6 +20,7 @@ use crate::Draw;
 use crate::geometry::tolerance::{ROUNDING_MARGIN, SNAP_MARGIN};
 use crate::geometry::{Aabb, Plane, View};
 use crate::shade::Placement;
+use crate::sort;
 use crate::stage::{Clip, Cull, Opacity, SutherlandHodgman};
 use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Vec3Swizzles, Vec4Swizzles};
 
@@ -98,7 +99,7 @@ impl Sheets {
                 let strip = [column as f64 * width - margin, (column + 1) as f64 * width + margin];
                 crossings.clear();
                 crossings.extend(rim.iter().filter_map(|edge| edge.crossing(strip, margin)));
-                crossings.sort_unstable_by(|a, b| a.top.total_cmp(&b.top));
+                sort::short(crossings, |a, b| a.top.total_cmp(&b.top));
                 let (mut top, mut winding) = (f64::MIN, 0);
                 for crossing in crossings.iter() {
                     if winding != 0 && top < crossing.top {
@@ -210,7 +211,7 @@ impl Sheets {
         for facet in 0..facets.len() {
             facets[facet].sheet = find_sheet(facets, facet);
         }
-        facets.sort_unstable_by_key(|facet| facet.sheet);
+        sort::short(facets, |a, b| a.sheet.cmp(&b.sheet));
     }
 }
 

@@ -1,9 +1,9 @@
 //! Works out what follows from each draw and the view, for many draws in parallel.
 
 use crate::geometry::View;
+use crate::parallel;
 use crate::shade::{Draw, Placement};
 use crate::simd::{SimdLevel, dispatch};
-use rayon::prelude::*;
 
 /// The draws that a thread takes at a time.
 pub(super) const DRAWS_PER_TASK: usize = 256;
@@ -26,7 +26,7 @@ pub(super) fn counted_triangles(draw: &Draw<'_>) -> u64 {
 pub(super) fn place_all(simd: SimdLevel, view: &View, draws: &[Draw<'_>], placements: &mut [Placement]) -> Tally {
     let place_task = |(draws, placements): (&[Draw<'_>], &mut [Placement])| {
         let mut tally = Tally::default();
-        dispatch!(simd, |_simd| for (draw, placement) in draws.iter().zip(placements) {
+        dispatch!(narrow(simd), |_simd| for (draw, placement) in draws.iter().zip(placements) {
             *placement = Placement::new(draw, 0, view);
             tally.triangles += counted_triangles(draw);
             tally.has_exceptions |= draw.holdout().is_some() || draw.has_feature_edges() || draw.overlay().is_some();
@@ -37,6 +37,5 @@ pub(super) fn place_all(simd: SimdLevel, view: &View, draws: &[Draw<'_>], placem
         triangles: a.triangles + b.triangles,
         has_exceptions: a.has_exceptions || b.has_exceptions,
     };
-    let tasks = draws.par_chunks(DRAWS_PER_TASK).zip(placements.par_chunks_mut(DRAWS_PER_TASK));
-    tasks.map(place_task).reduce(Tally::default, add)
+    parallel::sum(draws.chunks(DRAWS_PER_TASK).zip(placements.chunks_mut(DRAWS_PER_TASK)), place_task, add)
 }

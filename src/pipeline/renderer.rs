@@ -5,6 +5,7 @@ use super::frame::{Choices, FrameMemory, MAX_TRIANGLES};
 use super::{Frame, Stats};
 use crate::Result;
 use crate::geometry::{Camera, Plane, View};
+use crate::parallel;
 use crate::shade::Draw;
 use crate::simd::SimdLevel;
 use crate::stage::{
@@ -177,8 +178,7 @@ impl Renderer {
         let viewport = framebuffer.settings.viewport;
         let mut frame = self.begin(camera.view(viewport.width, viewport.height)?, Some(&framebuffer))?;
         submit(&mut frame);
-        // Entering the pool once spares a round trip to this thread between the phases.
-        rayon::join(|| frame.finish(framebuffer), || ()).0
+        parallel::in_pool(|| frame.finish(framebuffer))
     }
 
     /// Runs `ask` on a [`Frame`] that is never shaded: for occlusion queries without a picture.

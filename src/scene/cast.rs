@@ -8,6 +8,7 @@ use super::{Object, Scene};
 use crate::geometry::tolerance::ROUNDING_MARGIN;
 use crate::geometry::{MeshRef, ObjectId, Ray, TriangleId};
 use crate::shade::{AlphaMode, Blend};
+use crate::sort;
 use crate::stage::Cull;
 use glam::{DAffine3, DVec3};
 use std::cmp::Ordering;
@@ -69,7 +70,7 @@ impl Scene {
             hits.push(hit);
             f64::INFINITY
         });
-        hits.sort_unstable_by(Hit::order);
+        sort::short(&mut hits, Hit::order);
         hits
     }
 

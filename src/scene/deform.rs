@@ -10,9 +10,9 @@ use super::motion::{Job, MeshState, Motion};
 use super::{NodeId, Scene, Skin};
 use crate::Result;
 use crate::geometry::{JointMatrix, Mesh};
+use crate::parallel;
 use crate::simd::SimdLevel;
 use glam::{DAffine3, DMat4, DVec3};
-use rayon::prelude::*;
 use std::sync::Arc;
 
 impl Scene {
@@ -101,7 +101,7 @@ impl Scene {
             }
         }
         let (level, motions) = (SimdLevel::best(), &self.motions);
-        jobs.par_iter_mut().for_each(|job| {
+        parallel::for_each(jobs.iter_mut(), |job| {
             if !job.is_copy {
                 job.mesh = Arc::new(Mesh::to_pose(&job.mesh));
             }

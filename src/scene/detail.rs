@@ -8,8 +8,7 @@ use super::lod::{Ellipsoid, Level, SQUARE};
 use super::{Object, Scene};
 use crate::geometry::{ObjectId, View};
 use crate::shade::{AnyShader, Draw, Shader};
-use crate::{Error, Result};
-use rayon::prelude::*;
+use crate::{Error, Result, parallel};
 
 /// The step after that of any level.
 const HIDDEN: u8 = u8::MAX;
@@ -90,9 +89,10 @@ impl Detail {
     /// Chooses and remembers the levels of many objects, in parallel.
     pub(super) fn choose_all(&mut self, ids: &[ObjectId], scene: &Scene, view: &View) {
         let mut steps = std::mem::take(&mut self.new_steps);
-        let step =
-            |&id| scene.object(id).filter(|object| self.has_choice(object)).map(|object| self.step(object, view));
-        ids.par_iter().with_min_len(OBJECTS_PER_TASK).map(step).collect_into_vec(&mut steps);
+        steps.resize(ids.len(), None);
+        parallel::fill(&mut steps, OBJECTS_PER_TASK, |i| {
+            scene.object(ids[i]).filter(|object| self.has_choice(object)).map(|object| self.step(object, view))
+        });
         for (&id, step) in ids.iter().zip(&steps) {
             step.inspect(|&step| self.remember(id, step));
         }

@@ -3,6 +3,7 @@
 use super::cast::Query;
 use super::{Hit, HitFilter, Scene};
 use crate::geometry::{Frustum, ObjectId, View};
+use crate::sort;
 use crate::spatial::Queue;
 use glam::Vec2;
 use std::cmp::Reverse;
@@ -45,7 +46,7 @@ impl Scene {
             found.extend(touching.map(|screen| Reverse(screen.nearest)).zip(id));
             true
         });
-        found.sort_unstable();
+        sort::short(&mut found, Ord::cmp);
         found.into_iter().map(|(_, id)| id).collect()
     }
 }

@@ -9,9 +9,8 @@ use super::animation::{Animation, Playback, Property, slerp};
 use super::motion::{Motion, Trs};
 use super::{Scene, Track};
 use crate::geometry::{Aabb, Remainder};
-use crate::{Error, Result};
+use crate::{Error, Result, parallel};
 use glam::DVec4;
-use rayon::prelude::*;
 
 /// The fewest tracks that a thread samples at a time.
 const TRACKS_PER_TASK: usize = 256;
@@ -145,7 +144,7 @@ fn sample(clips: &[Playback], samples: &mut Vec<(usize, usize, DVec4)>) {
     for (number, clip) in clips.iter().enumerate().filter(|(_, clip)| clip.weight > 0.0) {
         samples.extend((0..clip.animation.tracks().len()).map(|track| (number, track, DVec4::ZERO)));
     }
-    samples.par_iter_mut().with_min_len(TRACKS_PER_TASK).for_each(|(clip, track, value)| {
+    parallel::for_each_mut(samples, TRACKS_PER_TASK, |(clip, track, value)| {
         *value = clips[*clip].animation.tracks()[*track].value(clips[*clip].time);
     });
 }

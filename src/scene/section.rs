@@ -2,8 +2,7 @@
 
 use super::{Node, NodeId, Object, Part, Scene};
 use crate::geometry::{Knife, Plane, cap};
-use crate::{Material, Mesh, ObjectId, Result};
-use rayon::prelude::*;
+use crate::{Material, Mesh, ObjectId, Result, parallel, sort};
 use std::sync::Arc;
 
 /// What becomes of those objects of one node that share a transform.
@@ -39,11 +38,11 @@ impl Scene {
     }
 
     fn cut_with(&mut self, knife: Knife, cap_material: &Arc<Material>) -> Result<Vec<ObjectId>> {
-        let solid = |object: &Object| (object.node().slot, object.is_skinned());
+        let solid = |object: &Object| sort::key_of_words([object.node().slot, object.is_skinned().into()]);
         let mut objects = Vec::from_iter(self.objects().filter(|object| !object.bounds().is_empty()));
-        objects.sort_by_key(|object| solid(object));
-        let cuts = objects.par_chunk_by(|a, b| solid(a) == solid(b)).map(|parts| Cut::new(knife, parts));
-        let cuts = cuts.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        sort::by_key(&mut objects, |object| solid(object));
+        let solids = Vec::from_iter(objects.chunk_by(|a, b| solid(a) == solid(b)));
+        let cuts = parallel::map(solids.iter(), |parts| Cut::new(knife, parts)).collect::<Result<Vec<_>>>()?;
 
         let nothing = Arc::new(Mesh::plain(Vec::new())?);
         let mut caps = Vec::new();

@@ -3,9 +3,9 @@
 //! A texel is one word: nine bits each for red, green and blue, and an exponent of five that they share, after Ward's
 //! "Real Pixels", 1991.
 
+use crate::parallel;
 use crate::simd::{F32, LANES, U32, Vector, at_least, clamp, gather_rows, prelude::*};
 use fearless_simd::i32x16;
-use rayon::prelude::*;
 
 /// The bits of a channel.
 const BITS: u32 = 9;
@@ -64,8 +64,8 @@ impl HdrMap {
         let stride = width.next_multiple_of(LANES as u32);
         let mut texels = std::mem::take(&mut self.spare);
         texels.resize(stride as usize * height as usize, 0);
-        let rows = texels.par_chunks_mut(stride as usize).enumerate();
-        rows.for_each(|(row, texels)| fill(self, row as u32, texels.as_chunks_mut().0));
+        let rows = texels.chunks_mut(stride as usize).enumerate();
+        parallel::for_each(rows, |(row, texels)| fill(self, row as u32, texels.as_chunks_mut().0));
         let last = [width, height].map(|side| (side - 1) as f32);
         self.levels.push(Level { last, start: self.words.len() as u32, stride });
         self.words.extend_from_slice(&texels);

@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 /// Prefer it to the method of the same name, which goes a byte at a time on SSE2 for want of a shuffle instruction.
 #[inline(always)]
 pub(crate) fn compress<S: Simd, V: SimdBase<S>>(values: V, mask: V::Mask) -> V {
-    if !is_sse2(values.token()) {
+    if const { !is_sse2::<S>() } {
         return values.compress(mask);
     }
     let bits = mask.to_bitmask() as usize;

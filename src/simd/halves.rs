@@ -12,7 +12,9 @@ pub(crate) fn multiply_halves<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
         use std::arch::x86_64::*;
         macro_rules! with {
             ($level:ident, $token:ident, $register:ty, $instruction:ident) => {
-                if let Some(token) = a.simd.level().$level() {
+                if const { 4 * S::u32s::LEN == size_of::<$register>() }
+                    && let Some(token) = a.simd.level().$level()
+                {
                     fearless_simd::kernel!(
                         #[inline(always)]
                         fn multiply(_token: $token, a: $register, b: $register) -> $register {

@@ -1,7 +1,7 @@
 //! Choosing an instruction set at run time.
 
 use crate::{Error, Result};
-use fearless_simd::{Level, Simd};
+use fearless_simd::{Level, prelude::*};
 use std::fmt;
 
 /// An instruction set that this processor has. Every level draws the same picture.
@@ -96,13 +96,17 @@ impl fmt::Display for SimdLevel {
 }
 
 /// Whether a kernel is being compiled for SSE2, which lacks several instructions that every other level has.
+///
+/// Ask in a `const` block. The other branch is then never generated, which halves the work of compiling a gather.
+pub(super) const fn is_sse2<S: Simd>() -> bool {
+    cfg!(any(target_arch = "x86", target_arch = "x86_64")) && S::u32s::LEN == 4
+}
+
+/// The token of a kernel that is [not for SSE2](is_sse2).
+#[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub(super) fn is_sse2<S: Simd>(simd: S) -> bool {
-    match simd.level() {
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        Level::Sse2(_) => true,
-        _ => false,
-    }
+pub(super) fn avx2<S: Simd>(simd: S) -> fearless_simd::x86::Avx2 {
+    simd.level().as_avx2().expect("every level with registers of 256 bits or more has AVX2")
 }
 
 /// Runs an `#[inline(always)]` closure as a function of its own, with the instruction set.
@@ -125,8 +129,20 @@ pub(crate) enum Token {
 ///
 /// Each use declares its own entry points. Profiles then name them after the caller, and they are compiled in parallel
 /// with the caller's module, where `Simd::vectorize` would put every kernel under one name and in one codegen unit.
+///
+/// With `narrow(level)`, a processor with AVX-512 runs the kernel's AVX2 form. That spares the build a third copy of a kernel
+/// that is seldom run, waits for memory, or has few lanes.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 macro_rules! dispatch {
+    (narrow($level:expr), |$simd:ident| $kernel:expr) => {{
+        let (level, mut result) = ($level.level(), None);
+        if let Some($simd) = level.as_avx2() {
+            $crate::simd::dispatch!(@enter avx2 Avx2, $simd, result = Some($kernel))
+        } else if let Some($simd) = level.as_sse2() {
+            $crate::simd::dispatch!(@enter sse2 Sse2, $simd, result = Some($kernel))
+        }
+        result.expect("the kernel has run")
+    }};
     ($level:expr, |$simd:ident| $kernel:expr) => {{
         let mut result = None;
         match $level.token() {
@@ -154,6 +170,9 @@ macro_rules! dispatch {
 
 #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
 macro_rules! dispatch {
+    (narrow($level:expr), |$simd:ident| $kernel:expr) => {
+        fearless_simd::dispatch!($level.level(), $simd => $kernel)
+    };
     ($level:expr, |$simd:ident| $kernel:expr) => {
         fearless_simd::dispatch!($level.level(), $simd => $kernel)
     };

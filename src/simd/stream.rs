@@ -30,7 +30,11 @@ impl<'a, S: Simd> Stream<'a, S> {
     /// Sets `row` to the first of `words`.
     #[inline(always)]
     pub fn copy(&self, row: &'a mut [Word], words: &[u32]) {
-        self.convert(row, words, u32::to_ne_bytes);
+        super::level::out_of_line(
+            self.simd,
+            #[inline(always)]
+            || self.convert(row, words, u32::to_ne_bytes),
+        );
     }
 
     /// Sets `row` to `pack` of each of the first of `words`.
@@ -75,10 +79,10 @@ impl<'a, S: Simd> Stream<'a, S> {
     #[inline(always)]
     unsafe fn store(&self, line: &'a mut Line, words: Line) {
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: the token proves AVX2, and the caller the alignment. The line stays borrowed until after the fence.
+        // SAFETY: a token with wide registers proves AVX2, and the caller the alignment. The line stays borrowed until after the fence.
         unsafe {
             use std::arch::x86_64::{__m128i, __m256i, _mm_stream_si128, _mm256_stream_si256};
-            if self.simd.level().as_avx2().is_some() {
+            if const { !super::level::is_sse2::<S>() } {
                 for (i, half) in bytemuck::cast::<_, [__m256i; 2]>(words).into_iter().enumerate() {
                     _mm256_stream_si256(line.as_mut_ptr().cast::<__m256i>().add(i), half);
                 }

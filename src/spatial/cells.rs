@@ -8,6 +8,7 @@ use super::items::{Item, NONE, Place, Places, bounds_of};
 use super::walk::Tree;
 use crate::Result;
 use crate::geometry::{Aabb, ObjectId, Ray};
+use crate::sort;
 use std::ops::Range;
 
 /// The cell that all others are below.
@@ -161,7 +162,7 @@ impl CellTree {
                 count += 1;
             }
         }
-        met[..count].sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort::short(&mut met[..count], |a, b| a.0.total_cmp(&b.0));
         for (distance, child) in &met[..count] {
             if ray.range().contains(distance) {
                 self.cast(*child, ray, visit);

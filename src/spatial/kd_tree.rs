@@ -17,6 +17,7 @@ use super::items::{Item, partition};
 use super::{Queue, SpatialIndex, walk};
 use crate::Result;
 use crate::geometry::{Aabb, Frustum, ObjectId, Ray};
+use crate::sort;
 
 /// A build cuts every cell with more objects than this, unless they all share a point.
 const LEAF_SIZE: usize = 8;
@@ -76,7 +77,7 @@ impl SplitPlane {
     fn choose(items: &mut [Item]) -> Option<Self> {
         let spread = Aabb::from_points(items.iter().map(|item| item.bounds.finite_center())).half_size();
         let mut axes = [0, 1, 2];
-        axes.sort_by(|&a, &b| spread[b].total_cmp(&spread[a]));
+        sort::short(&mut axes, |&a, &b| spread[b].total_cmp(&spread[a]));
         let (mut best, mut least) = (None, items.len());
         for axis in axes {
             let center = |item: &Item| item.bounds.finite_center()[axis];

@@ -6,6 +6,7 @@
 
 use super::items::Item;
 use crate::geometry::Aabb;
+use crate::sort;
 use glam::{DVec3, Vec3};
 
 /// The most objects that are looked at to judge them all.
@@ -33,7 +34,7 @@ impl Region {
         let all = Aabb::from_points(items.iter().map(|item| item.bounds.finite_center()));
         let mut centers: Vec<Vec3> = sample(items).map(Aabb::finite_center).collect();
         for axis in 0..3 {
-            centers.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
+            sort::by_key(&mut centers, |center| sort::key_of_f32(center[axis]));
             let outliers = centers.len() / 32;
             let [low, high] = [outliers, centers.len() - 1 - outliers].map(|rank| f64::from(centers[rank][axis]));
             region.min[axis] = (low - (high - low)).max(all.min[axis].into());

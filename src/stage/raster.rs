@@ -40,7 +40,7 @@ pub struct ScanlineRaster;
 
 impl Raster for ScanlineRaster {
     fn scan(&self, simd: SimdLevel, outlines: &[Outline], batch: &[u32], grid: &Grid, spans: &mut Spans) {
-        dispatch!(simd, |simd| match grid.samples() {
+        dispatch!(narrow(simd), |simd| match grid.samples() {
             1 => scan_batch::<_, 1>(simd, outlines, batch, grid, spans),
             _ => scan_batch::<_, MAX_SAMPLES>(simd, outlines, batch, grid, spans),
         });

@@ -3,9 +3,9 @@
 use super::attachments::word_to_float;
 use super::{Attachment, Color, PixelFormat, Pixels, Settings, Target};
 use crate::geometry::{Depth, ObjectId, TriangleId};
-use crate::{Error, Result};
+use crate::{Error, Result, sort};
 use glam::{Vec2, Vec3};
-use std::{borrow::Cow, collections::BTreeSet, ops::Range};
+use std::{borrow::Cow, ops::Range};
 
 impl<P: Pixels> Target<P> {
     /// The red, green, blue and alpha of a pixel, or `None` outside the picture or without colours.
@@ -47,7 +47,9 @@ impl<P: Pixels> Target<P> {
     pub fn objects_in(&self, columns: Range<u32>, rows: Range<u32>) -> Vec<ObjectId> {
         let (columns, rows) = (columns.start..columns.end.min(self.width()), rows.start..rows.end.min(self.height()));
         let objects = rows.flat_map(|y| columns.clone().filter_map(move |x| self.object(x, y)));
-        Vec::from_iter(BTreeSet::from_iter(objects))
+        let mut last = None;
+        let changes = objects.filter(|&object| last.replace(object) != Some(object));
+        sort::distinct(changes.map(|object| object.0)).into_iter().map(ObjectId).collect()
     }
 
     /// The unit normal in the world of a pixel's opaque surface, as its shader would get it.

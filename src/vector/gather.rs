@@ -8,9 +8,8 @@ use super::segment::Segment;
 use crate::geometry::tolerance::ROUNDING_MARGIN;
 use crate::geometry::{Adjacency, CreaseAngle, EdgeKind, Facing, Feature, Mesh, Topology, TriangleId, ends};
 use crate::stage::{Clip, SutherlandHodgman};
-use crate::{AlphaMode, Draw, Result};
+use crate::{AlphaMode, Draw, Result, parallel};
 use glam::{DAffine3, DMat3, DVec3, DVec4, Vec3};
-use rayon::prelude::*;
 use std::collections::HashSet;
 
 /// A draw is charged to the budget each time that it has made this many faces and segments.
@@ -42,9 +41,9 @@ impl Gatherer<'_> {
         let meshes = in_view.iter().map(|(_, draw)| draw.mesh()).filter(|mesh| mesh.triangle_count() > 0);
         let meshes = Vec::from_iter(meshes.filter(|mesh| mesh.id().is_none_or(|id| known.insert(id))));
         self.budget.take(meshes.iter().map(|mesh| mesh.triangle_count()).sum(), Adjacency::BYTES_PER_TRIANGLE)?;
-        meshes.par_iter().for_each(|mesh| _ = mesh.owner.map(Mesh::adjacency));
+        parallel::for_each(meshes.iter(), |mesh| _ = mesh.owner.map(Mesh::adjacency));
 
-        let parts = in_view.par_iter().map(|&(number, draw)| Placed::new(self, number, draw).gather());
+        let parts = parallel::map(in_view.iter(), |&(number, draw)| Placed::new(self, number, draw).gather());
         let parts: Vec<Gathered> = parts.collect::<Result<_>>()?;
         let mut all = Gathered::default();
         all.faces.reserve_exact(parts.iter().map(|part| part.faces.len()).sum());

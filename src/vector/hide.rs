@@ -17,9 +17,8 @@ use super::line::{Line, Span};
 use super::segment::{Ranges, Segment};
 use super::surface::Surface;
 use super::tree::Tree;
-use crate::{Draw, Result};
+use crate::{Draw, Result, parallel};
 use glam::DVec3;
-use rayon::prelude::*;
 use std::ops::ControlFlow;
 
 /// The segments that a thread takes at a time.
@@ -63,7 +62,7 @@ impl Occluders<'_> {
             }
             Ok(pieces)
         };
-        Ok(segments.par_chunks(SEGMENTS_PER_TASK).map(hide_task).collect::<Result<Vec<_>>>()?.concat())
+        Ok(parallel::map(segments.chunks(SEGMENTS_PER_TASK), hide_task).collect::<Result<Vec<_>>>()?.concat())
     }
 
     fn find_open(&self, segment: &Segment, cover: Cover, open: &mut Ranges) {

@@ -12,9 +12,9 @@ use super::surface::Surface;
 use super::tree::Node;
 use crate::Result;
 use crate::geometry::{CreaseAngle, EdgeKind, ends};
+use crate::parallel;
 use crate::stage::{Clip, SutherlandHodgman};
 use glam::{DVec2, DVec3, DVec4};
-use rayon::prelude::*;
 
 /// The leaves that a thread takes at a time.
 const LEAVES_PER_TASK: usize = 64;
@@ -50,7 +50,7 @@ impl<'a> Intersector<'a> {
             Ok(found)
         };
         let leaves = self.occluders.tree.leaves();
-        Ok(leaves.par_chunks(LEAVES_PER_TASK).map(intersect_task).collect::<Result<Vec<_>>>()?.concat())
+        Ok(parallel::map(leaves.chunks(LEAVES_PER_TASK), intersect_task).collect::<Result<Vec<_>>>()?.concat())
     }
 
     /// Tries the faces of a leaf with each other, and with those of later leaves.

@@ -9,8 +9,8 @@ use super::lens::Lens;
 use super::line::Line;
 use super::segment::{Ranges, Segment};
 use super::tree::{Covers, Tree};
+use crate::{parallel, sort};
 use glam::DVec3;
-use rayon::prelude::*;
 use std::ops::ControlFlow;
 
 /// Lines within this many [`Lens::snap`]s of each other coincide: a hundred-thousandth of the picture.
@@ -18,9 +18,9 @@ const REACH: f64 = 10.0;
 
 /// A visible line goes before a hidden one, then the kinds go in their order, and then the nearer goes first.
 pub(super) fn merge(lens: &Lens, mut segments: Vec<Segment>) -> Vec<Segment> {
-    segments.par_sort_by(|a, b| {
-        let depth = |segment: &Segment| segment.at(0.5).z;
-        (a.is_hidden, a.kind).cmp(&(b.is_hidden, b.kind)).then_with(|| depth(b).total_cmp(&depth(a)))
+    sort::by_key(&mut segments, |segment| {
+        let class = u128::from(segment.is_hidden) << 8 | u128::from(segment.kind_rank());
+        class << 64 | u128::from(!sort::key_of_f64(segment.at(0.5).z))
     });
     let tree = flat_tree(lens, &segments);
     let merge_task = |(task, chunk): (usize, &[Segment])| {
@@ -38,7 +38,7 @@ pub(super) fn merge(lens: &Lens, mut segments: Vec<Segment>) -> Vec<Segment> {
         }
         pieces
     };
-    segments.par_chunks(SEGMENTS_PER_TASK).enumerate().map(merge_task).collect::<Vec<_>>().concat()
+    Vec::from_iter(parallel::map(segments.chunks(SEGMENTS_PER_TASK).enumerate(), merge_task)).concat()
 }
 
 /// The range of a line's own segment along which `other` runs.

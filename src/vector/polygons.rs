@@ -16,8 +16,8 @@ use super::surface::Surface;
 use super::tree::{Covers, Tree};
 use crate::Result;
 use crate::geometry::ends;
+use crate::{parallel, sort};
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
@@ -42,9 +42,11 @@ pub(super) fn visible_polygons(
         let mut drawn = faces.iter().filter(|face| face.cover != Cover::Culled);
         drawn.try_for_each(|face| finder.split(face, &mut polygons)).map(|()| polygons)
     };
-    let parts = occluders.faces.par_chunks(FACES_PER_TASK).map(find_task).collect::<Result<Vec<_>>>()?;
+    let parts = parallel::map(occluders.faces.chunks(FACES_PER_TASK), find_task).collect::<Result<Vec<_>>>()?;
     let mut polygons = Vec::from_iter(parts.into_iter().flatten());
-    polygons.par_sort_by(|(a, a_depth), (b, b_depth)| b.layer.cmp(&a.layer).then(a_depth.total_cmp(b_depth)));
+    sort::by_key(&mut polygons, |(polygon, depth)| {
+        u128::from(!polygon.layer) << 64 | u128::from(sort::key_of_f64(*depth))
+    });
     Ok(polygons.into_iter().map(|(polygon, _)| polygon).collect())
 }
 

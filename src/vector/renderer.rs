@@ -10,6 +10,7 @@ use super::chain::chain;
 use super::face::Cover;
 use super::gather::{Gathered, Gatherer};
 use super::hide::Occluders;
+use super::hide::SEGMENTS_PER_TASK;
 use super::intersect::Intersector;
 use super::lens::Lens;
 use super::merge::merge;
@@ -18,8 +19,7 @@ use super::polygons::visible_polygons;
 use super::segment::Segment;
 use super::tree::Tree;
 use crate::geometry::{CreaseAngle, EdgeKind, Plane, View};
-use crate::{Draw, Renderer, Result, Scene, Unlit};
-use rayon::prelude::*;
+use crate::{Draw, Renderer, Result, Scene, Unlit, parallel, sort};
 use std::collections::BTreeMap;
 
 /// Finds the visible and the hidden parts of feature edges, and the visible polygons. It works on rayon's threads.
@@ -140,7 +140,8 @@ impl VectorRenderer {
 
         let dot =
             |dot: &Segment| Dot { point: Point::new(lens, dot.ends[0]), object: draws[dot.draw as usize].object() };
-        let dots = dots.par_iter().filter(|dot| !occluders.hides_dot(dot)).map(dot).collect();
+        let show_task = |dots: &[Segment]| Vec::from_iter(dots.iter().filter(|dot| !occluders.hides_dot(dot)).map(dot));
+        let dots = parallel::map(dots.chunks(SEGMENTS_PER_TASK), show_task).flatten().collect();
         Ok(VectorPicture { view: *view, visible, hidden, polygons, dots, names: BTreeMap::new() })
     }
 }
@@ -154,15 +155,20 @@ impl Default for VectorRenderer {
 /// The visible ones and the hidden ones.
 fn polylines(lens: &Lens, draws: &[Draw<'_>], mut segments: Vec<Segment>) -> [Vec<Polyline>; 2] {
     let key = |segment: &Segment| (segment.is_hidden, draws[segment.draw as usize].object(), segment.kind);
-    segments.sort_by_cached_key(key);
+    sort::by_key(&mut segments, |segment| {
+        let (is_hidden, object, _) = key(segment);
+        sort::key_of_words([is_hidden.into(), object.0, segment.kind_rank().into()])
+    });
     let (visible, hidden) = segments.split_at(segments.partition_point(|segment| !segment.is_hidden));
     let chain_alike = |alike: &[Segment]| {
         let (_, object, kind) = key(&alike[0]);
-        chain(lens, alike).into_iter().filter_map(move |points| {
+        Vec::from_iter(chain(lens, alike).into_iter().filter_map(move |points| {
             let points = points.into_iter().map(|point| Point::new(lens, point)).collect();
             Some(Polyline { points, object, kind: kind? })
-        })
+        }))
     };
-    [visible, hidden]
-        .map(|segments| segments.par_chunk_by(|a, b| key(a) == key(b)).flat_map_iter(chain_alike).collect())
+    [visible, hidden].map(|segments| {
+        let groups = Vec::from_iter(segments.chunk_by(|a, b| key(a) == key(b)));
+        parallel::map(groups.into_iter(), chain_alike).flatten().collect()
+    })
 }

@@ -20,6 +20,11 @@ pub(super) struct Segment {
 }
 
 impl Segment {
+    /// Its place in the order of the kinds, where those without a kind come first.
+    pub fn kind_rank(&self) -> u8 {
+        self.kind.map_or(0, |kind| kind as u8 + 1)
+    }
+
     /// In pixels.
     pub fn length(&self) -> f64 {
         (self.ends[1] - self.ends[0]).truncate().length()

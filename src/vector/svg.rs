@@ -4,6 +4,7 @@ use super::markup::{Coordinates, Escaped, Number, Paint, Stroke};
 use super::picture::{Polygon, Polyline, VectorPicture};
 use super::style::{Fill, Hatching, Pen, SvgStyle};
 use crate::Color;
+use crate::sort;
 use glam::Vec2;
 use std::fmt::{self, Write};
 
@@ -140,7 +141,7 @@ impl Svg {
         writeln!(self.body, r#"<g class="faces" stroke-width="{SEAM_WIDTH}" stroke-linejoin="round">"#)?;
         for layer in polygons.chunk_by(|a, b| a.layer == b.layer) {
             let mut painted = Vec::from_iter(layer.iter().map(|polygon| (Paint::new("fill", color(polygon)), polygon)));
-            painted.sort_by_key(|(paint, _)| paint.bytes);
+            sort::by_key(&mut painted, |(paint, _)| u32::from_be_bytes(paint.bytes));
             for alike in painted.chunk_by(|a, b| a.0.bytes == b.0.bytes) {
                 let paint = alike[0].0;
                 write!(self.body, "<path {paint}")?;

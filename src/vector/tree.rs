@@ -7,6 +7,7 @@
 use super::bounds::{Axes, Bounds};
 use super::face::{Cover, area_and_slope};
 use super::lens::Lens;
+use crate::{parallel, sort};
 use glam::{DVec2, DVec3};
 use std::ops::{ControlFlow, Range};
 
@@ -142,7 +143,7 @@ fn build(items: &mut [Item], first: u32, depth: u32, margin: f64) -> (Node, Outl
         let (low, high) = items.split_at_mut(middle);
         let mut low = || build(low, first, depth + 1, margin);
         let mut high = || build(high, first + middle as u32, depth + 1, margin);
-        let (low, high) = if is_large { rayon::join(low, high) } else { (low(), high()) };
+        let (low, high) = if is_large { parallel::join(low, high) } else { (low(), high()) };
         let apex = items[0].corners.into_iter().find(|corner| items.iter().all(|item| item.corners.contains(corner)));
         let branch = Branch { children: [low.0, high.0], nearer: usize::from(high.1.nearest > low.1.nearest), apex };
         (Some(Box::new(branch)), low.1.join(high.1))
@@ -173,7 +174,9 @@ fn divide(items: &mut [Item], depth: u32) -> usize {
         count += 1;
     }
     if count == 0 || count == items.len() || depth >= DEEPEST_FREE_SPLIT {
-        items.sort_unstable_by(|a, b| a.sides[side].total_cmp(&b.sides[side]).then(a.number.cmp(&b.number)));
+        sort::by_key(items, |item| {
+            u128::from(sort::key_of_f64(item.sides[side].into())) << 32 | u128::from(item.number)
+        });
         return items.len() / 2;
     }
     count

@@ -159,7 +159,7 @@ impl TileContents {
     fn apply_biases(&mut self, drawing: &Drawing<'_>) {
         let new = self.primitives[self.first_new..].iter().zip(&mut self.planes[self.first_new..]);
         // Rounding a bias up is one instruction only with the right instruction set.
-        dispatch!(drawing.simd, |_simd| for (primitive, plane) in new {
+        dispatch!(narrow(drawing.simd), |_simd| for (primitive, plane) in new {
             if primitive.flags & Primitive::BIASED != 0 {
                 *plane = plane.biased(drawing.draws[primitive.draw()].depth_bias());
             }

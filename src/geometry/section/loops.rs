@@ -5,6 +5,7 @@
 
 use crate::geometry::Aabb;
 use crate::geometry::weld::{vertex_noise, weld_equal, weld_loose};
+use crate::sort;
 use glam::Vec3;
 
 pub(super) struct Loops {
@@ -49,7 +50,7 @@ fn is_balanced(segments: &[[u32; 2]], vertices: usize) -> bool {
 /// The segments that have a length, sorted and each once.
 fn distinct(ends: &[u32]) -> Vec<[u32; 2]> {
     let mut segments = Vec::from_iter(ends.as_chunks().0.iter().copied().filter(|[from, to]| from != to));
-    segments.sort_unstable();
+    sort::by_key(&mut segments, |&ends| sort::key_of_words(ends));
     segments.dedup();
     segments
 }

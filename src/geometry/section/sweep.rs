@@ -13,7 +13,7 @@
 //!
 //! Coordinates are whole numbers, so every test is exact. Only a crossing is rounded.
 
-use crate::{Error, Result};
+use crate::{Error, Result, sort};
 use glam::DVec2;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -171,7 +171,7 @@ impl Sweep {
 
     /// From left to right. Those that run along each other become one, as far as the shorter reaches.
     fn start_edges(&mut self, start: GridPoint, mut ends: Vec<(GridPoint, i32)>, mut winding_number: i32) -> Vec<Edge> {
-        ends.sort_unstable_by(|a, b| turn(start, a.0, b.0).cmp(&0).then(a.cmp(b)));
+        sort::short(&mut ends, |a, b| turn(start, a.0, b.0).cmp(&0).then(a.cmp(b)));
         let mut edges = Vec::new();
         for along in ends.chunk_by(|a, b| turn(start, a.0, b.0) == 0) {
             let (end, step) = (along[0].0, along.iter().map(|edge| edge.1).sum());

@@ -2,6 +2,7 @@
 
 use crate::Draw;
 use crate::geometry::{Indices, MeshRef};
+use crate::sort;
 use crate::stage::{Cull, DepthBias, Opacity};
 use glam::Vec3;
 use std::collections::HashMap;
@@ -48,15 +49,15 @@ impl<'d, 'a> Meshes<'d, 'a> {
 }
 
 /// A size that nine in ten do not pass, so that a wide ground plane does not set the scale for a house.
-pub(super) fn usual(mut sizes: Vec<f32>) -> f32 {
+pub(super) fn usual(sizes: Vec<f32>) -> f32 {
     let Some(last) = sizes.len().checked_sub(1) else { return 0.0 };
-    *sizes.select_nth_unstable_by(last - last / 10, f32::total_cmp).1
+    sort::ranked(sizes.into_iter().map(f64::from), last - last / 10) as f32
 }
 
 /// Of faces given by their shorter sides and their areas, the side that a third of them, by area, do not pass. Going by
 /// area outweighs the furniture, and stopping at a third leaves out a tall front.
 pub(super) fn usual_height(mut faces: Vec<(f32, f64)>) -> Option<f32> {
-    faces.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort::by_key(&mut faces, |face| sort::key_of_f32(face.0));
     let mut rest = faces.iter().map(|&(_, area)| area).sum::<f64>() / 3.0;
     let passes = |&&(_, area): &&(f32, f64)| {
         rest -= area;

@@ -10,7 +10,7 @@ use super::sets::{Sets, encode};
 use super::{Pvs, PvsError, enclosed, sorted};
 use crate::geometry::{Aabb, ObjectId};
 use crate::indoor::{CellId, Cells};
-use rayon::prelude::*;
+use crate::parallel;
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
@@ -126,7 +126,7 @@ impl Pvs {
                 spare().push(search);
                 (cell, sets, steps, outcome.is_err())
             };
-            for (cell, sets, steps, ran_out) in batch.par_iter().with_max_len(2).map(search).collect::<Vec<_>>() {
+            for (cell, sets, steps, ran_out) in parallel::map(batch.iter(), search) {
                 found[cell] = sets;
                 work -= steps;
                 over_budget += u32::from(ran_out);

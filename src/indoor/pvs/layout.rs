@@ -10,8 +10,8 @@ use crate::indoor::extent::Extent;
 use crate::indoor::mirror::reflection_in;
 use crate::indoor::polygon::grown;
 use crate::indoor::{Cell, CellId, Cells};
+use crate::parallel;
 use glam::{DMat3, DMat4, DVec3, Vec3};
-use rayon::prelude::*;
 
 /// Rounding is not taken to have tilted an opening by more than this, in radians.
 const MAX_TILT: f32 = 0.01;
@@ -69,7 +69,7 @@ impl Layout {
         let mirrors = cells.mirrors().iter();
         let mirrors =
             mirrors.map(|own| (opening(own.corners(), -own.plane().normal), reflection(own.plane()))).collect();
-        Self { rooms: cells.cells().par_iter().map(room).collect(), mirrors, to_axes }
+        Self { rooms: parallel::map(cells.cells().iter(), room).collect(), mirrors, to_axes }
     }
 
     /// Puts each box in the rooms that it comes within `margin` of. `None` if that takes more than `most` parts.

@@ -20,6 +20,7 @@ pub(super) use sets::Marks;
 
 use super::{CellId, Cells, Portal};
 use crate::geometry::{Aabb, ObjectId};
+use crate::sort;
 use sets::Sets;
 use std::collections::BTreeSet;
 use translation::Translation;
@@ -83,15 +84,16 @@ impl Pvs {
 
     /// The cells that may be seen from `cell`, itself included, in rising order. An unknown cell sees nothing.
     pub fn visible_cells(&self, cell: CellId) -> impl Iterator<Item = CellId> + use<> {
-        let mut seen = self.sources(cell);
-        seen.extend(seen.clone().into_iter().flat_map(|source| self.cell_sets.members(source as usize)));
-        BTreeSet::from_iter(seen.into_iter().flat_map(|stored| self.own(stored))).into_iter().map(CellId)
+        let sources = self.sources(cell);
+        let seen = sources.iter().flat_map(|&source| self.cell_sets.members(source as usize).chain([source]));
+        let own = sort::distinct(seen).into_iter().flat_map(|stored| self.own(stored));
+        sort::distinct(own).into_iter().map(CellId)
     }
 
     /// The objects that may be seen from `cell`, in rising order.
     pub fn visible_objects(&self, cell: CellId) -> impl Iterator<Item = ObjectId> {
         let sources = self.sources(cell).into_iter();
-        let seen: BTreeSet<u32> = sources.flat_map(|source| self.object_sets.members(source as usize)).collect();
+        let seen = sort::distinct(sources.flat_map(|source| self.object_sets.members(source as usize)));
         seen.into_iter().map(|position| self.objects[position as usize].0)
     }
 
@@ -139,7 +141,8 @@ impl Pvs {
     fn sources(&self, cell: CellId) -> BTreeSet<u32> {
         let mut pending =
             Vec::from_iter(self.stored(cell.0).filter(|&stored| (stored as usize) < self.cell_sets.len()));
-        let mut sources = BTreeSet::from_iter(pending.iter().copied());
+        let mut sources = BTreeSet::new();
+        sources.extend(&pending);
         while let Some(source) = pending.pop() {
             pending.extend(self.neighbours.members(source as usize).filter(|&next| sources.insert(next)));
         }
@@ -204,7 +207,7 @@ fn translated(map: Option<&Sets>, cell: u32) -> impl Iterator<Item = u32> {
 
 fn sorted(objects: &[(ObjectId, Aabb)]) -> Result<Vec<(ObjectId, Aabb)>, PvsError> {
     let mut objects = objects.to_vec();
-    objects.sort_unstable_by_key(|object| object.0);
+    sort::by_key(&mut objects, |(id, _)| id.0);
     if objects.windows(2).any(|pair| pair[0].0 == pair[1].0) {
         return Err(PvsError::Argument("two objects of a PVS have the same id"));
     }

@@ -4,6 +4,7 @@
 //! smaller.
 
 use crate::geometry::tolerance::SIGHTLINE_MARGIN;
+use crate::sort;
 use glam::{DVec2, DVec3};
 
 const CAPACITY: usize = 14;
@@ -94,7 +95,7 @@ impl Polygon {
         let points = &mut points[..self.count + other.count];
         points[..self.count].copy_from_slice(self.corners());
         points[self.count..].copy_from_slice(other.corners());
-        points.sort_unstable_by(|a, b| (a.x + 0.0).total_cmp(&(b.x + 0.0)).then(a.y.total_cmp(&b.y)));
+        sort::short(points, |a, b| (a.x + 0.0).total_cmp(&(b.x + 0.0)).then(a.y.total_cmp(&b.y)));
         if points.len() < 2 {
             return Self::new(points);
         }

@@ -8,6 +8,7 @@ use crate::geometry::{Aabb, Camera, Plane};
 use crate::indoor::Cells;
 use crate::indoor::extent::Extent;
 use crate::indoor::mirror::MirrorId;
+use crate::sort;
 use glam::Mat4;
 
 pub(super) const MAX_REFLECTIONS: usize = 64;
@@ -139,5 +140,5 @@ fn find_glimpses(cells: &Cells, flood: &Flood, glimpses: &mut Vec<(MirrorId, Rea
             }
         }
     }
-    glimpses.sort_unstable_by_key(|(mirror, seen)| (*mirror, seen.cell));
+    sort::short(glimpses, |a, b| (a.0, a.1.cell).cmp(&(b.0, b.1.cell)));
 }

@@ -26,7 +26,7 @@ fn add_whole(batch: &Batch<'_>, set: u128, list: &mut PrimitiveList) {
     if set == 0 {
         return;
     }
-    dispatch!(batch.context.drawing.simd, |_simd| {
+    dispatch!(narrow(batch.context.drawing.simd), |_simd| {
         let (first, count) = (list.primitives.len(), set.count_ones() as usize);
         // Filled in place: `push` would build each on the stack, and stall on reading it back whole.
         list.primitives.resize(first + count, bytemuck::Zeroable::zeroed());

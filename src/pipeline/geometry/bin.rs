@@ -9,8 +9,7 @@ use crate::shade::{BLOCK_SIZE, BLOCKS, Packet};
 use crate::simd::LANES;
 use crate::stage::{Corner, Opacity, PackedStrokes, Primitive, PrimitiveList, TILE_SIZE, Tiling};
 use crate::visibility::TileContents;
-use crate::{Error, Result};
-use rayon::prelude::*;
+use crate::{Error, Result, parallel};
 use std::ops::Range;
 
 /// The memory of the bins.
@@ -51,7 +50,7 @@ pub(in crate::pipeline) fn bin<'a>(
     let lists = &chunks.lists()[start.list..end.list + usize::from(end.primitive > 0)];
 
     bins.of_lists.resize_with(bins.of_lists.len().max(lists.len()), ListBins::default);
-    (lists, &mut bins.of_lists).into_par_iter().enumerate().with_max_len(1).for_each(|(i, (list, bins))| {
+    parallel::for_each(lists.iter().zip(&mut bins.of_lists).enumerate(), |(i, (list, bins))| {
         let first = if i == 0 { start.primitive } else { 0 };
         let end = if start.list + i == end.list { end.primitive } else { list.primitives.len() };
         bins.fill(&context.tiling, list, first..end);

@@ -12,8 +12,7 @@ use crate::pipeline::limits::{PACKED_BYTES_PER_ROUND, PACKED_STEPS_PER_ROUND, PR
 use crate::simd::Prefetcher;
 use crate::stage::{PackedStrokes, Primitive, PrimitiveList};
 use crate::visibility::OrderMemory;
-use crate::{Error, Result};
-use rayon::prelude::*;
+use crate::{Error, Result, parallel};
 
 /// A place in the lists.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -160,13 +159,11 @@ impl Chunks {
         self.workspaces.resize_with(self.workspaces.len().max(count), Workspace::default);
         self.lists.resize_with(self.lists.len().max(self.len), PrimitiveList::default);
         self.packed.resize_with(self.packed.len().max(self.packed_len + count), PackedStrokes::default);
-        (batches.par_chunks(size), &mut self.workspaces, &mut self.lists[first..], &mut self.packed[self.packed_len..])
-            .into_par_iter()
-            .enumerate()
-            .with_max_len(1)
-            .for_each(|(number, (chunk, workspace, list, packed))| {
-                workspace.fill(context, chunk, first + number, list, packed, stages)
-            });
+        let outputs = self.lists[first..].iter_mut().zip(&mut self.packed[self.packed_len..]);
+        let tasks = batches.chunks(size).zip(&mut self.workspaces).zip(outputs).enumerate();
+        parallel::for_each(tasks, |(number, ((chunk, workspace), (list, packed)))| {
+            workspace.fill(context, chunk, first + number, list, packed, stages)
+        });
         self.workspaces[..count].iter().map(|workspace| workspace.stats).fold(Stats::default(), Stats::plus)
     }
 }

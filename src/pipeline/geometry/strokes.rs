@@ -81,7 +81,7 @@ pub(in crate::pipeline) fn widen(batch: &mut Batch<'_>, set: u128, list: &mut Pr
     let template = Primitive { flags: template.flags | Primitive::FRONT, ..template };
     let mut stroker = Stroker { batch, list, template, half_width: 0.5 * draw.stroke_width(), size };
 
-    dispatch!(context.drawing.simd, |_simd| for number in members(set) {
+    dispatch!(narrow(context.drawing.simd), |_simd| for number in members(set) {
         let vertices @ [a, b, c] = input.corners(number);
         stroker.template.triangle = input.triangle_numbers[number];
         let is_inside = |stroker: &Stroker<'_, '_>, vertex| !outside.contains(vertex) && stroker.is_within_band(vertex);

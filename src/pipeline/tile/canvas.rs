@@ -28,7 +28,7 @@ impl Background {
         let Some(color) = premultiplied else { return Self::Kept };
         // An opaque colour is laid over it by multiplying it by zero.
         let finite = color.map(|value| if value.is_nan() { 0.0 } else { value.clamp(f32::MIN, f32::MAX) });
-        dispatch!(simd, |simd| Self::Plain {
+        dispatch!(narrow(simd), |simd| Self::Plain {
             premultiplied: finite,
             rounded: rounded(Vector::splat(simd, finite)).0.map(|lanes| lanes[0]),
             encoded: encode_premultiplied(Vector::splat(simd, color))[0],

@@ -17,7 +17,7 @@ const BUFFERS: [Attachment; 3] = [Attachment::Linear, Attachment::IsSplit, Attac
 /// Replaces the linear colours that no longer give their pixel's bytes.
 pub(super) fn follow_bytes(level: SimdLevel, band: &mut Band<'_, TILE_SIZE>, columns: Range<usize>, rounds: bool) {
     let (colors, [linear, mut is_split]) = band.cut(columns, [Attachment::Linear, Attachment::IsSplit]);
-    dispatch!(level, |simd| for (mut pixels, (row, _)) in colors.pixels().zip(linear) {
+    dispatch!(narrow(level), |simd| for (mut pixels, (row, _)) in colors.pixels().zip(linear) {
         let is_split = is_split.next().map_or(&mut [][..], |(row, _)| row);
         for (colors, first) in row.as_chunks_mut::<4>().0.chunks_mut(LANES).zip((0..).step_by(LANES)) {
             let mut words = [[0; 4]; LANES];
@@ -70,7 +70,7 @@ pub(super) fn write_colors(
     canvas: &mut Canvas,
 ) {
     let (_, [colors, is_split, sample_colors]) = band.cut(columns, BUFFERS);
-    dispatch!(level, |simd| canvas.hold_all(simd));
+    dispatch!(narrow(level), |simd| canvas.hold_all(simd));
     let linear = &mut canvas.linear;
     for ((is_split, start), (row, _)) in is_split.zip(sample_colors) {
         is_split.fill([0; 4]);
@@ -85,7 +85,7 @@ pub(super) fn write_colors(
             }
         }
     }
-    dispatch!(level, |simd| for block in 0..BLOCKS {
+    dispatch!(narrow(level), |simd| for block in 0..BLOCKS {
         if linear.held[block] == Held::PerSample {
             linear.set(block, Block::new(linear.resolved(simd, block)));
         }

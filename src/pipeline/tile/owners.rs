@@ -42,7 +42,7 @@ impl Owners {
         self.unchecked = 0;
 
         let layers = portion.context.tiling.samples as usize;
-        dispatch!(portion.context.drawing.simd, |simd| {
+        dispatch!(narrow(portion.context.drawing.simd), |simd| {
             renumbering.mark(simd, samples, layers, 0..total as u32);
             self.compact(new, renumbering.count(simd), renumbering, portion.pages);
             renumbering.apply(simd, samples);

@@ -14,7 +14,7 @@ impl Planes {
     pub fn store(&mut self, level: SimdLevel, planes: Range<usize>, packets: &[Packet], values: &[Stored<4>; RUN]) {
         self.0.resize(self.0.len().max(planes.end), [0; TILE_PIXELS]);
         let planes = &mut self.0[planes];
-        dispatch!(level, |simd| for (packet, values) in packets.iter().zip(values) {
+        dispatch!(narrow(level), |simd| for (packet, values) in packets.iter().zip(values) {
             for (plane, values) in planes.iter_mut().zip(values.load(simd).0) {
                 let mut bits: U32<_> = values.bitcast();
                 if packet.masks[0] != u16::MAX {

@@ -6,13 +6,13 @@ use super::settled::{SettledTile, Stores};
 use super::target::{TargetWriter, lock};
 use super::visibility::{begin, raster};
 use super::worker::Worker;
+use crate::parallel;
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::geometry::Pass;
 use crate::stage::{PagePool, TILE_SIZE, Tiling};
 use crate::target::{CELL, DepthPyramid};
 use crate::visibility::Visibility;
-use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
@@ -190,7 +190,7 @@ fn finish_all(
 /// Runs `work` on each of `count` items, which the workers take in order, and adds up what they count.
 fn share_out(workers: &mut [Worker], count: usize, work: impl Fn(&mut Worker, usize) + Sync) -> Stats {
     let next = AtomicUsize::new(0);
-    workers.par_iter_mut().for_each(|worker| {
+    parallel::for_each(workers.iter_mut(), |worker| {
         worker.stats = Stats::default();
         let items = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         items.take_while(|&item| item < count).for_each(|item| work(worker, item));

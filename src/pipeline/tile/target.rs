@@ -3,11 +3,11 @@
 use super::canvas::{Background, Canvas};
 use super::floats::FloatCounts;
 use super::kept;
+use crate::parallel;
 use crate::simd::{SimdLevel, dispatch, stream};
 use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::target::{Attachment, Band, Framebuffer, Keep, Target};
 use crate::visibility::Tile;
-use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -65,7 +65,7 @@ impl<'a> TargetWriter<'a> {
     pub fn follow_bytes(&self) {
         if self.has_linear && self.keep != Keep::Nothing {
             let [columns, rows] = self.tiles();
-            rows.into_par_iter().for_each(|row| {
+            parallel::for_each(rows, |row| {
                 let (mut band, columns) = self.lock_row(row, columns.clone());
                 kept::follow_bytes(self.simd, &mut band, columns, self.rounds);
             });
@@ -97,7 +97,7 @@ impl<'a> TargetWriter<'a> {
             kept::fill_colors(&mut band, columns.clone(), if self.rounds { rounded } else { premultiplied });
         }
         let (colors, [overdraw, of_surfaces @ ..]) = band.cut(columns, CLEARED);
-        dispatch!(self.simd, |simd| stream(
+        dispatch!(narrow(self.simd), |simd| stream(
             simd,
             self.is_large,
             #[inline(always)]
@@ -118,7 +118,7 @@ impl<'a> TargetWriter<'a> {
     /// Reads the colours that a tile is drawn over.
     pub(super) fn read_background(&self, tile: &Tile<'_>, canvas: &mut Canvas) {
         if let Background::Plain { encoded, .. } = self.background {
-            return dispatch!(self.simd, |_simd| canvas.pixels.fill(encoded));
+            return dispatch!(narrow(self.simd), |_simd| canvas.pixels.fill(encoded));
         }
         let (mut band, columns) = self.lock_tile(tile);
         band.cut(columns.clone(), []).0.read(&mut canvas.pixels);

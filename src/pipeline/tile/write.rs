@@ -34,7 +34,7 @@ pub(in crate::pipeline) fn write(
     }
     let (colors, [depths, sample_depths, overdraw, objects, triangles, normal_rows]) =
         band.cut(columns, [Depth, SampleDepth, Overdraw, Object, Triangle, Normal]);
-    dispatch!(tile.drawing.simd, |simd| stream(
+    dispatch!(narrow(tile.drawing.simd), |simd| stream(
         simd,
         target.is_large,
         #[inline(always)]

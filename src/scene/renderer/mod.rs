@@ -23,7 +23,7 @@ use crate::indoor::Indoor;
 use crate::occlusion::{HierarchicalZ, Occlusion};
 use crate::shade::{EdgeStyle, Material, Style, Unlit};
 use crate::target::Framebuffer;
-use crate::{Pixels, Renderer, Result, Stats, Target};
+use crate::{Pixels, Renderer, Result, Stats, Target, parallel};
 use culler::Culler;
 use passes::{Job, PassMemory};
 use shading::{Sealed, ShadingPlan};
@@ -158,8 +158,7 @@ impl SceneRenderer {
         self.culler.waves.culls_at_any_price = false;
         let shading = shading.with_edge_style(self.edge_style.as_deref());
         let job = Job { pipeline: &mut self.pipeline, culler: &mut self.culler, camera, scene, shading };
-        // Entering the pool once spares a round trip to this thread for each wave.
-        rayon::join(|| job.run(target, &mut self.passes), || ()).0
+        parallel::in_pool(|| job.run(target, &mut self.passes))
     }
 
     /// The objects that may show in `view`, without drawing a picture: for an engine that draws them itself.

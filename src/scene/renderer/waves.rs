@@ -10,8 +10,8 @@ use super::stroke_margin::StrokeMargin;
 use crate::AlphaMode;
 use crate::geometry::{Aabb, ObjectId, View};
 use crate::occlusion::Occlusion;
+use crate::parallel;
 use crate::scene::Scene;
-use rayon::prelude::*;
 
 /// What an object costs besides its triangles. All costs here are in triangles.
 const OBJECT_COST: u32 = 16;
@@ -101,11 +101,11 @@ impl Waves {
             })
         };
         let first = self.waiting.len();
-        let examined = ids.par_iter().enumerate().with_min_len(OBJECTS_PER_TASK).map(|(i, id)| {
+        self.waiting.extend(ids.iter().copied().map(Waiting::culled));
+        parallel::fill(&mut self.waiting[first..], OBJECTS_PER_TASK, |i| {
             scene.store.prefetch_ahead(ids, i);
-            examine(id).unwrap_or(Waiting::culled(*id))
+            examine(&ids[i]).unwrap_or(Waiting::culled(ids[i]))
         });
-        self.waiting.par_extend(examined);
         self.waiting.extract_if(first.., |object| object.state == State::Culled).for_each(drop);
     }
 
@@ -124,12 +124,14 @@ impl Waves {
         self.foreseen = self.waiting.len();
 
         let forecast = &self.forecast;
-        let costs = self.waiting.par_iter().with_min_len(4 * OBJECTS_PER_TASK).map(|object| {
+        let costs = |object: &Waiting| {
             let cost = u64::from(object.cost);
             [cost * CERTAIN, cost * forecast.chance(&object.footprint)]
-        });
-        let [total, saving] =
-            costs.reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]).map(|sum| sum as f64 / CERTAIN as f64);
+        };
+        let add = |a: [u64; 2], b: [u64; 2]| [a[0] + b[0], a[1] + b[1]];
+        let tasks = self.waiting.chunks(4 * OBJECTS_PER_TASK);
+        let sums = parallel::sum(tasks, |objects| objects.iter().map(costs).fold([0; 2], add), add);
+        let [total, saving] = sums.map(|sum| sum as f64 / CERTAIN as f64);
         let covered = forecast.coverage() * f64::from(view.width()) * f64::from(view.height()) * f64::from(samples);
         // What a wave draws is loaded once more to be shaded.
         let price = covered / SAMPLES_PER_TRIANGLE + (total - saving) * RELOAD_COST;
@@ -144,7 +146,7 @@ impl Waves {
     }
 
     fn hold_back(&mut self, mean_cost: f64) {
-        self.waiting.par_iter_mut().with_min_len(4 * OBJECTS_PER_TASK).for_each(|object| {
+        parallel::for_each_mut(&mut self.waiting, 4 * OBJECTS_PER_TASK, |object| {
             // Walls are cheap beside what they hide, so they are drawn even where other walls seem to cover them.
             let is_wall = object.is_opaque && f64::from(object.cost) < mean_cost / 16.0;
             object.state = if !is_wall && self.forecast.may_hide(&object.footprint) { State::Held } else { State::Due };
@@ -158,7 +160,7 @@ impl Waves {
 
     /// Drops the waiting objects that the wave has hidden.
     pub fn cull(&mut self, occlusion: &dyn Occlusion) {
-        self.waiting.par_iter_mut().with_min_len(OBJECTS_PER_TASK).for_each(|object| {
+        parallel::for_each_mut(&mut self.waiting, OBJECTS_PER_TASK, |object| {
             object.state = if occlusion.hides(&object.bounds) { State::Culled } else { State::Due };
         });
         self.waiting.retain(|object| object.state != State::Culled);

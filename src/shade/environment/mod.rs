@@ -95,7 +95,7 @@ impl Environment {
         let (mut map, level) = (HdrMap::default(), SimdLevel::best());
         let side = ((panorama.height() * 3 / 2).min(SHARPEST) - 1) | 1;
         map.push_level([side; 2], &|_, row, registers| {
-            dispatch!(level, |simd| for (register, words) in registers.iter_mut().enumerate() {
+            dispatch!(narrow(level), |simd| for (register, words) in registers.iter_mut().enumerate() {
                 let colors = panorama.towards(octahedron::directions(simd, side, register, row));
                 *words = hdr_map::encode(colors);
             });

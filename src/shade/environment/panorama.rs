@@ -1,9 +1,9 @@
 //! An equirectangular picture, at a size that suits prefiltering.
 
 use crate::geometry::{atan2, sin_cos};
+use crate::parallel;
 use crate::simd::{F32, LANES, Vector, prelude::*};
 use glam::{Vec2, Vec3};
-use rayon::prelude::*;
 use std::f32::consts::{PI, TAU};
 
 /// Below this, its pixels would show as points in a fairly smooth surface.
@@ -66,7 +66,7 @@ impl Panorama {
 
     fn from_pixels(size @ [width, height]: [u32; 2], color: &(dyn Fn(u32, u32) -> Vec3 + Sync)) -> Self {
         let mut colors = vec![Vec3::ZERO; (width * height) as usize];
-        colors.par_chunks_mut(width as usize).enumerate().for_each(|(y, row)| {
+        parallel::for_each(colors.chunks_mut(width as usize).enumerate(), |(y, row)| {
             row.iter_mut().zip(0..).for_each(|(pixel, x)| *pixel = color(x, y as u32));
         });
         Self { size, colors }

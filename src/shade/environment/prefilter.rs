@@ -67,7 +67,7 @@ impl Sources {
     /// Fills one row of a level that has this side.
     pub fn fill_row(&self, level: SimdLevel, roughness: f32, side: u32, row: u32, registers: &mut [[u32; LANES]]) {
         let mut waiting = Vec::new();
-        dispatch!(level, |simd| for (register, words) in registers.iter_mut().enumerate() {
+        dispatch!(narrow(level), |simd| for (register, words) in registers.iter_mut().enumerate() {
             let normals = octahedron::directions(simd, side, register, row);
             *words = hdr_map::encode(self.gather(normals, roughness * roughness, &mut waiting));
         });

@@ -55,7 +55,7 @@ fn build(level: SimdLevel, picture: &Target, channels: [usize; 3], map: &mut Hdr
     let (mut size, pixels) = ([picture.width(), picture.height()], picture.attachment(Attachment::Linear));
     map.clear(0.5);
     map.push_level(size, &|_, row, registers| {
-        dispatch!(level, |simd| for (register, words) in registers.iter_mut().enumerate() {
+        dispatch!(narrow(level), |simd| for (register, words) in registers.iter_mut().enumerate() {
             let columns = (U32::from_fn(simd, |lane| lane as u32) + (register * LANES) as u32).min(size[0] - 1);
             let color = Vector::from_bits(gather_rows(simd, pixels, &(columns + row * size[0]), 4));
             *words = hdr_map::encode(Vector([color[channels[0]], color[channels[1]], color[channels[2]]]));
@@ -66,7 +66,7 @@ fn build(level: SimdLevel, picture: &Target, channels: [usize; 3], map: &mut Hdr
         size = size.map(|side| side.div_ceil(2));
         let texel = Vec2::from(size.map(|side| side as f32)).recip();
         map.push_level(size, &|map, row, registers| {
-            dispatch!(level, |simd| for (register, words) in registers.iter_mut().enumerate() {
+            dispatch!(narrow(level), |simd| for (register, words) in registers.iter_mut().enumerate() {
                 let centers = Vector([hdr_map::columns(simd, register), F32::splat(simd, row as f32)]) + 0.5;
                 // These four taps weigh the larger level by 1, 3, 3, 1 on each axis.
                 let (uv, reach) = (centers * Vector::splat(simd, texel), Vector::splat(simd, texel * 0.375));

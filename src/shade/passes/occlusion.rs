@@ -6,6 +6,7 @@
 //! averages the sixteen patterns.
 
 use crate::geometry::{View, sin_cos};
+use crate::parallel;
 use crate::shade::hdr_map::columns;
 use crate::simd::{
     F32, LANES, Mask, SimdLevel, U32, Vector, at_least, clamp, dispatch, gather, out_of_line, prelude::*,
@@ -13,7 +14,6 @@ use crate::simd::{
 use crate::target::{Attachment, Target};
 use fearless_simd::i32x16;
 use glam::{DVec3, Vec2};
-use rayon::prelude::*;
 use std::f64::consts::FRAC_PI_2;
 
 const STEPS: usize = 5;
@@ -100,8 +100,8 @@ impl Grid {
 
     fn fill(&self, words: &mut Vec<u32>, fill_row: &(dyn Fn(usize, &mut [[u32; LANES]]) + Sync)) {
         words.resize(self.stride as usize * self.size.y as usize, 0);
-        let rows = words.par_chunks_mut(self.stride as usize).enumerate();
-        rows.for_each(|(row, words)| fill_row(row, words.as_chunks_mut().0));
+        let rows = words.chunks_mut(self.stride as usize).enumerate();
+        parallel::for_each(rows, |(row, words)| fill_row(row, words.as_chunks_mut().0));
     }
 
     /// What the size of a pixel is multiplied by at this distance.

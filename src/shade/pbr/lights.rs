@@ -7,6 +7,7 @@ use super::point::{Point, position};
 use crate::geometry::Aabb;
 use crate::shade::{Fragments, Light};
 use crate::simd::{F32, LANES, Vector, at_least, clamp, prelude::*};
+use crate::sort;
 use glam::{Mat3, Vec3};
 use std::f32::consts::FRAC_1_PI;
 
@@ -56,7 +57,7 @@ fn center(light: &Light) -> Vec3 {
 fn sort_into_groups(lights: &mut [Light]) {
     if lights.len() > LANES {
         let axis = Aabb::from_points(lights.iter().map(center)).half_size().max_position();
-        lights.sort_by(|a, b| center(a)[axis].total_cmp(&center(b)[axis]));
+        sort::by_key(lights, |light| sort::key_of_f32(center(light)[axis]));
         let (first, second) = lights.split_at_mut((lights.len() / 2).next_multiple_of(LANES));
         [first, second].into_iter().for_each(sort_into_groups);
     }
@@ -69,7 +70,7 @@ impl Lights {
         });
         let is_bounded =
             |light: &Light| light.position().is_some() && light.range().is_finite() && !light.follows_camera();
-        all.sort_by_key(is_bounded);
+        sort::by_key(&mut all, is_bounded);
         let boundless = all.partition_point(|light| !is_bounded(light));
         let bounded = &mut all[boundless..];
         sort_into_groups(bounded);

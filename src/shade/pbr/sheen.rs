@@ -19,7 +19,7 @@ static ALBEDO: LazyLock<Table> = LazyLock::new(|| {
 fn integrate(facing: f32, roughness: f32, turns: &[f32; LANES]) -> [f32; 2] {
     const RINGS: usize = 32;
     let aslant = (1.0 - facing * facing).sqrt();
-    let sums = dispatch!(SimdLevel::best(), |simd| {
+    let sums = dispatch!(narrow(SimdLevel::best()), |simd| {
         let mut sums = Vector::splat(simd, [0.0; 3]);
         // The rings lie closer near the horizon, where the lobe is.
         for share in (0..RINGS).map(|ring| (ring as f32 + 0.5) / RINGS as f32) {

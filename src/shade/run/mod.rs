@@ -18,7 +18,7 @@ pub(crate) use inputs::Inputs;
 pub(super) use texels::Channels;
 
 use super::{Draw, Packet, Placement, Surfaces};
-use crate::simd::{LANES, Mask, U32, Vector, gather_rows, prelude::*};
+use crate::simd::{LANES, Mask, U32, Vector, gather_rows, out_of_line, prelude::*};
 use crate::stage::Primitive;
 use crate::target::Color;
 use inputs::Weights;
@@ -105,9 +105,12 @@ impl<S: Simd, const N: usize> Corners<S, N> {
     /// For a triangle in each lane.
     #[inline(always)]
     fn gathered(simd: S, values: &[[f32; N]], vertices: &[[u32; LANES]; 3]) -> Self {
-        let first = Self::gather(simd, values, &vertices[0]);
-        let second = Self::gather(simd, values, &vertices[1]) - first;
-        Self { first, rises: [second, Self::gather(simd, values, &vertices[2]) - first] }
+        let mut corners = [Vector::splat(simd, [0.0; N]); 3];
+        for i in 0..3 {
+            corners[i] = Self::gather(simd, values, &vertices[i]);
+        }
+        let [first, second, third] = corners;
+        Self { first, rises: [second - first, third - first] }
     }
 
     #[inline(always)]
@@ -115,16 +118,25 @@ impl<S: Simd, const N: usize> Corners<S, N> {
         let words: &[u32] = bytemuck::cast_slice(values.as_flattened());
         let last = values.len().wrapping_sub(1) as u32;
         let is_last = U32::load_array(simd, *vertices).simd_eq(last);
-        let mut result = Vector::splat(simd, [0.0; N]);
-        if N == 4 || !is_last.any_true() || words.len() < 4 {
-            let row = Vector::from_bits(gather_rows(simd, words, vertices, N));
-            result.0.copy_from_slice(&row.0[..N]);
-            return result;
+        if const { N < 4 } && is_last.any_true() && words.len() >= 4 {
+            return out_of_line(
+                simd,
+                #[inline(always)]
+                || Self::gather_with_last(simd, words, vertices, is_last),
+            );
         }
-        // The last vertex has no whole row, which would send all lanes the slow way. In a small mesh that is common.
+        let mut result = Vector::splat(simd, [0.0; N]);
+        result.0.copy_from_slice(&Vector::from_bits(gather_rows(simd, words, vertices, N)).0[..N]);
+        result
+    }
+
+    /// The last vertex has no whole row, which would send all lanes the slow way. In a small mesh that is common.
+    #[inline(always)]
+    fn gather_with_last(simd: S, words: &[u32], vertices: &[u32; LANES], is_last: Mask<S>) -> Vector<S, N> {
         let starts = U32::load_array(simd, *vertices) * N as u32;
         let starts = is_last.select(U32::splat(simd, words.len() as u32 - 4), starts);
         let row = Vector::from_bits(gather_rows(simd, words, &starts, 1));
+        let mut result = Vector::splat(simd, [0.0; N]);
         for i in 0..N {
             result[i] = is_last.select(row[i + 4 - N], row[i]);
         }

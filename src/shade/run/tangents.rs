@@ -20,7 +20,7 @@ impl<'a> Run<'a> {
         let largest = to_view.to_cols_array().iter().fold(f64::MIN_POSITIVE, |largest, value| value.abs().max(largest));
         let (to_view, weights) = ((to_view / largest).as_mat3(), self.weights());
         let given = cast_slice::<_, [f32; 4]>(self.draw.mesh.tangents());
-        dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
+        dispatch!(narrow(self.surfaces.drawing.simd), |simd| for group in self.groups() {
             let (packet, one) = (&self.packets[group.start], F32::splat(simd, 1.0));
             let mut corners = Corners::level(Vector::splat(simd, [0.0; 4]));
             if !given.is_empty() {

@@ -112,7 +112,7 @@ impl<'a> Run<'a> {
     fn look_up_by_weights(&self, map: &TextureMap, uvs: &mut [Stored<2>; RUN], details: &mut [[Detail; LANES]; RUN]) {
         let (steps, weights) = (self.steps(), self.weights());
         let values = bytemuck::cast_slice(self.draw.mesh.uv_set(map.uv_set));
-        dispatch!(self.surfaces.drawing.simd, |simd| for group in self.groups() {
+        dispatch!(narrow(self.surfaces.drawing.simd), |simd| for group in self.groups() {
             let mut corners = self.corners::<_, 2>(simd, values, &self.packets[group.start], &weights[group.start]);
             let Affine2 { matrix2: matrix, translation } = map.transform;
             for uv in std::iter::once(&mut corners.first).chain(&mut corners.rises) {

@@ -116,7 +116,7 @@ fn build_layer<const N: usize, L: Layer<N>>(
     let mut windows: Vec<Window> = levels.iter().copied().map(Window::new).collect();
     let width = levels[0].width as usize;
     let (mut sums, mut means) = ([(); N].map(|()| vec![0.0; width]), [(); N].map(|()| vec![0.0; width]));
-    dispatch!(SimdLevel::best(), |simd| for row in rgba.chunks_exact(width) {
+    dispatch!(narrow(SimdLevel::best()), |simd| for row in rgba.chunks_exact(width) {
         import_row(simd, layer, row, windows[0].next_row());
         windows[0].finish_row(wrap, &mut words);
         for number in 1..windows.len() {
@@ -216,7 +216,7 @@ impl Window {
     }
 
     /// Copies the next row into the level's strips, and into the borders that repeat it.
-    #[inline(always)]
+    #[inline(never)]
     fn finish_row(&mut self, [along_u, along_v]: [Wrap; 2], words: &mut [u32]) {
         let (row, level, y) = (&self.rows[self.done % TAPS], &self.level, self.done);
         let height = level.height as usize;

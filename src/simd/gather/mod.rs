@@ -46,8 +46,8 @@ pub(crate) fn gather_squares<S: Simd, const STRIDE: usize>(
         // SAFETY: `in_range` shows that each lane's square, and two words more, are inside `words`.
         unsafe {
             #[cfg(target_arch = "x86_64")]
-            if let Some(avx2) = simd.level().as_avx2() {
-                return avx2::gather_squares::<S, STRIDE>(avx2, simd, words, index);
+            if const { !is_sse2::<S>() } {
+                return avx2::gather_squares::<S, STRIDE>(super::level::avx2(simd), simd, words, index);
             }
             return portable::gather_squares::<S, STRIDE>(simd, words, index);
         }
@@ -76,8 +76,8 @@ pub(crate) fn gather_long_rows<S: Simd, const N: usize>(
         // SAFETY: `in_range` shows that each lane's words are inside `words`.
         unsafe {
             #[cfg(target_arch = "x86_64")]
-            if let Some(avx2) = simd.level().as_avx2() {
-                return avx2::gather_rows(avx2, simd, words, index, stride);
+            if const { !is_sse2::<S>() } {
+                return avx2::gather_rows(super::level::avx2(simd), simd, words, index, stride);
             }
             return portable::gather_rows(simd, words, index, stride);
         }
@@ -96,8 +96,8 @@ pub(crate) fn gather_long_rows<S: Simd, const N: usize>(
 pub(crate) fn store_rows<S: Simd>(columns: [U32<S>; 4], words: &mut [u32], stride: usize) {
     let words = &mut words[..(LANES - 1) * stride + 4];
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = columns[0].simd.level().as_avx2() {
-        return avx2::store_rows(avx2, columns, words, stride);
+    if const { !is_sse2::<S>() } {
+        return avx2::store_rows(super::level::avx2(columns[0].simd), columns, words, stride);
     }
     portable::store_rows(columns, words, stride);
 }
@@ -106,8 +106,8 @@ pub(crate) fn store_rows<S: Simd>(columns: [U32<S>; 4], words: &mut [u32], strid
 #[inline(always)]
 pub(crate) fn transpose_quarters<S: Simd>(columns: [U32<S>; 4]) -> [U32<S>; 4] {
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = columns[0].simd.level().as_avx2() {
-        return avx2::transpose_quarters(avx2, columns);
+    if const { !is_sse2::<S>() } {
+        return avx2::transpose_quarters(super::level::avx2(columns[0].simd), columns);
     }
     portable::transpose_quarters(columns)
 }
@@ -130,7 +130,7 @@ fn checked<const N: usize>(words: &[u32], index: &[u32; LANES], stride: usize) -
 fn in_range<S: Simd>(words: &[u32], index: U32<S>, stride: usize, count: usize) -> bool {
     let Some(last) = words.len().min(u32::MAX as usize).checked_sub(count) else { return false };
     let last = (last / stride) as u32;
-    if is_sse2(index.simd) {
+    if const { is_sse2::<S>() } {
         return !index.simd_gt(last).any_true();
     }
     let (low, high) = index.split();

@@ -7,6 +7,7 @@ use super::node::Node;
 use super::options::{BvhSplit, Options};
 use super::split;
 use crate::geometry::Aabb;
+use crate::parallel;
 use crate::spatial::items::{Item, bounds_of};
 
 /// Fewer items than this are not worth handing to another thread.
@@ -37,7 +38,7 @@ fn grow<Id: Send>(options: &Options, items: &mut [Item<Id>], first: usize, room:
     let mut grow_low = || grow(options, low, first, low_room, depth + 1);
     let mut grow_high = || grow(options, high, first + middle, high_room, depth + 1);
     if count >= PARALLEL_ITEMS {
-        rayon::join(grow_low, grow_high);
+        parallel::join(grow_low, grow_high);
     } else {
         grow_low();
         grow_high();

@@ -13,6 +13,7 @@ use super::walk::{self, Tree};
 use super::{Queue, SpatialIndex};
 use crate::Result;
 use crate::geometry::{Aabb, Frustum, ObjectId, Ray};
+use crate::sort;
 use glam::{DVec3, UVec3};
 use layer::Layer;
 
@@ -110,7 +111,7 @@ impl UniformGrid {
 
         // Filling the cells in order keeps the objects of neighbours together in memory.
         let mut homes: Vec<(u32, u32)> = (0..).zip(items).map(|(i, item)| (self.admit(&item.bounds), i)).collect();
-        homes.sort_unstable();
+        sort::by_key(&mut homes, |home| home.0);
         let sorted: Vec<Item> = homes.iter().map(|&(_, i)| items[i as usize]).collect();
         let mut first = 0;
         for run in homes.chunk_by(|a, b| a.0 == b.0) {

@@ -15,6 +15,7 @@ mod fragment;
 mod lists;
 
 use super::{Samples, Scratch, Tile, Visibility};
+use crate::sort;
 use crate::stage::{PixelMask, TILE_SIZE};
 use fragment::Fragment;
 use lists::Lists;
@@ -126,7 +127,7 @@ impl Visibility for ABuffer {
 #[inline]
 fn peel(tile: &Tile<'_>, pixel: [usize; 2], stack: &mut Vec<Fragment>, masks: &mut Vec<PixelMask>) {
     let turn = |fragment: &Fragment| (fragment.precedence(tile), fragment.primitive);
-    stack.sort_unstable_by(|a, b| a.farthest.cmp(&b.farthest).then_with(|| turn(a).cmp(&turn(b))));
+    sort::short(stack, |a, b| a.farthest.cmp(&b.farthest).then_with(|| turn(a).cmp(&turn(b))));
     while !stack.is_empty() {
         // The first `waiting` have samples left after this turn.
         let mut waiting = 0;

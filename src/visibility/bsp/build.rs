@@ -8,6 +8,7 @@ use super::polygon::{Polygon, Side, Splitter, Triangle};
 use super::tree::Tree;
 use crate::Result;
 use crate::limit::Limit;
+use crate::parallel;
 
 /// The fewest polygons on each side for which a second thread is worth asking.
 const FEWEST_SHARED: usize = 128;
@@ -93,7 +94,7 @@ fn grow(tree: &mut Tree, cell: Vec<Polygon<'_>>, mut path: Vec<Splitter>, forks:
         starts.push(tree.nodes.len());
         let mut behind = Tree::default();
         let side = |tree: &mut Tree, cell| grow(tree, cell, path.clone(), forks - 1, budget);
-        let (in_front, at_back) = rayon::join(|| side(tree, front), || side(&mut behind, back));
+        let (in_front, at_back) = parallel::join(|| side(tree, front), || side(&mut behind, back));
         in_front.and(at_back)?;
         starts.push(tree.nodes.len());
         tree.append(behind);

@@ -6,6 +6,7 @@
 //! which part the long triangles of a fan.
 
 use super::polygon::{Polygon, Side, Splitter};
+use crate::sort;
 use glam::DVec3;
 
 /// The most polygons that a candidate is tried on.
@@ -45,7 +46,7 @@ fn sample(count: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
 fn free_planes(polygons: &[Polygon<'_>]) -> impl Iterator<Item = Splitter> {
     let across_axes = DVec3::AXES.into_iter().map(|axis| {
         let mut points: Vec<DVec3> = sample(polygons.len(), SAMPLE).map(|index| polygons[index].points[0]).collect();
-        points.sort_by(|a, b| a.dot(axis).total_cmp(&b.dot(axis)));
+        sort::by_key(&mut points, |point| sort::key_of_f64(point.dot(axis)));
         Splitter::new(axis, points[points.len() / 2], DVec3::ZERO)
     });
     let source = polygons[polygons.len() / 2].source;

@@ -7,6 +7,7 @@ use super::tree::{Piece, Tree};
 use super::walk::{STEP, Walk};
 use crate::Result;
 use crate::simd::prefetch;
+use crate::sort;
 use crate::stage::{Cut, DepthBias, Opacity, Primitive};
 use crate::visibility::Order;
 use std::ops::Range;
@@ -168,7 +169,7 @@ impl Painting<'_> {
             blended += usize::from(is_blended(primitive));
             Some((Layer::of(order, primitive), entry))
         }));
-        layers.sort_unstable();
+        sort::short(layers, Ord::cmp);
         if self.is_near_first {
             layers.reverse();
         }

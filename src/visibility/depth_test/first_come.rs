@@ -24,7 +24,7 @@ pub(super) fn draw<const IS_REVERSED: bool>(
     cutouts: &mut Vec<u32>,
 ) {
     buffer.is_blank = false;
-    buffer.counts.written += dispatch!(tile.drawing.simd, |simd| {
+    buffer.counts.written += dispatch!(narrow(tile.drawing.simd), |simd| {
         let (all_bounds, is_all_opaque) = (tile.pixel_bounds(), tile.is_all_opaque());
         let mut open = OpenSamples::new(simd, tile.grid());
         let mut written = U32::splat(simd, 0);

@@ -32,7 +32,7 @@ impl FoldedSamples {
     pub fn fold(&mut self, simd: SimdLevel, grid: &Grid, buffer: &DepthBuffer, planes: &[DepthPlane]) {
         planes.clone_into(&mut self.planes);
         self.owners.clear();
-        dispatch!(simd, |_simd| for layer in &buffer.layers[..grid.samples()] {
+        dispatch!(narrow(simd), |_simd| for layer in &buffer.layers[..grid.samples()] {
             self.owners.extend(layer.owners.iter().map(|&owner| owner as i8));
         });
     }
@@ -45,7 +45,7 @@ impl FoldedSamples {
         buffer.is_blank = false;
         let layers = buffer.layers.iter_mut().zip(self.owners.as_chunks().0);
         for ((layer, owners), positions) in layers.zip(&SamplePositions::of(grid).0) {
-            dispatch!(simd, |simd| unfold_layer(simd, owners, &self.planes, positions, layer));
+            dispatch!(narrow(simd), |simd| unfold_layer(simd, owners, &self.planes, positions, layer));
             layer.fill_outside(grid);
         }
     }

@@ -26,7 +26,13 @@ impl Masks {
     pub fn rasterize(&mut self, tile: &Tile<'_>, primitive: usize, masks: &mut Vec<PixelMask>) {
         if tile.grid().has_masks() && tile.has_standard_coverage() {
             let outline = tile.outline(primitive);
-            return dispatch!(tile.drawing.simd, |simd| scan_masks(simd, primitive, outline, tile.grid(), masks));
+            return dispatch!(narrow(tile.drawing.simd), |simd| scan_masks(
+                simd,
+                primitive,
+                outline,
+                tile.grid(),
+                masks
+            ));
         }
         if tile.grid().mask_offsets().len() == 1 && tile.raster.is_standard() {
             self.spans.clear();

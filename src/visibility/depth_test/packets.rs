@@ -61,7 +61,7 @@ impl SeeThrough {
             return self.list_covered(tile, primitive);
         }
         let (first, draw) = (self.blended.len(), tile.draw(primitive));
-        dispatch!(tile.drawing.simd, |_simd| match tile.grid().samples() {
+        dispatch!(narrow(tile.drawing.simd), |_simd| match tile.grid().samples() {
             1 => self.coverage.take_blocks::<1>(primitive, draw, &mut self.blended),
             _ => self.coverage.take_blocks::<MAX_SAMPLES>(primitive, draw, &mut self.blended),
         });
@@ -93,7 +93,7 @@ impl SeeThrough {
     }
 
     fn list_covered(&mut self, tile: &Tile<'_>, primitive: usize) {
-        dispatch!(tile.drawing.simd, |_simd| match tile.grid().samples() {
+        dispatch!(narrow(tile.drawing.simd), |_simd| match tile.grid().samples() {
             1 => self.coverage.take_fragments::<1>(primitive, &mut self.fragments),
             _ => self.coverage.take_fragments::<MAX_SAMPLES>(primitive, &mut self.fragments),
         });
@@ -137,7 +137,7 @@ impl SeeThrough {
             tile.surfaces().cut_out(&mut self.blended[first..], &mut self.inputs);
             self.blended.drop_empty(first);
         }
-        dispatch!(tile.drawing.simd, |_simd| buffer.count_blended(&self.blended[first..]));
+        dispatch!(narrow(tile.drawing.simd), |_simd| buffer.count_blended(&self.blended[first..]));
     }
 
     /// Appends to `kept` what is not discarded of the spans of one primitive.

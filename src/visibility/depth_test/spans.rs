@@ -18,12 +18,16 @@ pub(super) fn draw(tile: &Tile<'_>, spans: &[Span], test: Test, open_cells: &[u6
     if test == Test::Nearer {
         run_kernel(
             buffer,
-            |buffer| dispatch!(level, |simd| walk::<_, false>(simd, tile, spans, Test::Nearer, open_cells, buffer)),
-            |buffer| dispatch!(level, |simd| walk::<_, true>(simd, tile, spans, Test::Nearer, open_cells, buffer)),
+            |buffer| {
+                dispatch!(narrow(level), |simd| walk::<_, false>(simd, tile, spans, Test::Nearer, open_cells, buffer))
+            },
+            |buffer| {
+                dispatch!(narrow(level), |simd| walk::<_, true>(simd, tile, spans, Test::Nearer, open_cells, buffer))
+            },
         );
     } else {
         // The other tests have no ties, and are not counted.
-        let counts = dispatch!(level, |simd| walk::<_, false>(simd, tile, spans, test, open_cells, buffer));
+        let counts = dispatch!(narrow(level), |simd| walk::<_, false>(simd, tile, spans, test, open_cells, buffer));
         buffer.counts.written += counts.written;
         buffer.is_blank = false;
     }
@@ -43,34 +47,32 @@ pub(super) fn mark(
     let positions = SamplePositions::of(tile.grid());
     let in_picture = u64::MAX >> (TILE_SIZE - tile.grid().width());
     let mut touched = 0;
-    dispatch!(
-        tile.drawing.simd,
-        |simd| for span in spans.iter().filter(|span| span.sample() < tile.grid().samples()) {
-            let (primitive, row) = (span.primitive(), span.row());
-            let mut passed = OpenPixels::of(open_cells, primitive).in_span(span) & in_picture;
-            if test != Test::Always && !*is_blank {
-                counts.tests += if test == Test::Nearer { passed.count_ones().into() } else { 0 };
-                let (plane, layer, [xs, ys]) =
-                    (tile.depth(primitive), &layers[span.sample()], &positions.0[span.sample()]);
-                let (plane, y) = (plane.in_lanes(simd), F32::splat(simd, ys[row]));
-                let mut waiting = std::mem::take(&mut passed);
-                while waiting != 0 {
-                    let column = (waiting.trailing_zeros() as usize).min(TILE_SIZE - LANES);
-                    let candidate = Candidate::<_, U32<_>> {
-                        covered: mask_from_bits(simd, (waiting >> column) as u16),
-                        depths: plane.at(F32::from_slice(simd, &xs[column..][..LANES]), y),
-                        owner: tile.as_owner(primitive),
-                    };
-                    let depths = U32::from_slice(simd, &layer.depths[row * TILE_SIZE + column..][..LANES]);
-                    let owners = U32::from_slice(simd, &layer.owners[row * TILE_SIZE + column..][..LANES]);
-                    passed |= candidate.test(tile, test, depths, owners, &mut counts.ties) << column;
-                    waiting &= u64::MAX << LANES << column;
-                }
+    dispatch!(narrow(tile.drawing.simd), |simd| for span in
+        spans.iter().filter(|span| span.sample() < tile.grid().samples())
+    {
+        let (primitive, row) = (span.primitive(), span.row());
+        let mut passed = OpenPixels::of(open_cells, primitive).in_span(span) & in_picture;
+        if test != Test::Always && !*is_blank {
+            counts.tests += if test == Test::Nearer { passed.count_ones().into() } else { 0 };
+            let (plane, layer, [xs, ys]) = (tile.depth(primitive), &layers[span.sample()], &positions.0[span.sample()]);
+            let (plane, y) = (plane.in_lanes(simd), F32::splat(simd, ys[row]));
+            let mut waiting = std::mem::take(&mut passed);
+            while waiting != 0 {
+                let column = (waiting.trailing_zeros() as usize).min(TILE_SIZE - LANES);
+                let candidate = Candidate::<_, U32<_>> {
+                    covered: mask_from_bits(simd, (waiting >> column) as u16),
+                    depths: plane.at(F32::from_slice(simd, &xs[column..][..LANES]), y),
+                    owner: tile.as_owner(primitive),
+                };
+                let depths = U32::from_slice(simd, &layer.depths[row * TILE_SIZE + column..][..LANES]);
+                let owners = U32::from_slice(simd, &layer.owners[row * TILE_SIZE + column..][..LANES]);
+                passed |= candidate.test(tile, test, depths, owners, &mut counts.ties) << column;
+                waiting &= u64::MAX << LANES << column;
             }
-            marks[span.sample() * TILE_SIZE + row] |= passed;
-            touched |= u64::from(passed != 0) << row;
         }
-    );
+        marks[span.sample() * TILE_SIZE + row] |= passed;
+        touched |= u64::from(passed != 0) << row;
+    });
     touched
 }
 

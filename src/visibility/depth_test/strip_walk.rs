@@ -6,7 +6,7 @@ use super::hiz::CELLS;
 use super::lanes::SamplePositions;
 use super::strip_set_up::{Edges, Strips, WIDTH};
 use super::strip_trim::CellSets;
-use crate::simd::{F32, LANES, lanes_of, prelude::*};
+use crate::simd::{F32, LANES, lanes_of, out_of_line, prelude::*};
 use crate::stage::{DepthPlane, PlaneLanes, TILE_SIZE};
 use crate::visibility::Tile;
 use fearless_simd::{f32x8, i32x8, i32x16, u32x8};
@@ -39,9 +39,18 @@ impl<'a, const SAMPLES: usize> Walker<'a, SAMPLES> {
         }
     }
 
-    /// Sets up from one to sixteen of the tile's primitives.
+    /// Sets up from one to sixteen of the tile's primitives. All forms of the kernel share one copy of it.
     #[inline(always)]
     pub fn set_up<S: Simd>(&mut self, simd: S, primitives: &[u32]) -> Edges<S, SAMPLES> {
+        out_of_line(
+            simd,
+            #[inline(always)]
+            || self.cut_strips(simd, primitives),
+        )
+    }
+
+    #[inline(always)]
+    fn cut_strips<S: Simd>(&mut self, simd: S, primitives: &[u32]) -> Edges<S, SAMPLES> {
         let triangles = Triangles::load(simd, self.tile, primitives);
         self.numbers = triangles.numbers;
         let open_cells = if self.open_cells.is_empty() {

@@ -53,7 +53,7 @@ impl CoveredPicture {
         for row in first.y / TILE..self.pixels[1].y.div_ceil(TILE) {
             for column in first.x / TILE..first.x / TILE + self.columns {
                 let grid = tiling.grid_at([column as usize, row as usize]);
-                self.tiles.push(dispatch!(level, |simd| OpenSamples::new(simd, &grid)));
+                self.tiles.push(dispatch!(narrow(level), |simd| OpenSamples::new(simd, &grid)));
             }
         }
     }

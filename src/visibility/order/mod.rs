@@ -13,11 +13,10 @@ use crate::geometry::{BoxProjector, Frustum, Topology, View};
 use crate::shade::{Draw, Drawing};
 use crate::stage::{Cut, Primitive, PrimitiveList, Tiling};
 use crate::target::Rect;
-use crate::{Error, Result};
+use crate::{Error, Result, parallel};
 use glam::{DVec2, DVec3, Vec3};
 use memory::{Region, Regions, Workspace};
 use pieces::Candidate;
-use rayon::prelude::*;
 use regions::{Member, RegionGrid};
 use std::fmt;
 use std::sync::PoisonError;
@@ -193,10 +192,13 @@ impl<'a> Order<'a> {
         let sort_region = |(number, (list, region)): (usize, (&mut PrimitiveList, &mut Region))| {
             let Region { members, workspace, scratch } = region;
             let mut order = Order::new(frame, grid.pixels(number), Some(members), list, workspace);
-            sort(&mut order, scratch.get_mut().unwrap_or_else(PoisonError::into_inner)).and_then(|()| order.reserve(0))
+            let sorted = sort(&mut order, scratch.get_mut().unwrap_or_else(PoisonError::into_inner));
+            Some((number, sorted.and_then(|()| order.reserve(0)).err()?))
         };
-        let sorted = (&mut **lists, &mut **regions).into_par_iter().enumerate().with_max_len(1).map(sort_region);
-        sorted.reduce(|| Ok(()), Result::and)
+        // The error is that of the first region that has one, whichever thread finds it.
+        let first = |a: Option<(usize, Error)>, b| a.into_iter().chain(b).min_by_key(|failure| failure.0);
+        let failure = parallel::sum(lists.iter_mut().zip(regions.iter_mut()).enumerate(), sort_region, first);
+        failure.map_or(Ok(()), |(_, error)| Err(error))
     }
 
     /// Counts `bytes` that the strategy is about to take for this frame against the renderer's

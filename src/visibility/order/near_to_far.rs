@@ -23,7 +23,7 @@ impl Order<'_> {
         if self.workspace.covered.is_unused() {
             self.workspace.covered.begin(drawing.simd, tiling, self.region);
         }
-        dispatch!(drawing.simd, |simd| self.push_uncovered(simd, primitive, cuts))
+        dispatch!(narrow(drawing.simd), |simd| self.push_uncovered(simd, primitive, cuts))
     }
 
     #[inline(always)]

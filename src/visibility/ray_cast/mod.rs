@@ -17,6 +17,7 @@ mod sight;
 
 use super::{Order, Samples, Scratch, Tile, Visibility};
 use crate::Result;
+use crate::sort;
 use crate::spatial::Bvh;
 use crate::stage::Opacity;
 use facet::{Facet, Numbers};
@@ -81,7 +82,7 @@ impl RayCast {
         });
         samples.count_tests(box_tests + triangle_tests);
         work.glass.retain(|hit| hit.is_before(nearest));
-        work.glass.sort_unstable_by(Hit::blending_order);
+        sort::short(&mut work.glass, Hit::blending_order);
         nearest
     }
 }

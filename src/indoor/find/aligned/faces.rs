@@ -5,6 +5,7 @@ use crate::geometry::tolerance::CELL_TOLERANCE;
 use crate::geometry::{Aabb, MeshRef};
 use crate::indoor::builder::{MAX_COORDINATE, magnitude};
 use crate::indoor::find::draws::{SNAP, usual};
+use crate::sort;
 use glam::Vec3;
 
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +47,9 @@ pub(super) fn of_mesh(mesh: &MeshRef<'_>) -> Vec<Face> {
             triangles.push(((axis, turn > 0.0, corners[0][axis].to_bits()), flat));
         }
     }
-    triangles.sort_by_key(|&(plane, _)| plane);
+    sort::by_key(&mut triangles, |&((axis, faces_up, level), _)| {
+        sort::key_of_words([axis as u32, faces_up.into(), level])
+    });
 
     let mut faces = Vec::new();
     for triangles in triangles.chunk_by(|a, b| a.0 == b.0) {
@@ -55,7 +58,7 @@ pub(super) fn of_mesh(mesh: &MeshRef<'_>) -> Vec<Face> {
         let face = |shape: Rectangle| Face { bounds: shape.at(axis, f32::from_bits(level)), axis, faces_up };
         faces.extend(region.into_rectangles().into_iter().flatten().map(face));
     }
-    faces.sort_by(|a, b| b.length().total_cmp(&a.length()));
+    sort::by_key(&mut faces, |face| !sort::key_of_f64(face.length().into()));
     faces
 }
 

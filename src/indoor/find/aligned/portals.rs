@@ -7,9 +7,9 @@ use crate::geometry::{Aabb, ObjectId, Plane};
 use crate::indoor::box_tree::box_tree;
 use crate::indoor::{CellId, Cells, Portal};
 use crate::limit::Limit;
+use crate::parallel;
 use crate::spatial::{Bvh, SpatialIndex};
 use glam::{Vec2Swizzles, Vec3};
-use rayon::prelude::*;
 
 /// More openings than this from one cell to another become one portal around them all.
 const MAX_OPENINGS: usize = 16;
@@ -35,7 +35,7 @@ pub(super) fn between(boxes: &[Aabb], walls: &[Wall]) -> Result<Vec<Portal>> {
         }
         count.add(portals.len() as u64).map(|()| portals)
     };
-    let portals: Vec<Vec<Portal>> = (0..boxes.len()).into_par_iter().map(above).collect::<Result<_>>()?;
+    let portals: Vec<Vec<Portal>> = parallel::map(0..boxes.len(), above).collect::<Result<_>>()?;
     Ok(portals.into_iter().flatten().collect())
 }
 

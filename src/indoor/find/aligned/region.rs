@@ -14,6 +14,7 @@
 //! Where an edge slants, the part of a strip that it passes through is left out unless it is inside either way.
 
 use crate::geometry::Aabb;
+use crate::sort;
 use glam::{Vec2, Vec3};
 
 /// A sweep may cross each edge this many times on average. Walls that take more are a lattice, and not worth it.
@@ -120,7 +121,7 @@ impl Region {
             effort = effort.checked_sub(active.len()).filter(|_| rectangles.len() <= 8 * self.edges.len())?;
             crossings.clear();
             crossings.extend(active.iter().map(|edge| (edge.level([left, right]) + 0.0, edge.winding)));
-            crossings.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+            sort::short(&mut crossings, |a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
 
             let mut earlier = previous.drain(..).peekable();
             for [low, high] in runs(&crossings) {

@@ -19,6 +19,7 @@ use super::region::Rectangle;
 use super::walls::{Wall, Walls};
 use crate::geometry::Aabb;
 use crate::indoor::find::options::FindOptions;
+use crate::sort;
 use std::collections::VecDeque;
 
 /// A plane is well obscured if it is at least this share as obscured as the best.
@@ -137,7 +138,7 @@ fn choose(node: &mut Node, is_enough: impl Fn(&Split) -> bool) -> Option<Split> 
 
 /// Every plane that holds a wall, in order along each axis.
 fn candidates(node: &mut Node) -> Vec<Split> {
-    node.walls.sort_by(|a, b| a.axis.cmp(&b.axis).then(a.level().total_cmp(&b.level())));
+    sort::by_key(&mut node.walls, |wall| sort::key_of_words([wall.axis as u32, sort::key_of_f32(wall.level())]));
     let mut splits = Vec::new();
     for parallel in node.walls.chunk_by(|a, b| a.axis == b.axis) {
         let axis = parallel[0].axis;

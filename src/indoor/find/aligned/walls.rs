@@ -11,9 +11,8 @@ use crate::indoor::Cells;
 use crate::indoor::builder::{MAX_COORDINATE, magnitude};
 use crate::indoor::find::draws::{Meshes, SAMPLES, SNAP, WALL_HEIGHT, is_drawn, is_solid, usual, usual_height};
 use crate::stage::Cull;
-use crate::{Draw, Error, Result};
+use crate::{Draw, Error, Result, parallel};
 use glam::{DMat4, Mat4, Vec3};
-use rayon::prelude::*;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wall {
@@ -46,7 +45,7 @@ impl Walls {
         let mut meshes = Meshes::default();
         let instance = |draw| Some((Instance::new(draw)?, meshes.position(Draw::mesh(draw))));
         let instances = Vec::from_iter(draws.iter().filter_map(instance));
-        let faces: Vec<Vec<Face>> = meshes.list.into_par_iter().map(faces::of_mesh).collect();
+        let faces: Vec<Vec<Face>> = parallel::map(meshes.list.into_iter(), faces::of_mesh).collect();
         let instances = instances.iter().map(|(instance, mesh)| (instance, faces[*mesh].as_slice()));
         let min_size = min_size.unwrap_or_else(|| upright_height(instances.clone()) / WALL_HEIGHT);
 

@@ -14,8 +14,8 @@ use super::patches::{Patch, Patches, Surface};
 use super::winding::{Side, Winding, fence, span};
 use crate::geometry::MeshRef;
 use crate::indoor::polygon::height;
+use crate::{parallel, sort};
 use glam::{DVec3, DVec4};
-use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// A mesh is a figure, and has no faces, if all but this share of its area is facets of curved surfaces.
@@ -46,8 +46,9 @@ impl Face {
 pub(super) fn of_mesh(mesh: &MeshRef<'_>) -> Vec<Face> {
     let surface = Surface::new(mesh);
     let patches = surface.patches();
-    let with_kinds = patches.list.par_iter().map(|patch| (patch, surface.is_facet(&patches, patch)));
-    let patches_and_kinds: Vec<(&Patch, bool)> = with_kinds.collect();
+    let mut are_facets = vec![false; patches.list.len()];
+    parallel::fill(&mut are_facets, 256, |patch| surface.is_facet(&patches, &patches.list[patch]));
+    let patches_and_kinds = Vec::from_iter(patches.list.iter().zip(are_facets));
     let flat: f64 = patches_and_kinds.iter().filter(|(_, is_facet)| !is_facet).map(|(patch, _)| patch.area).sum();
     if flat < FLAT_SHARE * patches.list.iter().map(|patch| patch.area).sum::<f64>() {
         return Vec::new();
@@ -56,7 +57,7 @@ pub(super) fn of_mesh(mesh: &MeshRef<'_>) -> Vec<Face> {
     for (patch, is_facet) in patches_and_kinds {
         add_faces(&surface, &patches, patch, is_facet, &mut faces);
     }
-    faces.sort_by(|a, b| b.length().total_cmp(&a.length()));
+    sort::by_key(&mut faces, |face| !sort::key_of_f64(face.length().into()));
     faces
 }
 
@@ -98,7 +99,7 @@ fn rectangle_around(points: &[DVec3], plane: DVec4, edge: Edge) -> Option<Windin
 fn rim(surface: &Surface<'_>, triangles: &[u32]) -> Vec<Edge> {
     let mut edges = Vec::from_iter(triangles.iter().flat_map(|&triangle| surface.edges(triangle)));
     let undirected = |&[from, to]: &[u32; 2]| [from.min(to), from.max(to)];
-    edges.sort_unstable_by_key(|edge| (undirected(edge), *edge));
+    sort::by_key(&mut edges, |&[from, to]| sort::key_of_words([from.min(to), from.max(to), from]));
     // Overlapping triangles can leave an edge twice, so each has a number.
     let mut left = BTreeSet::new();
     for equal in edges.chunk_by(|a, b| undirected(a) == undirected(b)) {

@@ -9,9 +9,8 @@ use crate::geometry::tolerance::CELL_TOLERANCE;
 use crate::geometry::{MeshRef, weld_equal};
 use crate::indoor::builder::MAX_COORDINATE;
 use crate::indoor::find::draws::{SNAP, usual};
+use crate::sort;
 use glam::{DVec3, DVec4, Vec3};
-use rayon::prelude::*;
-use std::cmp::Reverse;
 use std::ops::Range;
 
 /// A surface is smooth across an edge if the cosine of its bend is above this: 30 degrees.
@@ -70,7 +69,7 @@ impl<'a> Surface<'a> {
                 edges[starts[from as usize]] = (to, triangle);
             }
         }
-        starts.windows(2).for_each(|ends| edges[ends[0]..ends[1]].sort_unstable());
+        starts.windows(2).for_each(|ends| sort::short(&mut edges[ends[0]..ends[1]], Ord::cmp));
 
         let size =
             usual(triangles.iter().map(|vertices| positions[vertices[0] as usize].abs().max_element()).collect());
@@ -99,10 +98,11 @@ impl<'a> Surface<'a> {
     pub fn patches(&self) -> Patches {
         let (mut list, mut members, mut owners) = (Vec::new(), Vec::new(), vec![NO_PATCH; self.triangles.len()]);
         // Sorted only by the exponents of their areas, triangles stay near their neighbours in memory.
-        let size = |triangle| Reverse(area_vector(self.corners(triangle)).length().to_bits() >> 52);
-        let mut seeds = Vec::from_iter((0..self.triangles.len() as u32).map(|triangle| (size(triangle), triangle)));
-        seeds.par_sort_unstable();
-        for (_, seed) in seeds {
+        let smallness = |triangle| !area_vector(self.corners(triangle)).length().to_bits() >> 52;
+        let key = |triangle: u32| smallness(triangle) << 32 | u64::from(triangle);
+        let mut seeds = Vec::from_iter((0..self.triangles.len() as u32).map(key));
+        sort::in_parallel(&mut seeds);
+        for seed in seeds.into_iter().map(|key| key as u32) {
             if owners[seed as usize] != NO_PATCH {
                 continue;
             }

@@ -14,8 +14,8 @@ use crate::indoor::polygon::{grown, height, rounded, widened};
 use crate::indoor::{CellId, Cells, CellsBuilder, Portal};
 use crate::limit::Limit;
 use crate::spatial::SpatialIndex;
+use crate::{parallel, sort};
 use glam::{DVec3, DVec4};
-use rayon::prelude::*;
 
 /// More openings than this from one cell to another become one portal around them all.
 const MAX_OPENINGS: usize = 16;
@@ -57,7 +57,7 @@ pub(super) fn between(tree: &Tree, walls: &Walls) -> Result<Vec<Portal>> {
         }
         count.add(portals.len() as u64).map(|()| portals)
     };
-    let portals: Vec<Vec<Portal>> = tree.nodes.par_iter().map(in_node).collect::<Result<_>>()?;
+    let portals: Vec<Vec<Portal>> = parallel::map(tree.nodes.iter(), in_node).collect::<Result<_>>()?;
     Ok(portals.into_iter().flatten().collect())
 }
 
@@ -96,7 +96,7 @@ fn covers<'a>(walls: &[&'a Wall], plane: DVec4, thickness: f64) -> Vec<Cover<'a>
         (!part.is_sliver(thickness / 2.0)).then(|| Cover { wall, fences: fences() })
     };
     let mut covers = Vec::from_iter(walls.iter().copied().filter_map(cover));
-    covers.sort_by(|a, b| b.wall.area.total_cmp(&a.wall.area));
+    sort::by_key(&mut covers, |cover| !sort::key_of_f64(cover.wall.area));
     covers
 }
 

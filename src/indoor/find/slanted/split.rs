@@ -11,6 +11,7 @@ use super::winding::{Side, Winding, plane_through};
 use crate::indoor::axes::by_weight;
 use crate::indoor::find::options::FindOptions;
 use crate::indoor::polygon::{height, widened};
+use crate::sort;
 use glam::{DMat2, DVec2, DVec3, DVec4};
 
 /// This many planes are tried, if one of them is worth dividing at.
@@ -115,7 +116,7 @@ fn candidates(walls: &[Wall]) -> Vec<&Wall> {
         return by_weight(walls.iter().map(|wall| wall.area)).take(MOST_TRIED).map(|at| &walls[at]).collect();
     }
     let mut all = Vec::from_iter(walls);
-    all.sort_by(|a, b| b.area.total_cmp(&a.area));
+    sort::by_key(&mut all, |wall| !sort::key_of_f64(wall.area));
     all
 }
 

@@ -10,8 +10,8 @@ use super::winding::{Side, Winding};
 use crate::geometry::Aabb;
 use crate::indoor::find::options::FindOptions;
 use crate::indoor::{Cell, CellId};
+use crate::parallel;
 use glam::DVec4;
-use rayon::prelude::*;
 
 /// A cell with more walls than this is large enough for the balance of its split to matter.
 const MANY: usize = 256;
@@ -71,7 +71,7 @@ impl Tree {
             work += pieces;
             let is_affordable = pieces <= MAX_GROWTH * allowed && work <= MAX_LEVELS * allowed;
             let mut room = if is_affordable { max_cells - tree.cells.len() - level.len() } else { 0 };
-            let mut cuts: Vec<_> = level.par_iter_mut().map(|space| space.next_cut(walls, options)).collect();
+            let mut cuts: Vec<_> = parallel::map(level.iter_mut(), |space| space.next_cut(walls, options)).collect();
 
             // Nodes are numbered level by level.
             let mut child = tree.nodes.len() + level.len();
@@ -88,7 +88,7 @@ impl Tree {
                 }
             }
             let halves = |(space, cut): (Space, Option<_>)| cut.map(|cut| space.split(cut, walls.thickness()));
-            level = level.into_par_iter().zip(cuts).filter_map(halves).flatten_iter().collect();
+            level = parallel::map(level.into_iter().zip(cuts), halves).flatten().flatten().collect();
         }
         tree.number_depth_first();
         tree

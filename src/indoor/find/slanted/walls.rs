@@ -9,8 +9,8 @@ use crate::indoor::builder::{MAX_COORDINATE, magnitude};
 use crate::indoor::find::aligned::keeps_axes;
 use crate::indoor::find::draws::{Meshes, SAMPLES, SNAP, WALL_HEIGHT, is_drawn, is_solid, usual, usual_height};
 use crate::stage::Cull;
+use crate::{parallel, sort};
 use glam::{DMat3, DMat4, DVec3, DVec4};
-use rayon::prelude::*;
 
 /// A slanted face is more than furniture if it is at least this share as long as a usual wall is high.
 const TALL: f64 = 0.75;
@@ -59,7 +59,7 @@ impl Walls {
         let mut meshes = Meshes::default();
         let instance = |draw| Some((Instance::new(draw)?, meshes.position(Draw::mesh(draw))));
         let instances = Vec::from_iter(draws.iter().filter_map(instance));
-        let faces: Vec<Vec<Face>> = meshes.list.into_par_iter().map(faces::of_mesh).collect();
+        let faces: Vec<Vec<Face>> = parallel::map(meshes.list.into_iter(), faces::of_mesh).collect();
         let instances = instances.iter().map(|(instance, mesh)| (instance, faces[*mesh].as_slice()));
         let min_size = min_size.or_else(|| Some(wall_height(instances.clone())? / WALL_HEIGHT))?;
         let longer_than =
@@ -112,9 +112,8 @@ fn wall_height<'a>(instances: impl ExactSizeIterator<Item = (&'a Instance, &'a [
             areas.push(outline.area_vector() * step as f64);
         }
     }
-    let mut sizes = Vec::from_iter(areas.iter().map(|area| area.length()));
-    if sizes.len() > FEW {
-        let large = *sizes.select_nth_unstable_by(FEW, |a, b| b.total_cmp(a)).1;
+    if areas.len() > FEW {
+        let large = sort::ranked(areas.iter().map(|area| area.length()), areas.len() - 1 - FEW);
         areas.iter_mut().filter(|area| area.length() > VAST * large).for_each(|area| *area = DVec3::ZERO);
     }
     let up = main_normal(&areas)?;

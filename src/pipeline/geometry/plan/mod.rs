@@ -18,6 +18,7 @@ mod survey;
 pub(super) use planned::PlannedBatch;
 
 use super::batch::{BatchSource, UNCLUSTERED_TRIANGLES};
+use crate::parallel;
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::limits::BATCHES_PER_PLAN;
@@ -25,7 +26,6 @@ use crate::stage::Primitive;
 use crate::target::DepthPyramid;
 use copies::RecentDraws;
 use parts::{BATCHES_PER_TASK, drop_occluded, test_parts, unclustered_primitives};
-use rayon::prelude::*;
 use sort::{SortMemory, sort_batches, sort_roughly};
 use survey::{Survey, Verdict};
 
@@ -183,11 +183,9 @@ impl Plan {
 
     fn survey(&mut self, context: &FrameContext<'_>, pyramid: &DepthPyramid) {
         self.first_surveyed = self.next.draw;
-        (self.next.draw..context.drawing.draws.len().min(self.next.draw + DRAWS_PER_SURVEY))
-            .into_par_iter()
-            .with_min_len(DRAWS_PER_TASK)
-            .map(|draw| Survey::new(context, draw, pyramid))
-            .collect_into_vec(&mut self.surveys);
+        let first = self.next.draw;
+        self.surveys.resize((context.drawing.draws.len() - first).min(DRAWS_PER_SURVEY), Survey::NONE);
+        parallel::fill(&mut self.surveys, DRAWS_PER_TASK, |i| Survey::new(context, first + i, pyramid));
     }
 
     /// Lists the parts of the surveyed draws while there is room. Returns whether any of them is still to be tested.

@@ -3,6 +3,7 @@
 use super::bounds::{BoundsTest, VolumeTest};
 use super::planned::{NearFirst, PlannedBatch};
 use crate::geometry::{Cluster, Mesh, Topology};
+use crate::parallel;
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::geometry::batch::{BatchSource, UNCLUSTERED_TRIANGLES};
@@ -11,7 +12,6 @@ use crate::shade::{Draw, Style};
 use crate::stage::Cull;
 use crate::target::DepthPyramid;
 use glam::Vec4;
-use rayon::prelude::*;
 
 /// The batches that a thread tests at a time.
 pub(super) const BATCHES_PER_TASK: usize = 256;
@@ -28,7 +28,7 @@ pub(super) fn test_parts(context: &FrameContext<'_>, pyramid: &DepthPyramid, bat
         }
         stats
     };
-    batches.par_chunks_mut(BATCHES_PER_TASK).map(test_task).reduce(Stats::default, Stats::plus)
+    parallel::sum(batches.chunks_mut(BATCHES_PER_TASK), test_task, Stats::plus)
 }
 
 /// Drops the clusters among `batches` that `pyramid` hides, and returns how many triangles they have.
@@ -40,7 +40,9 @@ pub(super) fn drop_occluded(context: &FrameContext<'_>, pyramid: &DepthPyramid, 
             cluster.triangle_count() as u64
         })
     };
-    batches.par_iter_mut().with_min_len(BATCHES_PER_TASK / 2).filter(|batch| batch.is_kept()).filter_map(test).sum()
+    let test_task =
+        |batches: &mut [PlannedBatch]| batches.iter_mut().filter(|batch| batch.is_kept()).filter_map(test).sum();
+    parallel::sum(batches.chunks_mut(BATCHES_PER_TASK / 2), test_task, |a: u64, b| a + b)
 }
 
 fn test_clusters(

@@ -39,6 +39,8 @@ pub(super) enum Verdict {
 }
 
 impl Survey {
+    pub const NONE: Self = Self { verdict: Verdict::Outside, triangles: 0, is_split_off: false, fingerprint: None };
+
     /// Of the frame's draw number `number`.
     #[inline]
     pub fn new(context: &FrameContext<'_>, number: usize, pyramid: &DepthPyramid) -> Self {
