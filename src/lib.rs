@@ -34,6 +34,10 @@
 //! even if it is [`Pod`](bytemuck::Pod).
 
 #![warn(missing_debug_implementations)]
+#![cfg_attr(
+    not(all(feature = "pbr", feature = "vector")),
+    allow(dead_code, unused_imports, reason = "what only those features use is left out of the build all the same")
+)]
 
 mod error;
 pub mod geometry;
@@ -51,6 +55,7 @@ mod sort;
 pub mod spatial;
 pub mod stage;
 mod target;
+#[cfg(feature = "vector")]
 pub mod vector;
 pub mod visibility;
 
@@ -60,14 +65,14 @@ pub use geometry::{Aabb, Camera, Mesh, MeshRef, ObjectId, TriangleId, shapes};
 pub use image;
 pub use pipeline::{Frame, Renderer, Stats};
 pub use scene::{Node, NodeId, Scene, SceneRenderer};
-pub use shade::{
-    AlphaMode, Draw, Environment, Headlight, Light, Lit, Material, Pbr, Program, Sampler, Style, Texture, Unlit,
-};
+pub use shade::{AlphaMode, Draw, Headlight, Light, Lit, Material, Program, Sampler, Style, Texture, Unlit};
+#[cfg(feature = "pbr")]
+pub use shade::{Environment, Pbr};
 pub use target::{Color, Keep, PixelFormat, Pixels, Rect, Target};
 pub use {bytemuck, fearless_simd, glam, rayon};
 
 /// Compiles the code in the README and the manual.
-#[cfg(all(doctest, feature = "gltf"))]
+#[cfg(all(doctest, feature = "gltf", feature = "vector"))]
 mod manual {
     #[doc = include_str!("../README.md")]
     mod readme {}

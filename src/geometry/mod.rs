@@ -21,6 +21,7 @@ mod ray;
 mod remainder;
 mod rig;
 mod screen_bounds;
+#[cfg(feature = "vector")]
 mod section;
 pub mod shapes;
 mod sphere;
@@ -51,6 +52,7 @@ pub use rig::MorphTarget;
 #[cfg(feature = "files")]
 pub(crate) use rig::{Influence, Influences, Rig};
 pub use screen_bounds::ScreenBounds;
+#[cfg(feature = "vector")]
 pub(crate) use section::{Knife, cap};
 pub use sphere::Sphere;
 pub(crate) use trigonometry::{atan2, sin_cos};

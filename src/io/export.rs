@@ -3,6 +3,7 @@
 use super::{npy, replace::replace};
 use crate::geometry::{Depth, DepthScale};
 use crate::target::{Attachment, word_to_float};
+#[cfg(feature = "vector")]
 use crate::vector::Svg;
 use crate::{Color, Error, Pixels, Result, Target};
 use glam::Vec3;
@@ -155,6 +156,7 @@ fn encode_array(size: [u32; 2], layer: Layer, stored: &[u32], scale: Option<Dept
     }
 }
 
+#[cfg(feature = "vector")]
 impl Svg {
     /// Writes it to a file, with the care of [`Target::save_png`] for one that is already there.
     ///

@@ -12,7 +12,7 @@ use super::queries::{BOX_FACES, Queries};
 use super::tile::TargetWriter;
 use super::volume::ViewVolume;
 use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
-use crate::shade::{Draw, Drawing, Material, PassResults, Placement, Unlit};
+use crate::shade::{Draw, Drawing, Material, Placement, Unlit};
 use crate::simd::SimdLevel;
 use crate::stage::{DepthBias, MAX_SAMPLES, Tiling};
 use crate::target::{Attachment, DepthPyramid, Framebuffer, Subframe};
@@ -83,7 +83,8 @@ pub struct Frame<'r, 'a> {
     /// Whether the z-buffer takes the place of the caller's strategy.
     is_zbuffered: bool,
     /// What earlier frames have drawn for the shaders of this one.
-    pub(crate) passes: Option<&'a PassResults>,
+    #[cfg(feature = "pbr")]
+    pub(crate) passes: Option<&'a crate::shade::PassResults>,
     /// The draws of all overlays, which wait for the end.
     overlaid: Vec<Draw<'a>>,
     draws: Vec<Draw<'a>>,
@@ -128,6 +129,7 @@ impl<'r, 'a> Frame<'r, 'a> {
             needs_centers,
             is_high_range: target.is_some_and(|target| target.settings.is_unclamped),
             is_zbuffered: false,
+            #[cfg(feature = "pbr")]
             passes: None,
             overlaid: std::mem::take(&mut memory.overlaid),
             draws: std::mem::take(&mut memory.draws),
@@ -363,7 +365,12 @@ impl<'r, 'a> Frame<'r, 'a> {
         };
         let strategy: &mut dyn Visibility = if is_zbuffered { &mut ZBuffer::new() } else { &mut **self.strategy };
         let drawing = Drawing::new(self.simd, &self.view, &self.draws, &placements[..self.placed]);
-        let drawing = Drawing { is_high_range: self.is_high_range, passes: self.passes, ..drawing };
+        let drawing = Drawing {
+            is_high_range: self.is_high_range,
+            #[cfg(feature = "pbr")]
+            passes: self.passes,
+            ..drawing
+        };
         let context = FrameContext {
             drawing: &drawing,
             owners_drawing: &drawing,

@@ -23,6 +23,7 @@ mod pick;
 mod pose;
 mod read;
 mod renderer;
+#[cfg(feature = "vector")]
 mod section;
 mod skin;
 mod store;

@@ -1,5 +1,6 @@
 //! What a shader knows about its pixels.
 
+#[cfg(feature = "pbr")]
 use super::passes::LightView;
 use super::run::Channels;
 use super::{Draw, Light, Packet, RUN, Run, TextureMap};
@@ -180,6 +181,7 @@ impl<'a, S: Simd> Fragments<'a, S> {
     }
 
     /// How fast that normal turns: the sum of its squared changes per pixel to the right and per pixel down.
+    #[cfg(feature = "pbr")]
     #[inline(always)]
     pub fn normal_change(&self) -> F32<S> {
         if self.run.draw.mesh.normals().is_empty() {
@@ -196,6 +198,7 @@ impl<'a, S: Simd> Fragments<'a, S> {
 
     /// The unit vectors towards the right and the top of the material's normal map, in the camera's space and at right
     /// angles to [`view_normal`](Self::view_normal). They are zero where there are no texture coordinates to go by.
+    #[cfg(feature = "pbr")]
     #[inline(always)]
     pub fn view_tangents(&self) -> [Vector<S, 3>; 2] {
         let [right, up] = &self.run.tangents()[self.slot];
@@ -230,6 +233,7 @@ impl<'a, S: Simd> Fragments<'a, S> {
 
     /// The share of `light` that nothing blocks. It is 1 unless the frame has [shadows](super::Passes::shadows) for
     /// that light.
+    #[cfg(feature = "pbr")]
     #[inline(always)]
     pub fn shadow_visibility(&self, light: &Light) -> F32<S> {
         match self.run.surfaces.drawing.passes.and_then(|passes| passes.shadows.of(light)) {
@@ -240,6 +244,7 @@ impl<'a, S: Simd> Fragments<'a, S> {
 
     /// The share of the surroundings that nothing nearby hides. It is 1 unless the frame has
     /// [ambient occlusion](super::Passes::ambient_occlusion).
+    #[cfg(feature = "pbr")]
     #[inline(always)]
     pub fn ambient_visibility(&self) -> F32<S> {
         match self.run.surfaces.drawing.passes.filter(|passes| passes.occlusion.is_ready) {
@@ -252,6 +257,7 @@ impl<'a, S: Simd> Fragments<'a, S> {
     /// not tone mapped. `blur` is a share of the picture's height.
     ///
     /// It is `None` unless the draw is glass in a frame with [refraction](super::Passes::refraction).
+    #[cfg(feature = "pbr")]
     #[inline(always)]
     pub fn backdrop(&self, point: Vector<S, 3>, blur: F32<S>) -> Option<Vector<S, 4>> {
         let passes = self.run.surfaces.drawing.passes.filter(|_| self.run.draw.is_refracted())?;

@@ -9,16 +9,20 @@ mod blend;
 mod builtin;
 mod draw;
 mod edges;
+#[cfg(feature = "pbr")]
 mod environment;
 mod finishes;
 mod fragments;
+#[cfg(feature = "pbr")]
 mod hdr_map;
 mod light;
 mod lit;
 mod maps;
 mod material;
 mod packet;
+#[cfg(feature = "pbr")]
 mod passes;
+#[cfg(feature = "pbr")]
 mod pbr;
 mod placement;
 mod program;
@@ -27,6 +31,7 @@ mod shader;
 mod shadow;
 mod style;
 mod texture;
+#[cfg(feature = "pbr")]
 mod tone;
 mod varying;
 
@@ -36,6 +41,7 @@ pub use builtin::{Distances, Headlight, Ids, Normals, Unlit};
 pub use draw::Draw;
 pub(crate) use draw::{PositionSource, Role};
 pub use edges::EdgeStyle;
+#[cfg(feature = "pbr")]
 pub use environment::Environment;
 #[cfg(feature = "gltf")]
 pub(crate) use finishes::StandIn;
@@ -49,9 +55,13 @@ pub(crate) use packet::{
     BLOCK_SIZE, BLOCKS, Drawing, Packet, PacketList, RUN, Surfaces, block_corner, block_pixel, block_pixels,
     columns_and_rows, load_block, store_block,
 };
+#[cfg(feature = "pbr")]
 pub use passes::Passes;
+#[cfg(feature = "pbr")]
 pub(crate) use passes::{PassResults, Shadows};
+#[cfg(feature = "pbr")]
 pub use pbr::Pbr;
+#[cfg(feature = "pbr")]
 pub(crate) use pbr::{Ground, Sky, SolidParts};
 pub(crate) use placement::Placement;
 pub use program::{Fragment, FragmentOutput, Program};
@@ -62,5 +72,6 @@ pub use shadow::ShadowMap;
 pub use style::Style;
 pub(crate) use style::stroke_margin;
 pub use texture::{Filter, Sampler, Texture, Wrap};
+#[cfg(feature = "pbr")]
 pub use tone::ToneMapping;
 pub use varying::Varying;

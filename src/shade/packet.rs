@@ -1,7 +1,7 @@
 //! The work that is handed to a shader: packets of sixteen pixels, and the frame that they belong to.
 
 use super::attribute_planes::AttributePlanes;
-use super::{Draw, PassResults, Placement};
+use super::{Draw, Placement};
 use crate::geometry::View;
 use crate::simd::{F32, LANES, SimdLevel, U32, Vector, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
@@ -239,7 +239,8 @@ pub(crate) struct Drawing<'a> {
     pub world_to_view: Mat4,
     /// Whether colours may pass full brightness.
     pub is_high_range: bool,
-    pub passes: Option<&'a PassResults>,
+    #[cfg(feature = "pbr")]
+    pub passes: Option<&'a super::PassResults>,
 }
 
 impl<'a> Drawing<'a> {
@@ -260,6 +261,7 @@ impl<'a> Drawing<'a> {
             view_to_world_rotation,
             world_to_view,
             is_high_range: false,
+            #[cfg(feature = "pbr")]
             passes: None,
         }
     }

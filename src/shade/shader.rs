@@ -1,6 +1,8 @@
 //! The packet form of a shader.
 
-use super::{AlphaMode, Draw, Fragments, Inputs, Packet, Passes, RUN, Run, Surfaces};
+#[cfg(feature = "pbr")]
+use super::Passes;
+use super::{AlphaMode, Draw, Fragments, Inputs, Packet, RUN, Run, Surfaces};
 use crate::simd::{Mask, Stored, Vector, dispatch, prelude::*};
 use std::fmt;
 
@@ -58,6 +60,7 @@ pub trait Shader: Sync {
     }
 
     /// What a [`SceneRenderer`](crate::SceneRenderer) is to draw for it besides the objects, such as shadow maps.
+    #[cfg(feature = "pbr")]
     fn passes(&self) -> Passes<'_> {
         Passes::default()
     }
@@ -97,6 +100,7 @@ impl<'a> AnyShader<'a> {
         Self(shader)
     }
 
+    #[cfg(feature = "pbr")]
     pub(crate) fn passes(self) -> Passes<'a> {
         self.0.passes()
     }
@@ -124,6 +128,7 @@ pub enum Variation {
 pub(crate) trait Kernel: Sync {
     fn discards(&self) -> bool;
     fn varies_with(&self, draw: &Draw<'_>) -> Variation;
+    #[cfg(feature = "pbr")]
     fn passes(&self) -> Passes<'_>;
     fn shade_run(&self, run: &Run<'_>, colors: &mut [Stored<4>; RUN]);
     fn outputs_of_run(&self, run: &Run<'_>, first: usize, values: &mut [Stored<4>; RUN]);
@@ -140,6 +145,7 @@ impl<T: Shader> Kernel for T {
         Shader::varies_with(self, draw)
     }
 
+    #[cfg(feature = "pbr")]
     fn passes(&self) -> Passes<'_> {
         Shader::passes(self)
     }

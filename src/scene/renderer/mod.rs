@@ -9,6 +9,7 @@
 mod culler;
 mod footprint;
 mod forecast;
+#[cfg(feature = "pbr")]
 mod passes;
 mod shading;
 mod stroke_margin;
@@ -25,6 +26,7 @@ use crate::shade::{EdgeStyle, Material, Style, Unlit};
 use crate::target::Framebuffer;
 use crate::{Pixels, Renderer, Result, Stats, Target, parallel};
 use culler::Culler;
+#[cfg(feature = "pbr")]
 use passes::{Job, PassMemory};
 use shading::{Sealed, ShadingPlan};
 use std::fmt;
@@ -50,6 +52,7 @@ use std::fmt;
 pub struct SceneRenderer {
     pipeline: Renderer,
     culler: Culler,
+    #[cfg(feature = "pbr")]
     passes: PassMemory,
     edge_style: Option<Box<EdgeStyle>>,
 }
@@ -58,7 +61,13 @@ impl SceneRenderer {
     /// The default pipeline, with frustum culling and a hierarchical z-buffer.
     pub fn new() -> Self {
         let culler = Culler::new(HierarchicalZ::new());
-        Self { pipeline: Renderer::new(), culler, passes: PassMemory::default(), edge_style: None }
+        Self {
+            pipeline: Renderer::new(),
+            culler,
+            #[cfg(feature = "pbr")]
+            passes: PassMemory::default(),
+            edge_style: None,
+        }
     }
 
     /// The pipeline underneath.
@@ -157,8 +166,16 @@ impl SceneRenderer {
     ) -> Result<Stats> {
         self.culler.waves.culls_at_any_price = false;
         let shading = shading.with_edge_style(self.edge_style.as_deref());
-        let job = Job { pipeline: &mut self.pipeline, culler: &mut self.culler, camera, scene, shading };
-        parallel::in_pool(|| job.run(target, &mut self.passes))
+        #[cfg(feature = "pbr")]
+        let draw = || {
+            let job = Job { pipeline: &mut self.pipeline, culler: &mut self.culler, camera, scene, shading };
+            job.run(target, &mut self.passes)
+        };
+        #[cfg(not(feature = "pbr"))]
+        let draw = || {
+            self.pipeline.fill(target, camera, &mut |frame| self.culler.submit_all(frame, scene, shading, [None; 2]))
+        };
+        parallel::in_pool(draw)
     }
 
     /// The objects that may show in `view`, without drawing a picture: for an engine that draws them itself.

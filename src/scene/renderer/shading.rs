@@ -2,7 +2,9 @@
 
 use crate::geometry::View;
 use crate::scene::Object;
-use crate::shade::{AnyShader, Draw, EdgeStyle, Passes, Role, Shader, Shadows, SolidParts};
+use crate::shade::{AnyShader, Draw, EdgeStyle, Role, Shader};
+#[cfg(feature = "pbr")]
+use crate::shade::{Passes, Shadows, SolidParts};
 use crate::stage::DepthBias;
 use std::fmt;
 
@@ -46,12 +48,31 @@ impl<'a> ShadingPlan<'a> {
         self.choice.and_then(|choice| choice.shader(object)).unwrap_or(self.shader)
     }
 
-    pub(super) fn for_pass(self, pass: Pass<'a>) -> Self {
-        Self { pass, ..self }
-    }
-
     pub(super) fn with_edge_style(self, edge_style: Option<&'a EdgeStyle>) -> Self {
         Self { edge_style, ..self }
+    }
+}
+
+/// Without physically based shading, every frame is the caller's own.
+#[cfg(not(feature = "pbr"))]
+impl<'a> ShadingPlan<'a> {
+    pub(super) fn viewer(&self) -> Option<&'a View> {
+        None
+    }
+
+    pub(super) fn leaves_out(&self, _: &Object) -> bool {
+        false
+    }
+
+    pub(super) fn adapt(&self, draw: Draw<'a>, _: Option<&Object>) -> Draw<'a> {
+        draw
+    }
+}
+
+#[cfg(feature = "pbr")]
+impl<'a> ShadingPlan<'a> {
+    pub(super) fn for_pass(self, pass: Pass<'a>) -> Self {
+        Self { pass, ..self }
     }
 
     pub(super) fn passes(&self) -> Passes<'a> {

@@ -10,6 +10,7 @@ mod inputs;
 mod mapping;
 mod normals;
 mod set_up;
+#[cfg(feature = "pbr")]
 mod tangents;
 mod texels;
 mod weights;
