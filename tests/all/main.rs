@@ -26,6 +26,7 @@ mod corpus;
 mod coverage;
 mod coverage_masks;
 mod culling;
+mod depth_accuracy;
 mod depth_sort;
 mod depth_test;
 mod edges;
