@@ -57,6 +57,8 @@ mod lights;
 mod limits;
 mod lod;
 mod maps;
+#[cfg(feature = "meshopt")]
+mod meshopt;
 mod mirrors;
 mod multisampling;
 #[cfg(feature = "files")]
