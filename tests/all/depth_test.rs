@@ -55,12 +55,27 @@ pub fn mixed_sizes() -> impl Strategy<Value = Vec<Vec3>> {
     prop::collection::vec(triangle, 1..25).prop_map(Vec::into_flattened)
 }
 
+/// Long triangles from a hair to a few pixels thick, in all directions and along the axes. Some lie in one plane.
+fn slivers() -> impl Strategy<Value = Vec<Vec3>> {
+    let length = prop::sample::select(&[0.6f32, 2.0, 2.0, 9.0, 900.0][..]);
+    let axes = prop::sample::select(vec![Vec3::ONE, Vec3::ONE, Vec3::ONE, vec3(1.0, 0.0, 1.0), vec3(0.0, 1.0, 1.0)]);
+    let triangle = (point(1.5), point(1.0), length, axes, (-1.0f32..1.0, point(0.1)), 0..3).prop_map(
+        |(center, direction, length, axes, (share, aside), plane)| {
+            let along = direction * axes * length;
+            [-along, along, along * share + aside].map(|corner| {
+                (center + corner).with_z(if plane == 0 { -2.0 } else { -2.5 + 0.6 * corner.z / length.max(2.0) })
+            })
+        },
+    );
+    prop::collection::vec(triangle, 1..40).prop_map(Vec::into_flattened)
+}
+
 proptest! {
-    #![proptest_config(config(40))]
+    #![proptest_config(config(80))]
 
     #[test]
     fn every_kernel_gives_each_sample_to_the_nearest_and_then_the_first(
-        soups in prop::array::uniform3(mixed_sizes()),
+        soups in prop::array::uniform3(prop_oneof![mixed_sizes(), slivers()]),
         // The mesh and the rank of each draw, and whether the frame settles after it.
         choices in prop::collection::vec((0..3usize, 0..6u32, prop::bool::weighted(0.2)), 1..9),
         samples in prop::sample::select(&[1, 4][..]),

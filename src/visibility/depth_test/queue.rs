@@ -4,11 +4,15 @@ use super::buffer::{DepthBuffer, MANY_TIES};
 use super::hiz::TileHiZ;
 use super::ties::TieCull;
 use crate::simd::{dispatch, prelude::*};
-use crate::stage::{Opacity, Outline, Subpixel, TILE_PIXELS};
+use crate::stage::{Opacity, Outline, Subpixel, TILE_PIXELS, TILE_SIZE};
 use crate::visibility::Tile;
 
 /// After this many primitives in a row that the quick test did not hide, it is tried on one narrow one in as many.
 const PATIENCE: u32 = 8;
+
+/// The most pixels that a sliver is across, and about how many it has in a tile.
+const SLIVER_THICKNESS: usize = 2;
+const SLIVER_AREA: usize = TILE_SIZE;
 
 #[derive(Debug, Default)]
 pub(super) struct PrimitiveQueue {
@@ -138,6 +142,20 @@ impl PrimitiveQueue {
             let bounds = all_bounds[primitive];
             let skips_spans = sorts_by_size && (all_opaque || tile.opacity(primitive) == Opacity::Opaque);
             let is_narrow = skips_spans && bounds.is_narrow();
+            // A sliver's bounds are too loose for the quick test, and which slivers are hidden is hard to predict.
+            if let Some(hiz) = hiz.filter(|_| !CULLS_TIES && skips_spans && !is_narrow)
+                && !tile.outline(primitive).is_thicker_than(SLIVER_THICKNESS)
+            {
+                let open = hiz.open_cells(simd, bounds, &planes[primitive]).all;
+                self.open_cells[primitive] = open;
+                self.wide.push(number);
+                self.wide.truncate(self.wide.len() - usize::from(open == 0));
+                area += usize::from(open != 0) * SLIVER_AREA;
+                if area >= TILE_PIXELS {
+                    break;
+                }
+                continue;
+            }
             // Where narrow primitives are rarely hidden, only a few are tried, until one is.
             misses += 1;
             if let Some(hiz) = hiz.filter(|_| !is_narrow || misses <= PATIENCE || misses % PATIENCE == 0)
