@@ -20,8 +20,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let caps = half.cut(Plane::new(Vec3::ZERO, Vec3::NEG_Z), Material::new(Color::srgb(250, 225, 200)))?;
 
     let thin = Pen::new(Color::BLACK, 0.7);
-    let outline = SvgStyle::new().with_visible(Pen::new(Color::BLACK, 1.6));
-    let dashed = outline.clone().with_hidden(thin.with_dashes(5.0, 3.0));
+    let outline = SvgStyle::new().with_visible_pen(Pen::new(Color::BLACK, 1.6));
+    let dashed = outline.clone().with_hidden_pen(thin.with_dashes(5.0, 3.0));
     let hatched = outline.with_fill(Fill::Headlight).with_hatching(&caps, thin, 6.0);
     // Third-angle projection: the view from above is over the front, and that from the right is beside it.
     let views = [

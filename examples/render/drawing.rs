@@ -46,7 +46,7 @@ impl Drawing {
     }
 
     fn crease(&self) -> CreaseAngle {
-        CreaseAngle::degrees(self.crease_angle)
+        CreaseAngle::from_degrees(self.crease_angle)
     }
 
     /// Returns the caps.
@@ -74,8 +74,8 @@ impl Drawing {
         let ink = self.edge_color.unwrap_or(if is_dark && !self.filled { Color::WHITE } else { Color::BLACK });
         let thin = Pen::new(ink, 0.6 * width);
         let style = SvgStyle::new()
-            .with_visible(Pen::new(ink, width))
-            .with_hidden(self.dashed.then(|| thin.with_dashes(6.0 * width, 4.0 * width)))
+            .with_visible_pen(Pen::new(ink, width))
+            .with_hidden_pen(self.dashed.then(|| thin.with_dashes(6.0 * width, 4.0 * width)))
             .with_fill(self.filled.then_some(Fill::Headlight));
         let style = if caps.is_empty() { style } else { style.with_hatching(caps, thin, 8.0 * width) };
         picture.to_svg(&style).with_background(background)

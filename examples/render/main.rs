@@ -110,7 +110,7 @@ fn draw_svg(options: &Options) -> Result<()> {
     let (svg, picture) = draw(&camera)?;
     if options.stats {
         print_extent(&scene)?;
-        let (visible, hidden) = (picture.visible().len(), picture.hidden().len());
+        let (visible, hidden) = (picture.visible_lines().len(), picture.hidden_lines().len());
         output::print(format_args!("visible_lines={visible}\nhidden_lines={hidden}"))?;
         output::print(format_args!("polygons={}", picture.polygons().len()))?;
     }

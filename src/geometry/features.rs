@@ -32,10 +32,10 @@ pub struct CreaseAngle {
 }
 
 impl CreaseAngle {
-    pub(crate) const DEFAULT: Self = Self::degrees(30.0);
+    pub(crate) const DEFAULT: Self = Self::from_degrees(30.0);
 
     /// It is held between 0, where every bend is a crease, and 180, where none is. NaN counts as 180.
-    pub const fn degrees(degrees: f32) -> Self {
+    pub const fn from_degrees(degrees: f32) -> Self {
         Self { degrees: if degrees < 180.0 { degrees.max(0.0) } else { 180.0 } }
     }
 

@@ -9,7 +9,7 @@ use crate::{stage::Cull, target::Color};
 /// ```
 /// use rastrum::{Color, Draw, Lit, Style, geometry::CreaseAngle, glam::Vec3, shade::EdgeStyle, shapes};
 /// let (block, lit) = (shapes::cuboid(Vec3::ONE), Lit::default());
-/// let blue = EdgeStyle::new(Color::srgb(0, 40, 160)).with_crease_angle(CreaseAngle::degrees(15.0));
+/// let blue = EdgeStyle::new(Color::srgb(0, 40, 160)).with_crease_angle(CreaseAngle::from_degrees(15.0));
 /// let draw = Draw::new(&block, &lit).with_style(Style::Edges).with_edge_style(&blue).with_stroke_width(2.0);
 /// ```
 #[derive(Clone, Debug)]

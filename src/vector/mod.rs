@@ -9,9 +9,9 @@
 //! let cube = shapes::cuboid(Vec3::ONE);
 //! let view = Camera::fitted(cube.bounds(), 4.0 / 3.0).view(400, 300)?;
 //! let picture = VectorRenderer::new().render(&view, &[Draw::new(&cube, &Unlit)])?;
-//! assert_eq!(picture.hidden().map(|line| line.points().len() - 1).sum::<usize>(), 3);
+//! assert_eq!(picture.hidden_lines().map(|line| line.points().len() - 1).sum::<usize>(), 3);
 //!
-//! let dashed = SvgStyle::new().with_hidden(Pen::new(Color::BLACK, 0.5).with_dashes(6.0, 3.0));
+//! let dashed = SvgStyle::new().with_hidden_pen(Pen::new(Color::BLACK, 0.5).with_dashes(6.0, 3.0));
 //! assert!(picture.to_svg(&dashed).to_string().contains("stroke-dasharray"));
 //! # Ok::<(), rastrum::Error>(())
 //! ```

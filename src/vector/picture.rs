@@ -25,12 +25,12 @@ impl VectorPicture {
     }
 
     /// The parts of edges that show, with those of an object together. Where several coincide, only one is here.
-    pub fn visible(&self) -> impl ExactSizeIterator<Item = &Polyline> + Clone {
+    pub fn visible_lines(&self) -> impl ExactSizeIterator<Item = &Polyline> + Clone {
         self.visible.iter()
     }
 
     /// The parts that a face hides, but for those that lie exactly behind a visible line or another hidden one.
-    pub fn hidden(&self) -> impl ExactSizeIterator<Item = &Polyline> + Clone {
+    pub fn hidden_lines(&self) -> impl ExactSizeIterator<Item = &Polyline> + Clone {
         self.hidden.iter()
     }
 

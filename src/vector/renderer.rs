@@ -33,7 +33,7 @@ use std::collections::BTreeMap;
 /// scene.add(Node::new().with_part(shapes::cuboid(Vec3::splat(1.6)), Material::default()));
 /// scene.add(Node::new().with_part(shapes::sphere(1.0, 48), Material::default()));
 /// let picture = VectorRenderer::new().render_scene(&scene.fitted_camera(1.0).view(800, 800)?, &scene)?;
-/// assert!(picture.visible().any(|line| line.kind() == EdgeKind::Intersection));
+/// assert!(picture.visible_lines().any(|line| line.kind() == EdgeKind::Intersection));
 /// # Ok::<(), rastrum::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -70,7 +70,7 @@ impl VectorRenderer {
         Self { clip_planes: planes.to_vec(), ..self }
     }
 
-    /// With `false` it saves the time of finding the [hidden lines](VectorPicture::hidden), and gives none.
+    /// With `false` it saves the time of finding the [hidden lines](VectorPicture::hidden_lines), and gives none.
     pub fn with_hidden_lines(self, finds_hidden: bool) -> Self {
         Self { finds_hidden, ..self }
     }

@@ -32,7 +32,7 @@ pub enum Fill {
     /// The same, lit from the camera as by the [`Headlight`](crate::Headlight) shader.
     Headlight,
     /// All in this colour.
-    Plain(Color),
+    Solid(Color),
 }
 
 /// What of a picture goes into an [`Svg`](super::Svg), and how it looks.
@@ -60,12 +60,12 @@ impl SvgStyle {
     }
 
     /// Sets the pen for visible lines and points, or with `None` leaves them out.
-    pub fn with_visible(self, pen: impl Into<Option<Pen>>) -> Self {
+    pub fn with_visible_pen(self, pen: impl Into<Option<Pen>>) -> Self {
         Self { visible: pen.into(), ..self }
     }
 
     /// The same for hidden lines.
-    pub fn with_hidden(self, pen: impl Into<Option<Pen>>) -> Self {
+    pub fn with_hidden_pen(self, pen: impl Into<Option<Pen>>) -> Self {
         Self { hidden: pen.into(), ..self }
     }
 

@@ -30,7 +30,7 @@ const SEAM_WIDTH: f64 = 0.75;
 /// assert!(sheet.to_string().ends_with("</svg>\n"));
 /// # Ok::<(), rastrum::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Svg {
     size: [u32; 2],
     background: Color,
@@ -136,7 +136,7 @@ impl Svg {
         let color = |polygon: &Polygon| match fill {
             Fill::Unlit => polygon.color,
             Fill::Headlight => polygon.color * (0.2 + 0.8 * polygon.normal.z.abs()),
-            Fill::Plain(color) => color.with_alpha(color.alpha * polygon.color.alpha),
+            Fill::Solid(color) => color.with_alpha(color.alpha * polygon.color.alpha),
         };
         writeln!(self.body, r#"<g class="faces" stroke-width="{SEAM_WIDTH}" stroke-linejoin="round">"#)?;
         for layer in polygons.chunk_by(|a, b| a.layer == b.layer) {

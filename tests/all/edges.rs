@@ -56,7 +56,7 @@ fn a_fin_makes_a_crease_and_a_bend_of_the_very_angle_does_not() {
     assert_eq!(lengths(&square), [14.0, 0.0]);
     assert_eq!(lengths(&[&square[..], &[[a, c, Vec3::Z]]].concat())[1], 5.0);
 
-    let creases = |degrees| shapes::sphere(1.0, 12).feature_edges(CreaseAngle::degrees(degrees), None).len();
+    let creases = |degrees| shapes::sphere(1.0, 12).feature_edges(CreaseAngle::from_degrees(degrees), None).len();
     assert!(creases(31.0) == 0 && creases(29.0) > 0 && creases(f32::NAN) == 0);
     let bend = [Vec3::ZERO, Vec3::Y, Vec3::NEG_X, Vec3::Y, Vec3::ZERO, vec3(3f32.sqrt(), 0.0, 1.0)];
     assert_eq!(lengths(bend.as_chunks().0)[1], 0.0);
@@ -109,7 +109,7 @@ fn the_raster_style_draws_the_visible_lines_under_every_strategy() {
     for lens in [Camera::perspective(0.7, 0.5, 20.0), Camera::orthographic(3.4, 0.0, 20.0)] {
         let camera = lens.look_at(vec3(1.0, 2.0, 4.0), Vec3::ZERO);
         let lines = VectorRenderer::new().render(&camera.view(160, 160).unwrap(), &draws).unwrap();
-        let pairs = lines.visible().flat_map(|line| line.points().windows(2));
+        let pairs = lines.visible_lines().flat_map(|line| line.points().windows(2));
         let points = Vec::from_iter(
             pairs.flat_map(|pair| (0..64).map(|step| pair[0].picture.lerp(pair[1].picture, f64::from(step) / 64.0))),
         );

@@ -43,7 +43,7 @@ proptest! {
         for plane in [Plane::new(at, normal), Plane::new(at, -normal)] {
             let half = [ring.cut(plane), ring.cap(plane)].map(|mesh| corners(&mesh.unwrap(), Mat4::IDENTITY)).concat();
             prop_assert!(half.as_flattened().iter().all(|&corner| plane.distance(corner) > -1e-5));
-            prop_assert_eq!(joined(&half).feature_edges(CreaseAngle::degrees(180.0), None), []);
+            prop_assert_eq!(joined(&half).feature_edges(CreaseAngle::from_degrees(180.0), None), []);
             sum += volume(&half);
         }
         prop_assert!((sum - volume(&corners(&ring, Mat4::IDENTITY))).abs() < 1e-4);
@@ -124,7 +124,7 @@ fn a_scene_shows_its_caps_in_both_kinds_of_picture() -> Result<(), Error> {
     assert_eq!(crate::support::count(&target, [255, 0, 0, 255]), 10 * 20);
     let picture = VectorRenderer::new().render_scene(&camera.view(40, 40)?, &scene)?;
     assert!(picture.polygons().all(|polygon| polygon.object() == caps[0]));
-    assert!(picture.visible().all(|line| line.kind() == EdgeKind::Boundary));
+    assert!(picture.visible_lines().all(|line| line.kind() == EdgeKind::Boundary));
     let hatched = picture.to_svg(&SvgStyle::new().with_hatching(&caps, Pen::new(Color::BLACK, 0.5), 4.0));
     assert!(hatched.to_string().contains(r#"<path fill="url(#hatching-1)""#));
     Ok(())

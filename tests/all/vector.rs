@@ -43,7 +43,7 @@ fn length<'a>(lines: impl Iterator<Item = &'a Polyline>) -> f64 {
 
 #[track_caller]
 fn assert_lengths(picture: &VectorPicture, expected: [f64; 2]) {
-    let found = [length(picture.visible()), length(picture.hidden())];
+    let found = [length(picture.visible_lines()), length(picture.hidden_lines())];
     assert!(DVec2::from(found).abs_diff_eq(expected.into(), 1e-3), "{found:?} is not {expected:?}");
 }
 
@@ -128,7 +128,7 @@ impl Oracle {
 /// Every line is what it says, and every feature edge is on a line. Returns how many points could be judged.
 fn check_edges(scene: &Scene, picture: &VectorPicture) -> usize {
     let oracle = Oracle::new(scene, *picture.view());
-    let [visible, hidden] = [segments(picture.visible()), segments(picture.hidden())];
+    let [visible, hidden] = [segments(picture.visible_lines()), segments(picture.hidden_lines())];
     let mut judged = 0;
     for (lines, is_hidden) in [(&visible, false), (&hidden, true)] {
         for [a, b] in lines {
@@ -141,7 +141,7 @@ fn check_edges(scene: &Scene, picture: &VectorPicture) -> usize {
     }
     for object in scene.objects() {
         let is_two_sided = object.material().cull == rastrum::stage::Cull::None;
-        for edge in object.mesh().feature_edges(CreaseAngle::degrees(89.0), None) {
+        for edge in object.mesh().feature_edges(CreaseAngle::from_degrees(89.0), None) {
             let [a, b] = edge.vertices.map(|vertex| object.mesh().view().positions()[vertex as usize].as_dvec3());
             for step in 0..16 {
                 let point = a.lerp(b, (f64::from(step) + 0.5) / 16.0);
@@ -241,7 +241,7 @@ proptest! {
         let mut scene = scene_of([(mesh, Mat4::IDENTITY, Material::default().double_sided())]);
         scene.cut(Plane::new(Vec3::ZERO, vec3(0.1, 0.2, -1.0)), Material::default().blended()).unwrap();
         let picture = trace(&scene, camera);
-        let lines = picture.visible().chain(picture.hidden()).flat_map(Polyline::points);
+        let lines = picture.visible_lines().chain(picture.hidden_lines()).flat_map(Polyline::points);
         for point in lines.chain(picture.polygons().flat_map(Polygon::points)) {
             prop_assert!(point.world.is_finite() && (point.picture - 200.0).abs().max_element() < 200.001, "{:?}", point);
         }
@@ -253,7 +253,7 @@ fn neighbouring_faces_do_not_count_as_passing_through_each_other() {
     let scene = scene_of([(shapes::torus(1.0, 0.4, 96), Mat4::from_rotation_x(0.3), Material::default())]);
     for camera in [scene.fitted_camera(1.0), looking_from(Vec3::X)] {
         let picture = trace(&scene, camera);
-        assert!(picture.visible().chain(picture.hidden()).all(|line| line.kind() == EdgeKind::Silhouette));
+        assert!(picture.visible_lines().chain(picture.hidden_lines()).all(|line| line.kind() == EdgeKind::Silhouette));
     }
 }
 
@@ -276,7 +276,8 @@ fn a_cube_shows_nine_edges_at_any_size_and_place() {
         let scene = scene_of([block(Vec3::splat(size), Vec3::splat(center))]);
         for lens in [Camera::perspective(0.6, 1.0, 9.0), Camera::orthographic(1.0, 0.0, 9.0)] {
             let picture = trace(&scene, lens.look_at(vec3(3.0, 4.0, 5.0), Vec3::ZERO).fit_scene(&scene, 1.0));
-            let edges = [length(picture.visible()), length(picture.hidden())].map(|sum| sum / f64::from(size));
+            let edges =
+                [length(picture.visible_lines()), length(picture.hidden_lines())].map(|sum| sum / f64::from(size));
             assert!(DVec2::from(edges).abs_diff_eq(dvec2(9.0, 3.0), 1e-6), "{edges:?} at {size} {center}");
         }
     }
@@ -290,7 +291,7 @@ fn lines_that_coincide_are_drawn_once() {
     for camera in [looking_from(Vec3::Z), looking_from(Vec3::Y), from_the_side] {
         let picture = trace(&scene, camera);
         assert_lengths(&picture, [8.0, 4.0]);
-        assert_eq!([picture.visible().len(), picture.hidden().len()], [1, 1]);
+        assert_eq!([picture.visible_lines().len(), picture.hidden_lines().len()], [1, 1]);
     }
 }
 
@@ -301,7 +302,7 @@ fn an_edge_is_hidden_from_where_it_pierces_a_face() {
     let scene = scene_of(parts);
     for camera in [looking_from(Vec3::Z), Camera::perspective(0.7, 0.1, 50.0).look_at(Vec3::Z * 6.0, Vec3::ZERO)] {
         let picture = trace(&scene, camera);
-        let [[_, last]] = segments(picture.visible())[..] else { panic!("{picture:?}") };
+        let [[_, last]] = segments(picture.visible_lines())[..] else { panic!("{picture:?}") };
         assert!(last.world.abs_diff_eq(DVec3::new(-0.5, 0.1f32.into(), 0.0), 1e-12), "{last:?}");
     }
 }
@@ -312,13 +313,14 @@ fn solids_that_pass_through_each_other_meet_in_a_closed_line() {
     let scene = scene_of([block(vec3(3.0, 3.0, 1.6), Vec3::ZERO), post]);
     let camera = looking_from(vec3(0.1, 0.2, 1.0));
     let picture = trace(&scene, camera);
-    let [ring] = Vec::from_iter(picture.visible().filter(|line| line.kind() == EdgeKind::Intersection))[..] else {
-        panic!("{:?}", Vec::from_iter(picture.visible().map(|line| (line.kind(), line.points().len()))))
+    let [ring] = Vec::from_iter(picture.visible_lines().filter(|line| line.kind() == EdgeKind::Intersection))[..]
+    else {
+        panic!("{:?}", Vec::from_iter(picture.visible_lines().map(|line| (line.kind(), line.points().len()))))
     };
     assert_eq!(ring.points().first(), ring.points().last());
     assert!(ring.points().iter().all(|point| (point.world.z - 0.8).abs() < 1e-5));
     let without = VectorRenderer::new().with_intersections(false).render_scene(picture.view(), &scene).unwrap();
-    assert!(without.visible().all(|line| line.kind() != EdgeKind::Intersection));
+    assert!(without.visible_lines().all(|line| line.kind() != EdgeKind::Intersection));
     assert!(without.polygons().eq(picture.polygons()));
 }
 
@@ -352,7 +354,7 @@ fn materials_hide_what_they_hide_in_a_picture() {
         let parts =
             [(shapes::quad(Vec2::splat(3.0)), place, material), (line.clone(), Mat4::IDENTITY, Material::default())];
         let picture = trace(&scene_of(parts), looking_from(Vec3::Z));
-        assert!((length(picture.visible()) - outline - shown).abs() < 0.005, "{outline} {shown}");
+        assert!((length(picture.visible_lines()) - outline - shown).abs() < 0.005, "{outline} {shown}");
     }
 }
 
@@ -384,7 +386,7 @@ fn clip_planes_points_and_bad_vertices() -> Result<(), Error> {
     assert_lengths(&picture, [4.0, 0.0]);
     assert_eq!(Vec::from_iter(picture.dots().map(|dot| dot.point.world.as_vec3())), [points[1]]);
 
-    assert_eq!(VectorRenderer::new().render(&view, &[])?.visible().len(), 0);
+    assert_eq!(VectorRenderer::new().render(&view, &[])?.visible_lines().len(), 0);
     let bad_plane = VectorRenderer::new().with_clip_planes(&[Plane { normal: Vec3::NAN, offset: 0.0 }]);
     assert!(matches!(bad_plane.render(&view, &draws), Err(Error::Argument(_))));
     assert!(matches!(VectorRenderer::new().with_memory_limit(2000).render(&view, &draws), Err(Error::Limit { .. })));
@@ -413,7 +415,7 @@ fn an_svg_file_has_what_its_style_asks_for_and_names_stay_text() {
     assert_eq!([plain.matches("<polyline").count(), plain.matches("<path").count()], [1, 0]);
     assert!(["100,100", "300,100", "300,300", "100,300"].iter().all(|corner| plain.contains(corner)), "{plain}");
 
-    let style = SvgStyle::new().with_hidden(Pen::new(Color::srgb(1, 128, 255), 0.25).with_dashes(4.0, 2.5));
+    let style = SvgStyle::new().with_hidden_pen(Pen::new(Color::srgb(1, 128, 255), 0.25).with_dashes(4.0, 2.5));
     let full = picture.to_svg(&style.with_fill(Fill::Unlit)).to_string();
     assert!(full.contains(r##"stroke="#0180ff" stroke-width="0.25" stroke-dasharray="4 2.5""##), "{full}");
     assert_eq!([full.matches("<polyline").count(), full.matches(r##"<path fill="#ffffff""##).count()], [2, 1]);
