@@ -251,7 +251,7 @@ fn animated(tally: &mut Tally) {
     let ring = shapes::torus(1.0, 0.1, 16);
     let own = [Draw::new(&ring, &lit).with_layer(1)];
     let shading =
-        Shading::new(&lit).with_choice(|object| (object.id().0 == 1).then(|| Headlight.erased())).with_draws(&own);
+        Shading::new(&lit).with_override(|object| (object.id().0 == 1).then(|| Headlight.erased())).with_draws(&own);
     // Each camera stands for a time.
     let cameras =
         [0.0, 0.3, 0.55].map(|time| Camera::perspective(1.0, 0.1, 50.0).look_at(vec3(time, 1.0, 4.0), Vec3::Y));
@@ -271,7 +271,7 @@ fn animated(tally: &mut Tally) {
 fn with_passes(tally: &mut Tally) {
     let (scene, mut renderer, mut target) = (common::materials::scene(16).unwrap(), SceneRenderer::new(), target());
     let pbr = rastrum::Pbr::default().with_lights(scene.lights()).with_shadows(true).with_ambient_occlusion(true);
-    let pbr = pbr.with_sky(true).with_ground(true);
+    let pbr = pbr.with_sky(true).with_shadow_catcher(true);
     let cameras = [2.5, 9.0].map(|distance| Camera::perspective(1.0, 0.1, 50.0).orbit(Vec3::Y, 0.3, 0.3, distance));
     tally.check("passes", &cameras, |camera| renderer.render(&mut target, camera, &scene, &pbr).unwrap());
 }

@@ -67,7 +67,7 @@ impl Lighting {
             Tone::None => ToneMapping::None,
         };
         let pbr = Pbr::new(environment).with_tone_mapping(tone_mapping).with_exposure(self.exposure);
-        let pbr = pbr.with_sky(self.skybox).with_shadows(self.shadows).with_ground(self.ground);
+        let pbr = pbr.with_sky(self.skybox).with_shadows(self.shadows).with_shadow_catcher(self.ground);
         Ok(pbr.with_ambient_occlusion(self.ambient_occlusion))
     }
 

@@ -72,7 +72,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     draws.extend(overlay.map(|draw| draw.with_layer(1).with_depth_test(false)));
 
     let shading = Shading::new(&lit)
-        .with_choice(|object| Arc::ptr_eq(object.material(), &world.water).then(|| water.erased()))
+        .with_override(|object| Arc::ptr_eq(object.material(), &world.water).then(|| water.erased()))
         .with_draws(&draws);
     renderer.render(&mut target, &camera, &world.scene, &shading)?;
     Ok(target.save_png(std::env::args().nth(1).as_deref().unwrap_or("game.png"))?)

@@ -164,7 +164,7 @@ impl<'a, S: Simd> Fragments<'a, S> {
 
     /// The unit vector from there towards the eye, in the world.
     #[inline(always)]
-    pub fn to_eye(&self) -> Vector<S, 3> {
+    pub fn direction_to_eye(&self) -> Vector<S, 3> {
         self.run.to_eye()[self.slot].load(self.simd)
     }
 
@@ -181,9 +181,11 @@ impl<'a, S: Simd> Fragments<'a, S> {
     }
 
     /// How fast that normal turns: the sum of its squared changes per pixel to the right and per pixel down.
+    ///
+    /// Specular antialiasing scales it by the variance of its pixel filter, and widens highlights by that.
     #[cfg(feature = "pbr")]
     #[inline(always)]
-    pub fn normal_change(&self) -> F32<S> {
+    pub fn normal_variance(&self) -> F32<S> {
         if self.run.draw.mesh.normals().is_empty() {
             return F32::splat(self.simd, 0.0);
         }
@@ -227,7 +229,7 @@ impl<'a, S: Simd> Fragments<'a, S> {
 
     /// Whether the target [keeps linear colours](crate::Target::with_linear_colors), which need no tone mapping.
     #[inline(always)]
-    pub fn is_high_range(&self) -> bool {
+    pub fn keeps_linear_colors(&self) -> bool {
         self.run.surfaces.drawing.is_high_range
     }
 

@@ -125,7 +125,7 @@ fn a_scene_with_chosen_shaders_and_own_draws_equals_the_plain_list() -> Result<(
 
     let shading = Shading::new(&Headlight)
         .with_draws(&own)
-        .with_choice(|object| is_chosen(object.id()).then(|| Normals.erased()));
+        .with_override(|object| is_chosen(object.id()).then(|| Normals.erased()));
     let culled = SceneRenderer::new().render(&mut found, &camera, &scene, &shading)?;
     assert_same_picture("shading", &found, &expected);
     assert!(found.objects()?.eq(expected.objects()?) && culled.objects_submitted < all.objects_submitted);

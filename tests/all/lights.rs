@@ -94,7 +94,7 @@ fn a_light_that_is_not_finite_spoils_no_other() {
         Light::directional(Vec3::NEG_Z, Color::WHITE, f32::NAN),
         Light::spot(vec3(0.0, 0.0, 1.0), Vec3::ZERO, [f32::NAN; 2], Color::WHITE, 1.0),
     ];
-    let pbr = darkness().with_lights(bad.into_iter().chain([good])).with_shadows(true).with_ground(true);
+    let pbr = darkness().with_lights(bad.into_iter().chain([good])).with_shadows(true).with_shadow_catcher(true);
     assert_near(radiance(DVec3::Z, &chalk(), &pbr), Vec3::ONE, 1e-5, "");
     let scene = scene_of([(shapes::quad(Vec2::splat(2.0)), chalk(), Mat4::IDENTITY)]);
     let camera = scene.fitted_camera(1.0);

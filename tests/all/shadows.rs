@@ -199,7 +199,8 @@ fn the_ground_shows_only_the_light_that_is_lost() {
     let scene = scene_of([(shapes::sphere(1.0, 32), chalk(), Mat4::from_translation(Vec3::Y * 4.0))]);
     let camera = Camera::perspective(1.0, 0.1, f32::INFINITY).look_at(vec3(1.0, 9.0, 8.0), vec3(1.0, 3.0, 0.0));
     let sun = Light::directional(vec3(0.8, -0.6, 0.0), Color::WHITE, 5.0);
-    let pbr = rastrum::Pbr::new(rastrum::Environment::uniform(Color::WHITE)).with_lights([sun]).with_ground(true);
+    let pbr =
+        rastrum::Pbr::new(rastrum::Environment::uniform(Color::WHITE)).with_lights([sun]).with_shadow_catcher(true);
     let picture = photograph(&scene, &camera, &pbr, 128, Color::TRANSPARENT);
     let shadow = color_of(vec3(2.4, 3.0, 0.0), &picture, &camera);
     assert!(shadow.rgb() == Vec3::ZERO && (shadow.alpha - 0.75).abs() < 0.02, "{shadow:?}");
@@ -215,7 +216,7 @@ fn a_piece_of_a_poster_and_every_exact_strategy_give_the_same_picture() {
         .with_lights(scene.lights())
         .with_shadows(true)
         .with_ambient_occlusion(true)
-        .with_ground(true);
+        .with_shadow_catcher(true);
     for (pbr, camera) in [false, true].map(|sky| (pbr.clone().with_sky(sky), scene.cameras().next().unwrap())) {
         let draw = |renderer: &mut SceneRenderer, left: i32, width: u32| {
             let mut picture = Target::new(width, 60).unwrap().with_background(Color::TRANSPARENT);

@@ -20,7 +20,7 @@ fn picture(renderer: &mut SceneRenderer, target: Target, is_outdoors: bool) -> T
         let lights = scene.lights().chain((0..40).map(|i| lamp(i).with_range(1.0)));
         pbr = Pbr::new(sky.with_rotation(2.0)).with_lights(lights).with_sky(true).with_tone_mapping(ToneMapping::Aces);
     }
-    let pbr = pbr.with_shadows(true).with_ambient_occlusion(true).with_ground(true);
+    let pbr = pbr.with_shadows(true).with_ambient_occlusion(true).with_shadow_catcher(true);
     renderer.render(&mut target, &scene.cameras().next().unwrap(), &scene, &pbr).unwrap();
     target
 }

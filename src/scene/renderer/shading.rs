@@ -145,7 +145,7 @@ impl<T: Shader> Sealed for T {
 /// let (lit, ring) = (Lit::default(), shapes::torus(1.0, 0.05, 32));
 /// let marker = [Draw::new(&ring, &Unlit).with_depth_test(false)];
 /// let shading = Shading::new(&lit)
-///     .with_choice(|object| (object.node() == ball).then(|| Normals.erased()))
+///     .with_override(|object| (object.node() == ball).then(|| Normals.erased()))
 ///     .with_draws(&marker);
 /// SceneRenderer::new().render(&mut target, &scene.fitted_camera(1.0), &scene, &shading)?;
 /// # Ok::<(), rastrum::Error>(())
@@ -169,7 +169,7 @@ impl<'a, F> Shading<'a, F> {
     /// Lets `choose` give an object another shader, by its material, its node or anything else.
     ///
     /// It is asked only about objects that survive culling, perhaps more than once, and on any thread.
-    pub fn with_choice<G: Fn(&Object) -> Option<AnyShader<'a>> + Sync>(self, choose: G) -> Shading<'a, G> {
+    pub fn with_override<G: Fn(&Object) -> Option<AnyShader<'a>> + Sync>(self, choose: G) -> Shading<'a, G> {
         Shading { shader: self.shader, choose: Some(choose), draws: self.draws }
     }
 

@@ -121,7 +121,9 @@ impl Environment {
         Self { rotation, ..self }.oriented()
     }
 
-    /// Sets which way in the world its top is. The default is Y. A [ground](super::Pbr::with_ground) is level with it.
+    /// Sets which way in the world its top is. The default is Y.
+    ///
+    /// A [shadow catcher](super::Pbr::with_shadow_catcher) is level with it.
     #[must_use]
     pub fn with_up(self, up: Vec3) -> Self {
         Self { up: up.normalize_or(Vec3::Y), ..self }.oriented()

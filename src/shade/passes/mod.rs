@@ -18,7 +18,7 @@ use occlusion::AmbientOcclusion;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Passes<'a> {
-    /// The lights of `shadows` and `ground`.
+    /// The lights of `shadows` and `shadow_catcher`.
     pub lights: &'a [Light],
     /// Shadow maps of the directional and spot lights, for
     /// [`Fragments::shadow_visibility`](super::Fragments::shadow_visibility).
@@ -28,16 +28,16 @@ pub struct Passes<'a> {
     /// If glass is in view, the picture without it, for [`Fragments::backdrop`](super::Fragments::backdrop). Glass is
     /// any material with [transmission](super::Material::transmission).
     pub refraction: bool,
-    /// The environment of `sky` and `ground`.
+    /// The environment of `sky` and `shadow_catcher`.
     pub environment: Option<&'a Environment>,
     /// The environment behind the objects.
     pub sky: bool,
     /// A floor under the objects, which shows only how much light they take from it.
-    pub ground: bool,
+    pub shadow_catcher: bool,
     /// Multiplies the sky.
-    pub exposure: f32,
-    /// That of the sky.
-    pub tone_mapping: ToneMapping,
+    pub sky_exposure: f32,
+    /// Brings the sky into range.
+    pub sky_tone_mapping: ToneMapping,
 }
 
 impl Default for Passes<'_> {
@@ -49,9 +49,9 @@ impl Default for Passes<'_> {
             refraction: false,
             environment: None,
             sky: false,
-            ground: false,
-            exposure: 1.0,
-            tone_mapping: ToneMapping::None,
+            shadow_catcher: false,
+            sky_exposure: 1.0,
+            sky_tone_mapping: ToneMapping::None,
         }
     }
 }

@@ -15,10 +15,11 @@ pub(crate) struct Sky<'a>(pub Passes<'a>);
 impl Shader for Sky<'_> {
     #[inline(always)]
     fn shade<S: Simd>(&self, fragments: &Fragments<'_, S>) -> Vector<S, 4> {
-        let (simd, Passes { environment, exposure, tone_mapping, .. }) = (fragments.simd(), self.0);
+        let (simd, Passes { environment, sky_exposure, sky_tone_mapping, .. }) = (fragments.simd(), self.0);
         let Some(environment) = environment else { return Vector::splat(simd, [0.0, 0.0, 0.0, 1.0]) };
-        let light = environment.radiance(fragments.to_eye() * -1.0, F32::splat(simd, 0.0)) * exposure;
-        if fragments.is_high_range() { light } else { tone_mapping.apply(light) }.extend(F32::splat(simd, 1.0))
+        let light = environment.radiance(fragments.direction_to_eye() * -1.0, F32::splat(simd, 0.0)) * sky_exposure;
+        if fragments.keeps_linear_colors() { light } else { sky_tone_mapping.apply(light) }
+            .extend(F32::splat(simd, 1.0))
     }
 }
 

@@ -34,7 +34,8 @@ use surface::Surface;
 /// Shades a [`Material`](super::Material) as glTF defines it, under an [`Environment`] and any number of lights.
 ///
 /// The default has a generated studio, no lights, and Khronos's neutral tone mapping. Shadows, ambient occlusion, the
-/// sky, the ground and refraction take [passes](Passes) that only a [`SceneRenderer`](crate::SceneRenderer) draws.
+/// sky, the shadow catcher and refraction take [passes](Passes) that only a [`SceneRenderer`](crate::SceneRenderer)
+/// draws.
 ///
 /// ```
 /// use rastrum::{Color, Light, Material, Node, Pbr, Scene, SceneRenderer, Target, glam::Vec3, shapes};
@@ -44,7 +45,7 @@ use surface::Surface;
 /// scene.add(Node::new().with_part(shapes::torus(1.0, 0.4, 64), gold));
 ///
 /// let sun = Light::directional(Vec3::new(0.4, -1.0, -0.3), Color::WHITE, 0.6);
-/// let pbr = Pbr::default().with_lights([sun]).with_shadows(true).with_ground(true);
+/// let pbr = Pbr::default().with_lights([sun]).with_shadows(true).with_shadow_catcher(true);
 /// let mut target = Target::new(160, 120)?.with_background(Color::TRANSPARENT);
 /// SceneRenderer::new().render(&mut target, &scene.fitted_camera(4.0 / 3.0), &scene, &pbr)?;
 /// # Ok::<(), rastrum::Error>(())
@@ -59,7 +60,7 @@ pub struct Pbr {
     shadows: bool,
     ambient_occlusion: bool,
     sky: bool,
-    ground: bool,
+    shadow_catcher: bool,
 }
 
 impl Pbr {
@@ -73,7 +74,7 @@ impl Pbr {
             shadows: false,
             ambient_occlusion: false,
             sky: false,
-            ground: false,
+            shadow_catcher: false,
         }
     }
 
@@ -111,8 +112,8 @@ impl Pbr {
     }
 
     /// Sets whether the scene stands on a floor of which only the shadows show, also on a transparent background.
-    pub fn with_ground(self, ground: bool) -> Self {
-        Self { ground, ..self }
+    pub fn with_shadow_catcher(self, shadow_catcher: bool) -> Self {
+        Self { shadow_catcher, ..self }
     }
 
     #[inline(always)]
@@ -191,7 +192,7 @@ impl Shader for Pbr {
         light = light + self.reflect_lights(fragments, &point, &surface, layers);
 
         let color = ((light + emission) * self.exposure).extend(base[3]);
-        let tone_mapping = if fragments.is_high_range() { None } else { Some(self.tone_mapping) };
+        let tone_mapping = if fragments.keeps_linear_colors() { None } else { Some(self.tone_mapping) };
         if material.transmission.is_some() {
             let (to_eye, roughness, clear) = (point.to_eye, surface.gloss.roughness, entering - surface.diffuse);
             let glass = Glass { fragments, to_eye, normal, facing, roughness, clear };
@@ -206,7 +207,7 @@ impl Shader for Pbr {
     }
 
     fn passes(&self) -> Passes<'_> {
-        let Self { exposure, tone_mapping, shadows, ambient_occlusion, sky, ground, .. } = *self;
+        let Self { exposure, tone_mapping, shadows, ambient_occlusion, sky, shadow_catcher, .. } = *self;
         let (lights, environment) = (self.lights.all(), Some(&self.environment));
         Passes {
             lights,
@@ -215,9 +216,9 @@ impl Shader for Pbr {
             refraction: true,
             environment,
             sky,
-            ground,
-            exposure,
-            tone_mapping,
+            shadow_catcher,
+            sky_exposure: exposure,
+            sky_tone_mapping: tone_mapping,
         }
     }
 }

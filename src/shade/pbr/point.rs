@@ -20,7 +20,7 @@ impl<S: Simd> Point<S> {
         // Hardly any camera is scaled, and a root here would hold up all that follows.
         let is_scaled = (to_world.z_axis.length_squared() - 1.0).abs() > 1e-5;
         let turn = if is_scaled { without_scale(to_world) } else { to_world };
-        Self { to_eye: fragments.to_eye(), turn }
+        Self { to_eye: fragments.direction_to_eye(), turn }
     }
 
     /// The unit normal, tilted by `map`.
@@ -79,5 +79,5 @@ pub(super) fn roughness<S: Simd>(fragments: &Fragments<'_, S>, factor: f32, map:
         return roughness;
     }
     let alpha = roughness * roughness;
-    (alpha * alpha + clamp(fragments.normal_change() * FILTER, 0.0, MOST)).min(1.0).sqrt().sqrt()
+    (alpha * alpha + clamp(fragments.normal_variance() * FILTER, 0.0, MOST)).min(1.0).sqrt().sqrt()
 }

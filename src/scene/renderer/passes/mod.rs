@@ -67,7 +67,7 @@ impl Job<'_> {
         let (sky, ground) = (Sky(passes), Ground(passes));
         let is_solid = matches!(self.culler.submitter.style, Style::Solid | Style::Edges);
         let sky = passes.sky.then(|| scenery::sky(&sky, &view));
-        let ground = (passes.ground && is_solid).then(|| scenery::ground(&ground, self.scene)).flatten();
+        let ground = (passes.shadow_catcher && is_solid).then(|| scenery::ground(&ground, self.scene)).flatten();
 
         memory.results.shadows.clear();
         memory.results.occlusion.is_ready = false;
