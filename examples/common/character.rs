@@ -116,7 +116,7 @@ fn walk(joints: &[NodeId]) -> Result<Animation> {
     }
     tracks.push(swing(joints[1], Vec3::Y, [0.08, 0.0, -0.08, 0.0])?);
     let bob = [-0.08, 0.0, -0.08, 0.0, -0.08].map(|drop| [Vec3::ZERO, JOINTS[0].2 + Vec3::Y * drop, Vec3::ZERO]);
-    tracks.push(Track::translation(joints[0], Interpolation::Cubic, &TIMES, bob.as_flattened())?);
+    tracks.push(Track::translation(joints[0], Interpolation::CubicSpline, &TIMES, bob.as_flattened())?);
     Ok(Animation::new("walk", tracks))
 }
 

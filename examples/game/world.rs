@@ -53,7 +53,7 @@ impl World {
     pub fn advance(&mut self, time: Seconds) -> Result<()> {
         let ([walk, answer], [_, wave]) = (self.walker.animations(), self.greeter.animations()) else { return Ok(()) };
         let answering = (time.0 - 2.3).clamp(0.0, 1.0);
-        self.scene.batch(|scene| {
+        self.scene.batch_edits(|scene| {
             scene.set_transform(self.walker.root(), standing(vec2(1.2 * time.0 - 3.8, 1.0), 1.57, 1.0))?;
             scene.pose(&[
                 walk.looped_at(time).with_weight(1.0 - answering),

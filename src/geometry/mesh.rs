@@ -389,7 +389,7 @@ impl Mesh {
     }
 
     /// How many joints a skin needs for it: one more than the highest that a vertex follows, or zero.
-    pub fn joint_count(&self) -> usize {
+    pub(crate) fn joint_count(&self) -> usize {
         self.rig.as_ref().map_or(0, |rig| rig.influences.joint_count)
     }
 

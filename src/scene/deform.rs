@@ -26,7 +26,7 @@ impl Scene {
     pub fn set_skin(&mut self, node: NodeId, skin: impl Into<Option<Skin>>) -> Result<()> {
         let (slot, skin) = (self.position(node)?, skin.into());
         if let Some(skin) = &skin {
-            skin.joints().iter().try_for_each(|&(joint, _)| self.position(joint).map(drop))?;
+            skin.joints().try_for_each(|(joint, _)| self.position(joint).map(drop))?;
             self.parts(node).try_for_each(|object| skin.check_joints(object.rest_mesh()))?;
         }
         self.bind(slot, skin);
@@ -62,7 +62,7 @@ impl Scene {
     ///
     /// Every edit that moves a joint otherwise deforms its meshes at once, so use this to move many. Until it ends,
     /// those meshes and their bounds are as they were.
-    pub fn batch<T>(&mut self, edit: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn batch_edits<T>(&mut self, edit: impl FnOnce(&mut Self) -> T) -> T {
         let was_batched = std::mem::replace(&mut self.deformer.is_batched, true);
         let result = edit(self);
         self.deformer.is_batched = was_batched;
@@ -73,10 +73,10 @@ impl Scene {
     /// Sets a skin without any check. Joints that are not in the scene are skipped.
     pub(super) fn bind(&mut self, slot: u32, skin: Option<Skin>) {
         let old = std::mem::replace(&mut self.motions.entry(slot).skin, skin.clone());
-        for joint in old.iter().flat_map(Skin::joints).filter_map(|&(joint, _)| self.tree.find(joint)) {
+        for joint in old.iter().flat_map(Skin::joints).filter_map(|(joint, _)| self.tree.find(joint)) {
             self.motions.entry(joint).followers.retain(|&follower| follower != slot);
         }
-        for joint in skin.iter().flat_map(Skin::joints).filter_map(|&(joint, _)| self.tree.find(joint)) {
+        for joint in skin.iter().flat_map(Skin::joints).filter_map(|(joint, _)| self.tree.find(joint)) {
             self.motions.entry(joint).followers.push(slot);
         }
         self.motions.mark_stale(slot);
@@ -144,11 +144,11 @@ impl Scene {
     /// Appends the matrix of each joint, and returns the transform from the space that they lead to into the world.
     fn list_joints(&self, skin: &Skin, joints: &mut Vec<JointMatrix>) -> DMat4 {
         let place = |joint| self.tree.find(joint).map(|slot| self.tree.world(slot));
-        let mut places = skin.joints().iter().filter_map(|&(joint, _)| place(joint));
+        let mut places = skin.joints().filter_map(|(joint, _)| place(joint));
         let origin = places.find(|place| place.is_finite()).map_or(DVec3::ZERO, |place| place.translation);
         let first = joints.len();
         let mut handedness = 0;
-        joints.extend(skin.joints().iter().map(|&(joint, inverse_bind)| {
+        joints.extend(skin.joints().map(|(joint, inverse_bind)| {
             let inverse_bind = DAffine3::from_mat4(inverse_bind.as_dmat4());
             let mut matrix = place(joint).map_or(DAffine3::IDENTITY, |place| place * inverse_bind);
             handedness += if matrix.matrix3.determinant() < 0.0 { -1 } else { 1 };

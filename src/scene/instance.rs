@@ -56,7 +56,7 @@ impl Scene {
     /// If `parent` is not in this scene.
     pub fn add_scene(&mut self, parent: impl Into<Option<NodeId>>, other: &Self) -> Result<SceneInstance> {
         let parent = parent.into().map_or(Ok(ROOT), |parent| self.position(parent))?;
-        Ok(self.batch(|scene| scene.copy(parent, other)))
+        Ok(self.batch_edits(|scene| scene.copy(parent, other)))
     }
 
     fn copy(&mut self, parent: u32, other: &Self) -> SceneInstance {
@@ -74,8 +74,8 @@ impl Scene {
             own.rest_weights.clone_from(&motion.rest_weights);
             own.weights.clone_from(&motion.rest_weights);
             // A joint that was removed from the original stays unknown.
-            let joint = |&(joint, matrix): &_| (instance.node(joint).unwrap_or(NodeId::unique(ROOT)), matrix);
-            self.bind(copy.slot, motion.skin.as_ref().map(|skin| Skin::new(skin.joints().iter().map(joint))));
+            let joint = |(joint, matrix)| (instance.node(joint).unwrap_or(NodeId::unique(ROOT)), matrix);
+            self.bind(copy.slot, motion.skin.as_ref().map(|skin| Skin::new(skin.joints().map(joint))));
         }
         let track = |track: &Track| Some(Track { node: instance.node(track.node)?, ..track.clone() });
         let animation = |clip: &Animation| Animation::new(clip.name(), clip.tracks().iter().filter_map(track));

@@ -123,7 +123,7 @@ impl Motions {
 /// The state of deforming, and its working memory. A clone starts afresh.
 #[derive(Debug, Default)]
 pub(super) struct Deformer {
-    /// Whether stale meshes wait for the end of a [`batch`](super::Scene::batch).
+    /// Whether stale meshes wait for the end of a [`batch_edits`](super::Scene::batch_edits).
     pub is_batched: bool,
     pub jobs: Vec<Job>,
     pub joints: Vec<JointMatrix>,

@@ -154,7 +154,7 @@ impl Object {
 
     /// Whether neither its node nor any above that is [hidden](super::Scene::set_visible).
     #[inline]
-    pub fn is_visible(&self) -> bool {
+    pub(super) fn is_visible(&self) -> bool {
         !self.is_hidden
     }
 

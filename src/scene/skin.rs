@@ -17,8 +17,8 @@ impl Skin {
     }
 
     /// Each joint, with its inverse bind matrix.
-    pub fn joints(&self) -> &[(NodeId, Mat4)] {
-        &self.0
+    pub fn joints(&self) -> impl ExactSizeIterator<Item = (NodeId, Mat4)> + Clone {
+        self.0.iter().copied()
     }
 
     pub(super) fn check_joints(&self, mesh: &Mesh) -> Result<()> {

@@ -7,7 +7,7 @@ use rastrum::glam::{DMat4, DQuat, DVec4, Mat4, Quat, Vec3, Vec4, vec3};
 use rastrum::scene::{Animation, Interpolation, Seconds, Track};
 use rastrum::{Error, Lit, Node, Result, Scene};
 
-const KINDS: [Interpolation; 3] = [Interpolation::Step, Interpolation::Linear, Interpolation::Cubic];
+const KINDS: [Interpolation; 3] = [Interpolation::Step, Interpolation::Linear, Interpolation::CubicSpline];
 
 fn slerp(start: DVec4, end: DVec4, share: f64) -> DVec4 {
     let (start, end) = (start.normalize(), end.normalize());
@@ -21,8 +21,9 @@ fn slerp(start: DVec4, end: DVec4, share: f64) -> DVec4 {
 
 /// Appendix C of the specification.
 fn interpolate(kind: Interpolation, times: &[Seconds], values: &[Vec4], time: f32, is_rotation: bool) -> DVec4 {
-    let get =
-        |key: usize, part: usize| values[if kind == Interpolation::Cubic { 3 * key + part } else { key }].as_dvec4();
+    let get = |key: usize, part: usize| {
+        values[if kind == Interpolation::CubicSpline { 3 * key + part } else { key }].as_dvec4()
+    };
     let Some(key) = times.iter().rposition(|key| key.0 <= time) else { return get(0, 1) };
     if key == times.len() - 1 || kind == Interpolation::Step {
         return get(key, 1);

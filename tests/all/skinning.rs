@@ -92,7 +92,7 @@ proptest! {
         }
         let body = scene.add(Node::new().with_transform(own).with_part(mesh_of(&vertices)?, Material::default()));
         scene.set_skin(body, Skin::new(nodes[1..].iter().zip(&joints).map(|(&node, joint)| (node, joint.1))))?;
-        scene.batch(|scene| {
+        scene.batch_edits(|scene| {
             nodes[1..].iter().zip(&joints).try_for_each(|(&node, joint)| scene.set_transform(node, joint.0))
         })?;
         scene.set_morph_weights(body, &morph)?;

@@ -86,7 +86,7 @@ impl Keys<'_> {
         let interpolation = match sampler.interpolation.as_deref() {
             Some("STEP") => Interpolation::Step,
             Some("LINEAR") | None => Interpolation::Linear,
-            Some("CUBICSPLINE") => Interpolation::Cubic,
+            Some("CUBICSPLINE") => Interpolation::CubicSpline,
             Some(other) => return Err(unknown("interpolation", other)),
         };
         let times = self.times(sampler.times)?;

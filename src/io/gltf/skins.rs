@@ -39,7 +39,7 @@ pub(super) fn attach(
             deformed(root, node, scene.parts(holder), animated.get(number).map_or(0, |animated| animated.weights));
     }
     memory.grant(footprint)?;
-    scene.batch(|scene| {
+    scene.batch_edits(|scene| {
         holders.iter().try_for_each(|&(number, holder)| {
             let node = &root.nodes[number];
             scene.set_morph_weights(holder, default_weights(root, node)).map_err(LoadError::refused)?;

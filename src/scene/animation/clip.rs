@@ -48,9 +48,9 @@ impl Animation {
     }
 
     /// The same for a clip that starts again whenever it ends.
-    pub fn looped_at(&self, Seconds(time): Seconds) -> Playback {
+    pub fn looped_at(&self, time: Seconds) -> Playback {
         let Seconds(duration) = self.duration();
-        self.at(Seconds(if duration > 0.0 { time.rem_euclid(duration) } else { time }))
+        self.at(if duration > 0.0 { Seconds(time.0.rem_euclid(duration)) } else { time })
     }
 }
 

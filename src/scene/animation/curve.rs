@@ -19,12 +19,12 @@ pub enum Interpolation {
     Linear,
     /// Along a Hermite spline. Each key has three values: the rate of change per second on the way in, the value
     /// itself, and the rate on the way out.
-    Cubic,
+    CubicSpline,
 }
 
 impl Interpolation {
     fn values_per_key(self) -> usize {
-        if self == Self::Cubic { 3 } else { 1 }
+        if self == Self::CubicSpline { 3 } else { 1 }
     }
 }
 
@@ -98,8 +98,8 @@ impl Curve {
         let get = |value: usize| f64::from(self.values[value * self.width + number]);
         match self.interpolation {
             _ if number >= self.width => 0.0,
-            Interpolation::Cubic if share == 0.0 => get(3 * key + 1),
-            Interpolation::Cubic => {
+            Interpolation::CubicSpline if share == 0.0 => get(3 * key + 1),
+            Interpolation::CubicSpline => {
                 let [start, leaving, arriving, end] = [1, 2, 3, 4].map(|value| get(3 * key + value));
                 let rest = 1.0 - share;
                 let tangents = span * share * rest * (leaving * rest - arriving * share);
