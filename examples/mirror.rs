@@ -98,7 +98,7 @@ fn draw(
     let reflection = position.map(|position| &walk.reflections()[position]);
     let shows = |thing: &Draw<'_>| match reflection {
         Some(reflection) => !reflection.hides(cells, &thing.bounds()),
-        None => !walk.hides_directly(cells, &thing.bounds()),
+        None => !walk.hides_without_mirrors(cells, &thing.bounds()),
     };
     let mut draws = Vec::from_iter(things.iter().copied().filter(shows));
     for glass in &glasses {

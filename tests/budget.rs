@@ -205,7 +205,7 @@ fn trees_keep_to_their_budget() {
     {
         eprintln!("the tree of {name}");
         let build =
-            |budget: usize| within(budget, || Bsp::with_memory_limit([Draw::new(&mesh, &Unlit)], budget as u64));
+            |budget: usize| within(budget, || Bsp::new_with_memory_limit([Draw::new(&mesh, &Unlit)], budget as u64));
         let refused = std::iter::successors(Some(100_000), |budget| Some(budget + budget / 8))
             .position(|budget| build(budget).is_ok());
         assert!(refused.is_some_and(|count| count > 20), "{name}: {refused:?} budgets were too small");

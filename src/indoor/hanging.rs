@@ -11,7 +11,7 @@ use glam::Vec3;
 
 impl Cells {
     /// The most mirrors.
-    pub const MAX_MIRRORS: usize = 1 << 16;
+    const MAX_MIRRORS: usize = 1 << 16;
     /// The most mirrors that can be followed one after another.
     pub const MAX_MIRROR_DEPTH: u32 = 16;
 
@@ -31,7 +31,7 @@ impl Cells {
     /// let mut walk = PortalWalk::new();
     /// walk.walk(&cells, &Camera::perspective(1.5, 0.1, 100.0).view(640, 480)?, &[]);
     /// let behind_the_eye = Aabb::new(vec3(0.0, 0.0, 3.0), vec3(0.5, 0.5, 3.5));
-    /// assert!(walk.hides_directly(&cells, &behind_the_eye) && !walk.hides(&cells, &behind_the_eye));
+    /// assert!(walk.hides_without_mirrors(&cells, &behind_the_eye) && !walk.hides(&cells, &behind_the_eye));
     ///
     /// let reflection = &walk.reflections()[0];
     /// assert!(reflection.mirror() == mirror && !reflection.hides(&cells, &behind_the_eye));
@@ -41,7 +41,7 @@ impl Cells {
     ///
     /// # Errors
     /// If the corners are not such a polygon, if one is in no cell, or if the mirror faces out of the cells. Also past
-    /// [`CellsBuilder::MAX_SIDES`](super::CellsBuilder::MAX_SIDES) or [`MAX_MIRRORS`](Self::MAX_MIRRORS).
+    /// [`CellsBuilder::MAX_SIDES`](super::CellsBuilder::MAX_SIDES) or 65,536 mirrors.
     pub fn add_mirror(&mut self, corners: &[Vec3]) -> Result<MirrorId> {
         if self.mirrors.len() == Self::MAX_MIRRORS {
             return Err(Error::limit("mirrors", Self::MAX_MIRRORS as u64));

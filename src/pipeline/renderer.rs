@@ -129,8 +129,8 @@ impl Renderer {
     /// Sets the most bytes that a frame may take under a strategy that [needs it whole](Visibility::needs_whole_frame),
     /// as all the built-in ones but the z-buffer do. A larger frame ends in an error.
     ///
-    /// It counts the primitives, their bins, what the strategy [reserves](crate::visibility::Order::reserve), and the
-    /// fullest tile on one thread. Primitives are counted as they are made, some tens of megabytes at a time.
+    /// It counts the primitives, their bins, what the strategy [reserves](crate::visibility::Order::reserve_memory),
+    /// and the fullest tile on one thread. Primitives are counted as they are made, some tens of megabytes at a time.
     pub fn set_memory_limit(&mut self, bytes: u64) -> &mut Self {
         self.choices.memory_limit = bytes;
         self

@@ -25,7 +25,7 @@ struct Keys(Vec<u64>);
 
 impl Visibility for Painter {
     fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
-        order.for_each_region(&|order, scratch| {
+        order.for_each_region(|order, scratch| {
             order.reserve_per_primitive(size_of::<u64>())?;
             let Keys(keys) = scratch.get();
             keys.clear();

@@ -237,8 +237,8 @@ fn a_build_that_needs_too_many_bytes_is_an_error() {
     let mesh = Mesh::plain(crate::support::tangle(60, 7)).unwrap();
     let draws = [Draw::new(&mesh, &Unlit)];
     let pieces = Bsp::new(draws).unwrap().piece_count() as u64;
-    assert_eq!(Bsp::with_memory_limit(draws, 300 * pieces).unwrap().piece_count() as u64, pieces);
-    let error = Bsp::with_memory_limit(draws, 200 * pieces).unwrap_err();
+    assert_eq!(Bsp::new_with_memory_limit(draws, 300 * pieces).unwrap().piece_count() as u64, pieces);
+    let error = Bsp::new_with_memory_limit(draws, 200 * pieces).unwrap_err();
     assert!(matches!(error, Error::Limit { limit, .. } if limit == 200 * pieces), "{error}");
     assert!(error.to_string().contains("bytes"), "{error}");
 }

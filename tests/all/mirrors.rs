@@ -94,7 +94,7 @@ fn what_reflected_rays_reach_is_kept_and_seems_to_be_in_their_pixels() {
                     prop_assert!(!level.hides(&cells, &pvs, &speck, None));
                 }
                 if path.is_empty() {
-                    prop_assert!(!walk.hides_directly(&cells, &speck));
+                    prop_assert!(!walk.hides_without_mirrors(&cells, &speck));
                     continue;
                 }
                 for list in [walk.reflections(), levels[3].reflections()] {
@@ -169,7 +169,7 @@ fn a_mirror_in_the_face_of_a_found_wall_shows_only_on_that_side() {
             assert_eq!(walk.reflections().len(), count);
         }
         let speck = Aabb::new(behind_the_eye, behind_the_eye);
-        assert!(walk.hides_directly(&cells, &speck) && !walk.reflections()[0].hides(&cells, &speck));
+        assert!(walk.hides_without_mirrors(&cells, &speck) && !walk.reflections()[0].hides(&cells, &speck));
     }
 }
 

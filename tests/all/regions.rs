@@ -133,10 +133,10 @@ fn regions_share_out_the_picture_and_draw_only_their_own_part() -> Result<()> {
     impl Visibility for TopRow {
         fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
             let area = Mutex::new(0);
-            order.for_each_region(&|order, _| {
+            order.for_each_region(|order, _| {
                 let region = order.region();
                 *area.lock().unwrap() += region.width * region.height;
-                assert!(matches!(order.for_each_region(&|_, _| Ok(())), Err(Error::Argument(_))));
+                assert!(matches!(order.for_each_region(|_, _| Ok(())), Err(Error::Argument(_))));
                 order.primitives().filter(|_| region.y == 0).for_each(|primitive| order.push(primitive, &[]));
                 Ok(())
             })?;

@@ -211,7 +211,7 @@ struct Greedy {
 
 impl Visibility for Greedy {
     fn order(&mut self, order: &mut Order<'_>) -> rastrum::Result<()> {
-        order.reserve(self.bytes)?;
+        order.reserve_memory(self.bytes)?;
         for primitive in order.primitives() {
             (0..self.copies).for_each(|_| order.push(primitive, &[]));
         }

@@ -142,7 +142,7 @@ impl PortalWalk {
     }
 
     /// The same without the mirrors: whether the box can be left out of the main picture.
-    pub fn hides_directly(&self, cells: &Cells, bounds: &Aabb) -> bool {
+    pub fn hides_without_mirrors(&self, cells: &Cells, bounds: &Aabb) -> bool {
         !self.shows_directly(cells, &Extent::of_box(bounds)) && cells.contains(bounds)
     }
 

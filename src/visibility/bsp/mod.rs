@@ -93,15 +93,13 @@ impl Bsp {
     /// The most pieces in a tree. A smooth mesh has a few for each triangle, and a tangle of crossing ones many more.
     pub const MAX_PIECES: usize = 1 << 23;
 
-    /// The bytes that [`new`](Self::new) may take: 2 GiB, or 1 GiB where addresses have 32 bits.
-    pub const DEFAULT_MEMORY_LIMIT: u64 = crate::limit::DEFAULT_MEMORY_LIMIT;
-
     /// Builds the tree of `draws`, on rayon's threads.
     ///
     /// # Errors
-    /// Those of [`with_memory_limit`](Self::with_memory_limit) for [the default](Self::DEFAULT_MEMORY_LIMIT).
+    /// Those of [`new_with_memory_limit`](Self::new_with_memory_limit) for
+    /// [a renderer's default](crate::Renderer::DEFAULT_MEMORY_LIMIT).
     pub fn new<'a>(draws: impl IntoIterator<Item = Draw<'a>>) -> Result<Self> {
-        Self::with_memory_limit(draws, Self::DEFAULT_MEMORY_LIMIT)
+        Self::new_with_memory_limit(draws, crate::limit::DEFAULT_MEMORY_LIMIT)
     }
 
     /// As [`new`](Self::new), in at most this many bytes.
@@ -111,7 +109,7 @@ impl Bsp {
     ///
     /// # Errors
     /// [`Error::Limit`](crate::Error::Limit) beyond that, or beyond [`MAX_PIECES`](Self::MAX_PIECES).
-    pub fn with_memory_limit<'a>(draws: impl IntoIterator<Item = Draw<'a>>, bytes: u64) -> Result<Self> {
+    pub fn new_with_memory_limit<'a>(draws: impl IntoIterator<Item = Draw<'a>>, bytes: u64) -> Result<Self> {
         let budget = Budget::new(bytes, Self::MAX_PIECES);
         let (mut members, mut triangles) = (Members::default(), Vec::new());
         for draw in draws {
@@ -150,11 +148,11 @@ impl Bsp {
 impl Visibility for Bsp {
     fn order(&mut self, order: &mut Order<'_>) -> Result<()> {
         let strangers = self.members.recognize(order.draws());
-        order.count_fallbacks(strangers as u64);
+        order.count_fallback_draws(strangers as u64);
         let (members, is_near_first) = (&self.members, self.traversal == Traversal::FrontToBack);
         let painting = Painting { tree: &self.tree, members, cutter: Cutter::new(order.view()), is_near_first };
         let blend_by_depth = AtomicBool::new(false);
-        order.for_each_region(&|order, scratch| {
+        order.for_each_region(|order, scratch| {
             let mut by_depth = painting.paint(order, scratch.get())?;
             if strangers > 0 {
                 for moving in order.primitives().filter(|primitive| !members.contains(primitive.draw())) {

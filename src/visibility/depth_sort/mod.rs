@@ -87,7 +87,7 @@ impl Visibility for DepthSort {
         let most_tests = TESTS_PER_FRAME + TESTS_PER_TRIANGLE * order.primitives().count() as u64;
         let tests = Limit::new("tests in a depth sort", most_tests);
         let splits = Limit::new("splits in a depth sort", self.split_limit.into());
-        order.for_each_region(&|order, scratch| scratch.get::<Region>().sort(order, &tests, &splits))
+        order.for_each_region(|order, scratch| scratch.get::<Region>().sort(order, &tests, &splits))
     }
 
     fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, _: &mut Scratch) {
@@ -134,7 +134,7 @@ impl Region {
                     || halves.is_some() && allowance.is_spent(done, splits)
             });
             let split_count = sorter.polygons.split_count() as u64;
-            order.reserve(split_count.saturating_sub(reserved_splits) * BYTES_PER_SPLIT)?;
+            order.reserve_memory(split_count.saturating_sub(reserved_splits) * BYTES_PER_SPLIT)?;
             reserved_splits = reserved_splits.max(split_count);
             order.count_tests(sorter.tests + count);
             tests.add(sorter.tests + count)?;

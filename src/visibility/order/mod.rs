@@ -42,7 +42,7 @@ impl Unordered<'_> {
         let (list, workspace, regions) = memory.begin(RegionGrid::new(&self.tiling).count());
         let picture = Rect::new(0, 0, self.tiling.width, self.tiling.height);
         let mut order = Order { regions: Some(regions), ..Order::new(self, picture, None, list, workspace) };
-        sort(&mut order).and_then(|()| order.reserve(0))
+        sort(&mut order).and_then(|()| order.reserve_memory(0))
     }
 }
 
@@ -166,7 +166,7 @@ impl<'a> Order<'a> {
         self.frame.drawing.precedence(primitive)
     }
 
-    /// Cuts the picture into up to 25 regions, and lets `sort` give each an order of its own, in parallel.
+    /// Cuts the picture into regions, and lets `sort` give each an order of its own, in parallel.
     ///
     /// What a region pushes is drawn only there: after what was pushed for the whole picture before the first such
     /// call, and before the rest. The regions depend on the size of the picture alone, and each keeps its [`Scratch`]
@@ -174,10 +174,12 @@ impl<'a> Order<'a> {
     ///
     /// # Errors
     /// The first that `sort` returns, row by row. [`Error::Argument`] if this is the order of a region already.
-    pub fn for_each_region(
-        &mut self,
-        sort: &(dyn Fn(&mut Order<'_>, &mut Scratch) -> Result<()> + Sync),
-    ) -> Result<()> {
+    pub fn for_each_region(&mut self, sort: impl Fn(&mut Order<'_>, &mut Scratch) -> Result<()> + Sync) -> Result<()> {
+        self.sort_regions(&sort)
+    }
+
+    /// It is not generic, so that it is compiled once.
+    fn sort_regions(&mut self, sort: &(dyn Fn(&mut Order<'_>, &mut Scratch) -> Result<()> + Sync)) -> Result<()> {
         self.reserve_per_primitive(size_of::<Member>())?;
         let (frame, grid) = (self.frame, RegionGrid::new(&self.frame.tiling));
         let Regions { lists, memory: regions, next_list } =
@@ -193,7 +195,7 @@ impl<'a> Order<'a> {
             let Region { members, workspace, scratch } = region;
             let mut order = Order::new(frame, grid.pixels(number), Some(members), list, workspace);
             let sorted = sort(&mut order, scratch.get_mut().unwrap_or_else(PoisonError::into_inner));
-            Some((number, sorted.and_then(|()| order.reserve(0)).err()?))
+            Some((number, sorted.and_then(|()| order.reserve_memory(0)).err()?))
         };
         // The error is that of the first region that has one, whichever thread finds it.
         let first = |a: Option<(usize, Error)>, b| a.into_iter().chain(b).min_by_key(|failure| failure.0);
@@ -206,7 +208,7 @@ impl<'a> Order<'a> {
     ///
     /// # Errors
     /// [`Error::Limit`] if the frame then needs more than that. Return it from [`order`](super::Visibility::order).
-    pub fn reserve(&mut self, bytes: u64) -> Result<()> {
+    pub fn reserve_memory(&mut self, bytes: u64) -> Result<()> {
         let pushed = self.output.bytes() - std::mem::replace(&mut self.counted, self.output.bytes());
         let with_these = |total: u64| total.saturating_add(bytes).saturating_add(pushed);
         let (Ok(before) | Err(before)) =
@@ -215,10 +217,10 @@ impl<'a> Order<'a> {
         Error::check_frame_memory(with_these(before), self.frame.memory_limit)
     }
 
-    /// [`reserve`](Self::reserve)s this much for each of the [`primitives`](Self::primitives).
+    /// [Reserves](Self::reserve_memory) this much for each of the [`primitives`](Self::primitives).
     pub(super) fn reserve_per_primitive(&mut self, bytes: usize) -> Result<()> {
         let all = || self.frame.lists.iter().map(|list| list.primitives.len()).sum();
-        self.reserve(self.members.map_or_else(all, <[Member]>::len) as u64 * bytes as u64)
+        self.reserve_memory(self.members.map_or_else(all, <[Member]>::len) as u64 * bytes as u64)
     }
 
     /// Appends the part of one of this frame's [`primitives`](Self::primitives) that is inside all of `cuts`.
@@ -240,7 +242,8 @@ impl<'a> Order<'a> {
         'a: 'p,
     {
         self.workspace.tally.has_pushed = true;
-        if self.is_over_limit || self.output.bytes() > self.counted + Self::UNCOUNTED_BYTES && self.reserve(0).is_err()
+        if self.is_over_limit
+            || self.output.bytes() > self.counted + Self::UNCOUNTED_BYTES && self.reserve_memory(0).is_err()
         {
             return None;
         }
@@ -261,7 +264,7 @@ impl<'a> Order<'a> {
     }
 
     /// Adds to the frame's count of [`fallback_draws`](crate::Stats::fallback_draws).
-    pub fn count_fallbacks(&mut self, draws: u64) {
+    pub fn count_fallback_draws(&mut self, draws: u64) {
         self.workspace.tally.fallbacks += draws;
     }
 }
