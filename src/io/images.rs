@@ -32,11 +32,11 @@ pub(super) fn fetch(
 }
 
 /// Charges one texture, and makes it.
-pub(super) fn texture(encoded: Encoded, sampler: Sampler, memory: &Memory) -> Result<Texture> {
+pub(super) fn texture(encoded: Encoded, sampler: Sampler, texels: Texels, memory: &Memory) -> Result<Texture> {
     let footprint = encoded.footprint([sampler], encoded.has_alpha());
     memory.foresee(footprint.peak())?;
     memory.grant(footprint)?;
-    encoded.decode()?.texture(sampler, Texels::Colors)
+    encoded.decode()?.texture(sampler, texels)
 }
 
 /// Charges an environment, and makes it.

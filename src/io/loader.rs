@@ -1,6 +1,6 @@
 //! The way in: options, and the hand-over to a format.
 
-use super::bitmap::Encoded;
+use super::bitmap::{Encoded, Texels};
 use super::context::Context;
 use super::files::{Finder, Folder};
 use super::memory::Memory;
@@ -140,17 +140,36 @@ impl Loader {
         finish(self.read(bytes, &mut context)?, context)
     }
 
-    /// [`Texture::decode`] within this loader's limits.
+    /// A texture of colours from the bytes of a PNG, JPEG, WebP, TGA, BMP, GIF, TIFF or Radiance HDR file, whose format
+    /// is told from them.
+    ///
+    /// Whole numbers are taken as sRGB. Floating-point ones are linear, and are held between 0 and 1.
+    ///
+    /// ```
+    /// use rastrum::{Sampler, Target, io::Loader};
+    /// let file = Target::new(3, 2)?.to_png()?;
+    /// assert_eq!(Loader::new().decode_texture(&file, Sampler::TRILINEAR)?.width(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// If the image is invalid or of another format, or passes a limit.
     pub fn decode_texture(&self, bytes: &[u8], sampler: Sampler) -> Result<Texture, LoadError> {
         let memory = Memory::new(self.limits.memory);
-        images::texture(self.admit(bytes, &memory)?, sampler, &memory)
+        images::texture(self.admit(bytes, &memory)?, sampler, Texels::Colors, &memory)
+    }
+
+    /// The same for a map of normals or numbers, whose whole numbers are taken as by [`Texture::linear`].
+    ///
+    /// # Errors
+    /// Those of [`decode_texture`](Self::decode_texture).
+    pub fn decode_linear_texture(&self, bytes: &[u8], sampler: Sampler) -> Result<Texture, LoadError> {
+        let memory = Memory::new(self.limits.memory);
+        images::texture(self.admit(bytes, &memory)?, sampler, Texels::Data, &memory)
     }
 
     /// Loads an [equirectangular](Environment::equirectangular) picture, such as a Radiance HDR file, in any format
-    /// that [`Texture::decode`] takes.
+    /// that [`decode_texture`](Self::decode_texture) takes.
     ///
     /// # Errors
     /// If the file cannot be read, is invalid or of another format, or passes a limit.
@@ -219,25 +238,4 @@ fn finish((mut scene, format): (Scene, Format), mut context: Context) -> Result<
     repair::repair(&mut scene, format, &mut context)?;
     context.memory.finish()?;
     Ok(Loaded { scene, warnings: context.warnings.into_list(), variants: context.variants })
-}
-
-/// With the feature `files`.
-impl Texture {
-    /// From the bytes of a PNG, JPEG, WebP, TGA, BMP, GIF, TIFF or Radiance HDR file, whose format is told from them.
-    ///
-    /// Whole numbers are taken as sRGB. Floating-point ones are linear, and are held between 0 and 1. For files from
-    /// strangers there is [`Loader::decode_texture`].
-    ///
-    /// ```
-    /// use rastrum::{Sampler, Target, Texture};
-    /// let file = Target::new(3, 2)?.to_png()?;
-    /// assert_eq!(Texture::decode(&file, Sampler::TRILINEAR)?.width(), 3);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the image is invalid, of another format, or too large.
-    pub fn decode(bytes: &[u8], sampler: Sampler) -> Result<Self, LoadError> {
-        Loader::new().decode_texture(bytes, sampler)
-    }
 }

@@ -27,7 +27,7 @@ fn every_format_gives_the_picture_alone_and_in_a_model() {
     for (name, file, tolerance) in written(40, 24).into_iter().chain(fixtures()) {
         let loaded = Model::new().with_image(&file).load();
         assert_eq!(loaded.warnings, [], "{name}");
-        let alone = Texture::decode(&file, Sampler::NEAREST).unwrap();
+        let alone = Loader::new().decode_texture(&file, Sampler::NEAREST).unwrap();
         for texture in [&alone, &material(&loaded).texture.as_ref().unwrap().texture] {
             assert!(gap(texture) <= tolerance + 0.01 && texture.is_opaque(), "{name}: {}", gap(texture));
         }
@@ -38,18 +38,26 @@ fn every_format_gives_the_picture_alone_and_in_a_model() {
 fn alpha_is_kept_and_a_plain_webp_may_be_tiny() {
     let veil = image::RgbaImage::from_pixel(3, 2, [9, 9, 9, 51].into());
     for format in [ImageFormat::Png, ImageFormat::WebP, ImageFormat::Tga, ImageFormat::Tiff] {
-        let texture = Texture::decode(&encode(veil.clone(), format), Sampler::NEAREST).unwrap();
+        let texture = Loader::new().decode_texture(&encode(veil.clone(), format), Sampler::NEAREST).unwrap();
         assert!((texture.color_at(Vec2::ZERO, [Vec2::ZERO; 2]).alpha - 0.2).abs() < 1e-3, "{format:?}");
     }
     let tiny = encode(image::RgbImage::new(1500, 1500), ImageFormat::WebP);
-    assert_eq!(Texture::decode(&tiny, Sampler::NEAREST).unwrap().width(), 1500);
+    assert_eq!(Loader::new().decode_texture(&tiny, Sampler::NEAREST).unwrap().width(), 1500);
+}
+
+#[test]
+fn a_linear_texture_keeps_the_numbers_of_its_file() {
+    let file = encode(image::RgbaImage::from_pixel(3, 2, [51, 102, 204, 255].into()), ImageFormat::Png);
+    let texture = Loader::new().decode_linear_texture(&file, Sampler::NEAREST).unwrap();
+    let found = texture.color_at(Vec2::ZERO, [Vec2::ZERO; 2]).rgb();
+    assert!(found.abs_diff_eq([0.2, 0.4, 0.8].into(), 1e-3), "{found}");
 }
 
 #[test]
 fn other_formats_are_named_and_limits_hold() {
     let files: [(&[u8], _); 3] = [(b"\xABKTX 20\xBB\r\n", "KTX2"), (b"DDS |\0\0\0", "DDS"), (b"hello", "not a PNG")];
     for (file, words) in files {
-        let error = Texture::decode(file, Sampler::NEAREST).unwrap_err();
+        let error = Loader::new().decode_texture(file, Sampler::NEAREST).unwrap_err();
         assert!(error.kind() == LoadErrorKind::Unsupported && error.to_string().contains(words), "{error}");
         assert_warns(&Model::new().with_image(file).load(), WarningKind::Texture, words);
     }

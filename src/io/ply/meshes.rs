@@ -5,6 +5,7 @@
 
 use super::contents::{Attributes, Contents, IndexLists};
 use crate::geometry::Topology;
+use crate::io::bitmap::Texels;
 use crate::io::error::{LoadError, Result};
 use crate::io::footprint::{self, Footprint};
 use crate::io::{context::Context, images, memory::Memory, triangulate::Triangulator};
@@ -83,7 +84,11 @@ fn load_texture(name: &str, context: &mut Context) -> Result<Option<Arc<Texture>
     // For its entries in the maps of textures and parts.
     context.memory.take(256)?;
     let Some(encoded) = images::fetch(name, |context| context.find(name), context)? else { return Ok(None) };
-    images::or_warn(images::texture(encoded, Sampler::TRILINEAR, context.memory).map(Arc::new), name, context)
+    images::or_warn(
+        images::texture(encoded, Sampler::TRILINEAR, Texels::Colors, context.memory).map(Arc::new),
+        name,
+        context,
+    )
 }
 
 impl IndexLists {

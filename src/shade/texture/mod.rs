@@ -23,6 +23,8 @@ use std::fmt;
 
 /// A picture of any size, prepared for one [`Sampler`].
 ///
+/// With the feature `files`, `io::Loader::decode_texture` makes one from an image file.
+///
 /// ```
 /// use rastrum::{Sampler, Texture};
 /// let checks = Texture::srgb(2, 1, &[255, 255, 255, 255, 0, 0, 0, 255], Sampler::NEAREST)?;
