@@ -239,6 +239,13 @@ impl Camera {
         self.to_view.inverse().as_mat4()
     }
 
+    /// OpenCV's extrinsics, however the camera was placed: the rotation and the translation that
+    /// [`with_opencv_pose`](Self::with_opencv_pose) takes.
+    pub fn opencv_pose(&self) -> (Mat3, Vec3) {
+        let extrinsics = DMat4::from_scale(DVec3::new(1.0, -1.0, -1.0)) * self.to_view;
+        (DMat3::from_mat4(extrinsics).as_mat3(), extrinsics.w_axis.truncate().as_vec3())
+    }
+
     /// Converts this camera's stored depths to scene units.
     pub fn depth_scale(&self) -> DepthScale {
         self.depth

@@ -16,6 +16,7 @@ proptest! {
         let intrinsics = Mat3::from_cols_array(&[focal[0], 0.0, 0.0, skew, focal[1], 0.0, center[0], center[1], 1.0]);
         let (rotation, seen) = (Mat3::from_quat(Quat::from_scaled_axis(turn)), offset + Vec3::Z * 2.0);
         let camera = Camera::opencv(intrinsics, 160, 120, 0.1, 10.0)?.with_opencv_pose(rotation, translation);
+        prop_assert_eq!(camera.opencv_pose(), (rotation, translation));
         let (world, pixel) = (rotation.transpose() * (seen - translation), intrinsics * seen / seen.z);
         let projected = camera.view(160, 120)?.project(world).unwrap();
         prop_assert!(projected.abs_diff_eq((pixel + 0.5).with_z(seen.z), 1e-3), "{projected} {pixel}");
