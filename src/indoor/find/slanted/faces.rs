@@ -57,7 +57,7 @@ pub(super) fn of_mesh(mesh: &MeshRef<'_>) -> Vec<Face> {
     for (patch, is_facet) in patches_and_kinds {
         add_faces(&surface, &patches, patch, is_facet, &mut faces);
     }
-    sort::by_key(&mut faces, |face| !sort::key_of_f64(face.length().into()));
+    sort::by_key(&mut faces, |face| !sort::key_of_f64(face.length()));
     faces
 }
 
