@@ -19,6 +19,8 @@ mod loading;
 mod models;
 mod peer;
 mod queries;
+#[path = "../scenes/mod.rs"]
+mod scenes;
 mod stages;
 mod strategies;
 mod ties;

@@ -1,8 +1,9 @@
 //! Scenes of points and of lines.
 
 use super::random::Random;
+use super::simple::alone;
 use rastrum::glam::{Quat, Vec3, Vec4};
-use rastrum::{Color, Material, Mesh, Node, Scene};
+use rastrum::{Color, Material, Mesh, Scene};
 use std::f32::consts::TAU;
 
 /// Two million coloured points on a snail's shell, in one mesh and in no order.
@@ -47,7 +48,5 @@ pub fn fur() -> Scene {
 fn unlit(mesh: Mesh) -> Scene {
     let mut material = Material::new(Color::WHITE);
     material.unlit = true;
-    let mut scene = Scene::new();
-    scene.add(Node::new().with_part(mesh, material));
-    scene
+    alone(mesh, material)
 }

@@ -1,8 +1,9 @@
 //! Scenes of small textured squares that are partly clear.
 
+use super::paint::texture;
 use super::random::Random;
 use rastrum::glam::{Affine3A, Mat4, Quat, Vec2, Vec3, Vec4};
-use rastrum::{AlphaMode, Color, Material, Mesh, Node, Sampler, Scene, Texture};
+use rastrum::{AlphaMode, Color, Material, Mesh, Node, Scene};
 use std::sync::Arc;
 
 /// Rows of 252 bushes, each of 250 lobed leaves that an alpha test cuts out.
@@ -59,11 +60,4 @@ fn cards(count: u32, place: impl FnMut() -> Affine3A) -> Mesh {
     let halves = |card: u32| [[0, 1, 2], [0, 2, 3]].map(|half| half.map(|corner| 4 * card + corner));
     let mesh = Mesh::new(positions, (0..count).flat_map(halves).collect()).unwrap();
     mesh.with_uvs(CORNERS.repeat(count as usize)).unwrap()
-}
-
-/// A square texture with the sRGB colour and the alpha that `paint` gives for each point from -1 to 1.
-fn texture(side: u32, paint: impl Fn(Vec2) -> Vec4) -> Texture {
-    let point = |texel: u32| (Vec2::new((texel % side) as f32, (texel / side) as f32) + 0.5) * 2.0 / side as f32 - 1.0;
-    let bytes = |texel: u32| paint(point(texel)).to_array().map(|value| (255.0 * value) as u8);
-    Texture::srgb(side, side, &Vec::from_iter((0..side * side).flat_map(bytes)), Sampler::TRILINEAR).unwrap()
 }
