@@ -64,6 +64,7 @@ fn run(context: &Context) -> Result<ExitCode> {
             race.print_row(&format!("{name} {number}"), &scene, camera)?;
         }
     }
+    println!("\nOpenGL has another rule for lines, so pictures of lines agree less.");
     Ok(ExitCode::SUCCESS)
 }
 

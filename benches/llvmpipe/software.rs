@@ -17,7 +17,8 @@ This benchmark needs Mesa's EGL with the llvmpipe driver, and no display:
   Debian, Ubuntu   apt install libegl1 libegl-mesa0 libgl1-mesa-dri
   Fedora           dnf install mesa-libEGL mesa-dri-drivers
   Arch             pacman -S mesa
-For a Mesa that is installed elsewhere, put the folder of its libEGL.so.1 in LD_LIBRARY_PATH.";
+For a Mesa that is installed elsewhere, put the folder of its libEGL.so.1 in LD_LIBRARY_PATH.
+It must be built with OpenGL ES too, which conda-forge's is not.";
 
 /// Runs this program again with settings that ask for llvmpipe. If it already has them, says why there is no ratio.
 ///

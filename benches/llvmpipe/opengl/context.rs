@@ -22,8 +22,9 @@ impl Context {
             flags: wgpu::InstanceFlags::empty(),
             ..wgpu::InstanceDescriptor::new_without_display_handle()
         });
+        // `wgpu` opens desktop OpenGL, but only on a driver that offers OpenGL ES as well.
         let adapter = ready(instance.request_adapter(&Default::default()))
-            .map_err(|_| "there is no EGL here, or it has no driver that starts")?;
+            .map_err(|_| "there is no EGL here, or none of its drivers can be used")?;
         let info = adapter.get_info();
         if !info.name.contains("llvmpipe") {
             return Err(format!("OpenGL's renderer is {}, and not llvmpipe", info.name));
