@@ -28,7 +28,7 @@ pub fn bench(criterion: &mut Criterion) {
     let material = Material::default().double_sided();
     let lines = (VectorRenderer::new().with_hidden_lines(false).with_polygons(false), SvgStyle::new());
     let dashes = Pen::new(Color::BLACK, 0.5).with_dashes(6.0, 4.0);
-    let all = (VectorRenderer::new(), SvgStyle::new().with_hidden(dashes).with_fill(Fill::Headlight));
+    let all = (VectorRenderer::new(), SvgStyle::new().with_hidden_pen(dashes).with_fill(Fill::Headlight));
     let mut group = criterion.benchmark_group("vector");
     for (shape, make) in [("rings", ring as fn(u32) -> Mesh), ("cylinders", cylinder)] {
         for (parts, (renderer, style)) in [("lines", &lines), ("everything", &all)] {
