@@ -1,0 +1,23 @@
+//! The wasm module of the web example: it loads a model, and draws it into bytes for a canvas.
+//!
+//! It knows nothing of browsers, so the browser test also runs it natively and compares the pictures.
+
+#[path = "../../../common/materials.rs"]
+mod materials;
+#[path = "../../../render/showcase.rs"]
+mod showcase;
+#[path = "../../../common/town.rs"]
+#[allow(dead_code, reason = "only the scene is used")]
+mod town;
+
+mod error;
+mod frame;
+mod framing;
+mod panic;
+mod settings;
+mod studio;
+
+pub use error::Error;
+pub use frame::Frame;
+pub use settings::{Settings, Shading, Strategy};
+pub use studio::{Generated, Studio};

@@ -1,0 +1,99 @@
+//! Headless Chromium, driven through the DevTools protocol: JSON messages on a pair of pipes, each ended by a zero.
+
+use serde_json::{Value, json};
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+const FLAGS: [&str; 9] = [
+    "--headless",
+    "--remote-debugging-pipe",
+    "--disable-gpu",
+    "--disable-dev-shm-usage",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+];
+
+/// Chromium wants the pipes as descriptors 3 and 4, and does not start as root with its sandbox.
+const LAUNCH: &str = r#"[ "$(id -u)" != 0 ] || set -- "$@" --no-sandbox; exec "$@" 3<&0 4>&1 </dev/null >&2"#;
+
+/// A page or a worker that commands can be sent to.
+pub struct Session(Value);
+
+pub struct Chromium {
+    process: Child,
+    answers: BufReader<ChildStdout>,
+    last_id: u64,
+}
+
+impl Chromium {
+    /// Starts the program that `CHROMIUM` names, or else `chromium`. Its profile and its log go in `folder`.
+    pub fn start(folder: &Path) -> Self {
+        let mut process = Command::new("sh")
+            .args(["-c", LAUNCH, "sh"])
+            .arg(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()))
+            .args(FLAGS)
+            .arg(format!("--user-data-dir={}", folder.join("profile").display()))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(std::fs::File::create(folder.join("chromium.log")).unwrap())
+            .spawn()
+            .unwrap();
+        Self { answers: BufReader::new(process.stdout.take().unwrap()), process, last_id: 0 }
+    }
+
+    pub fn open_tab(&mut self) -> Session {
+        let target = self.call(None, "Target.createTarget", json!({ "url": "about:blank" }));
+        self.attach(&target["targetId"])
+    }
+
+    /// The worker that was started last.
+    pub fn worker(&mut self) -> Session {
+        let targets = self.call(None, "Target.getTargets", json!({}));
+        let mut targets = targets["targetInfos"].as_array().unwrap().iter();
+        let worker = targets.find(|target| target["type"] == "worker" && target["attached"] == false);
+        self.attach(&worker.expect("the page has a new worker")["targetId"])
+    }
+
+    fn attach(&mut self, target: &Value) -> Session {
+        let mut answer = self.call(None, "Target.attachToTarget", json!({ "targetId": target, "flatten": true }));
+        Session(answer["sessionId"].take())
+    }
+
+    /// The value of a JavaScript expression, or of the promise that it gives.
+    pub fn evaluate(&mut self, session: &Session, expression: &str) -> Value {
+        let parameters = json!({ "expression": expression, "awaitPromise": true, "returnByValue": true });
+        let mut answer = self.call(Some(session), "Runtime.evaluate", parameters);
+        assert!(answer["exceptionDetails"].is_null(), "{expression}: {answer}");
+        answer["result"]["value"].take()
+    }
+
+    pub fn call(&mut self, session: Option<&Session>, method: &str, parameters: Value) -> Value {
+        const ENDED: &str = "Chromium did not start, or has ended: see chromium.log. CHROMIUM can name the program";
+        self.last_id += 1;
+        let mut command = json!({ "id": self.last_id, "method": method, "params": parameters });
+        if let Some(Session(id)) = session {
+            command["sessionId"] = id.clone();
+        }
+        self.process.stdin.as_ref().unwrap().write_all(format!("{command}\0").as_bytes()).expect(ENDED);
+        loop {
+            let mut bytes = Vec::new();
+            self.answers.read_until(0, &mut bytes).unwrap();
+            let mut message: Value = serde_json::from_slice(bytes.strip_suffix(&[0]).expect(ENDED)).unwrap();
+            if message["id"] == self.last_id {
+                assert!(message["error"].is_null(), "{method}: {message}");
+                return message["result"].take();
+            }
+        }
+    }
+}
+
+impl Drop for Chromium {
+    /// Waiting closes the pipe, and Chromium then ends with all its processes.
+    fn drop(&mut self) {
+        _ = self.process.wait();
+    }
+}
