@@ -29,7 +29,7 @@ const jobs = {
 
   draw(input) {
     const choices = { strategy: Strategy[input.strategy], shading: Shading[input.shading] };
-    const settings = Object.assign(Settings.new(), input, choices);
+    const settings = Object.assign(Settings.new(), { ...input, ...choices });
     studio.prepare(settings);
     const start = performance.now();
     const frame = studio.draw(settings);

@@ -50,7 +50,7 @@ impl Studio {
         Ok(match scene {
             Generated::Showcase => Self {
                 // The floor runs to the horizon, so the bounds say nothing of what to look at.
-                framing: Framing { center: Vec3::Y, radius: 4.6 },
+                framing: Framing { center: Vec3::Y, radius: 5.4 },
                 environment: Environment::studio().with_intensity(0.5),
                 ..Self::new(showcase::scene()?, Vec::new())
             },

@@ -176,7 +176,7 @@ fn a_missing_target_is_named() {
 #[ignore = "it rewrites docs/pictures/web.png"]
 fn screenshot() {
     let server = Server::start("release");
-    let mut page = Page::open(&server, "screenshot", [1040, 600]);
+    let mut page = Page::open(&server, "screenshot", [1120, 620]);
     page.choose(Strategy::Painter);
     page.choose(Shading::Overdraw);
     // The browser optimises the module while it runs, so the first frames are slow.
