@@ -3,7 +3,12 @@
 use serde_json::{Value, json};
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+
+/// Only there so that a broken page fails the test and does not hang it.
+pub const PATIENCE: Duration = Duration::from_secs(300);
 
 const FLAGS: [&str; 9] = [
     "--headless",
@@ -25,7 +30,7 @@ pub struct Session(Value);
 
 pub struct Chromium {
     process: Child,
-    answers: BufReader<ChildStdout>,
+    answers: Receiver<Vec<u8>>,
     last_id: u64,
 }
 
@@ -42,7 +47,10 @@ impl Chromium {
             .stderr(std::fs::File::create(folder.join("chromium.log")).unwrap())
             .spawn()
             .unwrap();
-        Self { answers: BufReader::new(process.stdout.take().unwrap()), process, last_id: 0 }
+        let messages = BufReader::new(process.stdout.take().unwrap()).split(0);
+        let (sender, answers) = mpsc::channel();
+        std::thread::spawn(move || messages.map_while(Result::ok).try_for_each(|message| sender.send(message)));
+        Self { process, answers, last_id: 0 }
     }
 
     pub fn open_tab(&mut self) -> Session {
@@ -72,17 +80,16 @@ impl Chromium {
     }
 
     pub fn call(&mut self, session: Option<&Session>, method: &str, parameters: Value) -> Value {
-        const ENDED: &str = "Chromium did not start, or has ended: see chromium.log. CHROMIUM can name the program";
+        const SILENT: &str = "Chromium does not answer: see chromium.log. CHROMIUM can name the program";
         self.last_id += 1;
         let mut command = json!({ "id": self.last_id, "method": method, "params": parameters });
         if let Some(Session(id)) = session {
             command["sessionId"] = id.clone();
         }
-        self.process.stdin.as_ref().unwrap().write_all(format!("{command}\0").as_bytes()).expect(ENDED);
+        self.process.stdin.as_ref().unwrap().write_all(format!("{command}\0").as_bytes()).expect(SILENT);
         loop {
-            let mut bytes = Vec::new();
-            self.answers.read_until(0, &mut bytes).unwrap();
-            let mut message: Value = serde_json::from_slice(bytes.strip_suffix(&[0]).expect(ENDED)).unwrap();
+            let bytes = self.answers.recv_timeout(PATIENCE).expect(SILENT);
+            let mut message: Value = serde_json::from_slice(&bytes).unwrap();
             if message["id"] == self.last_id {
                 assert!(message["error"].is_null(), "{method}: {message}");
                 return message["result"].take();

@@ -126,17 +126,20 @@ fn the_page_outlives_a_limit_a_trap_and_an_endless_frame() {
     let server = Server::start("dev");
     let (mut page, mut native) = page_with_rings(&server, "recovery");
     let view = page.view();
-    // Real ones would take gigabytes or minutes, so the fault is planted in the worker. It spares the z-buffer.
+    // Real ones would take gigabytes or minutes, so the fault is planted in the worker's clock, for all but the z-buffer.
     let plant = |fault: &str| {
         format!(
-            "import('./module.js').then(({{ Studio, Strategy }}) => {{
-                Studio.prototype.prepare = ({{ strategy }}) => {{ if (strategy !== Strategy.ZBuffer) {{ {fault} }} }};
-            }})"
+            "const [handle, now] = [onmessage, performance.now.bind(performance)];
+            onmessage = (event) => {{
+                const {{ strategy }} = event.data.input;
+                performance.now = () => {{ if (strategy !== 'ZBuffer') {{ {fault} }} return now(); }};
+                handle(event);
+            }};"
         )
     };
 
     page.evaluate_in_worker(&plant(
-        "throw strategy === Strategy.Bsp ? new Error('a limit') : new WebAssembly.RuntimeError('unreachable')",
+        "throw strategy === 'Bsp' ? new Error('a limit') : new WebAssembly.RuntimeError('unreachable')",
     ));
     for (strategy, message) in [(Strategy::Bsp, "a limit"), (Strategy::Warnock, "trapped")] {
         page.choose(strategy);

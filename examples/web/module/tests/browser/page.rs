@@ -1,6 +1,6 @@
 //! The page in a browser, worked as a user would: by input events that the browser itself dispatches.
 
-use crate::chromium::{Chromium, Session};
+use crate::chromium::{Chromium, PATIENCE, Session};
 use crate::server::Server;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use rastrum::Target;
@@ -8,9 +8,6 @@ use rastrum_web_module::{Settings, Studio};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
-
-/// Only there so that a broken page fails the test and does not hang it.
-const PATIENCE: Duration = Duration::from_secs(300);
 
 pub struct Page {
     browser: Chromium,
@@ -44,7 +41,7 @@ impl Page {
 
     pub fn evaluate_in_worker(&mut self, expression: &str) {
         let worker = self.browser.worker();
-        self.browser.evaluate(&worker, expression);
+        self.browser.call(Some(&worker), "Runtime.evaluate", json!({ "expression": expression }));
     }
 
     pub fn wait_for(&mut self, condition: &str) {
