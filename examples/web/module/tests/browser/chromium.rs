@@ -32,6 +32,7 @@ pub struct Chromium {
     process: Child,
     answers: Receiver<Vec<u8>>,
     last_id: u64,
+    new_worker: Option<Session>,
 }
 
 impl Chromium {
@@ -50,25 +51,21 @@ impl Chromium {
         let messages = BufReader::new(process.stdout.take().unwrap()).split(0);
         let (sender, answers) = mpsc::channel();
         std::thread::spawn(move || messages.map_while(Result::ok).try_for_each(|message| sender.send(message)));
-        Self { process, answers, last_id: 0 }
+        Self { process, answers, last_id: 0, new_worker: None }
     }
 
     pub fn open_tab(&mut self) -> Session {
         let target = self.call(None, "Target.createTarget", json!({ "url": "about:blank" }));
-        self.attach(&target["targetId"])
+        let attach = json!({ "targetId": target["targetId"], "flatten": true });
+        let tab = Session(self.call(None, "Target.attachToTarget", attach)["sessionId"].take());
+        let workers = json!({ "autoAttach": true, "waitForDebuggerOnStart": false, "flatten": true });
+        self.call(Some(&tab), "Target.setAutoAttach", workers);
+        tab
     }
 
     /// The worker that was started last.
     pub fn worker(&mut self) -> Session {
-        let targets = self.call(None, "Target.getTargets", json!({}));
-        let mut targets = targets["targetInfos"].as_array().unwrap().iter();
-        let worker = targets.find(|target| target["type"] == "worker" && target["attached"] == false);
-        self.attach(&worker.expect("the page has a new worker")["targetId"])
-    }
-
-    fn attach(&mut self, target: &Value) -> Session {
-        let mut answer = self.call(None, "Target.attachToTarget", json!({ "targetId": target, "flatten": true }));
-        Session(answer["sessionId"].take())
+        self.new_worker.take().expect("the page has a new worker")
     }
 
     /// The value of a JavaScript expression, or of the promise that it gives.
@@ -90,7 +87,9 @@ impl Chromium {
         loop {
             let bytes = self.answers.recv_timeout(PATIENCE).expect(SILENT);
             let mut message: Value = serde_json::from_slice(&bytes).unwrap();
-            if message["id"] == self.last_id {
+            if message["method"] == "Target.attachedToTarget" && message["params"]["targetInfo"]["type"] == "worker" {
+                self.new_worker = Some(Session(message["params"]["sessionId"].take()));
+            } else if message["id"] == self.last_id {
                 assert!(message["error"].is_null(), "{method}: {message}");
                 return message["result"].take();
             }
