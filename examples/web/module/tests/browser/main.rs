@@ -187,6 +187,6 @@ fn screenshot() {
         page.click("#home");
         page.settle();
     }
-    page.drag("none", &[[0.0, 0.0], [1.0, 1.0]]);
+    page.click("h1");
     std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/../../../docs/pictures/web.png"), page.screenshot()).unwrap();
 }
