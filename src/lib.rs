@@ -35,7 +35,7 @@
 
 #![warn(missing_debug_implementations)]
 #![cfg_attr(
-    not(all(feature = "pbr", feature = "vector")),
+    not(all(feature = "pbr", feature = "vector", feature = "slanted-walls")),
     allow(dead_code, unused_imports, reason = "what only those features use is left out of the build all the same")
 )]
 
@@ -48,6 +48,7 @@ mod limit;
 pub mod occlusion;
 mod parallel;
 mod pipeline;
+mod replace;
 pub mod scene;
 pub mod shade;
 pub mod simd;
@@ -72,7 +73,7 @@ pub use target::{Color, Keep, PixelFormat, Pixels, Rect, Target};
 pub use {bytemuck, fearless_simd, glam, rayon};
 
 /// Compiles the code in the README and the manual.
-#[cfg(all(doctest, feature = "gltf", feature = "vector"))]
+#[cfg(all(doctest, feature = "gltf", feature = "vector", feature = "slanted-walls"))]
 mod manual {
     #[doc = include_str!("../README.md")]
     mod readme {}

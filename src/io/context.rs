@@ -32,7 +32,16 @@ impl Context<'_> {
         self.finder.resolve(name, self.memory)
     }
 
+    /// Reads a file that has been [found](Self::find).
     pub fn read(&mut self, path: &Path) -> Result<Vec<u8>> {
+        let Some(supplied) = self.finder.supplied.get(path) else { return self.read_from_disk(path) };
+        self.limits.bytes.spend(supplied.len() as u64)?;
+        let mut bytes = self.memory.list(supplied.len())?;
+        bytes.extend_from_slice(supplied);
+        Ok(bytes)
+    }
+
+    pub fn read_from_disk(&mut self, path: &Path) -> Result<Vec<u8>> {
         files::read(path, &mut self.limits.bytes, self.memory)
     }
 

@@ -1,7 +1,8 @@
 //! Writing a target's buffers as PNG and NumPy files, and SVG files.
 
-use super::{npy, replace::replace};
+use super::npy;
 use crate::geometry::{Depth, DepthScale};
+use crate::replace::replace;
 use crate::target::{Attachment, word_to_float};
 #[cfg(feature = "vector")]
 use crate::vector::Svg;

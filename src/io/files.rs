@@ -7,6 +7,7 @@ use super::error::{LoadError, LoadErrorKind, Result};
 use super::footprint;
 use super::limits::Allowance;
 use super::memory::Memory;
+use super::supplied::Supplied;
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::io::Read;
@@ -38,14 +39,15 @@ pub(super) fn read(path: &Path, allowance: &mut Allowance, memory: &Memory) -> R
 
 /// Finds the files that one model refers to.
 pub(super) struct Finder<'a> {
-    /// Without it, the model must hold all its data.
+    /// Without it, nothing is read from a disk.
     folder: Option<Folder<'a>>,
+    pub supplied: &'a Supplied,
     listings: Listings,
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(folder: Option<Folder<'a>>) -> Self {
-        Self { folder, listings: Listings::default() }
+    pub fn new(folder: Option<Folder<'a>>, supplied: &'a Supplied) -> Self {
+        Self { folder, supplied, listings: Listings::default() }
     }
 
     /// Both kinds of slash separate folders, and letter case matters only where it tells two files apart. An absolute
@@ -62,6 +64,14 @@ impl<'a> Finder<'a> {
             Some((_, rest)) if rest.starts_with("//") => return Err(refusal("a URL is never fetched")),
             _ => (name.as_str(), name.starts_with('/')),
         };
+        if let Some(path) = self.supplied.find(name) {
+            return Ok(path);
+        }
+        if self.folder.is_none() && !self.supplied.is_empty() {
+            let missing =
+                || LoadError::new(LoadErrorKind::Io(io::ErrorKind::NotFound), "it was not given with the model");
+            return self.supplied.find_in_any_folder(name).ok_or_else(missing);
+        }
         let no_folder = || refusal("a model loaded from bytes has no folder, unless the loader names one");
         let bounds = Bounds::new(self.folder.ok_or_else(no_folder)?).map_err(LoadError::io)?;
         let mut find = |name| bounds.find(Path::new(name), |folder, part| self.listings.entry(folder, part, memory));

@@ -4,6 +4,7 @@ use super::bitmap::{Encoded, Texels};
 use super::context::Context;
 use super::files::{Finder, Folder};
 use super::memory::Memory;
+use super::supplied::Supplied;
 use super::warning::{Warning, Warnings};
 use super::{Format, Limits, LoadError, images, obj, ply, repair, stl};
 use crate::{Environment, Sampler, Scene, Texture};
@@ -56,6 +57,7 @@ pub struct Loaded {
 pub struct Loader {
     folder: Option<PathBuf>,
     root: Option<PathBuf>,
+    supplied: Supplied,
     format: Option<Format>,
     scene: Option<usize>,
     variant: Option<String>,
@@ -72,7 +74,8 @@ impl Loader {
 
     /// Sets the folder that holds the files which the model refers to.
     ///
-    /// The default is the model's own folder. A model that is loaded from bytes has none, and can read no file.
+    /// The default is the model's own folder. A model that is loaded from bytes has none, and reads only what
+    /// [`with_file`](Self::with_file) gives it.
     pub fn with_folder(self, folder: impl Into<PathBuf>) -> Self {
         Self { folder: Some(folder.into()), ..self }
     }
@@ -81,6 +84,22 @@ impl Loader {
     /// They still start from the model's folder.
     pub fn with_root(self, root: impl Into<PathBuf>) -> Self {
         Self { root: Some(root.into()), ..self }
+    }
+
+    /// Adds a file that the model may refer to, such as the `.bin`, the `.mtl` or a texture of an upload.
+    ///
+    /// `name` is its path from the model's folder, in any letter case. It goes before a file on a disk. If the model has
+    /// no folder, a reference that matches no whole path finds a file by its last part alone.
+    ///
+    /// ```
+    /// let loader = rastrum::io::Loader::new().with_file("Sail.mtl", "newmtl red\nKd 1 0 0");
+    /// let loaded = loader.load_bytes(b"mtllib sail.mtl\nusemtl red\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")?;
+    /// assert_eq!(loaded.scene.objects().next().unwrap().material().color.green, 0.0);
+    /// # Ok::<(), rastrum::io::LoadError>(())
+    /// ```
+    pub fn with_file(mut self, name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        self.supplied.add(name, bytes.into());
+        self
     }
 
     /// Sets the format. By default it is told from the content where it can be, and else from the file's extension.
@@ -125,7 +144,7 @@ impl Loader {
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
         let (path, memory) = (path.as_ref(), Memory::new(self.limits.memory));
         let mut context = self.context(Some(path), &memory);
-        let scene = context.read(path).and_then(|bytes| self.read(&bytes, &mut context));
+        let scene = context.read_from_disk(path).and_then(|bytes| self.read(&bytes, &mut context));
         scene.and_then(|scene| finish(scene, context)).map_err(|error| error.in_file(path))
     }
 
@@ -176,7 +195,7 @@ impl Loader {
     pub fn load_environment(&self, path: impl AsRef<Path>) -> Result<Environment, LoadError> {
         let (path, memory) = (path.as_ref(), Memory::new(self.limits.memory));
         let mut context = self.context(Some(path), &memory);
-        let encoded = context.read(path).and_then(|bytes| images::admit(bytes.into(), 1, &mut context));
+        let encoded = context.read_from_disk(path).and_then(|bytes| images::admit(bytes.into(), 1, &mut context));
         encoded.and_then(|encoded| images::environment(encoded, &memory)).map_err(|error| error.in_file(path))
     }
 
@@ -217,7 +236,7 @@ impl Loader {
         let folder = self.folder.as_deref().or(file.and_then(Path::parent));
         Context {
             file,
-            finder: Finder::new(folder.map(|path| Folder { path, root: self.root.as_deref() })),
+            finder: Finder::new(folder.map(|path| Folder { path, root: self.root.as_deref() }), &self.supplied),
             scene: self.scene,
             variant: self.variant.as_deref(),
             skips_textures: self.skips_textures,

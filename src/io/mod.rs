@@ -46,9 +46,10 @@ mod ply;
 mod positions;
 #[cfg(feature = "files")]
 mod repair;
-mod replace;
 #[cfg(feature = "files")]
 mod stl;
+#[cfg(feature = "files")]
+mod supplied;
 #[cfg(feature = "files")]
 mod text;
 #[cfg(feature = "files")]

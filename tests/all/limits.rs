@@ -93,6 +93,35 @@ fn images_count_by_their_bytes_texels_and_sides() {
 }
 
 #[test]
+fn supplied_files_count_as_those_on_a_disk_and_open_no_way_to_one() {
+    let folder = folder("supplied");
+    fs::write(folder.join("a.png"), png(9, 1)).unwrap();
+    let (image, library) = (png(3, 1), "newmtl a\nmap_Kd maps/a.png");
+    let loader = Loader::new().with_file("Maps\\A.png", image.clone()).with_file("b/a.png", png(5, 1));
+    let width = |loader: &Loader, model: &str| {
+        let scene = loader.load_bytes(model.as_bytes()).unwrap().scene;
+        scene.objects().next().unwrap().material().texture.as_ref().map(|map| map.texture.width())
+    };
+    assert_eq!(width(&loader, &textured("./b/../maps/a.png")), Some(3));
+    assert_eq!(width(&loader, &textured("b.png")), None);
+    // Without a folder only the last part is left to go by.
+    assert_eq!(width(&loader, &textured(&folder.join("a.png").display().to_string())), Some(5));
+    let with_folder = loader.clone().with_folder(folder);
+    assert_eq!(["a.png", "b/a.png"].map(|name| width(&with_folder, &textured(name))), [Some(9), Some(5)]);
+
+    let obj = format!("mtllib a.mtl\nusemtl a\n{OBJ_VERTICES}vt 0 0\nf 1/1 2/1 3/1");
+    let loader = loader.with_file("a.mtl", library);
+    assert_eq!(width(&loader, &obj), Some(3));
+    assert_needs(
+        &loader,
+        obj.as_bytes(),
+        Limits::with_bytes,
+        (obj.len() + library.len() + image.len()) as u64,
+        "bytes",
+    );
+}
+
+#[test]
 fn references_are_found_as_exporters_write_them_but_only_where_allowed() {
     let top = folder("references");
     let (project, models) = (top.join("project"), top.join("project/models"));

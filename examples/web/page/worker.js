@@ -1,7 +1,7 @@
 // Runs the wasm module, so that a slow frame does not block the page.
 
 import { gather } from "./companions.js";
-import init, { Generated, Settings, Shading, Strategy, Studio } from "./module.js";
+import init, { Companions, Generated, Settings, Shading, Strategy, Studio } from "./module.js";
 
 let started = null;
 let studio = null;
@@ -10,6 +10,12 @@ let panic = null;
 // The module calls this just before it traps.
 self.notePanic = (message) => (panic = message);
 
+function loadFiles(model) {
+  const companions = Companions.none();
+  for (const { path, bytes } of model.companions) companions.add(path, bytes);
+  return Studio.load(model.bytes, companions);
+}
+
 const jobs = {
   // Takes `{ scene }`, `{ files }`, or the `model` of an earlier answer, which no longer depends on files on disk.
   async load(input) {
@@ -17,7 +23,7 @@ const jobs = {
     const name = model.scene ?? model.name;
     let next;
     try {
-      next = model.scene ? Studio.generate(Generated[model.scene]) : Studio.load(model.bytes);
+      next = model.scene ? Studio.generate(Generated[model.scene]) : loadFiles(model);
     } catch (error) {
       error.subject = name;
       throw error;

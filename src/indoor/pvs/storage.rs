@@ -7,6 +7,7 @@ use super::translation::Translation;
 use super::{Pvs, PvsError, sorted};
 use crate::geometry::{Aabb, ObjectId};
 use crate::indoor::Cells;
+use crate::replace::replace;
 use std::io::Read;
 use std::path::Path;
 
@@ -34,8 +35,8 @@ impl Pvs {
     /// Reads what [`to_bytes`](Self::to_bytes) made. `cells` and `objects` must be those that the sets were built for,
     /// though doors may have moved and the objects may come in another order.
     ///
-    /// Sets that were stored when [`Cells::find`] left slanted walls out fit the cells that it now finds in the same
-    /// model. They tell nothing of those walls, so new ones are smaller.
+    /// Sets that were built for a model's walls along the axes alone also fit the cells that [`Cells::find`] gives with
+    /// its slanted walls. They tell nothing of those walls, so sets that are built with them are smaller.
     ///
     /// # Errors
     /// If the data is not a PVS, is of a later version, is cut off or damaged, or was made for other geometry.
@@ -73,12 +74,12 @@ impl Pvs {
         Ok(Self { translation, ..Self::assemble(cells, objects, [cell_sets, object_sets], header.over_budget) })
     }
 
-    /// Writes the sets to a file.
+    /// Writes the sets to a file. If that fails, one that is already there stays whole.
     ///
     /// # Errors
     /// [`PvsError::Io`] if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), PvsError> {
-        std::fs::write(&path, self.to_bytes()).map_err(|error| PvsError::io(path.as_ref(), error))
+        replace(path.as_ref(), &self.to_bytes()).map_err(|error| PvsError::io(path.as_ref(), error))
     }
 
     /// Reads a file, as [`from_bytes`](Self::from_bytes) does. Of another kind of file, it reads only the start.

@@ -10,6 +10,7 @@ mod showcase;
 #[allow(dead_code, reason = "only the scene is used")]
 mod town;
 
+mod companions;
 mod error;
 mod frame;
 mod framing;
@@ -17,6 +18,7 @@ mod panic;
 mod settings;
 mod studio;
 
+pub use companions::Companions;
 pub use error::Error;
 pub use frame::Frame;
 pub use settings::{Settings, Shading, Strategy};

@@ -1,9 +1,9 @@
 //! One model, and all that draws it.
 
 use crate::framing::Framing;
-use crate::{Error, Frame, Settings, Shading, Strategy, materials, showcase, town};
+use crate::{Companions, Error, Frame, Settings, Shading, Strategy, materials, showcase, town};
 use rastrum::glam::Vec3;
-use rastrum::io::{Limits, Loader};
+use rastrum::io::Limits;
 use rastrum::shade::{Ids, Normals};
 use rastrum::visibility::Traversal;
 use rastrum::{Color, Environment, Lit, Pbr, Scene, SceneRenderer, Style, Target, Unlit};
@@ -60,8 +60,8 @@ impl Studio {
     }
 
     /// Loads a glTF, GLB, OBJ, STL or PLY file.
-    pub fn load(file: &[u8]) -> Result<Self, Error> {
-        let loaded = Loader::new().with_limits(Limits::untrusted()).load_bytes(file).map_err(Error::Load)?;
+    pub fn load(file: &[u8], companions: Companions) -> Result<Self, Error> {
+        let loaded = companions.0.with_limits(Limits::untrusted()).load_bytes(file).map_err(Error::Load)?;
         Ok(Self::new(loaded.scene, loaded.warnings.iter().map(ToString::to_string).collect()))
     }
 

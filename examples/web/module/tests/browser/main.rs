@@ -8,7 +8,7 @@ mod page;
 mod server;
 
 use page::Page;
-use rastrum_web_module::{Generated, Settings, Shading, Strategy, Studio};
+use rastrum_web_module::{Companions, Generated, Settings, Shading, Strategy, Studio};
 use server::Server;
 
 const WINDOW: [u32; 2] = [640, 400];
@@ -19,7 +19,7 @@ fn page_with_rings(server: &Server, name: &str) -> (Page, Studio) {
     page.drop_files(&[&page.file("rings.glb", models::glb())]);
     assert_eq!(page.text("#error"), "");
     assert_eq!(page.text("#name"), "rings.glb");
-    (page, Studio::load(&models::glb()).unwrap())
+    (page, Studio::load(&models::glb(), Companions::none()).unwrap())
 }
 
 #[test]
@@ -82,10 +82,10 @@ fn every_format_loads_and_a_bad_file_keeps_the_model() {
     for (name, text) in [("ring.obj", models::obj()), ("ring.ply", models::ply()), ("ring.stl", models::stl())] {
         page.pick_file(&page.file(name, &text));
         assert_eq!(page.text("#name"), name);
-        page.assert_shows(&mut Studio::load(text.as_bytes()).unwrap(), view);
+        page.assert_shows(&mut Studio::load(text.as_bytes(), Companions::none()).unwrap(), view);
     }
 
-    let mut rings = Studio::load(&models::glb()).unwrap();
+    let mut rings = Studio::load(&models::glb(), Companions::none()).unwrap();
     let text = models::gltf(Some("ring%20data.bin"), "maps/paint.png");
     let gltf = page.file("rings/rings.gltf", text);
     let buffer = page.file("rings/ring data.bin", models::buffer());
@@ -93,13 +93,21 @@ fn every_format_loads_and_a_bad_file_keeps_the_model() {
     page.drop_files(&[&texture, &gltf, &buffer]);
     page.assert_shows(&mut rings, view);
     page.drop_files(&[&gltf, &buffer]);
-    assert!(page.text("#warnings").contains("maps/paint.png was not dropped"));
+    assert!(page.text("#warnings").contains("it was not given with the model"));
     page.drop_files(&[gltf.parent().unwrap()]);
     page.assert_shows(&mut rings, view);
 
+    let (obj, library) = (format!("mtllib paint.mtl\nusemtl red\n{}", models::obj()), "newmtl red\nKd 0.8 0.1 0.1");
+    page.drop_files(&[&page.file("red.obj", &obj), &page.file("paint.mtl", library)]);
+    let mut companions = Companions::none();
+    companions.add("paint.mtl", library.into());
+    page.assert_shows(&mut Studio::load(obj.as_bytes(), companions).unwrap(), view);
+    assert_eq!(page.text("#warnings"), "");
+    page.drop_files(&[gltf.parent().unwrap()]);
+
     let markup = "<img src=x>";
     let bad_files = [
-        (gltf, "rings.gltf needs ring%20data.bin"),
+        (gltf, "rings.gltf: "),
         (page.file("empty.stl", ""), "empty.stl: the file is empty"),
         (page.file("cut.glb", &models::glb()[..2000]), "cut.glb: "),
         (page.file(&format!("{markup}.obj"), "v 0 0 0\nf 1 2 3\n"), "<img src=x>.obj: "),
