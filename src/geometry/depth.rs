@@ -48,11 +48,12 @@ impl DepthScale {
         Depth(((nearness * f64::from(u32::MAX)) as u32).max(1))
     }
 
-    /// The smallest gap behind a surface at `distance` that a buffer of this size is sure to tell apart from it.
+    /// The step of the stored integer at `distance`, in scene units, for a buffer of this size.
     ///
     /// Surfaces closer than that may *z-fight*. Under perspective the gap grows with the square of the distance, and
     /// halves when the near plane is twice as far. It is infinite where the buffer has run out of steps. Positions are
-    /// `f32`, which cannot tell apart less than about `distance / 8e6` whatever the buffer.
+    /// `f32`, which cannot tell apart less than about `distance / 8e6` whatever the buffer. On a slanted
+    /// surface, snapping the vertices to 1/256 pixel mostly causes a larger error than either.
     ///
     /// ```
     /// use rastrum::{Camera, geometry::DepthBits};

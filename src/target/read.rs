@@ -24,6 +24,9 @@ impl<P: Pixels> Target<P> {
 
     /// The distance of a pixel's opaque surface along the view axis, in scene units.
     ///
+    /// Its error comes mostly from snapping vertices to 1/256 pixel. So it grows with the size of a pixel at that
+    /// distance, and with the slant of the surface.
+    ///
     /// `None` where there is no such surface, and wherever [`depth`](Self::depth) is.
     #[inline]
     pub fn distance(&self, x: u32, y: u32) -> Option<f32> {
