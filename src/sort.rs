@@ -60,7 +60,8 @@ fn rearrange(keys: &mut [u128], swap: &mut dyn FnMut(usize, usize)) {
 
 /// Shell's sort, for lists that are mostly short or nearly sorted. It allocates nothing, and is stable up to 40 items.
 pub(crate) fn short<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
-    let mut gap = if items.len() <= 40 { 1 } else { (items.len() / 3) | 1 };
+    let mut gap =
+        if items.len() <= 40 || items.is_sorted_by(|a, b| compare(a, b).is_le()) { 1 } else { (items.len() / 3) | 1 };
     loop {
         for mut position in gap..items.len() {
             while position >= gap && compare(&items[position], &items[position - gap]).is_lt() {

@@ -122,7 +122,7 @@ impl EyeCull {
         let frustum = Frustum::new(view).with_planes(clip_planes);
         let in_view = |bounds: Aabb| frustum.intersects_box(&grown(&bounds, 2.0 * cells.tolerance()));
         let marks = [&mut self.spare, &mut self.kept, &mut self.objects];
-        pvs.gather(&self.starts, |cell| in_view(cells.cell(cell).bounds()), marks);
+        pvs.gather(&self.starts, &|cell| in_view(cells.cell(cell).bounds()), marks);
         let mut reached = self.accuracy.min(Accuracy::Portals);
         match reached {
             Accuracy::Frustum => {}
@@ -168,7 +168,7 @@ impl EyeCull {
     fn add_reflected(&mut self, pvs: &Pvs) {
         let Self { walk, spare, potential, objects, with_reflected, .. } = self;
         // A mirror shows what is outside the frustum too.
-        pvs.gather(&self.starts, |_| true, [spare, potential, objects]);
+        pvs.gather(&self.starts, &|_| true, [spare, potential, objects]);
         with_reflected.clone_from(&self.list);
         if walk.has_all_reflections() {
             let reflected = walk.reflections().iter().flat_map(Reflection::cells).map(|reached| reached.cell);

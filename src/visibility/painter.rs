@@ -2,6 +2,7 @@
 
 use super::{Order, Samples, Scratch, Test, Tile, Visibility};
 use crate::Result;
+use crate::sort;
 use crate::stage::{Opacity, Primitive};
 
 /// Paints triangles from far to near by their centres, with no depth test.
@@ -36,7 +37,8 @@ impl Visibility for Painter {
 
             let position = |key: u64| key as u32 as usize;
             for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-                tied.sort_unstable_by_key(|&key| (order.primitive(position(key)).map(|tied| turn(order, tied)), key));
+                let place = |&key: &u64| (order.primitive(position(key)).map(|tied| turn(order, tied)), key);
+                sort::short(tied, |a, b| place(a).cmp(&place(b)));
             }
             for &key in keys.iter() {
                 if let Some(primitive) = order.primitive(position(key)) {

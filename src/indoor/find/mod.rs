@@ -8,16 +8,16 @@
 mod aligned;
 mod draws;
 mod options;
+#[cfg(feature = "slanted-walls")]
 mod slanted;
 
 pub use options::FindOptions;
 
+use super::Cells;
 use super::builder::{MAX_COORDINATE, magnitude};
-use super::{Cells, FindWarning};
 use crate::geometry::Aabb;
 use crate::{Draw, Result};
 use glam::Vec3;
-use std::sync::Arc;
 
 impl Cells {
     /// The most faces along the axes that [`find`](Self::find) takes as walls. With slanted walls it takes the
@@ -30,7 +30,7 @@ impl Cells {
     /// biased draws and those of a [`Program`](crate::Program) give none. A wall stops sight only from a side on which
     /// it is drawn, so the inside of a thick wall is a cell that sees out, and that nothing sees into. A gap of less
     /// than a quarter of the [`tolerance`](Self::tolerance), or half between slanted walls, is taken for rounding, and
-    /// closed.
+    /// closed. Without the feature `slanted-walls`, only faces along the world's axes are walls.
     ///
     /// The cells together fill a box, with room to spare around the model. They are boxes themselves if the walls lie
     /// along the world's axes. The result does not depend on the number of threads. A model without rooms is no error:
@@ -52,14 +52,9 @@ impl Cells {
         options.check()?;
         let walls = aligned::Walls::of(draws, options.min_wall_size)?;
         let outer = space_around(draws, walls.bounds());
-        let mut boxes = aligned::cells(&walls, outer, &options)?;
-        let Some(walls) = slanted::Walls::if_needed(draws, options.min_wall_size) else { return Ok(boxes) };
-        // The only errors are limits, and the boxes are within those.
-        let Ok(mut cells) = slanted::cells(&walls, outer, &options) else {
-            boxes.warning = Some(FindWarning::Unfinished);
-            return Ok(boxes);
-        };
-        cells.boxes = Some(Arc::new(boxes));
+        let cells = aligned::cells(&walls, outer, &options)?;
+        #[cfg(feature = "slanted-walls")]
+        let cells = slanted::or_boxes(draws, outer, &options, cells);
         Ok(cells)
     }
 }

@@ -154,7 +154,7 @@ impl Pvs {
     pub(super) fn gather(
         &self,
         starts: &[CellId],
-        wanted: impl Fn(CellId) -> bool,
+        wanted: &dyn Fn(CellId) -> bool,
         [sources, cells, objects]: [&mut Marks; 3],
     ) {
         sources.reset(self.cell_sets.len());

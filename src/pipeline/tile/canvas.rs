@@ -6,7 +6,7 @@
 
 use super::linear::{BRIGHTEST, Block, Held, LinearColors, Operator};
 use crate::shade::{BLOCKS, Blend, Packet, RUN, load_block, store_block};
-use crate::simd::{F32, SimdLevel, Stored, Vector, at_least, clamp, dispatch, mask_from_bits, prelude::*};
+use crate::simd::{F32, SimdLevel, Stored, Vector, at_least, clamp, dispatch, mask_from_bits, out_of_line, prelude::*};
 use crate::stage::{Grid, TILE_PIXELS};
 use crate::target::{decode_premultiplied, encode_opaque, encode_premultiplied};
 
@@ -100,7 +100,7 @@ impl Canvas {
                 dispatch!(level, |simd| self.combine(simd, packets, colors, None, 1, false))
             }
             (true, _, samples) => {
-                dispatch!(level, |simd| self.combine(simd, packets, colors, blend, samples, is_unclamped))
+                dispatch!(narrow(level), |simd| self.combine(simd, packets, colors, blend, samples, is_unclamped))
             }
         }
     }
@@ -186,9 +186,15 @@ impl Canvas {
     #[inline(always)]
     pub fn hold_all<S: Simd>(&mut self, simd: S) {
         if !std::mem::replace(&mut self.holds_all_blocks, true) {
-            for block in 0..BLOCKS {
-                self.hold(simd, block);
-            }
+            out_of_line(
+                simd,
+                #[inline(always)]
+                || {
+                    for block in 0..BLOCKS {
+                        self.hold(simd, block);
+                    }
+                },
+            );
         }
     }
 
@@ -208,7 +214,11 @@ impl Canvas {
     fn linear_background<S: Simd>(&self, simd: S, block: usize) -> Vector<S, 4> {
         let colors = match self.background {
             Background::Plain { premultiplied, .. } => Vector::splat(simd, premultiplied),
-            Background::Kept => decode_premultiplied(load_block(simd, &self.pixels, block as u8)),
+            Background::Kept => out_of_line(
+                simd,
+                #[inline(always)]
+                || decode_premultiplied(load_block(simd, &self.pixels, block as u8)),
+            ),
         };
         if self.samples > 1 && !self.is_unclamped { rounded(colors) } else { colors }
     }

@@ -41,7 +41,7 @@ impl Compositor {
             (batch, masks) = masks.split_at(masks.len().min(BATCH) + rest_of_pixel);
             self.shade(tile, batch, inputs, colors, canvas.is_unclamped);
             shaded += self.by_draw.len() as u64;
-            dispatch!(tile.drawing.simd, |simd| {
+            dispatch!(narrow(tile.drawing.simd), |simd| {
                 canvas.hold_all(simd);
                 let mut sources = &self.sources[..];
                 for stack in batch.chunk_by(|a, b| a.pixel() == b.pixel()) {
@@ -94,12 +94,16 @@ impl Compositor {
         for packets in Packet::runs(&self.packets) {
             let draw = &drawing.draws[packets[0].draw as usize];
             draw.shader.shade_run(&Run::new(&surfaces, packets, inputs), colors);
-            dispatch!(drawing.simd, |simd| for (color, group) in colors[..packets.len()].iter().zip(&mut groups) {
-                let source = source_color(color.load(simd), draw.blend().is_some(), is_unclamped);
-                for (lane, &key) in group.iter().enumerate() {
-                    self.sources[position(key)] = [source[0][lane], source[1][lane], source[2][lane], source[3][lane]];
+            dispatch!(
+                narrow(drawing.simd),
+                |simd| for (color, group) in colors[..packets.len()].iter().zip(&mut groups) {
+                    let source = source_color(color.load(simd), draw.blend().is_some(), is_unclamped);
+                    for (lane, &key) in group.iter().enumerate() {
+                        self.sources[position(key)] =
+                            [source[0][lane], source[1][lane], source[2][lane], source[3][lane]];
+                    }
                 }
-            });
+            );
         }
     }
 }

@@ -109,6 +109,15 @@ impl<S: Simd, const N: usize> Corners<S, N> {
     /// For a triangle in each lane.
     #[inline(always)]
     fn gathered(simd: S, values: &[[f32; N]], vertices: &[[u32; LANES]; 3]) -> Self {
+        out_of_line(
+            simd,
+            #[inline(always)]
+            || Self::gather_all(simd, values, vertices),
+        )
+    }
+
+    #[inline(always)]
+    fn gather_all(simd: S, values: &[[f32; N]], vertices: &[[u32; LANES]; 3]) -> Self {
         let mut corners = [Vector::splat(simd, [0.0; N]); 3];
         for i in 0..3 {
             corners[i] = Self::gather(simd, values, &vertices[i]);

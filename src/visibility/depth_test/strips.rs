@@ -29,24 +29,24 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], open_cells: &[u64], buff
         return;
     }
     // Each form is a function of its own, which keeps its loop in registers.
+    let (level, has_one_sample) = (tile.drawing.simd, tile.grid().samples() == 1);
     macro_rules! kernel {
-        ($buffer:ident, $form:expr) => {
-            match tile.grid().samples() {
-                1 => dispatch!(tile.drawing.simd, |simd| draw_all::<_, 1>(
-                    simd, tile, primitives, open_cells, $form, $buffer
-                )),
-                _ => dispatch!(tile.drawing.simd, |simd| {
-                    draw_all::<_, MAX_SAMPLES>(simd, tile, primitives, open_cells, $form, $buffer)
-                }),
-            }
+        ($simd:ident, $samples:expr, $form:ident, $buffer:ident) => {
+            draw_all::<_, $samples>($simd, tile, primitives, open_cells, Form::$form, $buffer)
         };
     }
     run_kernel(
         buffer,
-        |buffer| {
-            if fit_signed(tile, primitives) { kernel!(buffer, Form::QuickAndFar) } else { kernel!(buffer, Form::Quick) }
+        |buffer| match (has_one_sample, fit_signed(tile, primitives)) {
+            (true, true) => dispatch!(level, |simd| kernel!(simd, 1, QuickAndFar, buffer)),
+            (true, false) => dispatch!(level, |simd| kernel!(simd, 1, Quick, buffer)),
+            (false, true) => dispatch!(level, |simd| kernel!(simd, MAX_SAMPLES, QuickAndFar, buffer)),
+            (false, false) => dispatch!(narrow(level), |simd| kernel!(simd, MAX_SAMPLES, Quick, buffer)),
         },
-        |buffer| kernel!(buffer, Form::Exact),
+        |buffer| match has_one_sample {
+            true => dispatch!(narrow(level), |simd| kernel!(simd, 1, Exact, buffer)),
+            false => dispatch!(narrow(level), |simd| kernel!(simd, MAX_SAMPLES, Exact, buffer)),
+        },
     );
 }
 
@@ -79,7 +79,7 @@ pub(super) fn list(
             dispatch!(level, |simd| list_all::<_, 1, true>(simd, tile, primitives, open_cells, buffer, fragments))
         }
         1 => dispatch!(level, |simd| list_all::<_, 1, false>(simd, tile, primitives, open_cells, buffer, fragments)),
-        _ => dispatch!(level, |simd| list_all::<_, MAX_SAMPLES, false>(
+        _ => dispatch!(narrow(level), |simd| list_all::<_, MAX_SAMPLES, false>(
             simd, tile, primitives, open_cells, buffer, fragments
         )),
     }

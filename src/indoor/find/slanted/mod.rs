@@ -18,22 +18,34 @@ mod tree;
 mod walls;
 mod winding;
 
-pub(super) use walls::Walls;
-
 use super::options::FindOptions;
-use crate::Result;
 use crate::geometry::Aabb;
 use crate::geometry::tolerance::WORLD_CORNER_MARGIN;
 use crate::indoor::axes::is_across;
 use crate::indoor::builder::magnitude;
 use crate::indoor::{Cells, FindWarning};
+use crate::{Draw, Result};
+use std::sync::Arc;
 use tree::Tree;
+use walls::Walls;
 
 /// Walls enclose nothing if this share of their area is not worth dividing at.
 const SCATTERED: f64 = 0.9;
 
+/// The cells of a model that has slanted walls. For any other, the `boxes` of its walls along the axes.
+pub(super) fn or_boxes(draws: &[Draw<'_>], outer: Aabb, options: &FindOptions, mut boxes: Cells) -> Cells {
+    let Some(walls) = Walls::if_needed(draws, options.min_wall_size) else { return boxes };
+    // The only errors are limits, and the boxes are within those.
+    let Ok(mut cells) = cells(&walls, outer, options) else {
+        boxes.warning = Some(FindWarning::Unfinished);
+        return boxes;
+    };
+    cells.boxes = Some(Arc::new(boxes));
+    cells
+}
+
 /// The cells that `walls` divide `outer` into.
-pub(super) fn cells(walls: &Walls, outer: Aabb, options: &FindOptions) -> Result<Cells> {
+fn cells(walls: &Walls, outer: Aabb, options: &FindOptions) -> Result<Cells> {
     let tree = Tree::new(outer, walls, options);
     let portals = portals::between(&tree, walls)?;
     // The far corner of a portal is rounded too, and takes with it an edge that may pass by the house.

@@ -62,7 +62,7 @@ impl QuadQueue {
         let (tile, origin) = (slots.tile, slots.tile.origin_in_subpixels());
         let size = [tile.grid.width() as i32, tile.grid.height() as i32];
         let mut counts = Counts::default();
-        dispatch!(tile.drawing.simd, |simd| for (quads, &owners) in
+        dispatch!(narrow(tile.drawing.simd), |simd| for (quads, &owners) in
             self.quads[..len].chunks(LANES).zip(self.owners.as_chunks().0)
         {
             let shapes = Shapes::load(simd, quads, origin);
