@@ -2,13 +2,11 @@
 
 pub mod common;
 
-use common::Sheet;
 use common::building::{Building, ROOM};
+use common::{Sheet, draw_from_above, plain_materials};
 use rastrum::glam::{Mat4, Quat, Vec3, vec3};
 use rastrum::indoor::{CellId, Cells, EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions};
-use rastrum::{
-    Aabb, Camera, Color, Draw, Lit, Material, ObjectId, Renderer, Scene, SceneRenderer, Target, Unlit, shapes,
-};
+use rastrum::{Aabb, Camera, Draw, Lit, ObjectId, Scene, SceneRenderer, Target, Unlit, shapes};
 use std::ops::ControlFlow;
 
 const SIDE: u32 = 400;
@@ -34,7 +32,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         ("PVS", Indoor::by_pvs(cells.clone(), pvs, EyeCull::new())?),
     ];
     for (column, (name, indoor)) in (1..).zip(methods) {
-        let (mut renderer, mut view) = (SceneRenderer::new(), Target::new(SIDE, SIDE)?.with_samples(4)?);
+        let mut renderer = SceneRenderer::new();
+        let mut view = Target::new(SIDE, SIDE)?.with_samples(4)?;
         let stats =
             renderer.remove_occlusion().set_indoor(indoor).render(&mut view, &camera, &scene, &Lit::default())?;
         let kept = renderer.indoor().map(Indoor::visible_cells).unwrap_or_default();
@@ -54,9 +53,15 @@ fn floor_plan(
     [kept, potential]: [&[CellId]; 2],
     objects: &[ObjectId],
 ) -> rastrum::Result<Target> {
-    let [yellow, blue, grey, green, white, dim, red] =
-        [(190, 150, 40), (45, 85, 150), (62, 66, 76), (70, 220, 120), (255, 255, 255), (25, 27, 32), (255, 50, 40)]
-            .map(|(red, green, blue)| Material::new(Color::srgb(red, green, blue)));
+    let [yellow, blue, grey, green, white, dim, red] = plain_materials([
+        (190, 150, 40),
+        (45, 85, 150),
+        (62, 66, 76),
+        (70, 220, 120),
+        (255, 255, 255),
+        (25, 27, 32),
+        (255, 50, 40),
+    ]);
     let cube = shapes::cuboid(Vec3::ONE);
     // A box seen from above, wider by `margin`. Higher layers cover lower ones.
     let patch = |bounds: Aabb, margin: f32, layer: f32, material| {
@@ -89,8 +94,5 @@ fn floor_plan(
     }
 
     let center = ROOM.with_y(0.0) * ROOMS as f32 / 2.0;
-    let above = Camera::orthographic(2.0 * center.x + 1.0, 0.0, 20.0).look_at(center + Vec3::Y * 10.0, center);
-    let mut plan = Target::new(SIDE, SIDE)?.with_samples(4)?;
-    Renderer::new().render(&mut plan, &above, &draws)?;
-    Ok(plan)
+    draw_from_above(Target::new(SIDE, SIDE)?, &draws, center, 2.0 * center.x + 1.0, 10.0)
 }

@@ -4,8 +4,7 @@
 
 pub mod common;
 
-use common::{Sheet, puzzles};
-use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
+use common::{STRATEGIES, Sheet, puzzles};
 use rastrum::{Draw, Renderer, Target, Unlit};
 
 const SIDE: u32 = 170;
@@ -21,17 +20,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for (row, (scene, meshes, alpha)) in (0..).step_by(2).zip(&scenes) {
         let materials = puzzles::paints(*alpha);
         let draws = [0, 1, 2].map(|i| Draw::new(&meshes[i], &Unlit).with_material(&materials[i]));
-        let strategies: [(_, Box<dyn Visibility>); 8] = [
-            ("z-buffer", Box::new(ZBuffer::new())),
-            ("painter's", Box::new(Painter::new())),
-            ("BSP order", Box::new(Bsp::new(draws)?)),
-            ("depth sort", Box::new(DepthSort::new())),
-            ("A-buffer", Box::new(ABuffer::new())),
-            ("scan line", Box::new(ScanLine::new())),
-            ("Warnock", Box::new(Warnock::new())),
-            ("ray cast", Box::new(RayCast::new())),
-        ];
-        for (column, (name, strategy)) in (0..).zip(strategies) {
+        for (column, (name, make)) in (0..).zip(STRATEGIES) {
+            let strategy = make(&draws)?;
             let mut target = Target::new(SIDE, SIDE)?.with_samples(4)?.with_overdraw();
             let stats = Renderer::new().set_visibility(strategy).render(&mut target, &puzzles::camera(), &draws)?;
             let writes =

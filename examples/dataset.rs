@@ -4,14 +4,13 @@
 
 pub mod common;
 
-use common::{Sheet, character};
+use common::{Sheet, character, output};
 use rastrum::glam::{Mat3, Mat4, Vec3, vec3};
 use rastrum::io::Layer;
 use rastrum::scene::Seconds;
 use rastrum::shade::{Fragments, Shader};
 use rastrum::simd::{Vector, prelude::*};
 use rastrum::{Camera, Color, Lit, Material, Node, Scene, SceneRenderer, Target, shapes};
-use std::path::PathBuf;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -50,12 +49,13 @@ impl Shader for Flow<'_> {
 }
 
 fn main() -> Result<()> {
-    let folder = PathBuf::from(std::env::args().nth(1).unwrap_or_else(|| "dataset.png".into())).with_extension("");
+    let folder = output::path("dataset.png").with_extension("");
     std::fs::create_dir_all(&folder)?;
     let [width, height] = SIZE;
     let target = Target::new(width, height)?.with_samples(4)?.with_background(Color::srgb(170, 195, 220));
     let mut target = target.with_depth().with_ids().with_normals().with_outputs(2)?;
-    let (mut renderer, mut sheet) = (SceneRenderer::new(), Sheet::new(5, FRAMES, SIZE));
+    let mut renderer = SceneRenderer::new();
+    let mut sheet = Sheet::new(5, FRAMES, SIZE);
 
     let mut scene = room()?;
     let walker = scene.add_scene(None, &character::scene(32)?)?;

@@ -4,12 +4,11 @@
 
 pub mod common;
 
-use common::{Sheet, bracket::bracket};
+use common::{Sheet, bracket::bracket, output};
 use rastrum::geometry::Plane;
 use rastrum::glam::{Vec3, uvec2, vec2, vec3};
 use rastrum::vector::{Fill, Pen, Svg, SvgStyle, VectorRenderer};
 use rastrum::{Camera, Color, Lit, Material, SceneRenderer, Style, Target};
-use std::path::Path;
 
 const WIDTH: u32 = 480;
 const HEIGHT: u32 = 300;
@@ -47,10 +46,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         renderer.render(&mut target, &camera, scene, &Lit::default())?;
         sheet.put(cell.x, cell.y, label, &target);
     }
-    let path = std::env::args().nth(1).unwrap_or_else(|| "drawing.png".into());
-    sheet.save(&path)?;
-    let path = Path::new(&path).with_extension("svg");
+    sheet.save("drawing.png")?;
+    let path = output::path("drawing.png").with_extension("svg");
     svg.save(&path)?;
-    println!("wrote {}", path.display());
+    output::announce(&path);
     Ok(())
 }

@@ -4,7 +4,7 @@
 
 pub mod common;
 
-use common::Sheet;
+use common::{Sheet, plain_materials};
 use rastrum::glam::{Mat4, Vec3};
 use rastrum::scene::{Level, Lod, Part};
 use rastrum::{Camera, Color, Lit, Material, Node, Scene, SceneRenderer, Target, shapes};
@@ -32,10 +32,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         ("and none below 6 px", wide, true, 6.0),
         ("zoomed in", long, true, 0.0),
     ];
-    let paints = [[215, 70, 60], [230, 200, 70], [80, 180, 100], [80, 130, 230]];
-    let paints = paints.map(|[red, green, blue]| Material::new(Color::srgb(red, green, blue)));
+    let paints = plain_materials([(215, 70, 60), (230, 200, 70), (80, 180, 100), (80, 130, 230)]);
 
-    let (mut sheet, mut renderer, shader) = (Sheet::new(4, 2, SIZE), SceneRenderer::new(), Lit::default());
+    let shader = Lit::default();
+    let mut renderer = SceneRenderer::new();
+    let mut sheet = Sheet::new(4, 2, SIZE);
     let mut target = Target::new(SIZE[0], SIZE[1])?.with_samples(4)?.with_background(Color::srgb(24, 28, 36));
     for (column, (name, camera, lod, min_size)) in (0..).zip(cases) {
         renderer.detail_mut().set_lod(lod).set_min_size(min_size)?.forget();

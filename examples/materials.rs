@@ -2,6 +2,7 @@
 
 pub mod common;
 
+use common::output;
 use rastrum::{Color, Environment, Pbr, SceneRenderer, Target};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -12,8 +13,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut target = Target::new(960, 420)?.with_samples(4)?.with_background(Color::srgb(235, 235, 238));
     SceneRenderer::new().render(&mut target, &camera, &scene, &pbr)?;
-    let path = std::env::args().nth(1).unwrap_or_else(|| "materials.png".into());
+    let path = output::path("materials.png");
     target.save_png(&path)?;
-    println!("wrote {path}");
+    output::announce(&path);
     Ok(())
 }

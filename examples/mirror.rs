@@ -6,10 +6,10 @@
 
 pub mod common;
 
-use common::Sheet;
+use common::{Sheet, plain_materials};
 use rastrum::glam::{Mat4, Quat, Vec3, vec3};
 use rastrum::indoor::{Cells, CellsBuilder, PortalWalk};
-use rastrum::{Aabb, Camera, Color, Draw, Lit, Material, Program, Renderer, Target, shapes};
+use rastrum::{Aabb, Camera, Color, Draw, Lit, Program, Renderer, Target, shapes};
 
 const SIZE: [u32; 2] = [560, 400];
 
@@ -26,8 +26,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let (cube, ball, lit) = (shapes::cuboid(Vec3::ONE), shapes::sphere(0.5, 48), Lit::default());
     let [plaster, boards, wood, red, gold, blue] =
-        [(220, 212, 195), (150, 120, 90), (95, 60, 35), (220, 60, 50), (245, 190, 60), (60, 120, 225)]
-            .map(|(red, green, blue)| Material::new(Color::srgb(red, green, blue)));
+        plain_materials([(220, 212, 195), (150, 120, 90), (95, 60, 35), (220, 60, 50), (245, 190, 60), (60, 120, 225)]);
     let place = |mesh, material, min: [f32; 3], max: [f32; 3]| {
         let (min, max) = (Vec3::from(min), Vec3::from(max));
         let transform = Mat4::from_scale_rotation_translation(max - min, Quat::IDENTITY, min.midpoint(max));

@@ -1,5 +1,7 @@
 //! Makes a thumbnail with a transparent background of every model in some folders, and goes on past a bad file.
 
+#[path = "common/framing.rs"]
+mod framing;
 #[path = "common/lighting.rs"]
 mod lighting;
 
@@ -73,8 +75,7 @@ fn find_models(path: &Path, mirror: &Path, jobs: &mut Vec<(PathBuf, PathBuf)>) {
 fn make_thumbnail(model: &Path, picture: &Path, pbr: &Pbr, options: &Options) -> Result<Vec<String>> {
     let limits = if options.untrusted { Limits::untrusted() } else { Limits::new() };
     let loaded = Loader::new().with_limits(limits).load(model)?;
-    let camera = loaded.scene.fitted_camera(1.0);
-    let camera = if options.z_up { camera.z_up().fit_scene(&loaded.scene, 1.0) } else { camera };
+    let camera = framing::fitted_camera(&loaded.scene, 1.0, options.z_up);
     let pbr = pbr.clone().with_lights(options.lighting.lights(&loaded.scene, options.z_up));
     let mut target = Target::new(options.size, options.size)?.with_samples(4)?.with_background(Color::TRANSPARENT);
     SceneRenderer::new()
@@ -100,7 +101,8 @@ impl Progress {
         if on_terminal {
             eprint!("\r{:1$}\r", "", 2 * WIDTH - 1);
         }
-        (self.done, self.failed) = (self.done + 1, self.failed + usize::from(outcome.is_err()));
+        self.done += 1;
+        self.failed += usize::from(outcome.is_err());
         match outcome {
             Ok(warnings) => warnings.iter().for_each(|warning| eprintln!("warning: {warning}")),
             Err(error) => eprintln!("error: {error}"),

@@ -2,10 +2,10 @@
 
 pub mod common;
 
-use common::{Sheet, town};
+use common::{Sheet, draw_from_above, plain_materials, town};
 use rastrum::glam::{Mat4, Vec3};
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon, Occlusion};
-use rastrum::{Camera, Color, Draw, Lit, Material, ObjectId, Renderer, Scene, SceneRenderer, Target, Unlit, shapes};
+use rastrum::{Camera, Color, Draw, Lit, ObjectId, Scene, SceneRenderer, Target, Unlit, shapes};
 
 const SIDE: u32 = 340;
 const BLOCKS: u32 = 20;
@@ -37,8 +37,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
 /// The half of the town ahead of the camera from above, with the kept objects in yellow and the eye in red.
 fn map(scene: &Scene, camera: &Camera, kept: &[ObjectId]) -> rastrum::Result<Target> {
-    let [yellow, grey, red] = [(255, 205, 60), (70, 74, 84), (255, 60, 50)]
-        .map(|(red, green, blue)| Material::new(Color::srgb(red, green, blue)));
+    let [yellow, grey, red] = plain_materials([(255, 205, 60), (70, 74, 84), (255, 60, 50)]);
     let standing = scene.objects().filter(|object| object.bounds().max.y > 0.5);
     let mut draws: Vec<Draw<'_>> = standing
         .map(|object| object.draw(&Unlit).with_material(if kept.contains(&object.id()) { &yellow } else { &grey }))
@@ -48,8 +47,6 @@ fn map(scene: &Scene, camera: &Camera, kept: &[ObjectId]) -> rastrum::Result<Tar
 
     let reach = BLOCKS as f32 * town::BLOCK / 2.0;
     let center = Vec3::new(0.3 * reach, 0.0, -0.45 * reach);
-    let above = Camera::orthographic(1.1 * reach, 0.0, 200.0).look_at(center + Vec3::Y * 100.0, center);
-    let mut map = Target::new(SIDE, SIDE)?.with_samples(4)?.with_background(Color::srgb(20, 22, 26));
-    Renderer::new().render(&mut map, &above, &draws)?;
-    Ok(map)
+    let map = Target::new(SIDE, SIDE)?.with_background(Color::srgb(20, 22, 26));
+    draw_from_above(map, &draws, center, 1.1 * reach, 100.0)
 }

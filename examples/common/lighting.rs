@@ -100,7 +100,7 @@ fn sun(text: &str) -> Result<Vec3, &'static str> {
     Some(triple(text)?).filter(|sun| sun.z >= 0.0).ok_or("the lux cannot be negative")
 }
 
-fn finite(text: &str) -> Result<f32, &'static str> {
+pub fn finite(text: &str) -> Result<f32, &'static str> {
     text.trim().parse().ok().filter(|number: &f32| number.is_finite()).ok_or("expected a number")
 }
 

@@ -1,5 +1,6 @@
 //! A grid of labelled pictures.
 
+use super::output;
 use font8x8::legacy::BASIC_LEGACY;
 use image::{Rgb, RgbImage};
 use rastrum::Target;
@@ -45,9 +46,9 @@ impl Sheet {
 
     /// Writes the sheet to the path given on the command line, or else to `default`.
     pub fn save(&self, default: &str) -> image::ImageResult<()> {
-        let path = std::env::args().nth(1).unwrap_or_else(|| default.to_owned());
+        let path = output::path(default);
         self.image.save(&path)?;
-        println!("wrote {path}");
+        output::announce(&path);
         Ok(())
     }
 }

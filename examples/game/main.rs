@@ -75,7 +75,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .with_override(|object| Arc::ptr_eq(object.material(), &world.water).then(|| water.erased()))
         .with_draws(&draws);
     renderer.render(&mut target, &camera, &world.scene, &shading)?;
-    Ok(target.save_png(std::env::args().nth(1).as_deref().unwrap_or("game.png"))?)
+    Ok(target.save_png(common::output::path("game.png"))?)
 }
 
 fn sky_color(pixel: &Fragment<Vec3>) -> Color {

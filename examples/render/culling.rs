@@ -8,7 +8,6 @@ use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::spatial::{KdTree, Octree, UniformGrid};
 use rastrum::{Scene, SceneRenderer};
 use std::ops::ControlFlow;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 /// The least time between two lines of progress. A build that takes less prints none.
@@ -56,8 +55,8 @@ enum Rooms {
 }
 
 impl Culling {
-    /// `model` is the file that `scene` came from, if any.
-    pub fn set_up(&self, renderer: &mut SceneRenderer, scene: &mut Scene, model: Option<&Path>) -> Result<()> {
+    /// `name` is what messages call the scene.
+    pub fn set_up(&self, renderer: &mut SceneRenderer, scene: &mut Scene, name: &str) -> Result<()> {
         match self.index {
             Index::Bvh => {}
             Index::Octree => scene.set_index(Octree::new())?,
@@ -71,8 +70,7 @@ impl Culling {
             Occlusion::Horizon => renderer.set_occlusion(Horizon::new()),
             Occlusion::Off => renderer.remove_occlusion(),
         };
-        let name = model.map_or_else(|| "the built-in scene".into(), |path| path.display().to_string());
-        renderer.set_indoor(self.indoor(scene, &name).map_err(|error| format!("{name}: {error}"))?);
+        renderer.set_indoor(self.indoor(scene, name).map_err(|error| format!("{name}: {error}"))?);
         Ok(())
     }
 

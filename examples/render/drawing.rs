@@ -1,6 +1,7 @@
 //! Feature edges, sections and SVG files.
 
 use crate::color::color;
+use crate::lighting::finite;
 use clap::Args;
 use rastrum::geometry::{CreaseAngle, Plane, View};
 use rastrum::glam::Vec3;
@@ -87,7 +88,7 @@ fn angle(text: &str) -> Result<f32, &'static str> {
 }
 
 fn section(text: &str) -> Result<Section, &'static str> {
-    let number = |text: &str| text.trim().parse().ok().filter(|number: &f32| number.is_finite());
+    let number = |text: &str| finite(text).ok();
     let general = || match text.split(',').map(number).collect::<Option<Vec<_>>>()?[..] {
         [a, b, c, d] => Some(Section { normal: Vec3::new(a, b, c), offset: Some(d) }),
         _ => None,

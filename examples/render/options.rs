@@ -94,6 +94,13 @@ pub struct Options {
     pub drawing: Drawing,
 }
 
+impl Options {
+    /// What messages call the model.
+    pub fn model_name(&self) -> String {
+        self.model.as_ref().map_or_else(|| "the built-in scene".into(), |path| path.display().to_string())
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum CameraChoice {
     Number(usize),

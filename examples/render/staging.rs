@@ -1,5 +1,6 @@
 //! The pose of the model, and where it is seen from.
 
+use crate::framing::fitted_camera;
 use crate::options::{CameraChoice, Options};
 use rastrum::glam::{Vec3, vec3};
 use rastrum::scene::{Animation, Playback, Seconds};
@@ -15,7 +16,7 @@ pub fn clips(options: &Options, scene: &Scene) -> Result<Vec<Playback>, String> 
     };
     let by_number = wanted.parse().ok().and_then(|number: usize| all.get(number).cloned());
     by_number.or_else(|| scene.find_animation(wanted)).map(|clip| vec![clip.at(time)]).ok_or_else(|| {
-        let model = options.model.as_ref().map_or("the built-in scene".into(), |path| path.display().to_string());
+        let model = options.model_name();
         let names = Vec::from_iter(all.iter().map(Animation::name));
         format!("{model}: there is no animation {wanted:?}: it has {}, named {names:?}", all.len())
     })
@@ -30,8 +31,7 @@ pub fn cameras(options: &Options, scene: &Scene) -> Result<(Vec<Camera>, Camera)
     let mut cameras: Vec<Camera> = scene.cameras().collect();
     if cameras.is_empty() && options.camera.is_none() || matches!(options.camera, Some(CameraChoice::Fit)) {
         let aspect = options.size.0 as f32 / options.size.1 as f32;
-        let fitted = scene.fitted_camera(aspect);
-        cameras = vec![if options.z_up { fitted.z_up().fit_scene(scene, aspect) } else { fitted }];
+        cameras = vec![fitted_camera(scene, aspect, options.z_up)];
     }
     let number = if let Some(CameraChoice::Number(number)) = options.camera { number } else { 0 };
     let camera =

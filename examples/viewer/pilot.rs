@@ -31,15 +31,15 @@ pub struct Pilot {
 impl Pilot {
     pub fn new(bounds: Aabb) -> Self {
         let bounds = if bounds.min.cmplt(bounds.max).any() { bounds } else { Aabb::new(Vec3::NEG_ONE, Vec3::ONE) };
-        let (center, radius, held) = (bounds.center(), bounds.half_size().length(), Default::default());
+        let radius = bounds.half_size().length();
         Self {
             flying: false,
-            center,
+            center: bounds.center(),
             yaw: 0.5,
             pitch: 0.4,
             distance: 2.2 * radius,
             radius,
-            held,
+            held: Default::default(),
             moved: Instant::now(),
         }
     }

@@ -1,29 +1,26 @@
 //! What the window shows. It knows nothing of windows but their keys.
 
-use crate::common::lettering;
+use crate::common::{MakeStrategy, STRATEGIES, lettering};
 use crate::lighting::Lighting;
 use crate::pilot::Pilot;
 use crate::player::Player;
 use rastrum::glam::Vec2;
 use rastrum::shade::{Distances, Ids, Normals, Shader};
-use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
 use rastrum::{
     Color, Lit, Material, ObjectId, Pbr, PixelFormat, Result, Scene, SceneRenderer, Stats, Style, Target, Unlit,
 };
 use std::time::Instant;
 use winit::keyboard::KeyCode;
 
-type Make = fn(&Scene) -> Result<Box<dyn Visibility>>;
-
-const STRATEGIES: [(KeyCode, &str, Make); 8] = [
-    (KeyCode::Digit1, "z-buffer", |_| Ok(Box::new(ZBuffer::new()))),
-    (KeyCode::Digit2, "painter's", |_| Ok(Box::new(Painter::new()))),
-    (KeyCode::Digit3, "BSP", |scene| Ok(Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?))),
-    (KeyCode::Digit4, "depth sort", |_| Ok(Box::new(DepthSort::new()))),
-    (KeyCode::Digit5, "A-buffer", |_| Ok(Box::new(ABuffer::new()))),
-    (KeyCode::Digit6, "scan line", |_| Ok(Box::new(ScanLine::new()))),
-    (KeyCode::Digit7, "Warnock", |_| Ok(Box::new(Warnock::new()))),
-    (KeyCode::Digit8, "ray cast", |_| Ok(Box::new(RayCast::new()))),
+const STRATEGY_KEYS: [KeyCode; STRATEGIES.len()] = [
+    KeyCode::Digit1,
+    KeyCode::Digit2,
+    KeyCode::Digit3,
+    KeyCode::Digit4,
+    KeyCode::Digit5,
+    KeyCode::Digit6,
+    KeyCode::Digit7,
+    KeyCode::Digit8,
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -70,7 +67,7 @@ impl Studio {
             pbr,
             lighting,
             renderer: SceneRenderer::new(),
-            strategy: STRATEGIES[0].1,
+            strategy: STRATEGIES[0].0,
             shading: 0,
             samples: 1,
             picked: None,
@@ -91,11 +88,20 @@ impl Studio {
             KeyCode::Space => self.player.toggle_pause(),
             _ => {}
         }
-        if let Some((_, name, make)) = STRATEGIES.iter().find(|strategy| strategy.0 == key) {
-            match make(&self.scene) {
-                Ok(strategy) => (self.strategy, _) = (name, self.renderer.pipeline_mut().set_visibility(strategy)),
-                Err(error) => self.message = format!("{name}: {error}"),
+        if let Some(position) = STRATEGY_KEYS.iter().position(|&known| known == key) {
+            self.choose_strategy(STRATEGIES[position]);
+        }
+    }
+
+    fn choose_strategy(&mut self, (name, make): (&'static str, MakeStrategy)) {
+        // The status line is short of room.
+        let name = name.trim_end_matches(" order");
+        match make(&Vec::from_iter(self.scene.objects().map(|object| object.draw(&Unlit)))) {
+            Ok(strategy) => {
+                self.renderer.pipeline_mut().set_visibility(strategy);
+                self.strategy = name;
             }
+            Err(error) => self.message = format!("{name}: {error}"),
         }
     }
 
