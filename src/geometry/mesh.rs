@@ -1,24 +1,12 @@
 //! Meshes of triangles, lines or points, owned and borrowed.
 
-use super::rig::{Influences, MorphTarget, Rig};
-use super::{Aabb, Adjacency, Clusters, Indices, MeshId, TriangleId};
+use super::rig::Rig;
+use super::{Aabb, Adjacency, Clusters, Indices, MeshId, Topology, TriangleId};
 use crate::{Error, Result};
 use glam::{Vec2, Vec3, Vec4};
 use std::sync::{Arc, OnceLock};
 
-/// What a mesh is made of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Topology {
-    /// Triangles.
-    Triangles,
-    /// Straight lines between two vertices each.
-    Lines,
-    /// A point at every vertex.
-    Points,
-}
-
-/// Marking the vertices first spares looking at each once for every triangle that meets there.
+/// The box around the vertices that `indices` name. They are marked first, so that a shared one is read only once.
 fn bounds_in_use(positions: &[Vec3], indices: &[u32]) -> Aabb {
     let mut used = vec![false; positions.len()];
     indices.iter().for_each(|&index| used[index as usize] = true);
@@ -351,88 +339,6 @@ impl Mesh {
     pub fn with_colors(self, colors: Vec<Vec4>) -> Result<Self> {
         self.view().with_colors(&colors)?;
         Ok(Self { colors, ..self })
-    }
-
-    /// Sets the joints that each vertex follows, and their weights, for a node [with a skin](crate::Scene::set_skin).
-    ///
-    /// A vertex's weights are scaled to add up to one, and those that are not finite count as zero. A vertex without
-    /// any weight follows its first joint.
-    ///
-    /// # Errors
-    /// [`Error::Length`] unless there is one set of each for each position.
-    pub fn with_joints<const N: usize>(mut self, joints: &[[u32; N]], weights: &[[f32; N]]) -> Result<Self> {
-        Error::check_length("sets of joints", self.positions.len(), joints.len())?;
-        Error::check_length("sets of weights", self.positions.len(), weights.len())?;
-        self.rig_mut().influences =
-            Influences::new(joints.len(), N, |vertex, i| (joints[vertex][i], weights[vertex][i]));
-        Ok(self)
-    }
-
-    /// Adds a morph target, after those that it has. Its weight is [the node's](crate::Scene::set_morph_weights).
-    ///
-    /// # Errors
-    /// [`Error::Length`] unless each of its lists is empty or has an offset for each position.
-    pub fn with_morph_target(mut self, target: MorphTarget) -> Result<Self> {
-        target.check(self.positions.len())?;
-        self.rig_mut().targets.push(target);
-        Ok(self)
-    }
-
-    pub(crate) fn rig_mut(&mut self) -> &mut Rig {
-        self.clusters = OnceLock::new();
-        Arc::make_mut(self.rig.get_or_insert_default())
-    }
-
-    /// The morph targets, in the order of their weights.
-    pub fn morph_targets(&self) -> &[MorphTarget] {
-        self.rig.as_ref().map_or(&[], |rig| &rig.targets)
-    }
-
-    /// How many joints a skin needs for it: one more than the highest that a vertex follows, or zero.
-    pub(crate) fn joint_count(&self) -> usize {
-        self.rig.as_ref().map_or(0, |rig| rig.influences.joint_count)
-    }
-
-    /// From vertex numbers in a row, which stay in the memory that they have. An incomplete last primitive is dropped.
-    #[cfg(feature = "files")]
-    pub(crate) fn from_corners(topology: Topology, positions: Vec<Vec3>, corners: Vec<u32>) -> Result<Self> {
-        fn groups<const N: usize>(mut corners: Vec<u32>) -> Vec<[u32; N]> {
-            corners.truncate(corners.len() / N * N);
-            bytemuck::cast_slice_box(corners.into_boxed_slice()).into_vec()
-        }
-        match topology {
-            Topology::Triangles => Self::new(positions, groups(corners)),
-            Topology::Lines => Self::lines(positions, groups(corners)),
-            Topology::Points => Self::points(positions),
-        }
-    }
-
-    /// Adds those of these attributes that are not empty.
-    #[cfg(feature = "files")]
-    pub(crate) fn with_attributes(self, normals: Vec<Vec3>, uvs: Vec<Vec2>, colors: Vec<Vec4>) -> Result<Self> {
-        let mesh = if normals.is_empty() { self } else { self.with_normals(normals)? };
-        let mesh = if uvs.is_empty() { mesh } else { mesh.with_uvs(uvs)? };
-        if colors.is_empty() { Ok(mesh) } else { mesh.with_colors(colors) }
-    }
-
-    /// The same for the tangents, and for the sets of texture coordinates from 1 on.
-    #[cfg(feature = "files")]
-    pub(crate) fn with_map_attributes(
-        self,
-        tangents: Vec<Vec4>,
-        sets: [Vec<Vec2>; Self::MAX_UV_SETS - 1],
-    ) -> Result<Self> {
-        let mesh = if tangents.is_empty() { self } else { self.with_tangents(tangents)? };
-        (1..).zip(sets).filter(|(_, uvs)| !uvs.is_empty()).try_fold(mesh, |mesh, (set, uvs)| mesh.with_uv_set(set, uvs))
-    }
-
-    /// Moves every vertex, which makes it another mesh.
-    #[cfg(feature = "gltf")]
-    pub(crate) fn translate(&mut self, offset: Vec3) {
-        self.positions.iter_mut().for_each(|position| *position += offset);
-        self.bounds = Aabb::new(self.bounds.min + offset, self.bounds.max + offset);
-        (self.id, self.clusters) = (MeshId::unique(), OnceLock::new());
-        self.adjacency.take();
     }
 
     /// The vertices, and the triangles, lines or points.

@@ -4,6 +4,24 @@
 //! memory is checked against the [`Limits`] before it is taken. What can be left out without losing the shape of the
 //! model, such as a missing texture, is a [`Warning`].
 
+// Writing.
+mod export;
+#[cfg(feature = "image")]
+mod image_types;
+mod npy;
+mod replace;
+
+// A reader for each format.
+#[cfg(feature = "gltf")]
+mod gltf;
+#[cfg(feature = "files")]
+mod obj;
+#[cfg(feature = "files")]
+mod ply;
+#[cfg(feature = "files")]
+mod stl;
+
+// The loader, and what the readers share.
 #[cfg(feature = "files")]
 mod bitmap;
 #[cfg(feature = "files")]
@@ -14,7 +32,6 @@ mod context;
 mod encoding;
 #[cfg(feature = "files")]
 mod error;
-mod export;
 #[cfg(feature = "files")]
 mod files;
 #[cfg(feature = "files")]
@@ -23,10 +40,6 @@ mod footprint;
 mod foreign;
 #[cfg(feature = "files")]
 mod format;
-#[cfg(feature = "gltf")]
-mod gltf;
-#[cfg(feature = "image")]
-mod image_types;
 #[cfg(feature = "files")]
 mod images;
 #[cfg(feature = "files")]
@@ -35,19 +48,12 @@ mod limits;
 mod loader;
 #[cfg(feature = "files")]
 mod memory;
-mod npy;
 #[cfg(feature = "files")]
 mod numbers;
-#[cfg(feature = "files")]
-mod obj;
-#[cfg(feature = "files")]
-mod ply;
 #[cfg(feature = "files")]
 mod positions;
 #[cfg(feature = "files")]
 mod repair;
-#[cfg(feature = "files")]
-mod stl;
 #[cfg(feature = "files")]
 mod supplied;
 #[cfg(feature = "files")]

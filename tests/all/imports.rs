@@ -11,7 +11,7 @@ use std::path::Path;
 
 /// Imports that close a circle because the public API demands it: the importing file, the imported one and the reason.
 const FORCED: &[(&str, &str, &str)] =
-    &[("shade/draw.rs", "shade/shader.rs", "a `Draw` takes a `Shader`, whose `Fragments` give the `Draw`")];
+    &[("shade/draw/mod.rs", "shade/shader.rs", "a `Draw` takes a `Shader`, whose `Fragments` give the `Draw`")];
 
 fn crate_imports() -> Imports {
     Sources::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../src")).imports()

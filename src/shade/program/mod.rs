@@ -1,116 +1,18 @@
 //! The closure form of a shader, over the caller's own vertices.
 
+mod fragment;
+mod output;
+
+pub use fragment::Fragment;
+pub use output::FragmentOutput;
+
 use super::{Draw, Fragments, PositionSource, Shader, Varying};
 use crate::Result;
 use crate::geometry::{Indices, MeshRef, TriangleId};
 use crate::simd::{F32, LANES, Mask, U32, Vector, lanes_of, mask_from_bits, prelude::*};
 use crate::target::Color;
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3};
 use std::fmt;
-
-/// What a fragment closure returns: a [`Color`], or an `Option` of one, where `None` discards the pixel.
-///
-/// Either may come in a pair with a `Vec4` of your own values, for a target
-/// [with outputs](crate::Target::with_outputs).
-pub trait FragmentOutput {
-    /// Whether [`color`](Self::color) can be `None`. If so the closure runs twice on a visible pixel.
-    const DISCARDS: bool;
-
-    /// Whether it has [`outputs`](Self::outputs). If so the closure runs once more for a target that keeps them.
-    const HAS_OUTPUTS: bool = false;
-
-    /// The colour, or `None` to discard.
-    fn color(self) -> Option<Color>;
-
-    /// The first four of the pixel's outputs.
-    fn outputs(&self) -> Vec4 {
-        Vec4::ZERO
-    }
-}
-
-impl FragmentOutput for Color {
-    const DISCARDS: bool = false;
-
-    #[inline]
-    fn color(self) -> Option<Color> {
-        Some(self)
-    }
-}
-
-impl FragmentOutput for Option<Color> {
-    const DISCARDS: bool = true;
-
-    #[inline]
-    fn color(self) -> Option<Color> {
-        self
-    }
-}
-
-impl<T: FragmentOutput> FragmentOutput for (T, Vec4) {
-    const DISCARDS: bool = T::DISCARDS;
-    const HAS_OUTPUTS: bool = true;
-
-    #[inline]
-    fn color(self) -> Option<Color> {
-        self.0.color()
-    }
-
-    #[inline]
-    fn outputs(&self) -> Vec4 {
-        self.1
-    }
-}
-
-/// One pixel of a triangle, as a [`Program`]'s fragment closure sees it.
-#[derive(Clone, Copy, Debug)]
-pub struct Fragment<T> {
-    corners: [T; 3],
-    weights: Vec3,
-    steps: [Vec3; 2],
-    pixel: Vec2,
-    distance: f32,
-    triangle: TriangleId,
-    front: bool,
-}
-
-impl<T: Varying> Fragment<T> {
-    /// What the vertex closure returned, interpolated with perspective correction.
-    #[inline]
-    pub fn varyings(&self) -> T {
-        T::weighted_sum(self.corners, self.weights)
-    }
-
-    /// The derivatives of [`varyings`](Self::varyings) per pixel to the right and per pixel down.
-    #[inline]
-    pub fn steps(&self) -> [T; 2] {
-        self.steps.map(|step| T::weighted_sum(self.corners, step))
-    }
-
-    /// The weights of the triangle's three vertices.
-    pub fn weights(&self) -> Vec3 {
-        self.weights
-    }
-
-    /// The pixel's centre in picture coordinates.
-    pub fn pixel(&self) -> Vec2 {
-        self.pixel
-    }
-
-    /// The distance from the camera along the view axis.
-    pub fn distance(&self) -> f32 {
-        self.distance
-    }
-
-    /// The triangle.
-    pub fn triangle(&self) -> TriangleId {
-        self.triangle
-    }
-
-    /// Whether the triangle shows its front.
-    pub fn is_front(&self) -> bool {
-        self.front
-    }
-}
 
 /// Your own vertices, with a closure that shades a vertex and one that shades a pixel.
 ///

@@ -1,26 +1,20 @@
 //! One mesh, placed in the world, with what shades it.
 
+mod derived;
+mod role;
+mod source;
+
+pub(crate) use role::Role;
+pub(crate) use source::PositionSource;
+
 use super::edges::{BLACK_EDGES, EdgeStyle};
 use super::finishes::StandIn;
 use super::{AlphaMode, AnyShader, Blend, Kernel, Material, Shader, Style};
-use crate::geometry::{Aabb, MeshRef, ObjectId, Remainder, Topology, TriangleId, View};
-use crate::geometry::{Adjacency, CreaseAngle, Facing, FeatureFinder};
+use crate::geometry::{Aabb, MeshRef, ObjectId, Remainder, Topology, TriangleId};
 use crate::stage::{Cull, DepthBias, Opacity};
 use crate::target::Color;
 use glam::{DMat4, Mat4, Vec3};
 use std::{borrow::Cow, fmt};
-
-/// Vertices whose positions come from a vertex shader.
-pub(crate) trait PositionSource: Sync {
-    fn position(&self, vertex: u32) -> Vec3;
-
-    /// The positions of `vertices`, one array per coordinate.
-    fn fill(&self, vertices: &[u32], [x, y, z]: [&mut [f32]; 3]) {
-        for (((&vertex, x), y), z) in vertices.iter().zip(x).zip(y).zip(z) {
-            [*x, *y, *z] = self.position(vertex).to_array();
-        }
-    }
-}
 
 /// A set of draws that are painted together over the frame. They sort into the order of painting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,24 +22,6 @@ pub(crate) struct Overlay {
     layer: u8,
     pub is_untested: bool,
 }
-
-/// How a pass of a scene takes a draw, where that is not as its material says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Plain,
-    /// Into a shadow map: from both sides, and with ordinary blending as an alpha test.
-    Caster,
-    /// Glass whose shader finds what is behind it, so it need not be blended.
-    Refracted,
-    /// The same over a background that is not opaque. Its faces hide what is behind them and leave the background, and
-    /// its colour is blended over that.
-    SeeThrough,
-    /// It is blended although its material is opaque, so it takes its turn by its rank and not by its distance.
-    Veil,
-}
-
-/// Lets see-through glass pass the depth test against its own faces.
-const SEE_THROUGH_BIAS: f32 = 2e-6;
 
 static WHITE: Material = Material::new(Color::WHITE);
 
@@ -212,32 +188,18 @@ impl<'a> Draw<'a> {
         Self { rank: Some(rank), ..self }
     }
 
-    pub(crate) fn with_role(self, role: Role) -> Self {
-        let draw = Self { role, ..self };
-        match role {
-            Role::SeeThrough if !draw.writes_depth() || draw.is_stroked() => Self { role: Role::Refracted, ..self },
-            Role::SeeThrough => {
-                let bias = DepthBias::new(self.bias.relative() + SEE_THROUGH_BIAS, self.bias.slope());
-                Self { bias, depth_write: false, ..draw }
-            }
-            // Nothing reads them, and tiles would fetch them ahead.
-            Role::Caster if !draw.discards() => Self { mesh: self.mesh.without_normals(), ..draw },
-            _ => draw,
-        }
-    }
-
     /// Fills in the defaults of a draw that has this position in its frame.
     #[inline]
     pub(crate) fn numbered(self, position: u32) -> Self {
         Self { object: self.object.or(Some(ObjectId(position))), rank: self.rank.or(Some(position)), ..self }
     }
 
-    /// That of one that was [numbered](Self::numbered).
+    /// The object of a draw that has been [numbered](Self::numbered).
     pub(crate) fn object(&self) -> ObjectId {
         self.object.unwrap_or(ObjectId(0))
     }
 
-    /// Likewise.
+    /// The rank of a draw that has been [numbered](Self::numbered).
     pub(crate) fn rank(&self) -> u32 {
         self.rank.unwrap_or(0)
     }
@@ -271,7 +233,7 @@ impl<'a> Draw<'a> {
         matches!(self.role, Role::Refracted | Role::SeeThrough)
     }
 
-    /// What is to be undone in its material.
+    /// The blending that a loader put in the place of refraction, if this draw's role has no need of it.
     #[inline]
     fn stand_in(&self) -> Option<StandIn> {
         if self.role == Role::Plain { None } else { self.material.transmission.as_ref()?.stand_in }
@@ -355,61 +317,6 @@ impl<'a> Draw<'a> {
         Material::held_width(self.width.unwrap_or(self.material.width))
     }
 
-    /// The faces that take depth for it, if it has hidden lines or is see-through.
-    #[inline]
-    pub(crate) fn holdout(&self) -> Option<Self> {
-        if self.role == Role::SeeThrough {
-            let bias = DepthBias::new(self.bias.relative() - SEE_THROUGH_BIAS, self.bias.slope());
-            return Some(Self { role: Role::Refracted, holdout: true, depth_write: true, bias, ..*self });
-        }
-        let hides = self.style == Style::HiddenLines && self.opacity() != Opacity::Blended;
-        (hides && self.mesh.topology() == Topology::Triangles).then(|| Self { holdout: true, ..self.faces() })
-    }
-
-    /// Its triangles filled, and far enough back that lines along their edges show.
-    #[inline]
-    pub(crate) fn faces(&self) -> Self {
-        // A line's sample has the depth of a point on the edge up to a width away, across and down together.
-        let slope = self.bias.slope() - self.stroke_width() - DepthBias::DECAL.slope();
-        let bias = DepthBias::new(self.bias.relative() - DepthBias::DECAL.relative(), slope);
-        Self { style: Style::Solid, bias, ..*self }
-    }
-
-    /// Whether it has triangles in [`Style::Edges`].
-    #[inline]
-    pub(crate) fn has_feature_edges(&self) -> bool {
-        self.style == Style::Edges && self.mesh.topology() == Topology::Triangles
-    }
-
-    /// Those edges without the faces. They keep the style, and want a shader that shows the material's colour.
-    pub(crate) fn edges(&self) -> Self {
-        let (mesh, material) = (self.mesh.without_attributes(), self.edge_style.ink(self.cull()));
-        Self { mesh, material, width: Some(self.stroke_width()), role: Role::Plain, ..*self }
-    }
-
-    #[inline]
-    pub(crate) fn crease_angle(&self) -> CreaseAngle {
-        self.edge_style.crease
-    }
-
-    /// `adjacency` is that of its mesh.
-    pub(crate) fn feature_finder<'f>(
-        &self,
-        adjacency: &'f Adjacency,
-        view: &View,
-        crease: CreaseAngle,
-    ) -> FeatureFinder<'f> {
-        FeatureFinder::new(adjacency, self.exact_transform(), Some(view), self.culled_facing(), crease)
-    }
-
-    pub(crate) fn culled_facing(&self) -> Option<Facing> {
-        match self.cull() {
-            Cull::Back => Some(Facing::Back),
-            Cull::Front => Some(Facing::Front),
-            Cull::None => None,
-        }
-    }
-
     /// Whether it hides what is behind it. One that writes no depth counts as blended.
     #[inline]
     pub fn opacity(&self) -> Opacity {
@@ -436,7 +343,7 @@ impl<'a> Draw<'a> {
         self.mesh.owner.map_or_else(measure, |mesh| mesh.bounds()).transformed_exactly(self.exact_transform())
     }
 
-    /// Those of all its vertices, or at least up to the last that is in use.
+    /// The positions of all its vertices, or at least up to the last that is in use.
     pub(crate) fn positions(&self) -> Cow<'a, [Vec3]> {
         let Some(source) = self.source else { return self.mesh.positions().into() };
         let count = self.mesh.indices.vertices().max().map_or(0, |last| last + 1);
