@@ -4,6 +4,7 @@
 //! moving camera would in time bring every tile to its worst case. A pool holds only the most that one frame needs.
 
 use super::Primitive;
+use crate::parallel::lock;
 use crate::simd::prefetch;
 use std::sync::{Mutex, PoisonError};
 
@@ -72,7 +73,7 @@ impl PagedList {
     pub fn resize(&mut self, len: usize, pool: &PagePool) {
         self.len = len;
         while self.pages.len() * PAGE_LEN < len {
-            let spare = pool.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
+            let spare = lock(&pool.0).pop();
             self.pages.push(spare.unwrap_or_else(bytemuck::zeroed_box));
         }
     }

@@ -98,7 +98,7 @@ proptest! {
     fn the_ways_past_the_spans_give_the_same_samples(
         triangles in prop::collection::vec(small_triangle(), 1..400),
         level_with_each_other: bool,
-        samples in prop::sample::select(&[1, 4][..]),
+        samples in samples(),
     ) {
         let corner = |[x, y]: [i32; 2], depth: f32| {
             Vec3::new(x as f32 / 256.0 - 64.0, 32.0 - y as f32 / 256.0, if level_with_each_other { -0.5 } else { -depth })

@@ -78,7 +78,7 @@ proptest! {
         soups in prop::array::uniform3(prop_oneof![mixed_sizes(), slivers()]),
         // The mesh and the rank of each draw, and whether the frame settles after it.
         choices in prop::collection::vec((0..3usize, 0..6u32, prop::bool::weighted(0.2)), 1..9),
-        samples in prop::sample::select(&[1, 4][..]),
+        samples in samples(),
     ) {
         let materials = Vec::from_iter((0..9).map(|i| paint(i as f32 / 9.0, 0.5, 0.0)));
         // Ranks are distinct, but in no order.

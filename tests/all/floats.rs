@@ -33,7 +33,7 @@ proptest! {
     fn floats_agree_with_rays_at_every_level(
         soup in soup(1..12),
         camera in camera(),
-        samples in prop::sample::select(&[1, 4][..]),
+        samples in samples(),
     ) {
         let uvs = Vec::from_iter(soup.iter().map(|point| Vec2::new(point.z, point.x + point.y)));
         let mut scene = Scene::new();

@@ -49,10 +49,6 @@ fn lattice() -> impl Strategy<Value = Vec<Vec3>> {
     prop::collection::vec(prop::array::uniform3(corner), 1..30).prop_map(Vec::into_flattened)
 }
 
-fn samples() -> impl Strategy<Value = u32> {
-    prop::sample::select(&[1, 4][..])
-}
-
 proptest! {
     #![proptest_config(config(48))]
 

@@ -64,10 +64,6 @@ fn width() -> impl Strategy<Value = f32> {
     prop_oneof![Just(1.0), Just(1.0), Just(2.0), 0.1f32..6.5]
 }
 
-fn samples() -> impl Strategy<Value = u32> {
-    prop::sample::select(&[1, 4][..])
-}
-
 proptest! {
     #![proptest_config(config(48))]
 

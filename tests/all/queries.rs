@@ -73,7 +73,7 @@ proptest! {
     fn a_tile_of_few_primitives_settles_without_losing_a_bit(
         corners in [soup(1..12), soup(1..12), soup(1..4)],
         camera in camera(),
-        samples in prop::sample::select(&[1, 4][..]),
+        samples in samples(),
         queries in 0..3,
     ) {
         let material = paint(0.9, 0.5, 0.1).double_sided();

@@ -55,7 +55,7 @@ proptest! {
         corners in soup(1..12),
         camera in camera(),
         planes in prop::collection::vec((point(1.0), point(1.0)), 0..3),
-        samples in prop::sample::select(&[1, 4][..]),
+        samples in samples(),
     ) {
         let family = |&[a, b, c]: &[Vec3; 3]| [[a, b, c], [a, b, c], [b, a, c.cross(a)]];
         let meshes = meshes(corners.as_chunks().0.iter().flat_map(family));

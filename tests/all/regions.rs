@@ -63,7 +63,7 @@ proptest! {
     fn the_painter_paints_what_a_plain_one_does(
         soups in prop::array::uniform3(soup(1..20)),
         camera in camera(),
-        samples in prop::sample::select(&[1, 4][..]),
+        samples in samples(),
     ) {
         let (meshes, materials) = (soups.map(tinted), materials());
         let draws = [0, 1, 2].map(|i| unlit(&meshes[i], &materials[i]));
@@ -87,7 +87,7 @@ proptest! {
     fn both_walks_of_a_tree_give_one_picture(
         soups in (soup(20..60), soup(1..8), soup(1..8)),
         camera in camera(),
-        samples in prop::sample::select(&[1, 4][..]),
+        samples in samples(),
     ) {
         let (meshes, materials) = (<[_; 3]>::from(soups).map(tinted), materials());
         let draws = [0, 1, 2].map(|i| unlit(&meshes[i], &materials[i]));

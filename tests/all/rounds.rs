@@ -174,16 +174,7 @@ fn a_query_that_takes_several_rounds_counts_each_sample_once() {
 fn strategies_that_need_the_whole_frame_stop_at_the_memory_limit() {
     let (mesh, white) = (confetti(3000, 1.0, 1.0), paint(1.0, 1.0, 1.0));
     let draws = [unlit(&mesh, &white)];
-    let strategies: [Box<dyn Visibility>; 8] = [
-        Box::new(Painter::new()),
-        Box::new(Bsp::new(draws).unwrap()),
-        Box::new(DepthSort::new()),
-        Box::new(ABuffer::new()),
-        Box::new(ScanLine::new()),
-        Box::new(Warnock::new()),
-        Box::new(RayCast::new()),
-        Box::new(WholeFrame),
-    ];
+    let strategies = other_strategies(draws).into_iter().chain([Box::new(WholeFrame) as Box<dyn Visibility>]);
     let mut renderer = Renderer::new();
     let (mut picture, _) =
         render_with(&mut renderer, &plain_camera(), &[unlit(&wall(3.0, 2.0), &paint(1.0, 0.0, 0.0))]);

@@ -19,7 +19,7 @@ fn draw_with(renderer: &mut Renderer, blank: &Target, camera: &Camera, draws: &[
 
 /// With one or four samples, and an opaque, a faint or no background. Its last tiles are cut off within a strip.
 fn blank() -> impl Strategy<Value = Target> {
-    (prop::sample::select(&[1, 4][..]), prop::sample::select(&[1.0, 0.01, 0.0][..])).prop_map(|(samples, alpha)| {
+    (samples(), prop::sample::select(&[1.0, 0.01, 0.0][..])).prop_map(|(samples, alpha)| {
         let background = Color::srgb(20, 90, 200).with_alpha(alpha);
         Target::new(93, 70).unwrap().with_background(background).with_samples(samples).unwrap()
     })

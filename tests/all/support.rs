@@ -26,6 +26,11 @@ pub fn point(reach: f32) -> impl Strategy<Value = Vec3> {
     prop::array::uniform3(-reach..reach).prop_map(Vec3::from_array)
 }
 
+/// The samples in a pixel: one or four.
+pub fn samples() -> impl Strategy<Value = u32> {
+    prop::sample::select(&[1, 4][..])
+}
+
 /// Crossing triangles of mixed sizes around the origin, as three positions each.
 pub fn soup(triangles: Range<usize>) -> impl Strategy<Value = Vec<Vec3>> {
     let triangle = (point(2.0), prop::array::uniform3(point(1.0)), prop::sample::select(&[0.2f32, 1.0, 5.0][..]))

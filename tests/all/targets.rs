@@ -40,7 +40,7 @@ proptest! {
         camera in camera(),
         (viewport, scissor) in (rect(70), prop::option::of(rect(50))),
         format in prop::sample::select(&[PixelFormat::Rgba8, PixelFormat::Bgra8, PixelFormat::Xrgb32][..]),
-        (padding, samples) in (0..9usize, prop::sample::select(&[1, 4][..])),
+        (padding, samples) in (0..9usize, samples()),
     ) {
         let ([solid, glass], materials) = (soups.map(|soup| Mesh::plain(soup).unwrap()), [paint(1.0, 0.5, 0.1), veil()]);
         let draws = [Draw::new(&solid, &Headlight).with_material(&materials[0]), unlit(&glass, &materials[1])];

@@ -2,6 +2,7 @@
 
 mod canvas;
 mod composite;
+mod flat;
 mod floats;
 mod kept;
 mod linear;

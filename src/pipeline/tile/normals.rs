@@ -3,7 +3,7 @@
 //! Where every primitive of the tile is flat, each has one normal that its pixels look up, as with a palette of colours.
 //! Otherwise they are found a packet at a time, along with the colours.
 
-use super::palette::{fill_packet, have_flat_normals, opaque_draws};
+use super::flat::{fill_run, have_flat_normals, opaque_draws};
 use super::planes::Planes;
 use crate::shade::{Fragments, Inputs, Kernel, Packet, PacketList, RUN, Run, Shader};
 use crate::simd::{F32, LANES, SimdLevel, Stored, Vector, prelude::*};
@@ -38,10 +38,7 @@ impl Normals {
         for (first, primitives) in opaque_draws(tile) {
             let end = first + primitives.len();
             for start in (first..end).step_by(RUN * LANES) {
-                self.packets.clear();
-                for first in (start..end).step_by(LANES).take(RUN) {
-                    fill_packet(self.packets.append(), first, end, primitives[0].draw);
-                }
+                fill_run(&mut self.packets, start, end, primitives[0].draw);
                 WorldNormal.shade_run(&Run::new(&tile.surfaces(), &self.packets, inputs), scratch);
                 for (packet, normals) in self.packets.iter().zip(&*scratch) {
                     for (lane, entry) in self.table[1 + packet.owner(0)..][..LANES].iter_mut().enumerate() {

@@ -3,13 +3,14 @@
 //! That covers faceted models in plain materials, unlit lines, and points. The picture is the same as by packets.
 
 use super::canvas::{Background, opaque, rounded};
+use super::flat::{fill_run, have_flat_normals, opaque_draws};
 use super::linear::average;
 use crate::geometry::Topology;
-use crate::shade::{Draw, Inputs, Packet, PacketList, RUN, Run, Variation};
+use crate::shade::{Inputs, PacketList, RUN, Run, Variation};
 use crate::simd::{
     Bitmask, LANES, Stored, U32, Vector, dispatch, gather, gather_rows, lanes_of, prelude::*, store_rows,
 };
-use crate::stage::{MAX_SAMPLES, Opacity, Primitive, TILE_PIXELS, TILE_SIZE};
+use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::target::{encode_opaque, encode_premultiplied};
 use crate::visibility::{Samples, Tile};
 
@@ -42,25 +43,6 @@ pub(super) fn is_flat(tile: &Tile<'_>) -> bool {
     })
 }
 
-pub(super) fn have_flat_normals(draw: &Draw<'_>, primitives: &[Primitive]) -> bool {
-    let normals = draw.mesh().normals();
-    normals.is_empty()
-        || primitives.iter().all(|primitive| {
-            let [a, b, c] = primitive.corners.map(|corner| normals.get(corner.vertex as usize));
-            a == b && a == c
-        })
-}
-
-/// Each stretch of the tile's primitives that are of one draw, after the number of its first. Blended ones are left out.
-pub(super) fn opaque_draws<'a>(tile: &Tile<'a>) -> impl Iterator<Item = (usize, &'a [Primitive])> + use<'a> {
-    let mut next = 0;
-    let stretches = tile.surfaces().primitives.chunk_by(|a, b| a.draw == b.draw).map(move |primitives| {
-        next += primitives.len();
-        (next - primitives.len(), primitives)
-    });
-    stretches.filter(|(_, primitives)| primitives[0].opacity() != Opacity::Blended)
-}
-
 impl Palette {
     /// Shades the primitives of a tile that [`is_flat`].
     pub fn fill(
@@ -81,10 +63,7 @@ impl Palette {
         for (first, primitives) in opaque_draws(tile) {
             let end = first + primitives.len();
             for start in (first..end).step_by(RUN * LANES) {
-                self.packets.clear();
-                for first in (start..end).step_by(LANES).take(RUN) {
-                    fill_packet(self.packets.append(), first, end, primitives[0].draw);
-                }
+                fill_run(&mut self.packets, start, end, primitives[0].draw);
                 tile.draws()[primitives[0].draw()]
                     .shader
                     .shade_run(&Run::new(&surfaces, &self.packets, inputs), colors);
@@ -190,12 +169,4 @@ impl Palette {
         }
         others
     }
-}
-
-/// Gives each lane one of the primitives from `first` on, as far as those before `end` go.
-#[inline(always)]
-pub(super) fn fill_packet(packet: &mut Packet, first: usize, end: usize, draw: u32) {
-    packet.set_block(0, 0, draw, [u16::MAX >> (first + LANES).saturating_sub(end), 0, 0, 0]);
-    packet.single = false;
-    packet.owners = std::array::from_fn(|lane| (first as u32 + lane as u32).min(end as u32 - 1));
 }

@@ -3,10 +3,10 @@
 use super::owners::Owners;
 use super::portion::Portion;
 use super::settled::{SettledTile, Stores};
-use super::target::{TargetWriter, lock};
+use super::target::TargetWriter;
 use super::visibility::{begin, raster};
 use super::worker::Worker;
-use crate::parallel;
+use crate::parallel::{self, lock};
 use crate::pipeline::Stats;
 use crate::pipeline::context::FrameContext;
 use crate::pipeline::geometry::Pass;

@@ -3,13 +3,13 @@
 use super::canvas::{Background, Canvas};
 use super::floats::FloatCounts;
 use super::kept;
-use crate::parallel;
+use crate::parallel::{self, lock};
 use crate::simd::{SimdLevel, dispatch, stream};
 use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::target::{Attachment, Band, Framebuffer, Keep, Target};
 use crate::visibility::Tile;
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 /// The buffers that hold zeros where nothing is drawn. All but the first are kept along with the depths.
 const CLEARED: [Attachment; 9] = {
@@ -144,9 +144,4 @@ impl<'a> TargetWriter<'a> {
             }
         }
     }
-}
-
-/// What is behind the pipeline's locks is plain data, so a panic in another thread leaves nothing to distrust.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
