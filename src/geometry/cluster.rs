@@ -126,7 +126,7 @@ impl Cluster {
     }
 
     fn new(run: &[u64], positions: &[Vec3], triangles: Indices<'_>) -> Option<Self> {
-        let mut vertices = VertexSet::new();
+        let mut vertices = VertexNumbering::new();
         let mut corners = [0; BATCH_TRIANGLES];
         let mut normals = [Vec3::ZERO; BATCH_TRIANGLES];
         for ((&key, corners), normal) in run.iter().zip(&mut corners).zip(&mut normals) {
@@ -231,13 +231,13 @@ impl Cluster {
 }
 
 /// Gives each distinct vertex of a cluster a small number, by open addressing.
-struct VertexSet {
+struct VertexNumbering {
     numbers: [u32; BATCH_VERTICES],
     count: usize,
     slots: [u16; 1024],
 }
 
-impl VertexSet {
+impl VertexNumbering {
     const VACANT: u16 = u16::MAX;
 
     fn new() -> Self {

@@ -55,7 +55,10 @@ pub(super) fn clip_and_project(bounds: &Aabb, to_clip: &DMat4, size: DVec2) -> O
 
     // The extremes are at the corners in front of the near plane, and where edges cross it.
     let height = |point: DVec4| point.w - point.z + (error.w + error.z);
-    let (mut low, mut high, mut nearness, mut least_w) = (DVec2::INFINITY, DVec2::NEG_INFINITY, 0f64, f64::INFINITY);
+    let mut low = DVec2::INFINITY;
+    let mut high = DVec2::NEG_INFINITY;
+    let mut nearness = 0f64;
+    let mut least_w = f64::INFINITY;
     let mut include = |point: DVec4| {
         let projected = point * point.w.recip();
         (low, high) = (low.min(DVec2::new(projected.x, -projected.y)), high.max(DVec2::new(projected.x, -projected.y)));

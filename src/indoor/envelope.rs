@@ -32,7 +32,9 @@ pub(super) struct Patches {
 impl Envelope {
     /// The surface of the cells when each is grown by the tolerance, which closes the cracks between them.
     pub fn around(cells: &[Cell], tree: &Bvh, tolerance: f32) -> Result<Self> {
-        let (mut corners, mut boxes, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        let mut corners = Vec::new();
+        let mut boxes = Vec::new();
+        let mut others = Vec::new();
         for (position, cell) in cells.iter().enumerate() {
             for face in faces(cell.sides(tolerance.into()), grown(&cell.bounds(), tolerance)) {
                 others.clear();

@@ -42,22 +42,22 @@ impl Extent {
 
     /// Its part in `cell` when that is grown by `margin`, unless a quick test finds that there is none.
     #[inline]
-    pub fn part_in<'a>(&'a self, cell: &'a Cell, margin: f32) -> Option<Part<'a>> {
+    pub fn part_in<'a>(&'a self, cell: &'a Cell, margin: f32) -> Option<ExtentInCell<'a>> {
         let bounds = self.bounds.intersection(grown(&cell.bounds(), margin));
         let may_exist = !bounds.is_empty() && cell.may_meet(&grown(&bounds, margin));
-        may_exist.then_some(Part { bounds, extent: self, cell, margin })
+        may_exist.then_some(ExtentInCell { bounds, extent: self, cell, margin })
     }
 }
 
 /// What an [`Extent`] has in a cell. It may yet turn out to be nothing.
-pub(super) struct Part<'a> {
+pub(super) struct ExtentInCell<'a> {
     pub bounds: Aabb,
     extent: &'a Extent,
     cell: &'a Cell,
     margin: f32,
 }
 
-impl Part<'_> {
+impl ExtentInCell<'_> {
     /// Whether it is just its bounds.
     #[inline]
     pub fn is_box(&self) -> bool {

@@ -35,7 +35,7 @@ pub enum Accuracy {
 pub struct EyeCull {
     accuracy: Accuracy,
     budget: u32,
-    sight: Option<Sight>,
+    sight: Option<LatestView>,
     starts: Vec<CellId>,
     /// The cells that are kept, as a list and as a set.
     list: Vec<CellId>,
@@ -53,7 +53,7 @@ pub struct EyeCull {
 
 /// What the latest view was, if anything can be culled in it.
 #[derive(Clone, Debug)]
-struct Sight {
+struct LatestView {
     view: View,
     reached: Accuracy,
     has_mirrors: bool,
@@ -144,7 +144,7 @@ impl EyeCull {
         if has_mirrors {
             self.add_reflected(pvs);
         }
-        self.sight = Some(Sight {
+        self.sight = Some(LatestView {
             view: *view,
             reached,
             has_mirrors,
@@ -233,7 +233,7 @@ impl EyeCull {
         !(in_sets && shows()) && cells.contains(&extent.bounds)
     }
 
-    fn shows(&self, sight: &Sight, cells: &Cells, extent: &Extent) -> bool {
+    fn shows(&self, sight: &LatestView, cells: &Cells, extent: &Extent) -> bool {
         if sight.by_rectangles && !self.walk.shows_directly(cells, extent) {
             return false;
         }

@@ -73,7 +73,7 @@ impl<'a> Finder<'a> {
             return self.supplied.find_in_any_folder(name).ok_or_else(missing);
         }
         let no_folder = || refusal("a model loaded from bytes has no folder, unless the loader names one");
-        let bounds = Bounds::new(self.folder.ok_or_else(no_folder)?).map_err(LoadError::io)?;
+        let bounds = RealPaths::new(self.folder.ok_or_else(no_folder)?).map_err(LoadError::io)?;
         let mut find = |name| bounds.find(Path::new(name), |folder, part| self.listings.entry(folder, part, memory));
         if !absolute {
             return find(name);
@@ -91,12 +91,12 @@ fn scheme(name: &str) -> Option<(&str, &str)> {
 }
 
 /// The real paths of a [`Folder`].
-struct Bounds {
+struct RealPaths {
     folder: PathBuf,
     root: Option<PathBuf>,
 }
 
-impl Bounds {
+impl RealPaths {
     fn new(folder: Folder) -> io::Result<Self> {
         // The folder of a bare file name is the empty path.
         let real = |path: &Path| Path::new(".").join(path).canonicalize();

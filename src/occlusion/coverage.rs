@@ -5,7 +5,7 @@
 
 use super::Occlusion;
 use super::sheets::Sheets;
-use super::spans::{ColumnSpan, cells_under};
+use super::spans::{ColumnSpan, cell_range};
 use crate::Draw;
 use crate::geometry::{Aabb, Plane, View};
 
@@ -94,9 +94,11 @@ impl Occlusion for CoverageBuffer {
     fn hides(&self, bounds: &Aabb) -> bool {
         let Some(view) = self.sheets.view() else { return false };
         let Some(bounds) = view.screen_bounds(bounds) else { return true };
-        let (min, max, nearest) = (bounds.min.as_dvec2(), bounds.max.as_dvec2(), bounds.nearest.0 as f32);
-        let rows = cells_under(min.y, max.y, f64::from(view.height()) / self.rows as f64, self.rows);
-        cells_under(min.x, max.x, f64::from(view.width()) / self.columns as f64, self.columns).all(|column| {
+        let min = bounds.min.as_dvec2();
+        let max = bounds.max.as_dvec2();
+        let nearest = bounds.nearest.0 as f32;
+        let rows = cell_range(min.y, max.y, f64::from(view.height()) / self.rows as f64, self.rows);
+        cell_range(min.x, max.x, f64::from(view.width()) / self.columns as f64, self.columns).all(|column| {
             // Without an early exit, a column is compared many cells at a time.
             self.cells[column * self.rows..][rows.clone()].iter().fold(true, |hidden, &cell| hidden & (cell > nearest))
         })
@@ -111,7 +113,7 @@ fn draw_span(span: &ColumnSpan<'_>, height: f64, depths: &mut [f32], column: &mu
     }
     depths[first..end].fill(f32::MAX);
     for slice in span.slices() {
-        let rows = cells_under(slice.top, slice.bottom, height, end);
+        let rows = cell_range(slice.top, slice.bottom, height, end);
         let (start, step) = (rows.start.max(first), slice.per_y * height);
         let at_start = (slice.at_zero + step * start as f64 + step.min(0.0)) as f32;
         let (step, farthest) = (step as f32, slice.farthest as f32);

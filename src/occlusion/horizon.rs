@@ -16,7 +16,7 @@
 
 use super::Occlusion;
 use super::sheets::Sheets;
-use super::spans::cells_under;
+use super::spans::cell_range;
 use crate::Draw;
 use crate::geometry::{Aabb, Plane, View};
 use glam::DVec3;
@@ -108,8 +108,7 @@ impl Occlusion for Horizon {
         let Some(view) = self.sheets.view() else { return false };
         let Some(bounds) = view.screen_bounds(bounds) else { return true };
         let (nearest, count) = (bounds.nearest.0 as f32, self.columns.len());
-        let under =
-            cells_under(bounds.min.x.into(), bounds.max.x.into(), f64::from(view.width()) / count as f64, count);
+        let under = cell_range(bounds.min.x.into(), bounds.max.x.into(), f64::from(view.width()) / count as f64, count);
         self.columns[under].iter().all(|stairs| {
             let mut in_front = stairs.steps().iter().take_while(|step| step.depth > nearest);
             in_front.any(|step| step.top <= bounds.min.y && bounds.max.y <= step.foot)

@@ -173,9 +173,13 @@ impl Sheets {
             let place = (DVec2::new(point.x, -point.y) + 1.0) * 0.5 * size;
             (place.extend(point.z), clip.w, corner.truncate().to_array().map(|value| (value + 0.0).to_bits()))
         };
-        let (first_edge, sheet, (mut from, mut least_w, mut from_key)) =
-            (self.edges.len(), self.facets.len(), project(last));
-        let (origin, mut low, mut high, mut normal) = (from, from, from, DVec3::ZERO);
+        let first_edge = self.edges.len();
+        let sheet = self.facets.len();
+        let (mut from, mut least_w, mut from_key) = project(last);
+        let origin = from;
+        let mut low = from;
+        let mut high = from;
+        let mut normal = DVec3::ZERO;
         for (to, w, to_key) in self.polygon.iter().copied().map(project) {
             normal += (from - origin).cross(to - origin);
             (low, high, least_w) = (low.min(to), high.max(to), least_w.min(w));

@@ -102,6 +102,6 @@ impl ColumnSpan<'_> {
 
 /// The cells of this size, out of `count`, that the stretch from `low` to `high` touches.
 #[inline]
-pub(super) fn cells_under(low: f64, high: f64, size: f64, count: usize) -> Range<usize> {
+pub(super) fn cell_range(low: f64, high: f64, size: f64, count: usize) -> Range<usize> {
     count.min((low / size) as usize)..count.min(((high / size) as usize).saturating_add(1))
 }

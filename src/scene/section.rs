@@ -6,7 +6,7 @@ use crate::{Material, Mesh, ObjectId, Result, parallel, sort};
 use std::sync::Arc;
 
 /// What becomes of those objects of one node that share a transform.
-struct Cut {
+struct NodeCut {
     node: NodeId,
     /// Each object that changes, with its new mesh. It has none if nothing is left of it.
     kept: Vec<(ObjectId, Option<Mesh>)>,
@@ -42,11 +42,11 @@ impl Scene {
         let mut objects = Vec::from_iter(self.objects().filter(|object| !object.bounds().is_empty()));
         sort::by_key(&mut objects, |object| solid(object));
         let solids = Vec::from_iter(objects.chunk_by(|a, b| solid(a) == solid(b)));
-        let cuts = parallel::map(solids.iter(), |parts| Cut::new(knife, parts)).collect::<Result<Vec<_>>>()?;
+        let cuts = parallel::map(solids.iter(), |parts| NodeCut::new(knife, parts)).collect::<Result<Vec<_>>>()?;
 
         let nothing = Arc::new(Mesh::plain(Vec::new())?);
         let mut caps = Vec::new();
-        for Cut { node, kept, cap, is_skinned } in cuts.into_iter().filter(|cut| !cut.kept.is_empty()) {
+        for NodeCut { node, kept, cap, is_skinned } in cuts.into_iter().filter(|cut| !cut.kept.is_empty()) {
             let mut remains = Node::new();
             for (id, mut mesh) in kept {
                 // Only its joints held a skinned mesh in its place.
@@ -69,7 +69,7 @@ impl Scene {
     }
 }
 
-impl Cut {
+impl NodeCut {
     fn new(knife: Knife, parts: &[&Object]) -> Result<Self> {
         let knife = knife.before(parts[0].exact_transform());
         let (mut kept, mut crossed) = (Vec::new(), Vec::new());

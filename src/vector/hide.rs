@@ -13,7 +13,7 @@
 use super::budget::{Budget, PIECE_BYTES};
 use super::face::{Cover, Face};
 use super::lens::Lens;
-use super::line::{Line, Span};
+use super::line::{Line, SegmentOverlap};
 use super::segment::{Ranges, Segment};
 use super::surface::Surface;
 use super::tree::Tree;
@@ -70,7 +70,7 @@ impl Occluders<'_> {
         open.reset(self.lens.speck / line.length);
         self.tree.search(cover.bit(), &|bounds| bounds.may_hide(segment.ends), &mut |number| {
             let face = &self.faces[number as usize];
-            let span = (face.cover == cover).then(|| line.span(&face.corners)).flatten();
+            let span = (face.cover == cover).then(|| line.overlap(&face.corners)).flatten();
             match span.and_then(|span| self.behind(segment, face, span)) {
                 Some(range) if cover == Cover::Cutout => self.hide_by_cutout(segment, face, range, open),
                 Some(range) => open.remove(range),
@@ -81,7 +81,7 @@ impl Occluders<'_> {
     }
 
     /// The range of a span on which the face is in front. A segment that lies in the face is not behind it.
-    fn behind(&self, segment: &Segment, face: &Face, Span { range, depths }: Span) -> Option<[f64; 2]> {
+    fn behind(&self, segment: &Segment, face: &Face, SegmentOverlap { range, depths }: SegmentOverlap) -> Option<[f64; 2]> {
         let own = range.map(|share| segment.at(share).z);
         let gaps = [0, 1].map(|end| depths[end] - own[end]);
         let slack = own.map(|depth| face.slack(self.lens, segment.rounding, depth));

@@ -16,7 +16,7 @@ pub(super) struct Line {
 }
 
 /// The part of a segment that lies over a triangle in the picture.
-pub(super) struct Span {
+pub(super) struct SegmentOverlap {
     /// Where it begins and ends, as shares of the segment.
     pub range: [f64; 2],
     /// The triangle's depth there.
@@ -40,13 +40,13 @@ impl Line {
     }
 
     /// Where the segment between the two is within a triangle or on its outline.
-    pub fn span(&self, corners: &[DVec3; 3]) -> Option<Span> {
+    pub fn overlap(&self, corners: &[DVec3; 3]) -> Option<SegmentOverlap> {
         let ends = slice(corners, corners.map(|corner| self.height(corner)))?;
         let [a, b] = ends.map(|end| (self.share(end), end.z));
         let ((start, start_depth), (end, end_depth)) = if a.0 <= b.0 { (a, b) } else { (b, a) };
         let range = [start.max(0.0), end.min(1.0)];
         let depth = |share: f64| start_depth + (end_depth - start_depth) * ((share - start) / (end - start));
-        (range[0] < range[1]).then(|| Span { range, depths: range.map(depth) })
+        (range[0] < range[1]).then(|| SegmentOverlap { range, depths: range.map(depth) })
     }
 }
 

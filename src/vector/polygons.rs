@@ -36,7 +36,7 @@ pub(super) fn visible_polygons(
     contours: &[Segment],
     budget: &Budget,
 ) -> Result<Vec<Polygon>> {
-    let finder = Finder { occluders, contours, tree: flat_tree(occluders.lens, contours), budget };
+    let finder = FaceSplitter { occluders, contours, tree: flat_tree(occluders.lens, contours), budget };
     let find_task = |faces: &[Face]| {
         let mut polygons = Vec::new();
         let mut drawn = faces.iter().filter(|face| face.cover != Cover::Culled);
@@ -50,14 +50,14 @@ pub(super) fn visible_polygons(
     Ok(polygons.into_iter().map(|(polygon, _)| polygon).collect())
 }
 
-struct Finder<'a> {
+struct FaceSplitter<'a> {
     occluders: Occluders<'a>,
     contours: &'a [Segment],
     tree: Tree,
     budget: &'a Budget,
 }
 
-impl Finder<'_> {
+impl FaceSplitter<'_> {
     /// Appends the cells of a face that show, each with its depth.
     fn split(&self, face: &Face, polygons: &mut Vec<(Polygon, f64)>) -> Result<()> {
         let mut cells = vec![Cell { corners: face.corners.to_vec(), contours: self.contours_across(face) }];

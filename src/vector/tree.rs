@@ -52,7 +52,7 @@ struct Item {
 
 /// What a subtree passes up to its parent, which orients its box by it.
 #[derive(Clone, Copy)]
-struct Outline {
+struct Summary {
     longest_side: DVec2,
     largest_area: f64,
     slope: DVec2,
@@ -134,10 +134,10 @@ impl Tree {
 }
 
 /// `first` is the place of `items` among all.
-fn build(items: &mut [Item], first: u32, depth: u32, margin: f64) -> (Node, Outline) {
+fn build(items: &mut [Item], first: u32, depth: u32, margin: f64) -> (Node, Summary) {
     let places = first..first + items.len() as u32;
     let (branch, outline) = if items.len() <= LEAF_SIZE {
-        (None, items.iter().map(Outline::new).fold(Outline::EMPTY, Outline::join))
+        (None, items.iter().map(Summary::new).fold(Summary::EMPTY, Summary::join))
     } else {
         let (is_large, middle) = (items.len() >= ITEMS_PER_TASK, divide(items, depth));
         let (low, high) = items.split_at_mut(middle);
@@ -165,7 +165,9 @@ fn divide(items: &mut [Item], depth: u32) -> usize {
     let spread = |side: usize| high[side] - low[side];
     let side = (1..6).fold(0, |widest, side| if spread(side) > spread(widest) { side } else { widest });
     let middle = low[side] / 2.0 + high[side] / 2.0;
-    let (is_low, mut count, mut rest) = (|item: &Item| item.sides[side] < middle, 0, items.iter_mut());
+    let is_low = |item: &Item| item.sides[side] < middle;
+    let mut count = 0;
+    let mut rest = items.iter_mut();
     while let Some(item) = rest.next() {
         if !is_low(item) {
             let Some(last_low) = rest.rfind(|item| is_low(item)) else { break };
@@ -182,7 +184,7 @@ fn divide(items: &mut [Item], depth: u32) -> usize {
     count
 }
 
-impl Outline {
+impl Summary {
     const EMPTY: Self = Self {
         longest_side: DVec2::ZERO,
         largest_area: 0.0,

@@ -38,7 +38,7 @@ pub(crate) fn cap(knife: Knife, meshes: &[&Mesh]) -> Result<Mesh> {
         is_oriented &= points.len() == before || mesh.adjacency().is_oriented();
     }
     let Loops { segments, is_directed } = close(&points);
-    let grid = Grid::new(knife, Aabb::from_points(points.iter().copied()));
+    let grid = PlaneGrid::new(knife, Aabb::from_points(points.iter().copied()));
 
     // The cap has the very positions that the cut mesh has, so no crack opens between them.
     let mut known = HashMap::new();
@@ -58,7 +58,7 @@ pub(crate) fn cap(knife: Knife, meshes: &[&Mesh]) -> Result<Mesh> {
 }
 
 /// Whole-number coordinates in the plane, as seen along the axis that it faces most.
-struct Grid {
+struct PlaneGrid {
     knife: Knife,
     /// The two axes of the grid, and the third.
     axes: [usize; 3],
@@ -66,7 +66,7 @@ struct Grid {
     step: f64,
 }
 
-impl Grid {
+impl PlaneGrid {
     fn new(knife: Knife, bounds: Aabb) -> Self {
         let facing = knife.plane.truncate().abs().max_position();
         let step = f64::from(bounds.half_size().max_element().max(f32::MIN_POSITIVE)) / GridPoint::REACH as f64;

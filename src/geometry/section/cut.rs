@@ -29,7 +29,7 @@ pub(crate) struct Knife {
 
 /// A vertex of the result: on the way from a vertex inside to one outside, or at the first if both are the same.
 #[derive(Clone, Copy)]
-struct Blend {
+struct CutVertex {
     inside: u32,
     outside: u32,
     share: f64,
@@ -61,23 +61,23 @@ impl Knife {
     }
 
     /// Always measured from inside, so that the triangles on both sides of an edge get the same point.
-    fn crossing(&self, positions: &[Vec3], inside: u32, outside: u32) -> Blend {
+    fn crossing(&self, positions: &[Vec3], inside: u32, outside: u32) -> CutVertex {
         match [inside, outside].map(|vertex| self.height(positions[vertex as usize])) {
-            [_, 0.0] => Blend::at(outside),
-            [above, below] => Blend { inside, outside, share: above / (above - below) },
+            [_, 0.0] => CutVertex::at(outside),
+            [above, below] => CutVertex { inside, outside, share: above / (above - below) },
         }
     }
 
     /// Calls `visit` for each corner of what is kept of a triangle, with whether the outline leaves the inside there
     /// (`Some(true)`) or enters it.
-    fn clip(&self, positions: &[Vec3], corners: [u32; 3], mut visit: impl FnMut(Blend, Option<bool>)) {
+    fn clip(&self, positions: &[Vec3], corners: [u32; 3], mut visit: impl FnMut(CutVertex, Option<bool>)) {
         if !corners.iter().all(|&vertex| positions[vertex as usize].is_finite()) {
             return;
         }
         let is_inside = corners.map(|vertex| self.height(positions[vertex as usize]) > 0.0);
         for (from, to) in [(0, 1), (1, 2), (2, 0)] {
             if is_inside[from] {
-                visit(Blend::at(corners[from]), None);
+                visit(CutVertex::at(corners[from]), None);
             }
             match (is_inside[from], is_inside[to]) {
                 (true, false) => visit(self.crossing(positions, corners[from], corners[to]), Some(true)),
@@ -101,7 +101,7 @@ impl Knife {
     pub fn cut(&self, mesh: &Mesh) -> Result<Mesh> {
         let positions = &mesh.positions[..];
         let (mut vertices, mut numbers) = (Vec::new(), HashMap::new());
-        let mut number = |blend: Blend| {
+        let mut number = |blend: CutVertex| {
             *numbers.entry([blend.inside, blend.outside]).or_insert_with(|| {
                 vertices.push(blend);
                 vertices.len() as u32 - 1
@@ -140,7 +140,7 @@ impl Knife {
     }
 }
 
-impl Blend {
+impl CutVertex {
     fn at(vertex: u32) -> Self {
         Self { inside: vertex, outside: vertex, share: 0.0 }
     }
@@ -152,11 +152,11 @@ impl Blend {
 }
 
 /// An attribute at the new vertices. It is empty if `values` is.
-fn blended<T>(vertices: &[Blend], values: &[T]) -> Vec<T>
+fn blended<T>(vertices: &[CutVertex], values: &[T]) -> Vec<T>
 where
     T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>,
 {
-    let value = |vertex: &Blend| {
+    let value = |vertex: &CutVertex| {
         let (&from, &to) = (values.get(vertex.inside as usize)?, values.get(vertex.outside as usize)?);
         Some(from + (to - from) * vertex.share as f32)
     };

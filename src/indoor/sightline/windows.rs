@@ -7,7 +7,7 @@
 use super::Polygon;
 use crate::geometry::tolerance::{ROUNDING_MARGIN, SNAP_MARGIN};
 use crate::geometry::{Aabb, View};
-use crate::indoor::extent::Part;
+use crate::indoor::extent::ExtentInCell;
 use crate::indoor::polygon::unit;
 use crate::indoor::{CellId, Cells, CellsBuilder, Portal};
 use glam::{DVec2, DVec3, DVec4, Vec3, Vec4Swizzles};
@@ -88,7 +88,7 @@ impl Windows {
     }
 
     /// Whether a sightline into `cell` may meet a part of something there.
-    pub fn meet(&self, view: &View, cell: CellId, part: &Part<'_>) -> bool {
+    pub fn meet(&self, view: &View, cell: CellId, part: &ExtentInCell<'_>) -> bool {
         let bounds = &part.bounds;
         let Some([min, max]) = rectangle(view, bounds) else { return false };
         let to_world = view.to_clip().transpose();

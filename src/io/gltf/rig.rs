@@ -12,7 +12,7 @@ use crate::{Error, Mesh};
 use glam::{Vec2, Vec3, Vec4};
 
 /// An accessor, and its id in the primitive's Draco stream if it is there.
-type Attribute<A> = (A, Option<u32>);
+type AttributeSource<A> = (A, Option<u32>);
 
 /// The floats of a vertex in each list of a morph target.
 const TARGET_FLOATS: [usize; 5] = [3, 3, 2, 4, 4];
@@ -21,7 +21,7 @@ const TARGET_FLOATS: [usize; 5] = [3, 3, 2, 4, 4];
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct RigSource<A = Index<schema::Accessor>> {
     /// The joints and the weights of each set of four.
-    sets: Vec<[Attribute<A>; 2]>,
+    sets: Vec<[AttributeSource<A>; 2]>,
     /// The offsets of the positions, normals, texture coordinates, colours and tangents.
     targets: Vec<[Option<A>; 5]>,
 }
@@ -86,7 +86,7 @@ impl RigSource<Accessor<'_>> {
         read: impl Fn(&Accessor, Option<u32>) -> Result<Vec<Vec4>>,
     ) -> Result<Mesh> {
         let vertices = mesh.view().positions().len();
-        let read = |(accessor, id): &Attribute<Accessor>| {
+        let read = |(accessor, id): &AttributeSource<Accessor>| {
             let values = read(accessor, *id)?;
             Error::check_length("joints and weights", vertices, values.len())
                 .map(|()| values)

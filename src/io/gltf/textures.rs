@@ -146,7 +146,8 @@ pub(super) fn uv_set(info: &TextureInfo) -> u32 {
 /// Scales, then turns counter-clockwise as seen with `v` pointing down, then shifts.
 fn affine(transform: &TextureTransform) -> Affine2 {
     let (sin, cos) = sin_cos(transform.rotation.into());
-    let (sin, cos, [u, v]) = (sin as f32, cos as f32, transform.scale);
+    let (sin, cos) = (sin as f32, cos as f32);
+    let [u, v] = transform.scale;
     Affine2::from_cols(Vec2::new(cos, -sin) * u, Vec2::new(sin, cos) * v, transform.offset.into())
 }
 

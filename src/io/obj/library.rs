@@ -99,7 +99,9 @@ impl Library {
         let (bytes, memory) = (context.read(&path)?, context.memory);
         let text = encoding::decode_file(&bytes, memory)?;
         let folder = &name[..name.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
-        let (mut statements, first, mut faults) = (Statements::new(&text, memory), self.definitions.len(), 0);
+        let mut statements = Statements::new(&text, memory);
+        let first = self.definitions.len();
+        let mut faults = 0;
         let is_from_blender = text.starts_with(b"# Blender");
         while let Some((line, keyword, words)) = statements.next()? {
             if matches!(keyword.as_bytes(), [b'm', b'a', b'p', b'_', ..] | b"bump" | b"norm") {

@@ -1,6 +1,6 @@
 //! From a batch of elements to a mesh, whose vertices have one index for all their attributes.
 
-use super::model::{ABSENT, Attributes, Corner, Corners, Element, Run};
+use super::model::{ABSENT, Attributes, Corner, Corners, Element, ElementRun};
 use super::weld::Welder;
 use crate::geometry::Topology;
 use crate::io::error::{LoadError, Result};
@@ -32,9 +32,9 @@ impl<'a> Builder<'a> {
     }
 
     /// Makes the mesh of one batch.
-    pub fn build(&mut self, runs: &[Run]) -> Result<Mesh> {
+    pub fn build(&mut self, runs: &[ElementRun]) -> Result<Mesh> {
         self.welder.clear();
-        for at in runs.iter().flat_map(Run::corners) {
+        for at in runs.iter().flat_map(ElementRun::corners) {
             self.corners.positions[at] = self.welder.number(self.corners.get(at))?;
         }
         let (vertices, count) = (self.welder.corners(), self.welder.corners().len());
@@ -54,7 +54,7 @@ impl<'a> Builder<'a> {
         self.memory.grant(Footprint::mesh(size, [has_normals, has_uvs, has_colors]))?;
 
         let positions = collect(count, vertices.clone().map(|[position, ..]| self.positions[position as usize]))?;
-        let elements = runs.iter().flat_map(Run::elements).map(|element| &self.corners.positions[element]);
+        let elements = runs.iter().flat_map(ElementRun::elements).map(|element| &self.corners.positions[element]);
         let mesh = match topology {
             Topology::Triangles => {
                 let mut triangles = with_capacity(primitives as usize)?;

@@ -19,7 +19,7 @@ pub(super) struct Model {
     /// A parent comes before its children.
     pub groups: Vec<Group>,
     pub corners: Corners,
-    pub runs: Vec<Run>,
+    pub runs: Vec<ElementRun>,
     /// What follows each `mtllib`.
     pub libraries: Vec<String>,
     /// The names of the materials that are used. The empty one stands for none.
@@ -66,7 +66,7 @@ pub(super) struct Batch {
 
 /// Elements in a row that have the same batch, number of corners and smoothing group.
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct ElementRun {
     pub batch: Batch,
     /// The first corner.
     pub start: u32,
@@ -86,7 +86,7 @@ impl Model {
         let size = size as u32;
         match self.runs.last_mut() {
             Some(run) if (run.batch, run.size, run.smoothing) == (batch, size, smoothing) => run.count += 1,
-            _ => memory.push(&mut self.runs, Run { batch, start: end - size, count: 1, size, smoothing })?,
+            _ => memory.push(&mut self.runs, ElementRun { batch, start: end - size, count: 1, size, smoothing })?,
         }
         Ok(())
     }
@@ -117,7 +117,7 @@ impl Corners {
     }
 }
 
-impl Run {
+impl ElementRun {
     pub fn corners(&self) -> Range<usize> {
         self.start as usize..(self.start + self.count * self.size) as usize
     }
@@ -130,7 +130,7 @@ impl Run {
 }
 
 /// The runs of each batch: group by group, and within a group in the order in which the batches begin.
-pub(super) fn batches<'a>(runs: &'a mut [Run], memory: &Memory) -> Result<Vec<&'a [Run]>> {
+pub(super) fn batches<'a>(runs: &'a mut [ElementRun], memory: &Memory) -> Result<Vec<&'a [ElementRun]>> {
     runs.sort_unstable_by_key(|run| (run.batch, run.start));
     let runs = &*runs;
     let each = || runs.chunk_by(|a, b| a.batch == b.batch);

@@ -5,7 +5,7 @@
 //! share a mesh with faces that have one.
 
 use super::fans::{self, Blade};
-use super::model::{ABSENT, Corners, Element, Run};
+use super::model::{ABSENT, Corners, Element, ElementRun};
 use super::weld::Welder;
 use crate::io::{error::Result, limits::exceeded, memory::Memory};
 use glam::{DVec3, Vec3};
@@ -23,7 +23,7 @@ struct Sum {
 }
 
 pub(super) fn complete(
-    batches: &[&[Run]],
+    batches: &[&[ElementRun]],
     corners: &mut Corners,
     positions: &[Vec3],
     normals: &mut Vec<Vec3>,
@@ -32,9 +32,9 @@ pub(super) fn complete(
     if normals.len() + 2 * corners.positions.len() >= ABSENT as usize {
         return Err(exceeded("corners and normals in an OBJ file", ABSENT));
     }
-    let stated = |run: &Run| corners.normals.iter().take(run.corners().end).skip(run.corners().start);
-    let has_normals = |run: &Run| run.smoothing != 0 || stated(run).any(|&normal| normal != ABSENT);
-    let is_wanted = |runs: &&[Run]| runs[0].batch.element == Element::Face && runs.iter().any(has_normals);
+    let stated = |run: &ElementRun| corners.normals.iter().take(run.corners().end).skip(run.corners().start);
+    let has_normals = |run: &ElementRun| run.smoothing != 0 || stated(run).any(|&normal| normal != ABSENT);
+    let is_wanted = |runs: &&[ElementRun]| runs[0].batch.element == Element::Face && runs.iter().any(has_normals);
     let batches = memory.collect(batches.len(), batches.iter().copied().filter(is_wanted))?;
     if batches.is_empty() {
         return Ok(());
@@ -56,7 +56,7 @@ pub(super) fn complete(
         return Ok(());
     }
     let mut blades = Vec::new();
-    for face in runs().filter(|run| run.smoothing != 0).flat_map(Run::elements) {
+    for face in runs().filter(|run| run.smoothing != 0).flat_map(ElementRun::elements) {
         let (ring, mut whole) = (&corners.positions[face.clone()], None);
         for (place, corner) in face.enumerate().filter(|&(_, at)| suspects.binary_search(&corners.normals[at]).is_ok())
         {
@@ -72,13 +72,15 @@ pub(super) fn complete(
 
 /// Gives every corner a normal, which is that of the first face to use it, and returns the sums for the smooth ones.
 fn add_up<'a>(
-    runs: impl Iterator<Item = &'a Run>,
+    runs: impl Iterator<Item = &'a ElementRun>,
     corners: &mut Corners,
     positions: &[Vec3],
     normals: &mut Vec<Vec3>,
     memory: &Memory,
 ) -> Result<Vec<Sum>> {
-    let (mut welder, mut sums, given) = (Welder::new(positions.len(), memory)?, Vec::<Sum>::new(), normals.len());
+    let mut welder = Welder::new(positions.len(), memory)?;
+    let mut sums = Vec::<Sum>::new();
+    let given = normals.len();
     let lacks = |index: u32, normals: &[Vec3]| index as usize >= given || normals[index as usize] == Vec3::ZERO;
     for (face, smoothing) in runs.flat_map(|run| run.elements().map(|face| (face, run.smoothing))) {
         let (ring, indices) = (&corners.positions[face.clone()], &mut corners.normals[face]);

@@ -53,7 +53,7 @@ enum Kind {
 
 /// What a property of a face, strip or edge means.
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum Semantic {
     Corners,
     Uvs,
     Channel(usize),
@@ -176,7 +176,7 @@ impl Kind {
     }
 }
 
-impl Role {
+impl Semantic {
     fn of(property: &Property) -> Self {
         match (&property.name[..], property.length.is_some()) {
             (b"vertex_indices" | b"vertex_index", true) | (b"vertex1" | b"vertex2", false) => Self::Corners,
@@ -197,23 +197,25 @@ impl IndexLists {
         values: &mut impl Values,
         context: &mut Context,
     ) -> Result<u64> {
-        let roles: Vec<_> = element.properties.iter().map(Role::of).collect();
-        if !roles.contains(&Role::Corners) {
+        let roles: Vec<_> = element.properties.iter().map(Semantic::of).collect();
+        if !roles.contains(&Semantic::Corners) {
             return Err(LoadError::invalid("the header gives it no `vertex_indices`"));
         }
-        let has_uvs = kind == Kind::Face && roles.contains(&Role::Uvs);
+        let has_uvs = kind == Kind::Face && roles.contains(&Semantic::Uvs);
         let has_colors = Channels::of(element) == Some(Channels::Plain);
-        let has_textures = roles.contains(&Role::Texture);
+        let has_textures = roles.contains(&Semantic::Texture);
         let (allowance, memory) = (&mut context.limits.triangles, context.memory);
         let least = if kind == Kind::Edge { 2 } else { 3 };
-        let (mut color, mut texture, mut short) = (Vec4::ZERO, 0, 0);
+        let mut color = Vec4::ZERO;
+        let mut texture = 0;
+        let mut short = 0;
         for _ in 0..element.count {
             values.start_record(kind == Kind::Strip)?;
             let start = self.corners.len();
             for (property, role) in element.properties.iter().zip(&roles) {
                 let mut count = || property.length.map_or(Ok(1), |scalar| values.length(scalar));
                 match role {
-                    Role::Corners if kind == Kind::Strip => {
+                    Semantic::Corners if kind == Kind::Strip => {
                         let (mut strip, count) = (Strip::default(), count()?);
                         for _ in 0..count {
                             if let Some(triangle) = strip.next(values.integer(property.scalar)?, vertices)? {
@@ -223,14 +225,14 @@ impl IndexLists {
                             }
                         }
                     }
-                    Role::Corners => {
+                    Semantic::Corners => {
                         let count = count()?;
                         allowance.check(count.saturating_sub(2).into())?;
                         for _ in 0..count {
                             memory.push(&mut self.corners, vertex(values.integer(property.scalar)?, vertices)?)?;
                         }
                     }
-                    Role::Uvs if has_uvs => {
+                    Semantic::Uvs if has_uvs => {
                         let mut u = 0.0;
                         for at in 0..count()? {
                             let value = values.float(property.scalar)?;
@@ -241,9 +243,9 @@ impl IndexLists {
                             }
                         }
                     }
-                    Role::Channel(channel) => color[*channel] = values.float(property.scalar)? as f32,
-                    Role::Texture => texture = values.integer(property.scalar)?.try_into().unwrap_or(-1),
-                    Role::Uvs | Role::Unknown => values.skip(property)?,
+                    Semantic::Channel(channel) => color[*channel] = values.float(property.scalar)? as f32,
+                    Semantic::Texture => texture = values.integer(property.scalar)?.try_into().unwrap_or(-1),
+                    Semantic::Uvs | Semantic::Unknown => values.skip(property)?,
                 }
             }
             let size = self.corners.len() - start;

@@ -61,7 +61,10 @@ impl<'a> Header<'a> {
         }
         let read = |lines: &Lines| &text[..text.len() - lines.rest().len()];
         let ends_lines_with_return = read(&lines).ends_with(b"\r");
-        let (mut encoding, mut elements, mut textures, mut stray) = (None, Vec::new(), Vec::new(), None);
+        let mut encoding = None;
+        let mut elements = Vec::new();
+        let mut textures = Vec::new();
+        let mut stray = None;
         let memory = context.memory;
         loop {
             let line = lines.next();

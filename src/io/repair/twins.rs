@@ -108,8 +108,12 @@ fn candidates(shapes: &[&mut Shape], memory: &Memory) -> Result<Vec<Candidate>> 
 #[inline]
 fn for_each_face(mesh: MeshRef, mut visit: impl FnMut(i64, Range<u32>) -> Result<()>) -> Result<()> {
     let mut visit = |outline, triangles| if outline == 0 { Ok(()) } else { visit(outline, triangles) };
-    let (count, mut before, mut normal_before) = (mesh.triangle_count() as u32, 0, Vec3::ZERO);
-    let (mut row_start, mut row, mut row_normal) = (0, 0, Vec3::ZERO);
+    let count = mesh.triangle_count() as u32;
+    let mut before = 0;
+    let mut normal_before = Vec3::ZERO;
+    let mut row_start = 0;
+    let mut row = 0;
+    let mut row_normal = Vec3::ZERO;
     for number in 0..count {
         let corners @ [a, b, c] = mesh.indices.get(number as usize).map(|index| mesh.positions()[index as usize]);
         let (own, normal) = (outline(corners.map(|corner| hash(corner.as_ref()))), (b - a).cross(c - a).normalize());

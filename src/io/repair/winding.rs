@@ -14,7 +14,9 @@ const LEAST_SHARE: f64 = 1e-3;
 
 /// For each triangle whether it is opposed, or an empty list if too few are.
 pub(super) fn opposed_triangles(mesh: MeshRef, memory: &Memory) -> Result<Vec<bool>> {
-    let (mut marks, mut opposed_area, mut whole_area) = (Vec::new(), 0.0, 0.0);
+    let mut marks = Vec::new();
+    let mut opposed_area = 0.0;
+    let mut whole_area = 0.0;
     for number in 0..if mesh.normals().is_empty() { 0 } else { mesh.triangle_count() } {
         let corners = mesh.indices.get(number).map(|index| index as usize);
         let [a, b, c] = corners.map(|index| mesh.positions()[index].as_dvec3());

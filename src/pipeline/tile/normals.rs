@@ -12,7 +12,7 @@ use crate::visibility::{Tile, VACANT};
 
 /// The normal in the world at each pixel.
 #[derive(Debug, Default)]
-pub(super) struct Normals {
+pub(super) struct TileNormals {
     is_flat: bool,
     /// In a flat tile, the bits of each owner's normal.
     table: Vec<[u32; 3]>,
@@ -22,7 +22,7 @@ pub(super) struct Normals {
     planes: Planes,
 }
 
-impl Normals {
+impl TileNormals {
     /// Starts a tile, and returns whether it is flat. If so it is complete, and otherwise its packets must be added.
     pub fn start(&mut self, tile: &Tile<'_>, inputs: &mut Inputs, scratch: &mut [Stored<4>; RUN]) -> bool {
         self.is_flat = opaque_draws(tile)

@@ -3,7 +3,7 @@
 use super::canvas::Canvas;
 use super::composite::Compositor;
 use super::floats::Floats;
-use super::normals::Normals;
+use super::normals::TileNormals;
 use super::packets::Packets;
 use super::palette::Palette;
 use crate::pipeline::Stats;
@@ -37,7 +37,7 @@ pub(in crate::pipeline) struct ShadeState {
     pub(super) compositor: Compositor,
     /// These three are empty unless the target needs them.
     pub(super) kept_depths: Vec<[u32; TILE_PIXELS]>,
-    pub(super) normals: Normals,
+    pub(super) normals: TileNormals,
     pub(super) floats: Floats,
     pub(super) fragments_shaded: u64,
 }

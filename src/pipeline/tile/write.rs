@@ -5,7 +5,7 @@
 
 use super::floats::FloatCounts;
 use super::kept;
-use super::normals::Normals;
+use super::normals::TileNormals;
 use super::target::TargetWriter;
 use super::worker::ShadeState;
 use crate::simd::{Bitmask, LANES, Stream, U32, Word, dispatch, lanes_of, prelude::*, stream};
@@ -98,7 +98,7 @@ fn write_ids<'a, S: Simd>(
 fn write_normals<'a, S: Simd>(
     stream: &Stream<'a, S>,
     rows: Rows<'a, TILE_SIZE>,
-    normals: &Normals,
+    normals: &TileNormals,
     owners: Owners<'_>,
 ) {
     let mut words = [[0; 3]; TILE_SIZE];

@@ -17,7 +17,7 @@ pub(super) const CERTAIN: u64 = 4;
 
 /// The line of sight through the centre of a cell.
 #[derive(Clone, Copy, Debug)]
-struct Sight {
+struct CellRay {
     /// Level with the eye.
     origin: Vec3A,
     /// The reciprocal of the step that goes one unit along the view axis. It is finite and not zero.
@@ -26,7 +26,7 @@ struct Sight {
 
 #[derive(Debug, Default)]
 pub(super) struct Forecast {
-    sights: Vec<Sight>,
+    sights: Vec<CellRay>,
     near: f32,
     /// The distance of the nearest box in each cell, and of the nearest that is not small.
     nearest: Vec<f32>,
@@ -53,7 +53,7 @@ impl Forecast {
             let step = at(1);
             let is_usable = step.abs().cmpgt(Vec3A::splat(1e-30)) & step.abs().cmplt(Vec3A::splat(1e30));
             let origin = if at(0).is_finite() { at(0) } else { Vec3A::ZERO };
-            Sight { origin, per_step: Vec3A::select(is_usable, step.recip(), Vec3A::splat(1e30)) }
+            CellRay { origin, per_step: Vec3A::select(is_usable, step.recip(), Vec3A::splat(1e30)) }
         }));
         self.near = scale.near as f32;
         self.clear();
@@ -76,7 +76,7 @@ impl Forecast {
                 if to_beat <= footprint.distance {
                     continue;
                 }
-                let Sight { origin, per_step } = self.sights[cell];
+                let CellRay { origin, per_step } = self.sights[cell];
                 let low = (Vec3A::from(bounds.min) - origin) * per_step;
                 let high = (Vec3A::from(bounds.max) - origin) * per_step;
                 let enter = low.min(high).max_element().max(self.near);

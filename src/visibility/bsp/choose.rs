@@ -20,12 +20,12 @@ const CROWD: usize = 24;
 ///
 /// Either side of it has fewer polygons than the cell, so the build ends.
 pub(super) fn splitter(polygons: &[Polygon<'_>]) -> (Splitter, Option<usize>) {
-    let own =
-        sample(polygons.len(), CANDIDATES).map(|index| (Tally::new(&polygons[index].source.plane(), polygons), index));
+    let own = sample(polygons.len(), CANDIDATES)
+        .map(|index| (Balance::new(&polygons[index].source.plane(), polygons), index));
     let (tally, index) = own.min_by(|a, b| a.0.cost().total_cmp(&b.0.cost())).unwrap_or_default();
     if polygons.len() > CROWD {
         let best = free_planes(polygons)
-            .map(|plane| (Tally::new(&plane, polygons), plane))
+            .map(|plane| (Balance::new(&plane, polygons), plane))
             .filter(|(free, _)| free.front > 0.0 && free.back > 0.0 && free.cost() < tally.cost())
             .min_by(|a, b| a.0.cost().total_cmp(&b.0.cost()));
         if let Some((_, plane)) = best {
@@ -76,13 +76,13 @@ fn largest_under(polygons: &[Polygon<'_>], chosen: usize) -> usize {
 
 /// How a plane divides the sample.
 #[derive(Default)]
-struct Tally {
+struct Balance {
     front: f64,
     back: f64,
     split: f64,
 }
 
-impl Tally {
+impl Balance {
     fn new(plane: &Splitter, polygons: &[Polygon<'_>]) -> Self {
         let mut tally = Self::default();
         for index in sample(polygons.len(), SAMPLE) {

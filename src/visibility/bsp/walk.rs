@@ -67,7 +67,9 @@ impl Walk {
         // Until a node's turn, its place is the first of its subtree. `starts` has the first node of that subtree.
         let mut starts = [0; STEP + 1];
         for (number, node) in tree.nodes[step].iter().enumerate().rev() {
-            let (start, first, behind) = (starts[number], places[number], node.behind as u8);
+            let start = starts[number];
+            let first = places[number];
+            let behind = node.behind as u8;
             let ahead = number as u8 - start - behind;
             let sees_front = node.plane.dot(self.eye) > 0.0;
             let place = first + select_unpredictable(sees_front, behind, ahead);

@@ -87,7 +87,7 @@ impl Visibility for DepthSort {
         let most_tests = TESTS_PER_FRAME + TESTS_PER_TRIANGLE * order.primitives().count() as u64;
         let tests = Limit::new("tests in a depth sort", most_tests);
         let splits = Limit::new("splits in a depth sort", self.split_limit.into());
-        order.for_each_region(|order, scratch| scratch.get::<Region>().sort(order, &tests, &splits))
+        order.for_each_region(|order, scratch| scratch.get::<RegionMemory>().sort(order, &tests, &splits))
     }
 
     fn resolve(&self, tile: &Tile<'_>, samples: &mut Samples, _: &mut Scratch) {
@@ -104,7 +104,7 @@ impl Default for DepthSort {
 
 /// The working memory of one region.
 #[derive(Default)]
-struct Region {
+struct RegionMemory {
     sorter: Sorter,
     /// The windows that are still to be sorted, each with its triangles among `members` and its parent's allowance.
     waiting: Vec<(Window, Range<usize>, Allowance)>,
@@ -112,7 +112,7 @@ struct Region {
     cuts: Vec<Cut>,
 }
 
-impl Region {
+impl RegionMemory {
     fn sort(&mut self, order: &mut Order<'_>, tests: &Limit, splits: &Limit) -> Result<()> {
         let Self { sorter, waiting, members, cuts } = self;
         order.reserve_per_primitive(BYTES_PER_TRIANGLE)?;

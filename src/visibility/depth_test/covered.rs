@@ -29,7 +29,7 @@ impl<const LEN: usize> Default for Covered<LEN> {
 }
 
 /// Sixteen shapes, as their samples need them.
-pub(super) struct Surfaces {
+pub(super) struct ShapeDepths {
     /// The depth at the tile's corner, its slopes in x and y, and the farthest and nearest depth.
     pub planes: [[f32; LANES]; 5],
     pub owners: [u32; LANES],
@@ -48,7 +48,7 @@ impl<const LEN: usize> Covered<LEN> {
         &mut self,
         simd: S,
         positions: Range<usize>,
-        surfaces: &Surfaces,
+        surfaces: &ShapeDepths,
         half: usize,
         offset: Vec2,
     ) {

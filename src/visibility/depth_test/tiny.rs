@@ -5,7 +5,7 @@
 //! that set into a list of samples, so nothing here branches on the shape of a triangle.
 
 use super::buffer::DepthBuffer;
-use super::covered::{Covered, HALF, Surfaces};
+use super::covered::{Covered, HALF, ShapeDepths};
 use super::edges::{EdgeFunctions, Triangles};
 use super::wins_tie;
 use crate::simd::{LANES, U32, dispatch, prelude::*};
@@ -45,7 +45,7 @@ pub(super) fn draw(tile: &Tile<'_>, primitives: &[u32], covered: &mut CoveredSam
         let triangles = Triangles::load(simd, tile, group);
         let [a, b, c, d, e] = DepthPlane::load(simd, tile.planes(), &triangles.numbers);
         let owners = *(U32::load_array(simd, triangles.numbers) + tile.as_owner(0));
-        let surfaces = Surfaces { planes: [*a, *b, *c, *d, *e], owners };
+        let surfaces = ShapeDepths { planes: [*a, *b, *c, *d, *e], owners };
         let numbers = triangles.numbers.map(|number| number as usize);
         tile.contents.prefetch_normals(tile.drawing, numbers[0], numbers.into_iter());
         for (sample, layer) in layers[..tile.grid().samples()].iter_mut().enumerate() {

@@ -148,7 +148,9 @@ impl<'a> Order<'a> {
     #[inline]
     pub fn world_corners(&self, primitive: &Primitive) -> [DVec3; 3] {
         let draw = &self.draws()[primitive.draw()];
-        let (mesh, number, to_world) = (draw.mesh(), primitive.triangle().0 as usize, draw.exact_transform());
+        let mesh = draw.mesh();
+        let number = primitive.triangle().0 as usize;
+        let to_world = draw.exact_transform();
         let place = |corner: Vec3| (to_world * corner.as_dvec3().extend(1.0)).truncate();
         if number >= mesh.primitive_count() {
             return [place(Vec3::ZERO); 3];

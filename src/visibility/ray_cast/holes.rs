@@ -10,12 +10,12 @@ use crate::visibility::{Samples, Tile};
 #[derive(Default)]
 pub(super) struct Holes {
     /// The latest line tested, for each of the tile's primitives.
-    lines: Vec<Line>,
+    lines: Vec<RowMask>,
     kept: Spans,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Line {
+struct RowMask {
     /// The row, and which sample of its pixels.
     place: Option<(usize, usize)>,
     /// A bit for each column that passes the alpha test.
@@ -25,7 +25,7 @@ struct Line {
 impl Holes {
     pub fn clear(&mut self, tile: &Tile<'_>) {
         self.lines.clear();
-        self.lines.resize(tile.len(), Line::default());
+        self.lines.resize(tile.len(), RowMask::default());
     }
 
     /// Whether `primitive` has a hole at `sample`.
@@ -38,7 +38,7 @@ impl Holes {
             self.kept.clear();
             samples.cut_out(tile, &[span], &mut self.kept);
             let solid = self.kept.iter().flat_map(Span::columns).fold(0, |solid, column| solid | 1 << column);
-            *line = Line { place, solid };
+            *line = RowMask { place, solid };
         }
         line.solid >> sample.column & 1 == 0
     }

@@ -106,8 +106,9 @@ impl<'a> Fitter<'a> {
 
     /// Face 0 looks along the axis, and the other four to the sides.
     fn face(&self, light: &Light, cone: Cone, number: usize) -> Option<Map> {
-        let (position, axis, cosine) =
-            (light.position()?, cone.axis.as_dvec3().try_normalize()?, f64::from(cone.cos_outer));
+        let position = light.position()?;
+        let axis = cone.axis.as_dvec3().try_normalize()?;
+        let cosine = f64::from(cone.cos_outer);
         let (right, up) = axis.any_orthonormal_pair();
         let (ahead, right, slope) = match number {
             0 if cone.cos_outer >= WIDEST_CONE => (axis, right, (1.0 - cosine * cosine).sqrt() / cosine),

@@ -1,7 +1,7 @@
 //! Collects a tile's quads from their groups, so that they fill the lanes, and tests their samples.
 
 use super::super::buffer::{Counts, SampleLayer};
-use super::super::covered::Surfaces;
+use super::super::covered::ShapeDepths;
 use super::shapes::Shapes;
 use super::slots::Slots;
 use super::walk::QuadSamples;
@@ -66,7 +66,7 @@ impl QuadQueue {
             self.quads[..len].chunks(LANES).zip(self.owners.as_chunks().0)
         {
             let shapes = Shapes::load(simd, quads, origin);
-            let surfaces = Surfaces { planes: shapes.planes, owners };
+            let surfaces = ShapeDepths { planes: shapes.planes, owners };
             for (sample, layer) in layers.iter_mut().enumerate() {
                 let walk = shapes.walk(tile.grid.offsets()[sample], size);
                 let middle = walk.list(simd, 0, &mut self.covered, 0);
