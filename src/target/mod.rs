@@ -95,7 +95,7 @@ impl Target {
         &mut self.colors[self.padding..]
     }
 
-    /// The same, to keep.
+    /// The same bytes, as a `Vec` of your own.
     pub fn into_rgba(mut self) -> Vec<u8> {
         self.colors.drain(..self.padding);
         self.colors

@@ -81,7 +81,12 @@ impl Occluders<'_> {
     }
 
     /// The range of a span on which the face is in front. A segment that lies in the face is not behind it.
-    fn behind(&self, segment: &Segment, face: &Face, SegmentOverlap { range, depths }: SegmentOverlap) -> Option<[f64; 2]> {
+    fn behind(
+        &self,
+        segment: &Segment,
+        face: &Face,
+        SegmentOverlap { range, depths }: SegmentOverlap,
+    ) -> Option<[f64; 2]> {
         let own = range.map(|share| segment.at(share).z);
         let gaps = [0, 1].map(|end| depths[end] - own[end]);
         let slack = own.map(|depth| face.slack(self.lens, segment.rounding, depth));

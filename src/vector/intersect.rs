@@ -111,7 +111,7 @@ impl<'a> Intersector<'a> {
             return None;
         }
         let [from, to] = in_b.map(|end| line.share(end));
-        let [start, end] = line.span(&b.corners)?.range;
+        let [start, end] = line.overlap(&b.corners)?.range;
         let range = [start.max(from.min(to)), end.min(from.max(to))];
         if (range[1] - range[0]) * line.length <= lens.snap {
             return None;

@@ -1,7 +1,7 @@
 //! Ambient occlusion from the depth buffer.
 
 use crate::radiance::*;
-use crate::support::pixels;
+use crate::support::{pixels, scene_of};
 use rastrum::glam::{Mat4, Vec3, vec3};
 use rastrum::{Camera, Color, Environment, Light, Pbr, shapes};
 

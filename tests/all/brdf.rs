@@ -1,7 +1,7 @@
 //! The reflection of `Pbr`, against slow integrals.
 
 use crate::radiance::*;
-use crate::support::{config, pixels};
+use crate::support::{config, pixels, scene_of};
 use proptest::prelude::*;
 use rastrum::glam::{DVec3, Mat4, Vec2, Vec3, vec3};
 use rastrum::shade::{Clearcoat, Sheen, Specular, ToneMapping, Transmission};

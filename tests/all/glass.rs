@@ -1,7 +1,7 @@
 //! Transmission: what shows through glass, where, and how much of it.
 
 use crate::radiance::*;
-use crate::support::other_strategies;
+use crate::support::{other_strategies, scene_of};
 use rastrum::glam::{DVec3, Mat4, Vec2, Vec3, vec3};
 use rastrum::shade::{Channel, ScalarMap, Transmission};
 use rastrum::{

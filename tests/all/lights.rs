@@ -1,7 +1,7 @@
 //! Punctual lights under `Pbr`, against the formulas of `KHR_lights_punctual`.
 
 use crate::radiance::*;
-use crate::support::{config, pixels, point};
+use crate::support::{config, pixels, point, scene_of};
 use proptest::prelude::*;
 use rastrum::glam::{DVec3, Mat4, Vec2, Vec3, vec3};
 use rastrum::{Camera, Color, Light, shapes};

@@ -73,6 +73,7 @@ mod program;
 mod pvs;
 mod queries;
 mod radiance;
+mod random;
 mod ray_cast;
 mod ray_strategy;
 mod regions;

@@ -1,7 +1,7 @@
 //! Normal maps and their tangents, maps of numbers, and further sets of texture coordinates.
 
 use crate::radiance::*;
-use crate::support::{assert_same_picture, mean_gap, thumbnail};
+use crate::support::{assert_same_picture, mean_gap, scene_of, thumbnail};
 use rastrum::geometry::MorphTarget;
 use rastrum::glam::{Affine2, DVec3, Mat4, Quat, Vec2, Vec3, Vec4, vec2, vec3};
 use rastrum::scene::Skin;

@@ -1,6 +1,7 @@
 //! The meshopt decoders, against the encoders and decoders of `meshoptimizer-rs`.
 
 use crate::limits::assert_refused;
+use crate::random::Random;
 use crate::samples::gltf::Model;
 use crate::support::config;
 use meshoptimizer_rs::Workspace;
@@ -101,13 +102,12 @@ impl View {
     }
 }
 
-/// Random numbers from a seed, for arrays that are too long to draw from a strategy.
-struct Noise(u64);
+/// Random vertices and indices, of the kinds that the encoder treats differently.
+struct Noise(Random);
 
 impl Noise {
     fn word(&mut self) -> u32 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 32) as u32
+        self.0.word()
     }
 
     fn below(&mut self, end: u32) -> u32 {
@@ -188,13 +188,15 @@ fn count() -> impl Strategy<Value = usize> {
 
 fn vertices() -> impl Strategy<Value = View> {
     (any::<u64>(), count(), 1..10usize, 0..2u8, 0..4u8).prop_map(|(seed, count, channels, version, level)| {
-        View::of_vertices(&Noise(seed).vertices(count, 4 * channels), 4 * channels, version, level)
+        View::of_vertices(&Noise(Random(seed)).vertices(count, 4 * channels), 4 * channels, version, level)
     })
 }
 
 fn indices() -> impl Strategy<Value = View> {
     (any::<u64>(), 1..200usize, select(&["TRIANGLES", "INDICES"][..]), select(&[2, 4][..]), 0..2u8).prop_map(
-        |(seed, count, mode, stride, version)| View::of_indices(mode, &Noise(seed).triangles(count), stride, version),
+        |(seed, count, mode, stride, version)| {
+            View::of_indices(mode, &Noise(Random(seed)).triangles(count), stride, version)
+        },
     )
 }
 
@@ -209,7 +211,7 @@ fn filtered() -> impl Strategy<Value = View> {
         ("COLOR", 8, 2, 16),
     ];
     (any::<u64>(), count(), select(&kinds[..])).prop_map(|(seed, count, (filter, stride, fewest_bits, most_bits))| {
-        let mut noise = Noise(seed);
+        let mut noise = Noise(Random(seed));
         let bits = fewest_bits + noise.below(most_bits - fewest_bits + 1);
         let values = Vec::from_iter((0..count).flat_map(|_| match filter {
             "OCTAHEDRAL" => noise.unit(3),
@@ -272,7 +274,7 @@ proptest! {
 #[test]
 fn every_stride_comes_back_across_a_block_border() {
     for stride in (4..=256).step_by(4) {
-        let bytes = Noise(stride as u64).vertices((8192 / stride).min(256) + 1, stride);
+        let bytes = Noise(Random(stride as u64)).vertices((8192 / stride).min(256) + 1, stride);
         for version in [0, 1] {
             assert!(View::of_vertices(&bytes, stride, version, 3).decoded().unwrap() == bytes, "{stride}, {version}");
         }
@@ -286,8 +288,8 @@ fn the_densest_stream_is_not_taken_for_a_false_promise() {
 }
 
 fn small_views() -> [View; 4] {
-    let vertices = Noise(1).vertices(20, 8);
-    let indices = Noise(2).triangles(20);
+    let vertices = Noise(Random(1)).vertices(20, 8);
+    let indices = Noise(Random(2)).triangles(20);
     [
         View::of_vertices(&vertices, 8, 0, 0),
         View::of_vertices(&vertices, 8, 1, 3),

@@ -95,7 +95,7 @@ fn case() -> impl Strategy<Value = Case> {
         },
     );
     let planes = prop::collection::vec((point(2.0), point(1.0)).prop_map(|(at, to)| Plane::new(at, to)), 0..2);
-    let size = (1..70u32, 1..70u32, samples()).prop_map(<[u32; 3]>::from);
+    let size = (1..70u32, 1..70u32, support::samples()).prop_map(<[u32; 3]>::from);
     let cells = || prop_oneof![1..4u32, 4..70u32, 70..300u32];
     (prop::collection::vec(thing(), 1..40), support::soup(1..6), camera, planes, size, (cells(), cells())).prop_map(
         |(things, soup, camera, planes, size, resolution)| Case { things, soup, camera, planes, size, resolution },

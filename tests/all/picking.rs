@@ -1,6 +1,6 @@
 //! Picking by ray, by id buffer and by screen bounds.
 
-use crate::support::{camera, config, pixels, plain_camera, point, quad, soup, wall};
+use crate::support::{camera, config, pixels, plain_camera, point, quad, scene_of, soup, wall};
 use proptest::prelude::*;
 use rastrum::geometry::{Ray, View};
 use rastrum::glam::{DVec3, Mat4, Quat, Vec2, Vec3, Vec4};
@@ -61,12 +61,6 @@ fn center(x: u32, y: u32) -> Vec2 {
     Vec2::new(x as f32, y as f32) + 0.5
 }
 
-fn scene_of(parts: impl IntoIterator<Item = (Mesh, Material)>) -> Scene {
-    let mut scene = Scene::new();
-    parts.into_iter().for_each(|(mesh, material)| _ = scene.add(Node::new().with_part(mesh, material)));
-    scene
-}
-
 /// Object 0 fills the left half of [`plain_camera`]'s view up to `split`, and object 1 the rest.
 fn halves(split: f32) -> [Mesh; 2] {
     [[-2.0, split], [split, 2.0]]
@@ -95,7 +89,9 @@ fn an_anti_aliased_pixel_holds_one_of_the_ids_that_meet_in_it() {
 
 #[test]
 fn the_id_buffer_answers_for_points_and_rectangles_and_bounds_also_find_what_is_hidden() {
-    let scene = scene_of(halves(0.0).into_iter().chain([wall(0.5, 5.0)]).map(|mesh| (mesh, Material::default())));
+    let scene = scene_of(
+        halves(0.0).into_iter().chain([wall(0.5, 5.0)]).map(|mesh| (mesh, Material::default(), Mat4::IDENTITY)),
+    );
     let (picture, view) = ids(&scene, &plain_camera(), 100);
     let [left, right, hidden] = [0, 1, 2].map(ObjectId);
     assert_eq!(
@@ -119,7 +115,8 @@ fn filters_choose_among_glass_and_back_faces_and_a_tie_goes_to_the_lowest_id() {
     away.cull = Cull::Front;
     let front =
         [(1.0, away), (2.0, glass(0.0)), (3.0, glass(0.5))].map(|(distance, material)| (wall(1.0, distance), material));
-    let scene = scene_of(front.into_iter().chain((1..20).map(|reach| (wall(reach as f32, 4.0), Material::default()))));
+    let behind = (1..20).map(|reach| (wall(reach as f32, 4.0), Material::default()));
+    let scene = scene_of(front.into_iter().chain(behind).map(|(mesh, material)| (mesh, material, Mat4::IDENTITY)));
     let ray = Ray::new(Vec3::X * 0.5, Vec3::NEG_Z);
     let nearest = [HitFilter::All, HitFilter::Drawn, HitFilter::Opaque].map(|filter| scene.nearest_hit(ray, filter));
     assert_eq!(nearest.map(|hit| hit.unwrap().object.0), [0, 2, 3]);
@@ -136,7 +133,8 @@ fn a_pick_goes_through_the_holes_that_the_picture_shows() {
         let texture = Texture::srgb(side, side, &texels, Sampler::default()).unwrap();
         let tints = [1.0, 0.8, 1.0, 0.9].map(|alpha| Vec4::ONE.with_w(alpha)).to_vec();
         let leaf = shapes::quad(Vec2::splat(2.0)).with_colors(tints).unwrap();
-        let scene = scene_of([(leaf, Material::default().with_texture(texture).with_alpha(AlphaMode::Mask(0.5)))]);
+        let cutout = Material::default().with_texture(texture).with_alpha(AlphaMode::Mask(0.5));
+        let scene = scene_of([(leaf, cutout, Mat4::IDENTITY)]);
         let (picture, view) = ids(&scene, &plain_camera().look_at(Vec3::new(0.3, 0.2, 1.1), Vec3::ZERO), 64);
         let shown = pixels(&picture).filter(|&(x, y)| picture.object(x, y).is_some()).count();
         let picked = |x, y| scene.pick(&view, center(x, y)).map(|hit| hit.object);

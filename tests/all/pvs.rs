@@ -1,5 +1,6 @@
 //! Potentially visible sets and eye-to-cell culling, against sightlines that are followed one at a time.
 
+use crate::random::Random;
 use rastrum::geometry::Plane;
 use rastrum::glam::{Quat, UVec3, Vec2, Vec3};
 use rastrum::indoor::{Accuracy, CellId, Cells, CellsBuilder, EyeCull, PortalId, Pvs, PvsError, PvsOptions};
@@ -12,23 +13,6 @@ pub const ACCURACIES: [Accuracy; 4] = [Accuracy::Frustum, Accuracy::Connected, A
 type Objects = Vec<(ObjectId, Aabb)>;
 
 const ROOM: Vec3 = Vec3::new(4.0, 3.0, 4.0);
-
-struct Random(u64);
-
-impl Random {
-    fn unit(&mut self) -> f32 {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.0 >> 40) as f32 / (1 << 24) as f32
-    }
-
-    fn below(&mut self, limit: usize) -> usize {
-        (self.unit() * limit as f32) as usize
-    }
-
-    fn vector(&mut self) -> Vec3 {
-        Vec3::new(self.unit(), self.unit(), self.unit())
-    }
-}
 
 /// A hole in a room's far side along an axis, between two corners on a scale of 0 to 1 across the room.
 struct Hole {

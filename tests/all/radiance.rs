@@ -1,9 +1,7 @@
 //! What the tests of physically based shading share: ways to measure light, and the specification's formulas.
 
-use rastrum::glam::{DVec3, Mat4, Vec2, Vec3};
-use rastrum::{
-    Camera, Color, Draw, Environment, Material, Mesh, Node, Pbr, Renderer, Scene, SceneRenderer, Target, shapes,
-};
+use rastrum::glam::{DVec3, Vec2, Vec3};
+use rastrum::{Camera, Color, Draw, Environment, Material, Pbr, Renderer, Scene, SceneRenderer, Target, shapes};
 use std::f64::consts::{PI, TAU};
 
 pub fn darkness() -> Pbr {
@@ -49,14 +47,6 @@ pub fn seen_from(eye: DVec3, draw: Draw<'_>) -> Vec3 {
 /// The same for a square that faces +Z.
 pub fn radiance(eye: DVec3, material: &Material, pbr: &Pbr) -> Vec3 {
     seen_from(eye, Draw::new(&shapes::quad(Vec2::ONE), pbr).with_material(material))
-}
-
-pub fn scene_of(parts: impl IntoIterator<Item = (Mesh, Material, Mat4)>) -> Scene {
-    let mut scene = Scene::new();
-    for (mesh, material, transform) in parts {
-        scene.add(Node::new().with_transform(transform).with_part(mesh, material));
-    }
-    scene
 }
 
 /// With linear colours and ids.

@@ -3,9 +3,7 @@
 use crate::support::*;
 use rastrum::glam::{Mat4, Vec2, Vec3, Vec4, vec3};
 use rastrum::shade::Blend;
-use rastrum::visibility::{
-    ABuffer, Bsp, DepthSort, Order, Painter, RayCast, Samples, ScanLine, Scratch, Tile, Visibility, Warnock, ZBuffer,
-};
+use rastrum::visibility::{Order, Samples, Scratch, Tile, Visibility, ZBuffer};
 use rastrum::{
     AlphaMode, Color, Draw, Error, Headlight, Keep, Material, Mesh, MeshRef, Rect, Renderer, Stats, Target, Unlit,
 };

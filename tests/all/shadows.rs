@@ -1,7 +1,7 @@
 //! The shadows of `Pbr`, against ray casting.
 
 use crate::radiance::*;
-use crate::support::{assert_same_picture, config, pixels, point};
+use crate::support::{assert_same_picture, config, pixels, point, scene_of};
 use proptest::prelude::*;
 use rastrum::geometry::Ray;
 use rastrum::glam::{DVec3, Mat4, Quat, Vec2, Vec3, vec3};

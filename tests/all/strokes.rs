@@ -9,7 +9,7 @@ use rastrum::indoor::{EyeCull, FindOptions, Indoor, PortalWalk, Pvs, PvsOptions}
 use rastrum::occlusion::{CoverageBuffer, HierarchicalZ, Horizon};
 use rastrum::simd::SimdLevel;
 use rastrum::stage::Grid;
-use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock, ZBuffer};
+use rastrum::visibility::{Visibility, ZBuffer};
 use rastrum::{Camera, Color, Draw, Headlight, Material, Mesh, MeshRef, Node, ObjectId, Program, Renderer, Scene};
 use rastrum::{SceneRenderer, Style, TriangleId, Unlit, shapes};
 use std::sync::Mutex;
@@ -199,17 +199,10 @@ fn a_line_passes_through_a_wall_and_has_its_number() {
     assert_eq!((picture.object(30, 50), stats.objects_submitted), (Some(ObjectId(2)), 3));
 }
 
-fn strategies(scene: &Scene) -> [Box<dyn Visibility>; 8] {
-    [
-        Box::new(ZBuffer::new()),
-        Box::new(ABuffer::new()),
-        Box::new(ScanLine::new()),
-        Box::new(Warnock::new()),
-        Box::new(RayCast::new()),
-        Box::new(DepthSort::new()),
-        Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit))).unwrap()),
-        Box::new(Painter::new()),
-    ]
+/// The painter's comes last.
+fn strategies(scene: &Scene) -> impl Iterator<Item = Box<dyn Visibility>> {
+    let zbuffer: Box<dyn Visibility> = Box::new(ZBuffer::new());
+    [zbuffer].into_iter().chain(other_strategies(scene.objects().map(|object| object.draw(&Unlit))).into_iter().rev())
 }
 
 #[test]
@@ -232,7 +225,7 @@ fn every_strategy_and_instruction_set_draws_strokes() {
             assert_same_picture("strokes-simd", &found.0, &expected);
             assert_eq!(found.1, stats);
         }
-        for (number, strategy) in strategies(&scene).into_iter().enumerate() {
+        for (number, strategy) in strategies(&scene).enumerate() {
             renderer.pipeline_mut().set_visibility(strategy);
             let found = draw(&mut renderer).0;
             // Edges that meet at a vertex are at nearly one depth, and shaded nearly alike.
@@ -254,7 +247,7 @@ fn a_cube_shows_nine_unbroken_edges() {
     ] {
         let mut scene = Scene::new();
         scene.add(Node::new().with_part(cube.clone(), material.with_width(2.0)));
-        for (number, strategy) in strategies(&scene).into_iter().enumerate() {
+        for (number, strategy) in strategies(&scene).enumerate() {
             let (mut renderer, mut picture) = (SceneRenderer::new(), target(200, 200));
             renderer.set_style(style).pipeline_mut().set_visibility(strategy);
             both_ways(&mut picture, |picture| renderer.render(picture, &camera, &scene, &Unlit)).unwrap();

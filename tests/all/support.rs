@@ -6,10 +6,10 @@ mod compare;
 pub use compare::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rastrum::glam::Vec3;
+use rastrum::glam::{Mat4, Vec3};
 use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Visibility, Warnock};
 use rastrum::{
-    Camera, Color, Draw, Material, Mesh, Renderer, Scene, SceneRenderer, Stats, Target, Unlit, shade::Shader,
+    Camera, Color, Draw, Material, Mesh, Node, Renderer, Scene, SceneRenderer, Stats, Target, Unlit, shade::Shader,
 };
 use std::ops::Range;
 
@@ -78,6 +78,15 @@ pub fn render_with(renderer: &mut Renderer, camera: &Camera, draws: &[Draw<'_>])
     (picture, stats)
 }
 
+/// A node for each mesh, with its material and its transform.
+pub fn scene_of(parts: impl IntoIterator<Item = (Mesh, Material, Mat4)>) -> Scene {
+    let mut scene = Scene::new();
+    for (mesh, material, transform) in parts {
+        scene.add(Node::new().with_transform(transform).with_part(mesh, material));
+    }
+    scene
+}
+
 /// A scene through its fitted camera, on black.
 pub fn thumbnail(scene: &Scene, shader: &impl Shader) -> Target {
     let mut picture = target(64, 64).with_ids();
@@ -127,7 +136,7 @@ pub fn assert_close(found: Option<f32>, expected: f32, tolerance: f32) {
     assert!(found.is_some_and(|found| (found - expected).abs() <= tolerance), "{found:?} is not {expected}");
 }
 
-/// Every strategy but the z-buffer. The BSP tree is built of `draws`.
+/// Every strategy but the z-buffer, with the painter's first. The BSP tree is built of `draws`.
 pub fn other_strategies<'a>(draws: impl IntoIterator<Item = Draw<'a>>) -> [Box<dyn Visibility>; 7] {
     [
         Box::new(Painter::new()),

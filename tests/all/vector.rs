@@ -1,7 +1,7 @@
 //! Vector pictures, against rays that are cast at every triangle.
 
 use crate::common::bracket::bracket;
-use crate::support::{camera, config, point, soup};
+use crate::support::{camera, config, point, scene_of, soup};
 use proptest::prelude::*;
 use rastrum::geometry::{CreaseAngle, EdgeKind, Plane, View};
 use rastrum::glam::{DVec2, DVec3, Mat4, Quat, Vec2, Vec3, dvec2, vec3};
@@ -11,16 +11,8 @@ use rastrum::{AlphaMode, Camera, Color, Draw, Error, Material, Mesh, MeshRef, No
 
 const SIZE: u32 = 400;
 
-fn scene_of(parts: impl IntoIterator<Item = (Mesh, Mat4, Material)>) -> Scene {
-    let mut scene = Scene::new();
-    for (mesh, transform, material) in parts {
-        scene.add(Node::new().with_transform(transform).with_part(mesh, material));
-    }
-    scene
-}
-
-fn block(size: Vec3, center: Vec3) -> (Mesh, Mat4, Material) {
-    (shapes::cuboid(size), Mat4::from_translation(center), Material::default())
+fn block(size: Vec3, center: Vec3) -> (Mesh, Material, Mat4) {
+    (shapes::cuboid(size), Material::default(), Mat4::from_translation(center))
 }
 
 fn trace(scene: &Scene, camera: Camera) -> VectorPicture {
@@ -179,7 +171,7 @@ fn solids() -> impl Strategy<Value = Scene> {
             _ => shapes::torus(1.0, 0.4, 8),
         };
         let place = Mat4::from_scale_rotation_translation(size + size.signum() * 0.4, Quat::from_scaled_axis(turn), at);
-        (mesh, place, if both { Material::default().double_sided() } else { Material::default() })
+        (mesh, if both { Material::default().double_sided() } else { Material::default() }, place)
     });
     prop::collection::vec(solid, 1..5).prop_map(scene_of)
 }
@@ -189,7 +181,7 @@ proptest! {
 
     #[test]
     fn crossing_triangles_agree_with_rays(corners in soup(1..14), camera in camera()) {
-        let scene = scene_of([(Mesh::plain(corners).unwrap(), Mat4::IDENTITY, Material::default().double_sided())]);
+        let scene = scene_of([(Mesh::plain(corners).unwrap(), Material::default().double_sided(), Mat4::IDENTITY)]);
         let picture = trace(&scene, camera);
         check_edges(&scene, &picture);
         check_polygons(&scene, &picture);
@@ -238,7 +230,7 @@ proptest! {
         camera in camera(),
     ) {
         let mesh = Mesh::new(numbers.chunks(3).map(Vec3::from_slice).collect(), triangles).unwrap();
-        let mut scene = scene_of([(mesh, Mat4::IDENTITY, Material::default().double_sided())]);
+        let mut scene = scene_of([(mesh, Material::default().double_sided(), Mat4::IDENTITY)]);
         scene.cut(Plane::new(Vec3::ZERO, vec3(0.1, 0.2, -1.0)), Material::default().blended()).unwrap();
         let picture = trace(&scene, camera);
         let lines = picture.visible_lines().chain(picture.hidden_lines()).flat_map(Polyline::points);
@@ -250,7 +242,7 @@ proptest! {
 
 #[test]
 fn neighbouring_faces_do_not_count_as_passing_through_each_other() {
-    let scene = scene_of([(shapes::torus(1.0, 0.4, 96), Mat4::from_rotation_x(0.3), Material::default())]);
+    let scene = scene_of([(shapes::torus(1.0, 0.4, 96), Material::default(), Mat4::from_rotation_x(0.3))]);
     for camera in [scene.fitted_camera(1.0), looking_from(Vec3::X)] {
         let picture = trace(&scene, camera);
         assert!(picture.visible_lines().chain(picture.hidden_lines()).all(|line| line.kind() == EdgeKind::Silhouette));
@@ -261,7 +253,7 @@ fn neighbouring_faces_do_not_count_as_passing_through_each_other() {
 fn a_machined_part_agrees_with_rays() {
     let scene = bracket().unwrap();
     let small = scene_of(scene.objects().map(|object| {
-        (Mesh::clone(object.mesh()), Mat4::from_scale(Vec3::splat(0.02)), Material::default().double_sided())
+        (Mesh::clone(object.mesh()), Material::default().double_sided(), Mat4::from_scale(Vec3::splat(0.02)))
     }));
     for camera in [small.fitted_camera(1.0), looking_from(Vec3::Y)] {
         let picture = trace(&small, camera);
@@ -298,7 +290,7 @@ fn lines_that_coincide_are_drawn_once() {
 #[test]
 fn an_edge_is_hidden_from_where_it_pierces_a_face() {
     let needle = Mesh::lines(vec![vec3(-1.0, 0.1, 1.0), vec3(1.0, 0.1, -3.0)], vec![[0, 1]]).unwrap();
-    let parts = [needle, shapes::quad(Vec2::splat(9.0))].map(|mesh| (mesh, Mat4::IDENTITY, Material::default()));
+    let parts = [needle, shapes::quad(Vec2::splat(9.0))].map(|mesh| (mesh, Material::default(), Mat4::IDENTITY));
     let scene = scene_of(parts);
     for camera in [looking_from(Vec3::Z), Camera::perspective(0.7, 0.1, 50.0).look_at(Vec3::Z * 6.0, Vec3::ZERO)] {
         let picture = trace(&scene, camera);
@@ -309,7 +301,7 @@ fn an_edge_is_hidden_from_where_it_pierces_a_face() {
 
 #[test]
 fn solids_that_pass_through_each_other_meet_in_a_closed_line() {
-    let post = (shapes::sphere(1.0, 24), Mat4::from_translation(Vec3::Z * 0.3), Material::default());
+    let post = (shapes::sphere(1.0, 24), Material::default(), Mat4::from_translation(Vec3::Z * 0.3));
     let scene = scene_of([block(vec3(3.0, 3.0, 1.6), Vec3::ZERO), post]);
     let camera = looking_from(vec3(0.1, 0.2, 1.0));
     let picture = trace(&scene, camera);
@@ -329,9 +321,9 @@ fn edges_that_lie_in_a_face_show() {
     // The turn leaves each only roughly in the floor's plane.
     let turn = Mat4::from_translation(vec3(0.1, 0.2, 0.3)) * Mat4::from_rotation_x(-0.9) * Mat4::from_rotation_z(0.4);
     let at = |x: f32, z: f32| turn * Mat4::from_translation(vec3(x, 0.0, z));
-    let floor = (shapes::quad(Vec2::splat(2.5)), turn, Material::default());
-    let decal = (shapes::quad(Vec2::splat(0.25)), at(0.9, 0.0), Material::default());
-    let cube = (shapes::cuboid(Vec3::splat(0.5)), at(-0.3, 0.25), Material::default());
+    let floor = (shapes::quad(Vec2::splat(2.5)), Material::default(), turn);
+    let decal = (shapes::quad(Vec2::splat(0.25)), Material::default(), at(0.9, 0.0));
+    let cube = (shapes::cuboid(Vec3::splat(0.5)), Material::default(), at(-0.3, 0.25));
     assert_lengths(&trace(&scene_of([floor, decal, cube]), looking_from(Vec3::Z)), [10.0 + 1.0 + 4.5, 1.5]);
 }
 
@@ -352,7 +344,7 @@ fn materials_hide_what_they_hide_in_a_picture() {
         (cutout, Mat4::IDENTITY, 12.0, 1.0),
     ] {
         let parts =
-            [(shapes::quad(Vec2::splat(3.0)), place, material), (line.clone(), Mat4::IDENTITY, Material::default())];
+            [(shapes::quad(Vec2::splat(3.0)), material, place), (line.clone(), Material::default(), Mat4::IDENTITY)];
         let picture = trace(&scene_of(parts), looking_from(Vec3::Z));
         assert!((length(picture.visible_lines()) - outline - shown).abs() < 0.005, "{outline} {shown}");
     }
@@ -362,7 +354,7 @@ fn materials_hide_what_they_hide_in_a_picture() {
 fn crossing_glass_is_painted_from_back_to_front() {
     let pane = |turn: f32| {
         let glass = Material::new(Color::WHITE.with_alpha(0.5)).blended().double_sided();
-        (shapes::quad(Vec2::splat(2.0)), Mat4::from_rotation_z(turn) * Mat4::from_rotation_y(turn), glass)
+        (shapes::quad(Vec2::splat(2.0)), glass, Mat4::from_rotation_z(turn) * Mat4::from_rotation_y(turn))
     };
     let scene = scene_of([pane(0.5), pane(-0.6), pane(1.1), block(Vec3::splat(0.7), Vec3::ZERO)]);
     let picture = trace(&scene, scene.fitted_camera(1.0));
@@ -395,7 +387,7 @@ fn clip_planes_points_and_bad_vertices() -> Result<(), Error> {
 
 #[test]
 fn threads_change_nothing() {
-    let ring = |turn: f32| (shapes::torus(1.0, 0.4, 64), Mat4::from_rotation_x(turn), Material::default());
+    let ring = |turn: f32| (shapes::torus(1.0, 0.4, 64), Material::default(), Mat4::from_rotation_x(turn));
     let scene = scene_of([ring(0.0), ring(1.0)]);
     let [one, several] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();

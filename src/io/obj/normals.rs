@@ -19,7 +19,7 @@ struct Sum {
     normal: u32,
     area: DVec3,
     /// Whether they may wind in different ways.
-    is_suspect: bool,
+    may_mix_windings: bool,
 }
 
 pub(super) fn complete(
@@ -41,25 +41,24 @@ pub(super) fn complete(
     }
     memory.resize(&mut corners.normals, corners.positions.len(), ABSENT)?;
     let runs = || batches.iter().copied().flatten();
-    let mut suspects = Vec::new();
+    let mut mixed = Vec::new();
     // Where faces cancel, the first one's normal stays.
     let sums = add_up(runs(), corners, positions, normals, memory)?;
-    for &Sum { normal, area, is_suspect } in &sums {
+    for &Sum { normal, area, may_mix_windings } in &sums {
         let unit = &mut normals[normal as usize];
         *unit = area.try_normalize().map_or(*unit, |unit| unit.as_vec3());
-        if is_suspect {
-            memory.push(&mut suspects, normal)?;
+        if may_mix_windings {
+            memory.push(&mut mixed, normal)?;
         }
     }
     memory.free(sums);
-    if suspects.is_empty() {
+    if mixed.is_empty() {
         return Ok(());
     }
     let mut blades = Vec::new();
     for face in runs().filter(|run| run.smoothing != 0).flat_map(ElementRun::elements) {
         let (ring, mut whole) = (&corners.positions[face.clone()], None);
-        for (place, corner) in face.enumerate().filter(|&(_, at)| suspects.binary_search(&corners.normals[at]).is_ok())
-        {
+        for (place, corner) in face.enumerate().filter(|&(_, at)| mixed.binary_search(&corners.normals[at]).is_ok()) {
             let neighbours = [place + ring.len() - 1, place + 1].map(|other| ring[other % ring.len()]);
             let area = *whole.get_or_insert_with(|| area(ring, positions));
             memory.push(&mut blades, Blade { normal: corners.normals[corner], corner, neighbours, area })?;
@@ -102,12 +101,15 @@ fn add_up<'a>(
             }
             let number = welder.number([position, smoothing, 0])? as usize;
             if number == sums.len() {
-                memory.push(&mut sums, Sum { normal: normals.len() as u32, area: DVec3::ZERO, is_suspect: false })?;
+                memory.push(
+                    &mut sums,
+                    Sum { normal: normals.len() as u32, area: DVec3::ZERO, may_mix_windings: false },
+                )?;
                 memory.push(normals, flat)?;
             }
             let sum = &mut sums[number];
             sum.area += area;
-            sum.is_suspect |= normals[sum.normal as usize].dot(flat) < SURELY_ALIKE;
+            sum.may_mix_windings |= normals[sum.normal as usize].dot(flat) < SURELY_ALIKE;
             *index = sum.normal;
         }
     }
