@@ -6,8 +6,10 @@
 mod attribute_planes;
 mod base_color;
 mod blend;
+mod block;
 mod builtin;
 mod draw;
+mod drawing;
 mod edges;
 #[cfg(feature = "pbr")]
 mod environment;
@@ -37,9 +39,13 @@ mod varying;
 
 pub(crate) use attribute_planes::AttributePlanes;
 pub use blend::Blend;
+pub(crate) use block::{
+    BLOCK_SIZE, BLOCKS, block_corner, block_pixel, block_pixels, columns_and_rows, load_block, store_block,
+};
 pub use builtin::{Distances, Headlight, Ids, Normals, Unlit};
 pub use draw::Draw;
 pub(crate) use draw::{PositionSource, Role};
+pub(crate) use drawing::{Drawing, Surfaces};
 pub use edges::EdgeStyle;
 #[cfg(feature = "pbr")]
 pub use environment::Environment;
@@ -51,10 +57,7 @@ pub use light::{Cone, Light};
 pub use lit::Lit;
 pub use maps::{Channel, NormalMap, ScalarMap, TextureMap};
 pub use material::{AlphaMode, Material};
-pub(crate) use packet::{
-    BLOCK_SIZE, BLOCKS, Drawing, Packet, PacketList, RUN, Surfaces, block_corner, block_pixel, block_pixels,
-    columns_and_rows, load_block, store_block,
-};
+pub(crate) use packet::{Packet, PacketList, RUN};
 #[cfg(feature = "pbr")]
 pub use passes::Passes;
 #[cfg(feature = "pbr")]
