@@ -35,7 +35,7 @@ pub enum Accuracy {
 pub struct EyeCull {
     accuracy: Accuracy,
     budget: u32,
-    sight: Option<LatestView>,
+    latest: Option<LatestView>,
     starts: Vec<CellId>,
     /// The cells that are kept, as a list and as a set.
     list: Vec<CellId>,
@@ -75,7 +75,7 @@ impl EyeCull {
         Self {
             accuracy: Accuracy::default(),
             budget: 4096,
-            sight: None,
+            latest: None,
             starts: Vec::new(),
             list: Vec::new(),
             kept: Marks::default(),
@@ -111,7 +111,7 @@ impl EyeCull {
     pub fn look(&mut self, cells: &Cells, pvs: &Pvs, view: &View, clip_planes: &[Plane]) -> Option<Accuracy> {
         let cell_count = cells.cells().len();
         self.list.clear();
-        self.sight = None;
+        self.latest = None;
         if pvs.cell_count() != cell_count
             || !cells.starts(view, clip_planes, &mut self.starts)
             || self.is_over_walk_budget(cells, pvs)
@@ -144,7 +144,7 @@ impl EyeCull {
         if has_mirrors {
             self.add_reflected(pvs);
         }
-        self.sight = Some(LatestView {
+        self.latest = Some(LatestView {
             view: *view,
             reached,
             has_mirrors,
@@ -181,7 +181,7 @@ impl EyeCull {
     }
 
     fn has_mirrors(&self) -> bool {
-        self.sight.as_ref().is_some_and(|sight| sight.has_mirrors)
+        self.latest.as_ref().is_some_and(|latest| latest.has_mirrors)
     }
 
     /// Keeps the cells that can be reached through kept cells, by open portals that `may_pass` allows.
@@ -223,24 +223,24 @@ impl EyeCull {
     }
 
     pub(super) fn hides_extent(&self, cells: &Cells, pvs: &Pvs, extent: &Extent, object: Option<ObjectId>) -> bool {
-        let Some(sight) = &self.sight else { return false };
-        if sight.cell_count != cells.cells().len() || sight.fingerprint != pvs.fingerprint() {
+        let Some(latest) = &self.latest else { return false };
+        if latest.cell_count != cells.cells().len() || latest.fingerprint != pvs.fingerprint() {
             return false;
         }
         let position = object.and_then(|id| pvs.position(id, &extent.bounds));
         let in_sets = position.is_none_or(|position| self.objects.contains(position));
-        let shows = || self.shows(sight, cells, extent) || (sight.has_mirrors && self.walk.reflects(cells, extent));
+        let shows = || self.shows(latest, cells, extent) || (latest.has_mirrors && self.walk.reflects(cells, extent));
         !(in_sets && shows()) && cells.contains(&extent.bounds)
     }
 
-    fn shows(&self, sight: &LatestView, cells: &Cells, extent: &Extent) -> bool {
-        if sight.by_rectangles && !self.walk.shows_directly(cells, extent) {
+    fn shows(&self, latest: &LatestView, cells: &Cells, extent: &Extent) -> bool {
+        if latest.by_rectangles && !self.walk.shows_directly(cells, extent) {
             return false;
         }
         let margin = 2.0 * cells.tolerance();
         let shows_in = |cell: CellId| {
-            extent.part_in(cells.cell(cell), margin).is_some_and(|part| match sight.reached {
-                Accuracy::Exact => self.windows.meet(&sight.view, cell, &part),
+            extent.part_in(cells.cell(cell), margin).is_some_and(|part| match latest.reached {
+                Accuracy::Exact => self.windows.meet(&latest.view, cell, &part),
                 _ => part.exists(),
             })
         };

@@ -9,7 +9,6 @@ mod export;
 #[cfg(feature = "image")]
 mod image_types;
 mod npy;
-mod replace;
 
 // A reader for each format.
 #[cfg(feature = "gltf")]

@@ -22,7 +22,7 @@ impl BorrowedAdjacency {
         }
     }
 
-    /// That of a `Mesh`, or of a draw that was added.
+    /// The adjacency of a `Mesh`, or of a draw that was added.
     pub fn of<'a>(&'a self, draw: &Draw<'a>) -> &'a Adjacency {
         draw.mesh().owner.map_or_else(|| &self.0[&draw.addresses()], |mesh| mesh.adjacency())
     }

@@ -30,7 +30,7 @@ pub(super) struct Progress {
     pub chunks: Chunks,
     pub bins: Bins,
     pub tiles: Tiles,
-    /// Those of the geometry stages. The tiles keep their own.
+    /// The counts of the geometry stages. The tiles keep their own.
     pub stats: Stats,
 }
 

@@ -36,7 +36,7 @@ pub(super) struct Choices {
 /// What a renderer keeps from frame to frame, so that a steady frame allocates nothing.
 #[derive(Debug, Default)]
 pub(super) struct FrameMemory {
-    /// These two are empty between frames.
+    /// The room for a frame's `draws` and `overlaid`. Both are empty between frames.
     draws: Vec<Draw<'static>>,
     overlaid: Vec<Draw<'static>>,
     /// It keeps its length from frame to frame, so that threads can fill parts of it.

@@ -37,7 +37,7 @@ pub struct Fragments<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Fragments<'a, S> {
-    /// Those of the run's packet number `slot`.
+    /// The fragments of the run's packet number `slot`.
     #[inline(always)]
     pub(super) fn new(simd: S, run: &'a Run<'a>, slot: usize) -> Self {
         Self { simd, run, packet: &run.packets[slot], slot: slot % RUN }

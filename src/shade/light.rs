@@ -150,7 +150,7 @@ impl Light {
         self.range
     }
 
-    /// That of a spot light.
+    /// The cone, if it is a spot light.
     #[inline]
     pub fn cone(&self) -> Option<Cone> {
         self.cone

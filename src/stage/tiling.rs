@@ -35,7 +35,7 @@ impl Tiling {
         self.grid_at(self.place(tile))
     }
 
-    /// That of the tile in this column and row.
+    /// The grid of the tile in this column and row.
     #[inline]
     pub fn grid_at(&self, [column, row]: [usize; 2]) -> Grid {
         let grid = Grid::new(self.width as usize - column * TILE_SIZE, self.height as usize - row * TILE_SIZE);

@@ -9,7 +9,7 @@ use crate::{Error, Result};
 pub(crate) enum Attachment {
     Depth,
     Overdraw,
-    /// These two hold the id plus one.
+    /// `Object` and `Triangle` hold the id plus one.
     Object,
     Triangle,
     /// The bits of three `f32`.

@@ -51,7 +51,7 @@ pub struct Target<P = Vec<u8>> {
     /// The bytes before the first pixel, which put it at the start of a cache line.
     padding: usize,
     attachments: Attachments,
-    /// That of the last frame's camera.
+    /// The depth scale of the last frame's camera.
     pub(crate) depth_scale: Option<DepthScale>,
 }
 

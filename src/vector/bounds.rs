@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3};
 pub(super) struct Axes {
     /// A unit vector along its rectangle.
     pub along: DVec2,
-    /// That of its two planes.
+    /// The slope in depth of its two planes.
     pub slope: DVec2,
 }
 

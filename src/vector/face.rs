@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Cover {
     Opaque,
-    /// It hides it where it has no hole.
+    /// It hides what is behind it, except through its holes.
     Cutout,
     Blended,
     /// It is not drawn at all. It is kept for the hidden lines along which it meets others.

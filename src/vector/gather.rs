@@ -78,7 +78,7 @@ struct Placed<'a> {
     gatherer: &'a Gatherer<'a>,
     draw: &'a Draw<'a>,
     number: u32,
-    /// That of its faces that are not culled.
+    /// How those of its faces that are not culled hide what is behind them.
     cover: Cover,
     to_view: DAffine3,
     /// What rounding may move a vertex by, for each unit of its coordinates and for its translation.

@@ -70,8 +70,8 @@ impl Occluders<'_> {
         open.reset(self.lens.speck / line.length);
         self.tree.search(cover.bit(), &|bounds| bounds.may_hide(segment.ends), &mut |number| {
             let face = &self.faces[number as usize];
-            let span = (face.cover == cover).then(|| line.overlap(&face.corners)).flatten();
-            match span.and_then(|span| self.behind(segment, face, span)) {
+            let overlap = (face.cover == cover).then(|| line.overlap(&face.corners)).flatten();
+            match overlap.and_then(|overlap| self.behind(segment, face, overlap)) {
                 Some(range) if cover == Cover::Cutout => self.hide_by_cutout(segment, face, range, open),
                 Some(range) => open.remove(range),
                 None => {}
@@ -80,7 +80,7 @@ impl Occluders<'_> {
         });
     }
 
-    /// The range of a span on which the face is in front. A segment that lies in the face is not behind it.
+    /// The range of an overlap in which the face is in front. A segment that lies in the face is not behind it.
     fn behind(
         &self,
         segment: &Segment,

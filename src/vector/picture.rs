@@ -14,7 +14,7 @@ pub struct VectorPicture {
     pub(super) hidden: Vec<Polyline>,
     pub(super) polygons: Vec<Polygon>,
     pub(super) dots: Vec<Dot>,
-    /// Those of the nodes of a scene's objects.
+    /// For each object of a scene, the name of its node.
     pub(super) names: BTreeMap<ObjectId, String>,
 }
 

@@ -36,11 +36,11 @@ pub(super) fn visible_polygons(
     contours: &[Segment],
     budget: &Budget,
 ) -> Result<Vec<Polygon>> {
-    let finder = FaceSplitter { occluders, contours, tree: flat_tree(occluders.lens, contours), budget };
+    let splitter = FaceSplitter { occluders, contours, tree: flat_tree(occluders.lens, contours), budget };
     let find_task = |faces: &[Face]| {
         let mut polygons = Vec::new();
         let mut drawn = faces.iter().filter(|face| face.cover != Cover::Culled);
-        drawn.try_for_each(|face| finder.split(face, &mut polygons)).map(|()| polygons)
+        drawn.try_for_each(|face| splitter.split(face, &mut polygons)).map(|()| polygons)
     };
     let parts = parallel::map(occluders.faces.chunks(FACES_PER_TASK), find_task).collect::<Result<Vec<_>>>()?;
     let mut polygons = Vec::from_iter(parts.into_iter().flatten());

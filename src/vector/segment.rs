@@ -30,7 +30,7 @@ impl Segment {
         (self.ends[1] - self.ends[0]).truncate().length()
     }
 
-    /// It gives the very ends at 0 and 1.
+    /// The point at a share of its length. At 0 and 1 that is exactly an end.
     pub fn at(&self, share: f64) -> DVec3 {
         self.ends[0] * (1.0 - share) + self.ends[1] * share
     }

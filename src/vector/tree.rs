@@ -28,7 +28,7 @@ pub(super) struct Tree {
 
 pub(super) struct Node {
     pub bounds: Bounds,
-    /// Those of its items.
+    /// The kinds of cover among its items.
     covers: Covers,
     places: Range<u32>,
     branch: Option<Box<Branch>>,
@@ -136,7 +136,7 @@ impl Tree {
 /// `first` is the place of `items` among all.
 fn build(items: &mut [Item], first: u32, depth: u32, margin: f64) -> (Node, Summary) {
     let places = first..first + items.len() as u32;
-    let (branch, outline) = if items.len() <= LEAF_SIZE {
+    let (branch, summary) = if items.len() <= LEAF_SIZE {
         (None, items.iter().map(Summary::new).fold(Summary::EMPTY, Summary::join))
     } else {
         let (is_large, middle) = (items.len() >= ITEMS_PER_TASK, divide(items, depth));
@@ -148,9 +148,9 @@ fn build(items: &mut [Item], first: u32, depth: u32, margin: f64) -> (Node, Summ
         let branch = Branch { children: [low.0, high.0], nearer: usize::from(high.1.nearest > low.1.nearest), apex };
         (Some(Box::new(branch)), low.1.join(high.1))
     };
-    let axes = Axes { along: outline.longest_side.normalize_or(DVec2::X), slope: outline.slope };
+    let axes = Axes { along: summary.longest_side.normalize_or(DVec2::X), slope: summary.slope };
     let bounds = Bounds::around(items.iter().map(|item| item.corners), axes, margin);
-    (Node { bounds, covers: outline.covers, places, branch }, outline)
+    (Node { bounds, covers: summary.covers, places, branch }, summary)
 }
 
 /// Brings the items of the first child to the front, and returns their number.

@@ -101,9 +101,9 @@ impl Knife {
     pub fn cut(&self, mesh: &Mesh) -> Result<Mesh> {
         let positions = &mesh.positions[..];
         let (mut vertices, mut numbers) = (Vec::new(), HashMap::new());
-        let mut number = |blend: CutVertex| {
-            *numbers.entry([blend.inside, blend.outside]).or_insert_with(|| {
-                vertices.push(blend);
+        let mut number = |vertex: CutVertex| {
+            *numbers.entry([vertex.inside, vertex.outside]).or_insert_with(|| {
+                vertices.push(vertex);
                 vertices.len() as u32 - 1
             })
         };

@@ -91,7 +91,7 @@ impl<'a> Meshes<'a> {
         Ok(self.parts(mesh).len())
     }
 
-    /// Those of a mesh that is planned.
+    /// The parts of a mesh that has been planned.
     pub fn parts(&self, mesh: Index<schema::Mesh>) -> &[PartNumbers] {
         self.parts[mesh.value()].as_deref().unwrap_or_default()
     }

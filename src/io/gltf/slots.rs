@@ -14,7 +14,7 @@ pub(super) struct Slot<'a> {
 }
 
 impl Material {
-    /// Those of the base colour and of emission.
+    /// The textures of the base colour and of emission.
     pub fn color_textures(&self) -> impl Iterator<Item = &TextureInfo> + Clone {
         let glow = self.emission_texture.as_ref().filter(|_| self.emission() != Vec3::ZERO);
         self.base_texture().into_iter().chain(glow)

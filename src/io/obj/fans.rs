@@ -24,7 +24,7 @@ pub(super) struct Blade {
 }
 
 impl Blade {
-    /// The same for a face and its double.
+    /// A key that a face shares with its double, which winds the other way.
     fn outline(&self) -> [u32; 2] {
         let [before, after] = self.neighbours;
         [before.min(after), before.max(after)]

@@ -56,7 +56,7 @@ pub(super) struct Made {
     pub texture: Arc<Texture>,
     pub has_color: bool,
     pub opacity: Option<AlphaPattern>,
-    /// That of red, if it is data.
+    /// The mean of the red channel, if the image holds data and not colours.
     pub mean: f32,
 }
 

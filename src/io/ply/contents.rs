@@ -197,13 +197,13 @@ impl IndexLists {
         values: &mut impl Values,
         context: &mut Context,
     ) -> Result<u64> {
-        let roles: Vec<_> = element.properties.iter().map(Semantic::of).collect();
-        if !roles.contains(&Semantic::Corners) {
+        let semantics: Vec<_> = element.properties.iter().map(Semantic::of).collect();
+        if !semantics.contains(&Semantic::Corners) {
             return Err(LoadError::invalid("the header gives it no `vertex_indices`"));
         }
-        let has_uvs = kind == Kind::Face && roles.contains(&Semantic::Uvs);
+        let has_uvs = kind == Kind::Face && semantics.contains(&Semantic::Uvs);
         let has_colors = Channels::of(element) == Some(Channels::Plain);
-        let has_textures = roles.contains(&Semantic::Texture);
+        let has_textures = semantics.contains(&Semantic::Texture);
         let (allowance, memory) = (&mut context.limits.triangles, context.memory);
         let least = if kind == Kind::Edge { 2 } else { 3 };
         let mut color = Vec4::ZERO;
@@ -212,9 +212,9 @@ impl IndexLists {
         for _ in 0..element.count {
             values.start_record(kind == Kind::Strip)?;
             let start = self.corners.len();
-            for (property, role) in element.properties.iter().zip(&roles) {
+            for (property, semantic) in element.properties.iter().zip(&semantics) {
                 let mut count = || property.length.map_or(Ok(1), |scalar| values.length(scalar));
-                match role {
+                match semantic {
                     Semantic::Corners if kind == Kind::Strip => {
                         let (mut strip, count) = (Strip::default(), count()?);
                         for _ in 0..count {

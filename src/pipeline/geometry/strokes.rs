@@ -261,7 +261,7 @@ impl Stroker<'_, '_> {
         }
     }
 
-    /// That of a shape with these bounds.
+    /// What becomes of a shape with these bounds in the picture.
     #[inline(always)]
     fn outcome(&self, bounds @ [low, high]: [DVec2; 2]) -> Outcome {
         if self.batch.context.tiling.tiles_under(bounds).is_some() {

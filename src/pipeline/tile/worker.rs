@@ -17,7 +17,7 @@ pub(in crate::pipeline) struct Worker {
     pub contents: TileContents,
     pub samples: Samples,
     pub strokes: StrokeTest,
-    /// The strategy's.
+    /// The strategy's working memory.
     pub scratch: Scratch,
     pub shading: ShadeState,
     /// For renumbering a tile's owners.
@@ -35,7 +35,7 @@ pub(in crate::pipeline) struct ShadeState {
     pub(super) colors: Box<[Stored<4>; RUN]>,
     pub(super) canvas: Box<Canvas>,
     pub(super) compositor: Compositor,
-    /// These three are empty unless the target needs them.
+    /// The kept depths, the normals and the floats are empty unless the target needs them.
     pub(super) kept_depths: Vec<[u32; TILE_PIXELS]>,
     pub(super) normals: TileNormals,
     pub(super) floats: Floats,

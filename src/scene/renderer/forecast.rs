@@ -26,7 +26,7 @@ struct CellRay {
 
 #[derive(Debug, Default)]
 pub(super) struct Forecast {
-    sights: Vec<CellRay>,
+    rays: Vec<CellRay>,
     near: f32,
     /// The distance of the nearest box in each cell, and of the nearest that is not small.
     nearest: Vec<f32>,
@@ -46,8 +46,8 @@ impl Forecast {
             let step = (at(0.5) - at(1.0)) / (scale.distance_at(0.5) - scale.near);
             [at(1.0) - step * scale.near, step]
         });
-        self.sights.clear();
-        self.sights.extend((0..SIDE * SIDE).map(|cell| {
+        self.rays.clear();
+        self.rays.extend((0..SIDE * SIDE).map(|cell| {
             let (column, row) = ((cell % SIDE) as f64, (cell / SIDE) as f64);
             let at = |i: usize| (first[i] + (across[i] - first[i]) * column + (down[i] - first[i]) * row).as_vec3a();
             let step = at(1);
@@ -76,7 +76,7 @@ impl Forecast {
                 if to_beat <= footprint.distance {
                     continue;
                 }
-                let CellRay { origin, per_step } = self.sights[cell];
+                let CellRay { origin, per_step } = self.rays[cell];
                 let low = (Vec3A::from(bounds.min) - origin) * per_step;
                 let high = (Vec3A::from(bounds.max) - origin) * per_step;
                 let enter = low.min(high).max_element().max(self.near);

@@ -32,7 +32,7 @@ const STARTS: [[u8; 4]; 4] = [[5, 13, 9, 1], [10, 2, 6, 14], [15, 7, 3, 11], [0,
 #[derive(Debug, Default)]
 pub(crate) struct AmbientOcclusion {
     pub is_ready: bool,
-    grid: Unprojection,
+    grid: PixelGrid,
     /// Each pixel's distance as an `f32`, whose lowest byte is its visibility. Rows are whole registers.
     words: Vec<u32>,
     spare: Vec<u32>,
@@ -40,7 +40,7 @@ pub(crate) struct AmbientOcclusion {
 
 /// Where the pixels lie in the camera's space. The shear of a lens is left out, since only differences matter.
 #[derive(Clone, Copy, Debug, Default)]
-struct Unprojection {
+struct PixelGrid {
     size: Vec2,
     stride: u32,
     /// The column and row of the view axis.
@@ -53,7 +53,7 @@ struct Unprojection {
 impl AmbientOcclusion {
     /// From the depths of `target`, which shows `view`. Nothing occludes from farther than `radius`.
     pub fn find(&mut self, level: SimdLevel, target: &Target, view: &View, radius: f32) {
-        let grid = Unprojection::new(view);
+        let grid = PixelGrid::new(view);
         let depths = Depths { grid, view, words: target.attachment(Attachment::Depth), radius };
         let Self { words, spare, .. } = self;
         grid.fill(words, &|row, registers| depths.find_row(level, row, registers));
@@ -85,7 +85,7 @@ impl AmbientOcclusion {
     }
 }
 
-impl Unprojection {
+impl PixelGrid {
     fn new(view: &View) -> Self {
         let nearness = view.depth_scale().nearness_at(1.0);
         let [corner, next] = [0.5, 1.5].map(|at| view.picture_to_view(DVec3::new(at, at, nearness)).truncate());
@@ -154,7 +154,7 @@ fn pack<S: Simd>(distance: F32<S>, visibility: F32<S>) -> [u32; LANES] {
 }
 
 struct Depths<'a> {
-    grid: Unprojection,
+    grid: PixelGrid,
     view: &'a View,
     words: &'a [u32],
     radius: f32,

@@ -19,7 +19,7 @@ pub(super) struct Lights {
     all: Vec<Light>,
     /// How many come first because they can reach anywhere.
     boundless: usize,
-    /// Those of the others.
+    /// The spheres that the other lights reach.
     ranges: Vec<Spheres>,
     /// One around each of `ranges`.
     groups: Vec<Spheres>,

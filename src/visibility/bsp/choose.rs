@@ -22,11 +22,11 @@ const CROWD: usize = 24;
 pub(super) fn splitter(polygons: &[Polygon<'_>]) -> (Splitter, Option<usize>) {
     let own = sample(polygons.len(), CANDIDATES)
         .map(|index| (Balance::new(&polygons[index].source.plane(), polygons), index));
-    let (tally, index) = own.min_by(|a, b| a.0.cost().total_cmp(&b.0.cost())).unwrap_or_default();
+    let (balance, index) = own.min_by(|a, b| a.0.cost().total_cmp(&b.0.cost())).unwrap_or_default();
     if polygons.len() > CROWD {
         let best = free_planes(polygons)
             .map(|plane| (Balance::new(&plane, polygons), plane))
-            .filter(|(free, _)| free.front > 0.0 && free.back > 0.0 && free.cost() < tally.cost())
+            .filter(|(free, _)| free.front > 0.0 && free.back > 0.0 && free.cost() < balance.cost())
             .min_by(|a, b| a.0.cost().total_cmp(&b.0.cost()));
         if let Some((_, plane)) = best {
             return (plane, None);
@@ -84,16 +84,16 @@ struct Balance {
 
 impl Balance {
     fn new(plane: &Splitter, polygons: &[Polygon<'_>]) -> Self {
-        let mut tally = Self::default();
+        let mut balance = Self::default();
         for index in sample(polygons.len(), SAMPLE) {
             match plane.side(&polygons[index]) {
                 Side::Within => {}
-                Side::Front => tally.front += 1.0,
-                Side::Back => tally.back += 1.0,
-                Side::Both => tally.split += 1.0,
+                Side::Front => balance.front += 1.0,
+                Side::Back => balance.back += 1.0,
+                Side::Both => balance.split += 1.0,
             }
         }
-        tally
+        balance
     }
 
     /// The work left on the two sides. It grows faster than their size, which favours balance, and a polygon that is

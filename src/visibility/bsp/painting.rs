@@ -32,7 +32,7 @@ pub(super) struct Memory {
     steps: Vec<Range<usize>>,
     /// The pieces of a step whose triangles have survived.
     found: Vec<u32>,
-    /// Those of all the steps, in order.
+    /// The surviving pieces of all the steps, in order.
     placed: Vec<u32>,
     /// Each of those with each of its triangle's primitives.
     entries: Vec<Entry>,

@@ -20,7 +20,7 @@ impl Allowance {
     pub const NEW: Self =
         Self { tests: 4 * TESTS_PER_REGION, tests_per_triangle: TESTS_PER_TRIANGLE, triangles: u64::MAX };
 
-    /// That of a half with so many triangles.
+    /// The allowance of a half of the window, which has this many triangles.
     pub fn for_window(self, triangles: u64) -> Self {
         // Where halving leaves nearly all the triangles, it ends up with room to test every pair a few times.
         let is_as_crowded = triangles >= self.triangles - self.triangles / 16;

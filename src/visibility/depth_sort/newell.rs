@@ -79,7 +79,7 @@ impl Sorter {
         true
     }
 
-    /// It goes by the farthest points.
+    /// Sorts the polygons by their farthest points.
     fn make_first_list(&mut self) {
         self.unpainted.build(&self.polygons);
         self.tests = 0;

@@ -43,7 +43,7 @@ struct Parent {
 /// Polygons by number. The roots come first.
 #[derive(Default)]
 pub(super) struct Polygons {
-    /// Those of the whole region.
+    /// The triangles of the whole region.
     triangles: Vec<Triangle>,
     window: Window,
     polygons: Vec<Polygon>,

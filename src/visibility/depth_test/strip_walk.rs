@@ -18,7 +18,7 @@ pub(super) struct Walker<'a, const SAMPLES: usize> {
     planes: &'a [DepthPlane],
     open_cells: &'a [u64],
     positions: &'static SamplePositions,
-    /// That of the tile within the picture.
+    /// The width of the part of the tile that is in the picture.
     width: usize,
     /// The primitives at hand, and their strips.
     numbers: [u32; LANES],

@@ -9,8 +9,8 @@ use crate::visibility::{Samples, Tile};
 
 #[derive(Default)]
 pub(super) struct Holes {
-    /// The latest line tested, for each of the tile's primitives.
-    lines: Vec<RowMask>,
+    /// The latest row tested, for each of the tile's primitives.
+    rows: Vec<RowMask>,
     kept: Spans,
 }
 
@@ -24,22 +24,22 @@ struct RowMask {
 
 impl Holes {
     pub fn clear(&mut self, tile: &Tile<'_>) {
-        self.lines.clear();
-        self.lines.resize(tile.len(), RowMask::default());
+        self.rows.clear();
+        self.rows.resize(tile.len(), RowMask::default());
     }
 
     /// Whether `primitive` has a hole at `sample`.
     pub fn is_open(&mut self, tile: &Tile<'_>, primitive: usize, sample: Sample, samples: &mut Samples) -> bool {
-        let (line, place) = (&mut self.lines[primitive], Some((sample.row, sample.index)));
-        if line.place != place {
+        let (mask, place) = (&mut self.rows[primitive], Some((sample.row, sample.index)));
+        if mask.place != place {
             let [columns, _] = tile.outline(primitive).bounds(tile.grid());
             let span =
                 Span::new(primitive, sample.column..columns.end.max(sample.column + 1), sample.row, sample.index);
             self.kept.clear();
             samples.cut_out(tile, &[span], &mut self.kept);
             let solid = self.kept.iter().flat_map(Span::columns).fold(0, |solid, column| solid | 1 << column);
-            *line = RowMask { place, solid };
+            *mask = RowMask { place, solid };
         }
-        line.solid >> sample.column & 1 == 0
+        mask.solid >> sample.column & 1 == 0
     }
 }

@@ -15,7 +15,7 @@ pub(super) struct Shapes<S: Simd> {
     /// One corner, and the two edges that leave it.
     corner: [i32x16<S>; 2],
     edges: [[i32x16<S>; 2]; 2],
-    /// As [`ShapeDepths::planes`](super::super::covered::Surfaces::planes).
+    /// As [`ShapeDepths::planes`](super::super::covered::ShapeDepths::planes).
     pub planes: [[f32; LANES]; 5],
 }
 
