@@ -3,6 +3,7 @@
 //! Rayon's iterators compile its scheduler anew for each loop, which in a crate with this many takes a tenth of the
 //! build. Here all loops share one copy. A task costs a lock and an indirect call, so it should be a chunk of items.
 
+use rayon::prelude::*;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Runs `work` on each of `tasks`. They start in their order, each on the next thread that is free.
@@ -52,6 +53,13 @@ pub(crate) fn fill<T: Send>(items: &mut [T], per_task: usize, make: impl Fn(usiz
             *item = make(position);
         }
     });
+}
+
+/// Appends what `make` gives for each number below `count`, and writes each place only once.
+///
+/// Safe code can do that only through rayon's iterators. So it is for large items, where [`fill`] would cost too much.
+pub(crate) fn extend<T: Send>(list: &mut Vec<T>, count: usize, per_task: usize, make: &(dyn Fn(usize) -> T + Sync)) {
+    list.par_extend((0..count).into_par_iter().with_min_len(per_task).map(make));
 }
 
 /// [`rayon::join`].

@@ -58,6 +58,14 @@ fn rearrange(keys: &mut [u128], swap: &mut dyn FnMut(usize, usize)) {
     }
 }
 
+/// In the order of [`f32::total_cmp`].
+pub(crate) fn floats(values: &mut [f32]) {
+    let keys: &mut [u32] = bytemuck::cast_slice_mut(values);
+    keys.iter_mut().for_each(|key| *key = key_of_f32(f32::from_bits(*key)));
+    keys.sort_unstable();
+    keys.iter_mut().for_each(|key| *key = if *key >> 31 == 1 { *key ^ 1 << 31 } else { !*key });
+}
+
 /// Shell's sort, for lists that are mostly short or nearly sorted. It allocates nothing, and is stable up to 40 items.
 pub(crate) fn short<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
     let mut gap =
@@ -132,6 +140,9 @@ mod tests {
             assert_eq!(key_of_f32(a).cmp(&key_of_f32(b)), a.total_cmp(&b));
         }
         let found = Vec::from_iter((0..values.len()).map(|rank| ranked(values.iter().copied(), rank).to_bits()));
+        let mut singles = Vec::from_iter(values.iter().map(|&value| value as f32));
+        floats(&mut singles);
+        assert!(singles.is_sorted_by(|a, b| a.total_cmp(b).is_le()) && singles.contains(&f32::NEG_INFINITY));
         values.sort_by(f64::total_cmp);
         assert!(values.iter().map(|value| value.to_bits()).eq(found));
     }

@@ -12,13 +12,13 @@ use super::queries::{BOX_FACES, Queries};
 use super::tile::TargetWriter;
 use super::volume::ViewVolume;
 use crate::geometry::{Aabb, Depth, MeshRef, Plane, View};
+use crate::parallel;
 use crate::shade::{Draw, Drawing, Material, Placement, Unlit};
 use crate::simd::SimdLevel;
 use crate::stage::{DepthBias, MAX_SAMPLES, Tiling};
 use crate::target::{Attachment, DepthPyramid, Framebuffer, Subframe};
 use crate::visibility::{Visibility, ZBuffer};
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::fmt;
 
 /// See [`Renderer::MAX_TRIANGLES`](super::Renderer::MAX_TRIANGLES).
@@ -209,8 +209,7 @@ impl<'r, 'a> Frame<'r, 'a> {
         if count >= 2 * DRAWS_PER_TASK && have_numbers && self.error.is_none() {
             self.place();
             let position = self.submitted;
-            let numbered = |i| make(i).numbered(position + i as u32);
-            self.draws.par_extend((0..count).into_par_iter().with_min_len(DRAWS_PER_TASK).map(numbered));
+            parallel::extend(&mut self.draws, count, DRAWS_PER_TASK, &|i| make(i).numbered(position + i as u32));
             let Tally { triangles, has_exceptions } = self.place();
             if !has_exceptions {
                 self.submitted += count as u32;

@@ -13,13 +13,14 @@ use crate::visibility::Tile;
 use crate::visibility::open_samples::OpenSamples;
 
 /// Draws the opaque ones of `primitives`, whose numbers rise, into a blank buffer. The last of them shows if
-/// `IS_REVERSED`, and else the first.
+/// `is_reversed`, and else the first.
 ///
 /// It lists in `cutouts` the others that may show, from near to far. Their holes are not known yet, so they cover
 /// nothing here, and are to be drawn afterwards under a test of order.
-pub(super) fn draw<const IS_REVERSED: bool>(
+pub(super) fn draw(
     tile: &Tile<'_>,
     primitives: &[u32],
+    is_reversed: bool,
     buffer: &mut DepthBuffer,
     cutouts: &mut Vec<u32>,
 ) {
@@ -29,7 +30,7 @@ pub(super) fn draw<const IS_REVERSED: bool>(
         let mut open = OpenSamples::new(simd, tile.grid());
         let mut written = U32::splat(simd, 0);
         for position in 0..primitives.len() {
-            let number = primitives[if IS_REVERSED { primitives.len() - 1 - position } else { position }];
+            let number = primitives[if is_reversed { primitives.len() - 1 - position } else { position }];
             let (primitive, cells) = (number as usize, all_bounds[number as usize].cells());
             if cells & open.cells() == 0 {
                 continue;

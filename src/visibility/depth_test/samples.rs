@@ -91,13 +91,8 @@ impl Samples {
     fn draw_near_to_far(&mut self, tile: &Tile<'_>, primitives: &[u32], test: Test) {
         let (mut spans, mut cutouts) = (std::mem::take(&mut self.spans), std::mem::take(&mut self.cutouts));
         cutouts.clear();
-        let test_of_cutouts = if test == Test::Earlier {
-            first_come::draw::<false>(tile, primitives, &mut self.buffer, &mut cutouts);
-            Test::Earlier
-        } else {
-            first_come::draw::<true>(tile, primitives, &mut self.buffer, &mut cutouts);
-            Test::Later
-        };
+        first_come::draw(tile, primitives, test != Test::Earlier, &mut self.buffer, &mut cutouts);
+        let test_of_cutouts = if test == Test::Earlier { Test::Earlier } else { Test::Later };
         for group in cutouts.chunks(LANES) {
             self.draw_as_spans(tile, group, test_of_cutouts, &[], &mut spans);
         }

@@ -1,6 +1,7 @@
 //! The frame's primitives as rays meet them, and the way back to a tile's numbers for them.
 
 use crate::geometry::{Aabb, TriangleId};
+use crate::sort;
 use crate::stage::{DepthBias, Outline, Primitive, Subpixel};
 use crate::visibility::{Order, Tile};
 use glam::{DVec3, Vec2};
@@ -57,7 +58,7 @@ impl Numbers {
         let name = |number| (tile.draw(number), tile.triangle(number), tile.outline(number).corners());
         self.0.clear();
         self.0.extend((0..tile.len()).map(|number| (name(number), number)));
-        self.0.sort_unstable();
+        sort::short(&mut self.0, Ord::cmp);
     }
 
     /// The number of `facet` in `tile`, if it touches the tile.

@@ -1,6 +1,7 @@
 //! Gathers what the rays of a tile found into spans.
 
 use super::sight::Sample;
+use crate::sort;
 use crate::stage::Span;
 use crate::visibility::{Samples, Test, Tile};
 
@@ -31,7 +32,8 @@ impl Layers {
     pub fn fill(&mut self, tile: &Tile<'_>, samples: &mut Samples) {
         for spans in self.0.iter_mut().filter(|spans| !spans.is_empty()) {
             // No sample is in a layer twice, so the spans of each primitive may go together, to be shaded together.
-            spans.sort_unstable_by_key(|span| (span.primitive(), span.row(), span.sample(), span.columns().start));
+            let place = |span: &Span| (span.primitive(), span.row(), span.sample(), span.columns().start);
+            sort::short(spans, |a, b| place(a).cmp(&place(b)));
             samples.fill(tile, spans, Test::Always);
         }
     }

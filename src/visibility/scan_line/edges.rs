@@ -4,6 +4,7 @@
 //! sample that is not to its left. That is the top-left rule. Its position is a whole column and a remainder, as in
 //! Bresenham's lines, so stepping loses nothing and the coverage is exactly the rasterizer's.
 
+use crate::sort;
 use crate::stage::{Grid, Outline, Span, Subpixel};
 
 const PIXEL: i64 = Subpixel::PER_PIXEL as i64;
@@ -94,7 +95,7 @@ impl Edges {
         self.active.append(&mut self.table[row]);
         // The textbook insertion sort is quadratic where thousands of tiny triangles begin on one line.
         let width = self.width;
-        self.active.sort_unstable_by_key(|edge| edge.column.clamp(0, width));
+        sort::short(&mut self.active, |a, b| a.column.clamp(0, width).cmp(&b.column.clamp(0, width)));
         self.active.iter().map(move |edge| (edge.column.clamp(0, width) as usize, edge.primitive))
     }
 }

@@ -68,7 +68,7 @@ pub(super) fn snap(points: &mut [Vec3], reach: f32) {
     for axis in 0..3 {
         values.clear();
         values.extend(points.iter().map(|point| point[axis] + 0.0));
-        values.sort_unstable_by(f32::total_cmp);
+        sort::floats(&mut values);
         values.dedup_by(|value, kept| *value - *kept <= reach);
         for point in points.iter_mut() {
             point[axis] = values[values.partition_point(|&value| value <= point[axis]) - 1];

@@ -42,9 +42,9 @@ pub(super) fn between(boxes: &[Aabb], walls: &[Wall]) -> Result<Vec<Portal>> {
 /// The positions of the boxes that share a point with `bounds`, in order.
 fn touching(tree: &Bvh, bounds: &Aabb) -> impl Iterator<Item = usize> + use<> {
     let mut found = Vec::new();
-    tree.overlap(bounds, &mut |ObjectId(position)| found.push(position as usize));
+    tree.overlap(bounds, &mut |ObjectId(position)| found.push(position));
     found.sort_unstable();
-    found.into_iter()
+    found.into_iter().map(|position| position as usize)
 }
 
 /// A few rectangles that hold all of `side` outside `covers`.

@@ -109,7 +109,7 @@ impl Region {
     pub fn into_rectangles(mut self) -> Option<Vec<Rectangle>> {
         self.cancel();
         let mut stops: Vec<f32> = self.edges.iter().flat_map(|edge| [edge.left.x, edge.right.x]).collect();
-        stops.sort_unstable_by(f32::total_cmp);
+        sort::floats(&mut stops);
         stops.dedup();
 
         let (mut effort, mut waiting) = (EFFORT * self.edges.len(), self.edges.iter().peekable());
@@ -142,7 +142,7 @@ impl Region {
     /// Sorts the edges by their left ends, and drops those that two polygons walk in opposite directions.
     fn cancel(&mut self) {
         let key = |edge: &Edge| [edge.left.x, edge.left.y, edge.right.x, edge.right.y];
-        self.edges.sort_unstable_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+        sort::short(&mut self.edges, |a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
         self.edges.dedup_by(|edge, kept| {
             let same = key(edge) == key(kept);
             kept.winding += if same { edge.winding } else { 0 };

@@ -145,7 +145,7 @@ fn candidates(node: &mut Node) -> Vec<Split> {
         let sorted = |end: fn(&Aabb) -> glam::Vec3| {
             let crossing = node.walls.iter().filter(|wall| wall.axis != axis);
             let mut ends: Vec<f32> = crossing.map(|wall| end(&wall.bounds)[axis]).collect();
-            ends.sort_unstable_by(f32::total_cmp);
+            sort::floats(&mut ends);
             ends
         };
         let (starts, ends) = (sorted(|bounds| bounds.min), sorted(|bounds| bounds.max));
