@@ -3,7 +3,7 @@
 use rastrum::geometry::Ray;
 use rastrum::glam::{DVec3, Mat4, Quat, Vec2, Vec3};
 use rastrum::scene::{Hit, HitFilter, Object};
-use rastrum::{Camera, Color, Material, Node, Scene, shapes};
+use rastrum::{Camera, Color, Material, Node, Scene, Target, shapes};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -21,12 +21,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let pixel = |number: u32| {
         let corner = Vec2::new((number % WIDTH) as f32, (number / WIDTH) as f32);
         let sum: Vec3 = SAMPLES.iter().map(|&at| trace(&scene, view.ray(corner + Vec2::from(at)), BOUNCES)).sum();
-        (sum / SAMPLES.len() as f32).to_array().map(|light| (light.powf(1.0 / 2.2) * 255.0).round() as u8)
+        let color = (sum / SAMPLES.len() as f32).extend(1.0);
+        color.to_array().map(|light| (light.powf(1.0 / 2.2) * 255.0).round() as u8)
     };
-    let pixels: Vec<[u8; 3]> = (0..WIDTH * HEIGHT).into_par_iter().map(pixel).collect();
+    let pixels: Vec<[u8; 4]> = (0..WIDTH * HEIGHT).into_par_iter().map(pixel).collect();
+    let mut picture = Target::new(WIDTH, HEIGHT)?;
+    picture.rgba_mut().copy_from_slice(pixels.as_flattened());
 
     let path = std::env::args().nth(1).unwrap_or_else(|| "ray_tracer.png".to_owned());
-    image::save_buffer(&path, pixels.as_flattened(), WIDTH, HEIGHT, image::ColorType::Rgb8)?;
+    picture.save_png(&path)?;
     println!("wrote {path}");
     Ok(())
 }

@@ -6,13 +6,13 @@ use rastrum::{Camera, Color, Light, Material, Mesh, Node, Result, Sampler, Scene
 
 /// Hammered gold, lacquer, velvet, striped steel and two kinds of glass, a sun, a spot light and a camera.
 pub fn scene(segments: u32) -> Result<Scene> {
-    let mut gold = finish(Color::srgb(255, 205, 120), 0.22, 1.0);
+    let mut gold = Material::new(Color::srgb(255, 205, 120)).with_roughness(0.22).with_metallic(1.0);
     gold.normal_texture = Some(Box::new(NormalMap::new(data(Vec2::new(14.0, 7.0), dimple)?)));
-    let mut lacquer = finish(Color::srgb(190, 20, 30), 0.6, 0.0);
+    let mut lacquer = Material::new(Color::srgb(190, 20, 30)).with_roughness(0.6);
     lacquer.clearcoat = Some(Box::new(Clearcoat::new(1.0, 0.03)));
-    let mut velvet = finish(Color::srgb(25, 30, 110), 0.9, 0.0);
+    let mut velvet = Material::new(Color::srgb(25, 30, 110)).with_roughness(0.9);
     velvet.sheen = Some(Box::new(Sheen::new(Color::srgb(150, 170, 255), 0.45)));
-    let mut steel = finish(Color::srgb(225, 230, 235), 0.55, 1.0);
+    let mut steel = Material::new(Color::srgb(225, 230, 235)).with_roughness(0.55).with_metallic(1.0);
     let stripes = data(Vec2::new(12.0, 1.0), |point| Vec3::splat(if point.x < 0.0 { 0.1 } else { 1.0 }))?;
     steel.roughness_texture = Some(Box::new(ScalarMap::new(stripes, Channel::Green)));
 
@@ -38,20 +38,13 @@ pub fn scene(segments: u32) -> Result<Scene> {
     Ok(scene)
 }
 
-fn finish(color: Color, roughness: f32, metallic: f32) -> Material {
-    let mut material = Material::new(color);
-    material.roughness = roughness;
-    material.metallic = metallic;
-    material
-}
-
 /// It takes on `tint` over half a unit.
 fn glass(tint: Color, roughness: f32) -> Material {
     let mut transmission = Transmission::new(1.0);
     transmission.thickness = 0.5;
     transmission.attenuation_color = tint;
     transmission.attenuation_distance = 0.5;
-    let mut material = finish(Color::WHITE, roughness, 0.0);
+    let mut material = Material::new(Color::WHITE).with_roughness(roughness);
     material.transmission = Some(Box::new(transmission));
     material
 }

@@ -2,8 +2,8 @@
 
 use super::output;
 use font8x8::legacy::BASIC_LEGACY;
-use image::{Rgb, RgbImage};
 use rastrum::Target;
+use std::io;
 
 const GAP: u32 = 6;
 const LABEL: u32 = 16;
@@ -18,7 +18,8 @@ pub fn lettering(text: &str) -> impl Iterator<Item = (u32, u32)> {
 
 /// A grid of pictures of one size, each under a line of text.
 pub struct Sheet {
-    image: RgbImage,
+    width: u32,
+    pixels: Vec<[u8; 4]>,
     step: [u32; 2],
 }
 
@@ -26,28 +27,28 @@ impl Sheet {
     /// An empty sheet for pictures of this width and height.
     pub fn new(columns: u32, rows: u32, [width, height]: [u32; 2]) -> Self {
         let step = [width + GAP, height + LABEL + GAP];
-        Self { image: RgbImage::from_pixel(columns * step[0] + GAP, rows * step[1] + GAP, Rgb([38, 40, 46])), step }
+        let [width, height] = [columns * step[0] + GAP, rows * step[1] + GAP];
+        Self { width, pixels: vec![[38, 40, 46, 255]; (width * height) as usize], step }
     }
 
     /// Fills one cell. The label is ASCII, and is cut off at the cell's edge.
     pub fn put(&mut self, column: u32, row: u32, label: &str, picture: &Target) {
         let (left, top) = (column * self.step[0] + GAP, row * self.step[1] + GAP);
+        let mut set = |x: u32, y: u32, pixel| self.pixels[((top + y) * self.width + left + x) as usize] = pixel;
         for (x, y) in lettering(label).filter(|&(x, _)| x < picture.width()) {
-            self.image.put_pixel(left + x, top + 3 + y, Rgb([230; 3]));
+            set(x, 3 + y, [230, 230, 230, 255]);
         }
         for (i, &[red, green, blue, _]) in (0..).zip(picture.rgba().as_chunks().0) {
-            self.image.put_pixel(
-                left + i % picture.width(),
-                top + LABEL + i / picture.width(),
-                Rgb([red, green, blue]),
-            );
+            set(i % picture.width(), LABEL + i / picture.width(), [red, green, blue, 255]);
         }
     }
 
     /// Writes the sheet to the path given on the command line, or else to `default`.
-    pub fn save(&self, default: &str) -> image::ImageResult<()> {
+    pub fn save(&self, default: &str) -> io::Result<()> {
+        let mut sheet = Target::new(self.width, self.pixels.len() as u32 / self.width).map_err(io::Error::other)?;
+        sheet.rgba_mut().copy_from_slice(self.pixels.as_flattened());
         let path = output::path(default);
-        self.image.save(&path)?;
+        sheet.save_png(&path)?;
         output::announce(&path);
         Ok(())
     }

@@ -1,11 +1,12 @@
 //! Where the picture and the text go.
 
-use rastrum::{image::ImageFormat, io::Format};
+use rastrum::io::Format;
 use std::io::{self, Write};
 use std::{fmt::Arguments, fs, path::Path};
 
-/// Extensions of formats that neither `image` nor the loader knows.
-const OTHER_FORMATS: &str = "svgz pdf eps ps psd jxl jp2 heic heif ktx ktx2 mp4 webm npy txt json html zip \
+/// Extensions of other formats, besides those of the models that the loader knows.
+const OTHER_FORMATS: &str = "avif jpg jpeg jfif gif webp tif tiff tga dds bmp ico hdr exr pbm pam ppm pgm pnm ff qoi \
+    svgz pdf eps ps psd jxl jp2 heic heif ktx ktx2 mp4 webm npy txt json html zip \
     mtl bin fbx dae 3mf usd usda usdc usdz step stp blend";
 
 /// Refuses a path that is the model's, or that promises another format than PNG or SVG.
@@ -15,9 +16,7 @@ pub fn check_path(output: &Path, model: Option<&Path>) -> Result<(), String> {
         return Err(format!("{}: the picture would overwrite the model", output.display()));
     }
     let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let is_other = ImageFormat::from_extension(&extension).is_some_and(|format| format != ImageFormat::Png)
-        || Format::from_path(output).is_some()
-        || OTHER_FORMATS.split(' ').any(|other| other == extension);
+    let is_other = Format::from_path(output).is_some() || OTHER_FORMATS.split(' ').any(|other| other == extension);
     if is_other {
         return Err(format!("{}: the picture is PNG or SVG, so its name cannot end in .{extension}", output.display()));
     }

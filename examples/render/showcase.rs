@@ -26,7 +26,7 @@ pub fn scene() -> Result<Scene> {
     let ring = Arc::new(shapes::torus(1.15, 0.4, 160));
     add(
         &ring,
-        finish(Color::srgb(250, 185, 70), 0.3, 1.0),
+        Material::new(Color::srgb(250, 185, 70)).with_roughness(0.3).with_metallic(1.0),
         Quat::from_rotation_y(0.5) * Quat::from_rotation_x(FRAC_PI_2),
         Vec3::Y * 1.55,
     );
@@ -36,7 +36,12 @@ pub fn scene() -> Result<Scene> {
         [(225, 60, 55), (240, 140, 45), (235, 210, 70), (90, 190, 95), (55, 170, 200), (80, 105, 220), (170, 90, 210)];
     for (i, (red, green, blue)) in paints.into_iter().enumerate() {
         let place = Quat::from_rotation_y((i as f32 + 0.45) * TAU / 7.0) * Vec3::new(0.0, 0.5, 2.9);
-        add(&ball, finish(Color::srgb(red, green, blue), 0.2 + 0.05 * i as f32, 0.0), Quat::IDENTITY, place);
+        add(
+            &ball,
+            Material::new(Color::srgb(red, green, blue)).with_roughness(0.2 + 0.05 * i as f32),
+            Quat::IDENTITY,
+            place,
+        );
     }
 
     let lattice =
@@ -49,9 +54,14 @@ pub fn scene() -> Result<Scene> {
         Vec3::new(-4.4, 1.2, -1.2),
     );
 
-    let glass = finish(Color::srgb(110, 200, 255).with_alpha(0.45), 0.15, 0.0).blended();
+    let glass = Material::new(Color::srgb(110, 200, 255).with_alpha(0.45)).with_roughness(0.15).blended();
     add(&Arc::new(shapes::cuboid(Vec3::splat(1.9))), glass, Quat::from_rotation_y(0.35), Vec3::new(4.5, 0.96, -1.0));
-    add(&ball, finish(Color::srgb(240, 240, 240), 0.25, 0.0), Quat::IDENTITY, Vec3::new(4.5, 0.5, -1.0));
+    add(
+        &ball,
+        Material::new(Color::srgb(240, 240, 240)).with_roughness(0.25),
+        Quat::IDENTITY,
+        Vec3::new(4.5, 0.5, -1.0),
+    );
 
     let camera =
         Camera::perspective(0.62, 0.1, f32::INFINITY).look_at(Vec3::new(0.0, 4.6, 10.5), Vec3::new(0.0, 0.7, 0.0));
@@ -63,12 +73,6 @@ pub fn scene() -> Result<Scene> {
     )));
     scene.add(Node::new().with_light(Light::point(Vec3::new(1.5, 5.0, 3.0), Color::linear(1.0, 0.88, 0.72), 17.0)));
     Ok(scene)
-}
-
-fn finish(color: Color, roughness: f32, metallic: f32) -> Material {
-    let mut material = Material::new(color);
-    (material.roughness, material.metallic) = (roughness, metallic);
-    material
 }
 
 fn patterned(color: Color, texel: impl Fn(u32, u32) -> [u8; 4], repeats: Vec2) -> Result<Material> {

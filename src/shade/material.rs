@@ -109,6 +109,18 @@ impl Material {
         Self { texture: Some(texture.into()), ..self }
     }
 
+    /// Sets [`roughness`](Self::roughness).
+    #[must_use]
+    pub fn with_roughness(self, roughness: f32) -> Self {
+        Self { roughness, ..self }
+    }
+
+    /// Sets [`metallic`](Self::metallic).
+    #[must_use]
+    pub fn with_metallic(self, metallic: f32) -> Self {
+        Self { metallic, ..self }
+    }
+
     /// Sets what alpha means.
     #[must_use]
     pub fn with_alpha(self, alpha: AlphaMode) -> Self {
