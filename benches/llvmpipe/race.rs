@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::agreement::Agreement;
 use crate::opengl::{Context, Peer};
-use rastrum::image::{self, ColorType};
+use image::ColorType;
 use rastrum::simd::SimdLevel;
 use rastrum::{Camera, Color, Headlight, Scene, SceneRenderer, Target};
 use std::path::PathBuf;

@@ -26,6 +26,8 @@ mod bitmap;
 #[cfg(feature = "files")]
 mod claims;
 #[cfg(feature = "files")]
+mod codecs;
+#[cfg(feature = "files")]
 mod context;
 #[cfg(feature = "files")]
 mod encoding;

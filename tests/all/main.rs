@@ -22,6 +22,8 @@ pub mod common {
 
 mod clip;
 #[cfg(feature = "gltf")]
+mod codecs;
+#[cfg(feature = "gltf")]
 mod corpus;
 mod coverage;
 mod coverage_masks;

@@ -2,7 +2,6 @@
 
 use crate::io::bitmap::Bitmap;
 use glam::{Vec2, Vec3};
-use image::RgbaImage;
 
 /// How high white stands over black in a bump map, as a share of the picture's width. The format does not say.
 const RELIEF: f32 = 1.0 / 128.0;
@@ -23,19 +22,19 @@ impl Data {
     /// Rewrites `bitmap` as normals, or with its number in red. That comes from `channel`, or else the brightness.
     pub fn convert(self, bitmap: &mut Bitmap, channel: Option<usize>, clamps: bool) {
         if self == Self::Normals || self == Self::Bumps && looks_like_normals(bitmap) {
-            return bitmap.0.pixels_mut().for_each(|texel| texel[3] = u8::MAX);
+            return bitmap.texels.iter_mut().for_each(|texel| texel[3] = u8::MAX);
         }
         let table: [u8; 256] = std::array::from_fn(|byte| match self {
             Self::Shininess(bits) => to_byte(roughness_of(f32::from_bits(bits) * byte as f32 / 255.0)),
             _ => byte as u8,
         });
-        for texel in bitmap.0.pixels_mut() {
-            texel.0 = [table[usize::from(value(texel.0, channel))]; 4];
+        for texel in &mut bitmap.texels {
+            *texel = [table[usize::from(value(*texel, channel))]; 4];
         }
         if self == Self::Bumps {
-            heights_to_normals(&mut bitmap.0, clamps);
+            heights_to_normals(bitmap, clamps);
         }
-        bitmap.0.pixels_mut().for_each(|texel| texel[3] = u8::MAX);
+        bitmap.texels.iter_mut().for_each(|texel| texel[3] = u8::MAX);
     }
 }
 
@@ -57,18 +56,19 @@ fn looks_like_normals(bitmap: &Bitmap) -> bool {
 }
 
 /// The heights are in alpha, which stays as it is.
-fn heights_to_normals(image: &mut RgbaImage, clamps: bool) {
-    let (width, height) = image.dimensions();
+fn heights_to_normals(bitmap: &mut Bitmap, clamps: bool) {
+    let (width, height) = (bitmap.width, bitmap.height);
+    let index = |x: u32, y: u32| y as usize * width as usize + x as usize;
     let beside = |at: u32, size: u32| match clamps {
         true => [at.saturating_sub(1), (at + 1).min(size - 1)],
         false => [(at + size - 1) % size, (at + 1) % size],
     };
     for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
         let ([left, right], [above, below]) = (beside(x, width), beside(y, height));
-        let at = |x, y| f32::from(image[(x, y)][3]);
+        let at = |x, y| f32::from(bitmap.texels[index(x, y)][3]);
         let fall = Vec2::new(at(left, y) - at(right, y), at(x, below) - at(x, above));
         let normal: Vec3 = (fall * (RELIEF * width as f32 / (2.0 * 255.0))).extend(1.0).normalize();
-        image[(x, y)].0[..3].copy_from_slice(&(normal * 0.5 + 0.5).to_array().map(to_byte));
+        bitmap.texels[index(x, y)][..3].copy_from_slice(&(normal * 0.5 + 0.5).to_array().map(to_byte));
     }
 }
 

@@ -10,7 +10,6 @@ use crate::io::footprint::Footprint;
 use crate::io::{context::Context, images};
 use crate::shade::Wrap;
 use crate::{Sampler, Texture};
-use image::RgbaImage;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -110,12 +109,12 @@ fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)>
         encoded.decode().map_err(|error| faults.push((name, error))).ok()
     });
     let has_color = color.is_some();
-    let white = |mask: &Bitmap| Bitmap(RgbaImage::from_pixel(mask.0.width(), mask.0.height(), [u8::MAX; 4].into()));
+    let white = |mask: &Bitmap| Bitmap { texels: vec![[u8::MAX; 4]; mask.texels.len()], ..*mask };
     let Some(mut pixels) = color.or_else(|| mask.as_ref().map(white)) else { return Ok((None, faults)) };
     let channel = recipe.opacity.as_ref().and_then(|&(_, channel)| channel);
     let same_image = recipe.color.as_ref() == recipe.opacity.as_ref().map(|(source, _)| source);
     // The brightness of a colour image is not meant as its opacity.
-    let opacity = mask.map(|mask| merge(&mut pixels.0, &mask.0, channel.or(same_image.then_some(3))));
+    let opacity = mask.map(|mask| merge(&mut pixels, &mask, channel.or(same_image.then_some(3))));
     if let Some((data, channel)) = recipe.data {
         data.convert(&mut pixels, channel, recipe.clamps);
     }
@@ -125,16 +124,16 @@ fn make(recipe: &Recipe, images: [Fetched; 2]) -> Result<(Option<Made>, Faults)>
 }
 
 /// Takes alpha from the mask, stretched to fit: from the stated channel, or its own alpha if used, or its brightness.
-fn merge(pixels: &mut RgbaImage, mask: &RgbaImage, channel: Option<usize>) -> AlphaPattern {
-    let sources = mask.as_chunks::<4>().0;
+fn merge(pixels: &mut Bitmap, mask: &Bitmap, channel: Option<usize>) -> AlphaPattern {
+    let sources = &mask.texels;
     let channel = channel.or_else(|| sources.iter().any(|texel| texel[3] < 255).then_some(3));
-    let (width, height) = pixels.dimensions();
+    let (width, height) = (pixels.width, pixels.height);
     let nearest =
         |at: u32, from: u32, to: u32| ((2 * u64::from(at) + 1) * u64::from(to) / (2 * u64::from(from))) as u32;
     let (mut partial, mut solid) = (0u64, 0u64);
-    for (texel, i) in pixels.as_chunks_mut::<4>().0.iter_mut().zip(0..) {
-        let (column, row) = (nearest(i % width, width, mask.width()), nearest(i / width, height, mask.height()));
-        texel[3] = value(sources[(row * mask.width() + column) as usize], channel);
+    for (texel, i) in pixels.texels.iter_mut().zip(0..) {
+        let (column, row) = (nearest(i % width, width, mask.width), nearest(i / width, height, mask.height));
+        texel[3] = value(sources[(row * mask.width + column) as usize], channel);
         partial += u64::from((16..240).contains(&texel[3]));
         solid += u64::from(texel[3] >= 240);
     }
