@@ -3,7 +3,7 @@
 #[cfg(feature = "pbr")]
 use super::Passes;
 use super::{AlphaMode, Draw, Fragments, Inputs, Packet, RUN, Run, Surfaces};
-use crate::simd::{Bitmask, Mask, Stored, Vector, dispatch, prelude::*};
+use crate::simd::{Mask, Stored, Vector, dispatch, prelude::*};
 use std::fmt;
 
 /// Colours sixteen pixels at a time.
@@ -170,7 +170,7 @@ impl<T: Shader> Kernel for T {
         dispatch!(run.surfaces.drawing.simd, |simd| for (slot, kept) in
             kept.iter_mut().enumerate().take(run.packets.len())
         {
-            *kept &= self.keep(&Fragments::new(simd, run, slot)).bits() as u16;
+            *kept &= self.keep(&Fragments::new(simd, run, slot)).to_bitmask() as u16;
         });
     }
 }

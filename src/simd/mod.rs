@@ -9,7 +9,6 @@
 //! Clamp before converting to an integer too, since NaN and values out of range convert differently. The sign and the
 //! payload of a NaN also differ, so its bits must never reach a result.
 
-mod bitmask;
 mod compress;
 mod gather;
 mod halves;
@@ -22,7 +21,6 @@ mod quarters;
 mod scatter;
 mod stream;
 
-pub(crate) use bitmask::Bitmask;
 pub(crate) use compress::compress;
 pub use fearless_simd::Simd;
 /// The traits that give lanes their methods.

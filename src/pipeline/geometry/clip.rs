@@ -5,7 +5,7 @@
 
 use super::batch::{Batch, ModelBatch, Polygon, StageResults, fan, members};
 use crate::geometry::BATCH_VERTICES;
-use crate::simd::{Bitmask, LANES, U32, dispatch, prelude::*, store_rows};
+use crate::simd::{LANES, U32, dispatch, prelude::*, store_rows};
 use crate::stage::Corner;
 
 /// A bit for each of a batch's vertices.
@@ -47,7 +47,7 @@ pub(super) fn project(Batch { context, input, results, next_input, .. }: &mut Ba
     dispatch!(context.drawing.simd, |simd| for (group, (&numbers, outside)) in groups {
         next_input.advance::<6>();
         let position = results.clip_space.load(simd, group);
-        *outside = !context.volume.surely_inside(position).bits() as u16;
+        *outside = !context.volume.surely_inside(position).to_bitmask() as u16;
         let [x, y, nearness] = context.volume.project(position);
         let columns = [x.bitcast(), y.bitcast(), nearness.bitcast(), U32::load_array(simd, numbers)];
         store_rows(columns, &mut words[4 * group * LANES..], 4);

@@ -4,7 +4,7 @@
 
 use super::batch::{Batch, ModelBatch, StageResults};
 use crate::geometry::BATCH_TRIANGLES;
-use crate::simd::{Bitmask, F32, LANES, Mask, Prefetcher, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*};
+use crate::simd::{F32, LANES, Mask, Prefetcher, U32, Vector, dispatch, gather_rows, lanes_of, prelude::*};
 use crate::stage::{Corner, Faces, TILE_SIZE, Tiling};
 use fearless_simd::i32x16;
 
@@ -91,9 +91,9 @@ fn measure<S: Simd>(
         // Twice the area is `plus - minus`. The differences are exact. The products are rounded, which can make them
         // equal but never swaps them, and below 256 they are exact too.
         let (plus, minus) = ((x[1] - x[0]) * (y[2] - y[0]), (y[1] - y[0]) * (x[2] - x[0]));
-        clockwise[group] = plus.simd_gt(minus).bits() as u16;
-        counter_clockwise[group] = plus.simd_lt(minus).bits() as u16;
-        for lane in lanes_of((plus.simd_eq(minus) & plus.abs().simd_ge(256.0)).bits()) {
+        clockwise[group] = plus.simd_gt(minus).to_bitmask() as u16;
+        counter_clockwise[group] = plus.simd_lt(minus).to_bitmask() as u16;
+        for lane in lanes_of((plus.simd_eq(minus) & plus.abs().simd_ge(256.0)).to_bitmask()) {
             let area = Corner::area(&input.corners(group * LANES + lane).map(|vertex| results.corners[vertex]));
             clockwise[group] |= u16::from(area > 0.0) << lane;
             counter_clockwise[group] |= u16::from(area < 0.0) << lane;
@@ -103,14 +103,14 @@ fn measure<S: Simd>(
         let down = AxisRange::new(extent(y), tiling.height, tiling.samples);
         let tiles = across.first_tile | across.last_tile << 8 | down.first_tile << 16 | down.last_tile << 24;
         tiles.store_slice(bytemuck::cast_slice_mut(&mut results.tiles[group * LANES..][..LANES]));
-        outside[group] = (across.is_outside | down.is_outside).bits() as u16;
+        outside[group] = (across.is_outside | down.is_outside).to_bitmask() as u16;
 
         let mut has_sample = across.has_sample & down.has_sample;
         let is_small = across.is_short & down.is_short;
         if tiling.samples == 1 && (is_small & has_sample).any_true() {
             has_sample &= !is_small | may_cover(x, y, [across.first_center, down.first_center]);
         }
-        sampled[group] = has_sample.bits() as u16;
+        sampled[group] = has_sample.to_bitmask() as u16;
     }
     let join = |groups: [u16; GROUPS]| u128::from_le_bytes(bytemuck::cast(groups.map(u16::to_le)));
     Measures {

@@ -10,7 +10,7 @@ use super::{clip, strokes};
 use crate::geometry::Topology;
 use crate::pipeline::Stats;
 use crate::shade::Style;
-use crate::simd::{Bitmask, F32, LANES, Mask, U32, Vector, dispatch, gather_rows, mask_from_bits};
+use crate::simd::{F32, LANES, Mask, U32, Vector, dispatch, gather_rows, mask_from_bits};
 use crate::simd::{prelude::*, store_rows};
 use crate::stage::{GroupEntry, PackedStrokes, Quad, Subpixel, TILE_SIZE, Tiling};
 use fearless_simd::i32x16;
@@ -76,7 +76,7 @@ impl<S: Simd> Corners<S> {
     #[inline(always)]
     fn is_near(self, other: Self) -> u16 {
         let Vector([x, y]) = other.point - self.point;
-        (x.abs().simd_le(MAX_SPAN) & y.abs().simd_le(MAX_SPAN)).bits() as u16
+        (x.abs().simd_le(MAX_SPAN) & y.abs().simd_le(MAX_SPAN)).to_bitmask() as u16
     }
 }
 
@@ -117,7 +117,7 @@ impl Packer {
             batch.next_input.advance::<6>();
             let position = batch.results.clip_space.load(simd, group);
             let present = u16::MAX >> LANES.saturating_sub(input.count - group * LANES);
-            let live = context.volume.surely_inside(position).bits() as u16 & present;
+            let live = context.volume.surely_inside(position).to_bitmask() as u16 & present;
             let [x, y, nearness] = context.volume.project(position);
             let mut lanes = Lanes { numbers: U32::load_array(simd, numbers) | Quad::FRONT, live, in_view: 0, drawn: 0 };
             let center = Corners { point: Vector([x, y]), nearness, vertex: U32::load_array(simd, numbers) };
@@ -139,7 +139,7 @@ impl Packer {
         let column = (center.point[0] - 1.0).ceil().to_int::<i32x16<S>>().cast_unsigned();
         let row = (center.point[1] - 1.0).ceil().to_int::<i32x16<S>>().cast_unsigned();
         let in_picture = column.simd_lt(self.tiling.width) & row.simd_lt(self.tiling.height);
-        lanes.drawn = in_picture.bits() as u16 & lanes.live;
+        lanes.drawn = in_picture.to_bitmask() as u16 & lanes.live;
         lanes.in_view = lanes.drawn;
         if lanes.drawn == 0 {
             return;
@@ -204,7 +204,7 @@ impl Packer {
             return self.quads(tips, across, lanes.live, lanes, packed);
         }
         let stretched = length.simd_lt(1.0);
-        let capped = lanes.live & !stretched.bits() as u16;
+        let capped = lanes.live & !stretched.to_bitmask() as u16;
         let body = [tips[0].select(stretched, from), tips[1].select(stretched, to)];
         for (ends, set) in [(body, lanes.live), ([tips[0], from], capped), ([to, tips[1]], capped)] {
             self.quads(ends, across, set, lanes, packed);
@@ -224,8 +224,8 @@ impl Packer {
         let Tiling { width, height, samples } = self.tiling;
         let columns = AxisRange::new(extent(from.point[0], to.point[0], across[0]), width, samples);
         let rows = AxisRange::new(extent(from.point[1], to.point[1], across[1]), height, samples);
-        let drawn = (columns.has_sample & rows.has_sample).bits() as u16 & set;
-        lanes.in_view |= !(columns.is_outside | rows.is_outside).bits() as u16 & set;
+        let drawn = (columns.has_sample & rows.has_sample).to_bitmask() as u16 & set;
+        lanes.in_view |= !(columns.is_outside | rows.is_outside).to_bitmask() as u16 & set;
         lanes.drawn |= drawn;
         if drawn == 0 {
             return;

@@ -5,7 +5,7 @@
 //! third owner. In a tile of one draw those are gathered into scattered packets, which come last.
 
 use crate::shade::{BLOCK_SIZE, BLOCKS, PacketList, load_block};
-use crate::simd::{Bitmask, LANES, U32, dispatch, gather, lanes_of, mask_from_bits, prelude::*};
+use crate::simd::{LANES, U32, dispatch, gather, lanes_of, mask_from_bits, prelude::*};
 use crate::stage::{MAX_SAMPLES, Primitive, TILE_SIZE};
 use crate::visibility::{FragmentList, Samples, Tile, VACANT};
 
@@ -84,14 +84,14 @@ impl Packets {
         let rows = fillers.as_chunks_mut::<LANES>().0;
         let masks = std::array::from_fn(|sample| if sample < SAMPLES { u16::MAX } else { 0 });
         for top in 0..rows.len() {
-            while let Some(column) = lanes_of(U32::load_array(simd, rows[top]).simd_ne(VACANT).bits()).next() {
+            while let Some(column) = lanes_of(U32::load_array(simd, rows[top]).simd_ne(VACANT).to_bitmask()).next() {
                 let owner = rows[top][column];
                 let draw = tile.surfaces().primitives[owner as usize].draw;
                 for (row, fillers) in rows.iter_mut().enumerate().skip(top) {
                     let lanes = U32::load_array(simd, *fillers);
                     let before = self.list.len();
                     *fillers = *lanes.simd_eq(owner).select(U32::splat(simd, VACANT), lanes);
-                    for column in lanes_of(lanes.simd_eq(owner).bits()) {
+                    for column in lanes_of(lanes.simd_eq(owner).to_bitmask()) {
                         let block = (row * LANES + column) as u8;
                         self.list.append().set_block(block, owner, draw, masks);
                     }
@@ -123,7 +123,7 @@ fn mixed_blocks<S: Simd, const SAMPLES: usize>(
                 differences |= top ^ U32::from_slice(simd, &owners[row * TILE_SIZE + left..][..LANES]);
             }
         }
-        columns |= differences.simd_ne(0).bits() << left;
+        columns |= differences.simd_ne(0).to_bitmask() << left;
     }
     let first_columns = (columns | columns >> 1 | columns >> 2 | columns >> 3) & 0x1111_1111_1111_1111;
     lanes_of(first_columns).map(|column| column / BLOCK_SIZE)
@@ -142,7 +142,7 @@ fn split<S: Simd, const SAMPLES: usize>(
     let primitives = tile.surfaces().primitives;
     let mut waiting = [0; SAMPLES];
     for sample in 0..SAMPLES {
-        waiting[sample] = !owners[sample].simd_eq(VACANT).bits() as u16;
+        waiting[sample] = !owners[sample].simd_eq(VACANT).to_bitmask() as u16;
     }
     while waiting.iter().any(|&lanes| lanes != 0) {
         // Each pixel takes the owner of its first sample that is still waiting.
@@ -153,18 +153,19 @@ fn split<S: Simd, const SAMPLES: usize>(
         }
         let first = chosen[lanes.trailing_zeros() as usize % LANES];
         let draw = one_draw.unwrap_or_else(|| primitives[first as usize].draw);
-        let same = chosen.simd_eq(first).bits() as u16;
+        let same = chosen.simd_eq(first).to_bitmask() as u16;
         if lanes & !same != 0 && one_draw.is_none() {
             let starts = mask_from_bits(simd, lanes).select(chosen, U32::splat(simd, first)) * Primitive::WORDS as u32;
-            lanes &= gather(bytemuck::cast_slice(primitives), starts + Primitive::DRAW_WORD as u32).simd_eq(draw).bits()
-                as u16;
+            lanes &= gather(bytemuck::cast_slice(primitives), starts + Primitive::DRAW_WORD as u32)
+                .simd_eq(draw)
+                .to_bitmask() as u16;
         }
         let mut masks = [0; MAX_SAMPLES];
         for sample in 0..SAMPLES {
             masks[sample] = if SAMPLES == 1 {
                 lanes
             } else {
-                lanes & waiting[sample] & owners[sample].simd_eq(chosen).bits() as u16
+                lanes & waiting[sample] & owners[sample].simd_eq(chosen).to_bitmask() as u16
             };
             waiting[sample] &= !masks[sample];
         }
@@ -190,10 +191,10 @@ fn split_by_sample<S: Simd, const SAMPLES: usize>(
         chosen = chosen.simd_eq(VACANT).select(later, chosen);
     }
     let is_vacant = chosen.simd_eq(VACANT);
-    let lanes = !is_vacant.bits() as u16;
+    let lanes = !is_vacant.to_bitmask() as u16;
     let mut masks = [0; MAX_SAMPLES];
     for sample in 0..SAMPLES {
-        masks[sample] = owners[sample].simd_eq(chosen).bits() as u16 & lanes;
+        masks[sample] = owners[sample].simd_eq(chosen).to_bitmask() as u16 & lanes;
     }
     let first = chosen[lanes.trailing_zeros() as usize % LANES];
     let packet = packets.append();
@@ -211,6 +212,6 @@ fn split_by_sample<S: Simd, const SAMPLES: usize>(
         for (later, &later_owner) in owners.iter().enumerate().skip(sample + 1) {
             samples |= owner.simd_eq(later_owner).to_vector().cast_unsigned() & (1 << later);
         }
-        further_owners.add_block(block, !is_known.bits() as u16, owner, samples);
+        further_owners.add_block(block, !is_known.to_bitmask() as u16, owner, samples);
     }
 }

@@ -7,9 +7,7 @@ use super::flat::{fill_run, have_flat_normals, opaque_draws};
 use super::linear::average;
 use crate::geometry::Topology;
 use crate::shade::{Inputs, PacketList, RUN, Run, Variation};
-use crate::simd::{
-    Bitmask, LANES, Stored, U32, Vector, dispatch, gather, gather_rows, lanes_of, prelude::*, store_rows,
-};
+use crate::simd::{LANES, Stored, U32, Vector, dispatch, gather, gather_rows, lanes_of, prelude::*, store_rows};
 use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::target::{encode_opaque, encode_premultiplied};
 use crate::visibility::{Samples, Tile};
@@ -126,7 +124,7 @@ impl Palette {
                 for owners in &layers[1..] {
                     differences |= first ^ U32::from_slice(simd, &owners[row + left..][..LANES]);
                 }
-                edges |= differences.simd_ne(0).bits() << left;
+                edges |= differences.simd_ne(0).to_bitmask() << left;
             }
             for column in lanes_of(edges) {
                 self.edge_pixels[count] = (row + column) as u32;
@@ -159,7 +157,7 @@ impl Palette {
                     for &earlier in &entries[..sample] {
                         is_new &= entries[sample].simd_ne(earlier);
                     }
-                    others += u64::from((is_new.bits() & !(u64::MAX << busy)).count_ones());
+                    others += u64::from((is_new.to_bitmask() & !(u64::MAX << busy)).count_ones());
                 }
             }
             let encoded = encode_premultiplied(average(colors));

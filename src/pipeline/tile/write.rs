@@ -8,7 +8,7 @@ use super::kept;
 use super::normals::TileNormals;
 use super::target::TargetWriter;
 use super::worker::ShadeState;
-use crate::simd::{Bitmask, LANES, Stream, U32, Word, dispatch, lanes_of, prelude::*, stream};
+use crate::simd::{LANES, Stream, U32, Word, dispatch, lanes_of, prelude::*, stream};
 use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::target::{Attachment, Keep, Rows};
 use crate::visibility::{Samples, Tile, VACANT};
@@ -122,7 +122,7 @@ fn changed_columns<S: Simd>(simd: S, old: &[u32; TILE_SIZE], new: &[u32; TILE_SI
     let mut same = 0;
     for left in (0..TILE_SIZE).step_by(LANES) {
         let old = U32::from_slice(simd, &old[left..][..LANES]);
-        same |= old.simd_eq(U32::from_slice(simd, &new[left..][..LANES])).bits() << left;
+        same |= old.simd_eq(U32::from_slice(simd, &new[left..][..LANES])).to_bitmask() << left;
     }
     lanes_of(!same)
 }

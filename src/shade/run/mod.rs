@@ -44,12 +44,9 @@ impl<'a> Run<'a> {
         inputs.clear();
         let draw = &surfaces.drawing.draws[packets[0].draw as usize];
         let placement = &surfaces.drawing.placements[packets[0].draw as usize];
-        let (mut group_ends, mut next_owner) = (0, u64::MAX);
-        for packet in packets.iter().rev() {
-            let owner = u64::from(packet.owners[0]) | u64::from(!packet.is_block_of_one()) << 32;
-            group_ends = group_ends << 1 | u64::from(owner != next_owner);
-            next_owner = if packet.is_block_of_one() { owner } else { u64::MAX };
-        }
+        let joined = |[a, b]: &[Packet; 2]| a.is_block_of_one() & b.is_block_of_one() & (a.owners[0] == b.owners[0]);
+        let group_ends =
+            packets.windows(2).rfold(1, |ends, pair| ends << 1 | u64::from(!pair.first_chunk().is_some_and(joined)));
         let has_plain_color = draw.material().texture.is_none() && draw.mesh.colors().is_empty();
         Self { surfaces, packets, draw, placement, inputs, group_ends, has_plain_color, color: draw.color() }
     }

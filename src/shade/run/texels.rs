@@ -131,7 +131,6 @@ impl<'a> Run<'a> {
     fn place_taps(&self, map: &TextureMap, channels: Channels, lookups: &Lookups, taps: &mut [Taps; RUN]) {
         dispatch!(self.surfaces.drawing.simd, |simd| {
             let (texture, colors) = (map.texture.reader(), channels == Channels::All);
-            let mut previous = None;
             for (slot, (packet, taps)) in self.packets.iter().zip(taps).enumerate() {
                 let uv = lookups.uvs[slot].load(simd);
                 let details = &lookups.details[slot];
@@ -143,13 +142,7 @@ impl<'a> Run<'a> {
                     Some(detail) => texture.place_shared_taps(uv, detail, taps),
                     None => texture.place_taps(uv, details, taps),
                 }
-                // These addresses take a while to be ready, and those of the packet before are.
-                if let Some(previous) = previous.replace(&*taps) {
-                    texture.prefetch(previous, colors);
-                }
-            }
-            if let Some(last) = previous {
-                texture.prefetch(last, colors);
+                texture.prefetch(taps, colors);
             }
         });
     }

@@ -4,7 +4,7 @@
 //! are listed without gaps instead, after those of the triangle before, and cut into scattered packets.
 
 use crate::shade::{BLOCK_SIZE, PacketList, block_corner};
-use crate::simd::{Bitmask, LANES, U32, compress, dispatch, lanes_of, prelude::*, set_bits};
+use crate::simd::{LANES, U32, compress, dispatch, lanes_of, prelude::*, set_bits};
 use crate::stage::{MAX_SAMPLES, TILE_PIXELS, TILE_SIZE};
 use crate::visibility::Tile;
 use fearless_simd::mask32x8;
@@ -84,7 +84,7 @@ impl FragmentList {
             let mut masks = [busy, 0, 0, 0];
             if tile.grid().samples() > 1 {
                 for (sample, mask) in masks.iter_mut().enumerate().take(MAX_SAMPLES) {
-                    *mask = (places & (TILE_PIXELS << sample) as u32).simd_ne(0).bits() as u16 & busy;
+                    *mask = (places & (TILE_PIXELS << sample) as u32).simd_ne(0).to_bitmask() as u16 & busy;
                 }
             }
             let packet = packets.append();

@@ -2,7 +2,7 @@
 
 use super::buffer::DepthBuffer;
 use crate::geometry::Depth;
-use crate::simd::{Bitmask, F32, LANES, SimdLevel, U32, dispatch, prelude::*};
+use crate::simd::{F32, LANES, SimdLevel, U32, dispatch, prelude::*};
 use crate::stage::{DepthPlane, Grid, PixelBounds, Span, TILE_SIZE};
 use crate::target::CELL;
 use fearless_simd::u32x8;
@@ -67,7 +67,7 @@ impl TileHiZ {
         loop {
             let mut open = 0;
             for (row, &farthest) in self.farthest[first..][..ROWS].iter().enumerate() {
-                open |= u32x8::load_array(simd, farthest).simd_le(depth.0).bits() << (row * CELLS);
+                open |= u32x8::load_array(simd, farthest).simd_le(depth.0).to_bitmask() << (row * CELLS);
             }
             if open << (first * CELLS) & cells != 0 {
                 return false;
@@ -91,8 +91,8 @@ impl TileHiZ {
         for (pair, &farthest) in self.farthest.as_flattened().as_chunks().0.iter().enumerate() {
             let farthest = U32::load_array(simd, farthest);
             let depths: U32<S> = plane.in_lanes(simd).at(x, y + (2 * CELL * pair) as f32);
-            all |= depths.simd_ge(farthest).bits() << (LANES * pair);
-            tied |= depths.simd_eq(farthest).bits() << (LANES * pair);
+            all |= depths.simd_ge(farthest).to_bitmask() << (LANES * pair);
+            tied |= depths.simd_eq(farthest).to_bitmask() << (LANES * pair);
         }
         OpenCells { all: all & bounds.cells(), tied: tied & bounds.cells() }
     }
