@@ -10,6 +10,7 @@
 
 mod bmp;
 mod bytes;
+mod error;
 mod gif;
 mod hdr;
 mod jpeg;
@@ -21,8 +22,7 @@ mod webp;
 
 pub(super) use pixels::{Header, Pixels, Sample};
 
-/// The error is the cause, in our words or in those of a decoder's crate.
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+use error::Result;
 
 /// A format of image that is read.
 #[derive(Clone, Copy, PartialEq, Eq)]
