@@ -4,7 +4,8 @@
 
 pub mod common;
 
-use common::{STRATEGIES, Sheet, puzzles};
+use common::{Sheet, Strategy, puzzles};
+use rastrum::visibility::Traversal;
 use rastrum::{Draw, Renderer, Target, Unlit};
 
 const SIDE: u32 = 170;
@@ -20,8 +21,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for (row, (scene, meshes, alpha)) in (0..).step_by(2).zip(&scenes) {
         let materials = puzzles::paints(*alpha);
         let draws = [0, 1, 2].map(|i| Draw::new(&meshes[i], &Unlit).with_material(&materials[i]));
-        for (column, (name, make)) in (0..).zip(STRATEGIES) {
-            let strategy = make(&draws)?;
+        for (column, strategy) in (0..).zip(Strategy::ALL) {
+            let (name, strategy) = (strategy.caption(), strategy.build(draws, Traversal::BackToFront)?);
             let mut target = Target::new(SIDE, SIDE)?.with_samples(4)?.with_overdraw();
             let stats = Renderer::new().set_visibility(strategy).render(&mut target, &puzzles::camera(), &draws)?;
             let writes =

@@ -2,10 +2,11 @@
 
 #[path = "../../examples/common"]
 pub mod common {
-    //! The generated scenes of the examples.
+    //! The generated scenes of the examples, and their choice of strategies.
     pub mod building;
     pub mod character;
     pub mod materials;
+    pub mod strategy;
     pub mod town;
 }
 mod animation;

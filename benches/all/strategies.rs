@@ -2,26 +2,11 @@
 //!
 //! Then steady frames of a town under the strategies that order them, and the hard cases: a tangle, and 32 samples.
 
-use crate::common::town;
+use crate::common::{strategy::Strategy, town};
 use criterion::{BenchmarkId, Criterion, Throughput};
-use rastrum::visibility::{
-    ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Traversal, Visibility, Warnock, ZBuffer,
-};
+use rastrum::visibility::{ABuffer, Bsp, DepthSort, Painter, Traversal, Visibility, ZBuffer};
 use rastrum::{Camera, Draw, Headlight, Renderer, Target, shapes};
 use rastrum::{Material, Mesh, SceneRenderer, glam::Vec3};
-
-type Prepare = fn(Draw<'_>) -> Box<dyn Visibility>;
-
-const STRATEGIES: [(&str, Prepare); 8] = [
-    ("zbuffer", |_| Box::new(ZBuffer::new())),
-    ("painter", |_| Box::new(Painter::new())),
-    ("bsp", |draw| Box::new(Bsp::new([draw]).unwrap())),
-    ("depth-sort", |_| Box::new(DepthSort::new())),
-    ("abuffer", |_| Box::new(ABuffer::new())),
-    ("scanline", |_| Box::new(ScanLine::new())),
-    ("warnock", |_| Box::new(Warnock::new())),
-    ("raycast", |_| Box::new(RayCast::new())),
-];
 
 pub fn bench(criterion: &mut Criterion) {
     rings(criterion);
@@ -35,10 +20,11 @@ fn rings(criterion: &mut Criterion) {
         let (draw, triangles) = (Draw::new(&ring, &Headlight), ring.view().triangle_count());
         let (camera, mut target) = (Camera::fitted(ring.bounds(), 4.0 / 3.0), Target::new(800, 600).unwrap());
         group.throughput(Throughput::Elements(triangles as u64));
-        for (name, prepare) in STRATEGIES {
+        for strategy in Strategy::ALL {
+            let prepare = || strategy.build([draw], Traversal::BackToFront).unwrap();
             let mut renderer = Renderer::new();
-            group.bench_function(BenchmarkId::new(name, triangles), |bencher| {
-                bencher.iter(|| renderer.set_visibility(prepare(draw)).render(&mut target, &camera, &[draw]).unwrap());
+            group.bench_function(BenchmarkId::new(strategy.flag(), triangles), |bencher| {
+                bencher.iter(|| renderer.set_visibility(prepare()).render(&mut target, &camera, &[draw]).unwrap());
             });
         }
     }

@@ -11,9 +11,9 @@ pub mod materials;
 pub mod output;
 pub mod puzzles;
 mod sheet;
-mod strategies;
+mod strategy;
 pub mod town;
 
 pub use diagram::{draw_from_above, plain_materials};
 pub use sheet::{Sheet, lettering};
-pub use strategies::{MakeStrategy, STRATEGIES};
+pub use strategy::Strategy;

@@ -15,6 +15,9 @@ mod png;
 mod report;
 mod showcase;
 mod staging;
+#[path = "../common/strategy.rs"]
+#[allow(dead_code, reason = "it writes no captions")]
+mod strategy;
 mod studio;
 mod svg;
 

@@ -4,7 +4,8 @@ use crate::color::color;
 use crate::culling::Culling;
 use crate::drawing::Drawing;
 use crate::lighting::{Lighting, triple};
-use clap::{Parser, ValueEnum};
+use crate::strategy::Strategy;
+use clap::{Parser, ValueEnum, builder::PossibleValue};
 use rastrum::{Color, glam::Vec3};
 use std::{num::NonZeroUsize, path::PathBuf};
 
@@ -135,17 +136,14 @@ pub enum Buffer {
     Normals,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub enum Strategy {
-    #[default]
-    Zbuffer,
-    Abuffer,
-    Painter,
-    Bsp,
-    Raycast,
-    Scanline,
-    Warnock,
-    DepthSort,
+impl ValueEnum for Strategy {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.flag()))
+    }
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

@@ -1,14 +1,12 @@
 //! Sets up the renderer and the target as the flags say, and writes a PNG file.
 
-use crate::options::{Buffer, Options, Shading, Simd, Strategy};
+use crate::options::{Buffer, Options, Shading, Simd};
 use crate::studio::Studio;
 use crate::{Result, bench, model, output, report, staging};
 use rastrum::glam::Vec3;
 use rastrum::io::Layer;
 use rastrum::simd::SimdLevel;
-use rastrum::visibility::{
-    ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Traversal, Visibility, Warnock, ZBuffer,
-};
+use rastrum::visibility::{Traversal, Visibility};
 use rastrum::{Camera, Color, Lit, Scene, SceneRenderer, Style, Target, Unlit};
 
 pub fn draw(options: &Options) -> Result<()> {
@@ -81,16 +79,5 @@ fn simd_level(choice: Simd) -> Result<SimdLevel> {
 fn strategy(options: &Options, scene: &Scene) -> Result<Box<dyn Visibility>> {
     // Both walks of a BSP tree give one picture. That from the front is the faster, but has no overdraw to show.
     let traversal = if options.shading == Shading::Overdraw { Traversal::BackToFront } else { Traversal::FrontToBack };
-    Ok(match options.visibility {
-        Strategy::Abuffer => Box::new(ABuffer::new()),
-        Strategy::Zbuffer => Box::new(ZBuffer::new()),
-        Strategy::Painter => Box::new(Painter::new()),
-        Strategy::Scanline => Box::new(ScanLine::new()),
-        Strategy::Warnock => Box::new(Warnock::new()),
-        Strategy::Raycast => Box::new(RayCast::new()),
-        Strategy::DepthSort => Box::new(DepthSort::new()),
-        Strategy::Bsp => {
-            Box::new(Bsp::new(scene.objects().map(|object| object.draw(&Unlit)))?.with_traversal(traversal))
-        }
-    })
+    Ok(options.visibility.build(scene.objects().map(|object| object.draw(&Unlit)), traversal)?)
 }

@@ -1,18 +1,19 @@
 //! What the window shows. It knows nothing of windows but their keys.
 
-use crate::common::{MakeStrategy, STRATEGIES, lettering};
+use crate::common::{Strategy, lettering};
 use crate::lighting::Lighting;
 use crate::pilot::Pilot;
 use crate::player::Player;
 use rastrum::glam::Vec2;
 use rastrum::shade::{Distances, Ids, Normals, Shader};
+use rastrum::visibility::Traversal;
 use rastrum::{
     Color, Lit, Material, ObjectId, Pbr, PixelFormat, Result, Scene, SceneRenderer, Stats, Style, Target, Unlit,
 };
 use std::time::Instant;
 use winit::keyboard::KeyCode;
 
-const STRATEGY_KEYS: [KeyCode; STRATEGIES.len()] = [
+const STRATEGY_KEYS: [KeyCode; Strategy::ALL.len()] = [
     KeyCode::Digit1,
     KeyCode::Digit2,
     KeyCode::Digit3,
@@ -67,7 +68,7 @@ impl Studio {
             pbr,
             lighting,
             renderer: SceneRenderer::new(),
-            strategy: STRATEGIES[0].0,
+            strategy: Strategy::default().caption(),
             shading: 0,
             samples: 1,
             picked: None,
@@ -89,14 +90,14 @@ impl Studio {
             _ => {}
         }
         if let Some(position) = STRATEGY_KEYS.iter().position(|&known| known == key) {
-            self.choose_strategy(STRATEGIES[position]);
+            self.choose_strategy(Strategy::ALL[position]);
         }
     }
 
-    fn choose_strategy(&mut self, (name, make): (&'static str, MakeStrategy)) {
+    fn choose_strategy(&mut self, strategy: Strategy) {
         // The status line is short of room.
-        let name = name.trim_end_matches(" order");
-        match make(&Vec::from_iter(self.scene.objects().map(|object| object.draw(&Unlit)))) {
+        let name = strategy.caption().trim_end_matches(" order");
+        match strategy.build(self.scene.objects().map(|object| object.draw(&Unlit)), Traversal::BackToFront) {
             Ok(strategy) => {
                 self.renderer.pipeline_mut().set_visibility(strategy);
                 self.strategy = name;

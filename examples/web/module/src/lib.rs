@@ -6,6 +6,8 @@
 mod materials;
 #[path = "../../../render/showcase.rs"]
 mod showcase;
+#[path = "../../../common/strategy.rs"]
+mod strategy;
 #[path = "../../../common/town.rs"]
 #[allow(dead_code, reason = "only the scene is used")]
 mod town;
@@ -21,5 +23,6 @@ mod studio;
 pub use companions::Companions;
 pub use error::Error;
 pub use frame::Frame;
-pub use settings::{Settings, Shading, Strategy};
+pub use settings::{Settings, Shading};
+pub use strategy::Strategy;
 pub use studio::{Generated, Studio};

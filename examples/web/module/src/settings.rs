@@ -1,9 +1,6 @@
 //! What the page's controls choose.
 
-use rastrum::visibility::{
-    ABuffer, Bsp, DepthSort, Painter, RayCast, ScanLine, Traversal, Visibility, Warnock, ZBuffer,
-};
-use rastrum::{Result, Scene, Unlit};
+use crate::strategy::Strategy;
 
 /// All that a frame depends on, besides the model.
 #[cfg_attr(target_arch = "wasm32", wasm_bindgen::prelude::wasm_bindgen)]
@@ -60,39 +57,4 @@ pub enum Shading {
     HiddenLines,
     /// A heat map of the writes to each pixel.
     Overdraw,
-}
-
-/// The strategies of [`rastrum::visibility`], by the names of their types.
-#[cfg_attr(target_arch = "wasm32", wasm_bindgen::prelude::wasm_bindgen)]
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[allow(missing_docs)]
-pub enum Strategy {
-    #[default]
-    ZBuffer,
-    ABuffer,
-    Painter,
-    DepthSort,
-    Bsp,
-    ScanLine,
-    Warnock,
-    RayCast,
-}
-
-impl Strategy {
-    /// `traversal` is for a BSP tree.
-    pub(crate) fn build(self, scene: &Scene, traversal: Traversal) -> Result<Box<dyn Visibility>> {
-        Ok(match self {
-            Self::ZBuffer => Box::new(ZBuffer::new()),
-            Self::ABuffer => Box::new(ABuffer::new()),
-            Self::Painter => Box::new(Painter::new()),
-            Self::DepthSort => Box::new(DepthSort::new()),
-            Self::Bsp => {
-                let draws = scene.objects().map(|object| object.draw(&Unlit));
-                Box::new(Bsp::new(draws)?.with_traversal(traversal))
-            }
-            Self::ScanLine => Box::new(ScanLine::new()),
-            Self::Warnock => Box::new(Warnock::new()),
-            Self::RayCast => Box::new(RayCast::new()),
-        })
-    }
 }

@@ -83,7 +83,8 @@ impl Studio {
             if settings.shading == Shading::Overdraw { Traversal::BackToFront } else { Traversal::FrontToBack };
         let wanted = Some((settings.strategy, traversal));
         if self.prepared != wanted {
-            self.renderer.pipeline_mut().set_visibility(settings.strategy.build(&self.scene, traversal)?);
+            let draws = self.scene.objects().map(|object| object.draw(&Unlit));
+            self.renderer.pipeline_mut().set_visibility(settings.strategy.build(draws, traversal)?);
             self.prepared = wanted;
         }
         Ok(())
