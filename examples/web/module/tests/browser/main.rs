@@ -102,7 +102,8 @@ fn every_format_loads_and_a_bad_file_keeps_the_model() {
     let mut companions = Companions::none();
     companions.add("paint.mtl", library.into());
     page.assert_shows(&mut Studio::load(obj.as_bytes(), companions).unwrap(), view);
-    assert_eq!(page.text("#warnings"), "");
+    assert_eq!(page.text("#warnings ul"), "");
+    assert_eq!(page.evaluate("document.querySelector('#warnings').hidden"), true);
     page.drop_files(&[gltf.parent().unwrap()]);
 
     let markup = "<img src=x>";
