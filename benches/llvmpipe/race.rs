@@ -84,7 +84,9 @@ fn turn(mut frame: impl FnMut() -> Result<Duration>) -> Result<f64> {
 
 /// The number of llvmpipe's rasterizer threads. OpenGL does not tell it, but Linux lists them by name.
 fn llvmpipe_threads() -> Option<usize> {
+    // This program's name starts as theirs do, and a thread without a name of its own has the program's.
+    let program = std::fs::read_to_string("/proc/self/comm").ok()?;
     let threads = std::fs::read_dir("/proc/self/task").ok()?.flatten();
     let names = threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("comm")).ok());
-    Some(names.filter(|name| name.starts_with("llvmpipe-")).count())
+    Some(names.filter(|name| name.starts_with("llvmpipe-") && *name != program).count())
 }
